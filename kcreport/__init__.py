@@ -1,0 +1,1 @@
+"""kcreport compiles the results of a measurement comparison into its report."""

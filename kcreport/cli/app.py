@@ -1,0 +1,47 @@
+"""The commands, and what happens around each."""
+
+import io
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from kcreport.version import __version__
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="Exit status: 0 done, 1 a check found something, 2 bad input.",
+)
+
+for _name in ("init", "check", "build", "serve", "sheets", "issue", "diff", "verify", "audit", "schema"):
+    if find_spec(f"kcreport.cli.{_name}"):
+        app.command(_name)(getattr(import_module(f"kcreport.cli.{_name}"), _name))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"kcreport {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Compile the results of a measurement comparison into its report."""
+
+
+def main() -> None:
+    # A console in a legacy code page must not turn a minus sign or a laboratory's name into a crash.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    app(prog_name="kcreport")

@@ -1,0 +1,46 @@
+"""What the commands share: faults, warnings and progress."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from kcreport.diagnostics import Diagnostic, InputError
+
+FolderArgument = Annotated[Path, typer.Argument(metavar="FOLDER", help="The comparison folder.")]
+
+
+def show(diagnostics: Iterable[Diagnostic]) -> None:
+    for diagnostic in diagnostics:
+        typer.echo(str(diagnostic), err=True)
+
+
+@contextmanager
+def reporting_faults() -> Iterator[None]:
+    """Bad input ends a command with its faults and status 2."""
+    try:
+        yield
+    except InputError as error:
+        show(error.diagnostics)
+        raise typer.Exit(2) from None
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        typer.echo(f"{error.filename}: {error.strerror}" if error.filename else str(error), err=True)
+        raise typer.Exit(2) from None
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str], None]]:
+    """Gives a function that shows the current step on a terminal, and nothing in a pipe."""
+    if not sys.stderr.isatty():
+        yield lambda step: None
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status("Starting", spinner="line") as status:
+        yield lambda step: status.update(Text(step))

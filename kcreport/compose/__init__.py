@@ -1,0 +1,1 @@
+"""Turns an evaluation and the pilot's prose into a document."""

@@ -1,0 +1,119 @@
+"""Generated words: translated, with the numbers, names and points in the report's own forms."""
+
+import datetime
+import re
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from functools import cache
+
+from babel.dates import format_date
+from babel.lists import format_list
+from babel.numbers import get_decimal_symbol
+
+from kcreport.compose.language import Language
+from kcreport.compose.tex import inline_math
+from kcreport.model.document import Paragraph
+from kcreport.model.points import Axis, Entry, Point
+from kcreport.model.text import CrossReference, Inline, LabName, Text, plain
+from kcreport.numbers import NumberFormat
+from kcreport.settings.report import Numbers
+
+NO_BREAK = "\u00a0"
+
+Value = str | int | Text
+
+_MARKUP = re.compile(r"\$([^$]+)\$|\[@([\w:.-]+)\]|\{(\w+)\}")
+
+
+class Voice:
+    """A message may hold `$TeX$`, `[@label]` and `{name}`. What fills a `{name}` stays literal text.
+
+    The catalogues are extracted from calls of `word`, `say`, `paragraph` and `count`, so give them literals.
+    """
+
+    def __init__(self, language: Language, numbers: Numbers, axes: Sequence[Axis] = ()) -> None:
+        self.language = language
+        self.axes = tuple(axes)
+        self.numbers = NumberFormat(
+            decimal_sign=numbers.decimal_sign or get_decimal_symbol(language.locale),
+            digits=numbers.digits,
+            round_up=numbers.round_up,
+            grouping=numbers.grouping,
+        )
+
+    def say(self, message: str, /, **values: Value) -> Text:
+        return self.fill(self.language.gettext(message), **values)
+
+    def word(self, message: str, /, **values: Value) -> str:
+        return plain(self.say(message, **values))
+
+    def paragraph(self, message: str, /, **values: Value) -> Paragraph:
+        return Paragraph(self.say(message, **values))
+
+    def count(self, singular: str, plural: str, n: int, /, **values: Value) -> Text:
+        """`{n}` is filled in too."""
+        return self.fill(self.language.ngettext(singular, plural, n), n=n, **values)
+
+    def fill(self, pattern: str, /, **values: Value) -> Text:
+        """Like `say`, for a pattern that has no words to translate."""
+        text: list[Inline] = []
+        for part in _parsed(pattern):
+            if not isinstance(part, str):
+                text.extend(part)
+                continue
+            value = values[part]
+            if isinstance(value, tuple):
+                text.extend(value)
+            else:
+                text.append(value if isinstance(value, str) else self.numbers.exact(value))
+        return tuple(text)
+
+    def series(self, items: Iterable[str | Text], *, numbers: bool = False) -> Text:
+        """ "A, B and C". Items that hold `numbers` are kept apart by semicolons where the decimal sign is a comma."""
+        values = {f"item{index}": item for index, item in enumerate(items)}
+        pattern = format_list([f"{{{name}}}" for name in values], locale=self.language.text_locale)
+        return self.fill(pattern.replace(", ", self.numbers.separator) if numbers else pattern, **values)
+
+    def date(self, date: datetime.date) -> str:
+        return format_date(date, "long", locale=self.language.text_locale)
+
+    def entry(self, entry: Entry, *, run: bool = True) -> Text:
+        """ "NPL", or "NPL (2)" with its run."""
+        return (LabName(entry.lab, f"{entry.lab} ({entry.run})" if run and entry.run else entry.lab),)
+
+    def quantity(self, number: str, unit: str) -> str:
+        return f"{number}{NO_BREAK}{unit}" if unit not in ("", "1") else number
+
+    def coordinate(self, axis: Axis, text: str) -> str:
+        """One axis's value in a point, without its unit."""
+        return self.numbers.exact(Decimal(text)) if axis.numeric else text
+
+    def point(self, point: Point, axes: Sequence[Axis] | None = None) -> str:
+        """ "−600 hPa, down" """
+        return ", ".join(
+            self.quantity(self.coordinate(axis, text), axis.unit)
+            if axis.unit or not axis.numeric
+            else f"{axis.name}{NO_BREAK}{self.coordinate(axis, text)}"
+            for axis, text in zip(self.axes if axes is None else axes, point, strict=True)
+        )
+
+
+def sentences(*texts: Text) -> Text:
+    """The texts that are not empty, with a space between them."""
+    return tuple(inline for text in texts if text for inline in (" ", *text))[1:]
+
+
+@cache
+def _parsed(pattern: str) -> tuple[str | Text, ...]:
+    """Fixed text, and between it the names of the values."""
+    parts: list[str | Text] = []
+    end = 0
+    for found in _MARKUP.finditer(pattern):
+        if found.start() > end:
+            parts.append((pattern[end : found.start()],))
+        tex, label, name = found.groups()
+        parts.append(name or (inline_math(tex) if tex else (CrossReference(label),)))
+        end = found.end()
+    if end < len(pattern):
+        parts.append((pattern[end:],))
+    return tuple(parts)

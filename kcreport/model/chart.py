@@ -1,0 +1,101 @@
+"""A graph, described once, in the units of its axes."""
+
+import datetime
+from dataclasses import dataclass
+from typing import Literal
+
+from kcreport.model.text import Text
+
+
+@dataclass(frozen=True, slots=True)
+class Mark:
+    """A value with the ends of its bar. On an axis of categories `x` is the category's index."""
+
+    x: float | datetime.date
+    y: float
+    low: float | None = None
+    high: float | None = None
+    lab: str = ""
+    # Drawn open where it does not contribute.
+    hollow: bool = False
+    failed: bool = False
+    disturbed: bool = False
+    # Shown on hover.
+    values: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Series:
+    """Several series on an axis of categories stand side by side. Those with a name are in the legend."""
+
+    marks: tuple[Mark, ...]
+    name: Text = ()
+    lab: str = ""
+    joined: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Band:
+    """A reference value with its uncertainty: across the panel, or through the given `x`."""
+
+    centre: tuple[float, ...]
+    low: tuple[float, ...]
+    high: tuple[float, ...]
+    x: tuple[float, ...] = ()
+    name: Text = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Category:
+    name: str
+    lab: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Panel:
+    series: tuple[Series, ...]
+    y_label: Text
+    x_label: Text = ()
+    title: Text = ()
+    # Empty where x is a number or a date.
+    categories: tuple[Category, ...] = ()
+    # A dividing line stands before each of these categories, as between two linked comparisons.
+    dividers: tuple[int, ...] = ()
+    band: Band | None = None
+    # Horizontal lines: solid at 0, and dashed elsewhere, as at En = ±1.
+    levels: tuple[float, ...] = ()
+    x_scale: Literal["linear", "log"] = "linear"
+
+
+@dataclass(frozen=True, slots=True)
+class Plot:
+    """Panels one above the other."""
+
+    panels: tuple[Panel, ...]
+    # The legend's words for the kinds of mark; each is shown only if a mark is of that kind.
+    hollow: str = ""
+    failed: str = ""
+    disturbed: str = ""
+    off_scale: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Tile:
+    value: float
+    text: str
+    failed: bool
+    values: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class HeatMap:
+    """En by laboratory (rows) and point (columns). None is a point that was not measured."""
+
+    rows: tuple[Category, ...]
+    columns: tuple[str, ...]
+    tiles: tuple[tuple[Tile | None, ...], ...]
+    x_label: Text
+    scale_label: Text
+
+
+Chart = Plot | HeatMap

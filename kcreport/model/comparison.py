@@ -1,0 +1,94 @@
+"""A comparison as it was read: everything that the later stages need of the folder, except prose and styles."""
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from kcreport.diagnostics import Diagnostic, Place
+from kcreport.model.points import Axis, Entry, Point
+from kcreport.settings.change import Change
+from kcreport.settings.root import Settings
+
+Key = tuple[str | int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """One reported value. `value` keeps the digits that were typed, and `u` is standard and absolute."""
+
+    entry: Entry
+    point: Point
+    value: Decimal
+    u: Decimal
+    # Half a unit in the last typed digit of the uncertainty, as a standard uncertainty: for the audit.
+    u_rounding: Decimal = Decimal(0)
+    in_reference: bool = True
+    date: datetime.date | None = None
+    loop: str = ""
+    cycle: str = ""
+    # Where the numeric axis really was, when that differs from the nominal point.
+    actual: Decimal | None = None
+    place: Place | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    """A row of a side table. `entry` is None in a table without laboratories; `at` holds the axes it has."""
+
+    entry: Entry | None
+    at: Mapping[str, str]
+    # Every column by its header, `lab`, `run` and the axes too: numbers as Decimal, and None where empty.
+    cells: Mapping[str, Decimal | str | None]
+    place: Place | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class SideTable:
+    """A table other than the results: stability, a budget, fitted parameters, computed results, any CSV."""
+
+    file: str
+    columns: tuple[str, ...]
+    records: tuple[Record, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Applied:
+    """What became of a change. It holds no value, so that the report cannot leak one through it."""
+
+    change: Change
+    in_force: bool
+    touched: tuple[tuple[Entry, Point], ...] = ()
+
+
+@dataclass(frozen=True)
+class Comparison:
+    settings: Settings
+    axes: tuple[Axis, ...]
+    results: tuple[Result, ...]
+    changes: tuple[Change, ...] = ()
+    # Further files of results, by file name: the link's parent, a variant's results, a correction's replacements.
+    result_files: Mapping[str, tuple[Result, ...]] = field(default_factory=dict)
+    # By file name; the tables of `method = "given"` are "computed/doe.csv" and so on.
+    side_tables: Mapping[str, SideTable] = field(default_factory=dict)
+    # The line of each key, such as ("reference", "contributors", 2). The keys of changes.toml start with "change".
+    places: Mapping[Key, Place] = field(default_factory=dict, compare=False)
+    warnings: tuple[Diagnostic, ...] = ()
+    # Filled once the changes are applied.
+    history: tuple[Applied, ...] = ()
+    anonymous: bool = False
+
+    def place(self, *key: str | int) -> Place:
+        """Where a setting stands, or else the nearest table around it."""
+        for length in range(len(key), 0, -1):
+            if key[:length] in self.places:
+                return self.places[key[:length]]
+        return Place("changes.toml" if key[:1] == ("change",) else "comparison.toml")
+
+    @property
+    def labs(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(result.entry.lab for result in self.results))
+
+    @property
+    def points(self) -> tuple[Point, ...]:
+        return tuple(dict.fromkeys(result.point for result in self.results))

@@ -1,0 +1,142 @@
+"""The outcome of an evaluation, unrounded and in the measurand's unit.
+
+Values that may be huge beside their uncertainty are Decimal; differences and uncertainties are floats.
+`u` is a standard uncertainty and `U` an expanded one. Everything here survives a round trip through JSON.
+"""
+
+import datetime
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from kcreport.diagnostics import Diagnostic
+from kcreport.model.points import Axis, Entry, Point
+from kcreport.settings.method import Method, MethodName
+
+
+@dataclass(frozen=True, slots=True)
+class Estimate:
+    value: Decimal
+    u: float
+    U: float
+
+
+@dataclass(frozen=True, slots=True)
+class Observation:
+    """A result, after any corrections."""
+
+    entry: Entry
+    x: Estimate
+    # "pilot-run": it only feeds the stability, or the pilot's combined result.
+    role: Literal["compared", "pilot-run", "left-out"] = "compared"
+    disturbed: bool = False
+    date: datetime.date | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class ChiSquared:
+    """One round of the consistency test, about the weighted mean of `terms`' entries."""
+
+    mean: Estimate
+    terms: tuple[tuple[Entry, float], ...]
+    chi2: float
+    dof: int
+    critical: float
+    p: float
+    birge: float
+    passed: bool
+    dropped: tuple[Entry, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Equivalence:
+    """A degree of equivalence. `interval` holds the ends of the shortest interval for d, where that judges."""
+
+    entry: Entry
+    d: float
+    u: float
+    U: float
+    En: float
+    agrees: bool
+    in_reference: bool
+    interval: tuple[float, float] | None = None
+
+
+class Pair(NamedTuple):
+    """D = x_i − x_j. Both orders of each pair are held."""
+
+    i: Entry
+    j: Entry
+    d: float
+    U: float
+    En: float
+    agrees: bool
+
+
+@dataclass(frozen=True, slots=True)
+class StabilityTerm:
+    u: float
+    # The pilot's range or largest shift, before the divisor.
+    change: float | None = None
+    # The budget: each component's name and standard uncertainty.
+    components: tuple[tuple[str, float], ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class LinkLab:
+    """A link laboratory's value in the parent and here, and the first minus the second."""
+
+    entry: Entry
+    parent: Estimate
+    here: Estimate
+    difference: Estimate
+
+
+@dataclass(frozen=True, slots=True)
+class LinkTerm:
+    """What is added to a result here to give its degree of equivalence in the parent comparison."""
+
+    link: Estimate
+    labs: tuple[LinkLab, ...]
+    # Whether the link laboratories' differences agree; None with a single one.
+    check: ChiSquared | None
+    parent_mean: Estimate | None = None
+    here_mean: Estimate | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Alternative:
+    """The reference value by another method, and the degrees of equivalence whose verdict would then differ."""
+
+    method: MethodName
+    outliers: str
+    reference: Estimate | None
+    flipped: tuple[Equivalence, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class PointEvaluation:
+    point: Point
+    method: Method
+    observations: tuple[Observation, ...]
+    # None with too few results, through a link, and where given results leave it out.
+    reference: Estimate | None
+    doe: tuple[Equivalence, ...]
+    pairs: tuple[Pair, ...]
+    # The test of the weighted mean, which is made whatever the method; more than one round after exclusions.
+    rounds: tuple[ChiSquared, ...] = ()
+    stability: StabilityTerm | None = None
+    link: LinkTerm | None = None
+    tau: float | None = None
+    cutoff: float | None = None
+    alternatives: tuple[Alternative, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Evaluation:
+    axes: tuple[Axis, ...]
+    # Those that are compared, in the order of the file; a parent's come first.
+    entries: tuple[Entry, ...]
+    points: tuple[PointEvaluation, ...]
+    warnings: tuple[Diagnostic, ...] = ()
+    variants: tuple[tuple[str, "Evaluation"], ...] = ()

@@ -1,0 +1,23 @@
+"""What one run is asked to make."""
+
+from dataclasses import dataclass
+
+from kcreport.settings.base import Stage
+
+FORMATS = ("html", "pdf", "docx", "xlsx", "data", "figures", "abstract")
+DEFAULT_FORMATS = ("html", "pdf", "data")
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    """None leaves a choice to the settings."""
+
+    formats: tuple[str, ...] = DEFAULT_FORMATS
+    stage: Stage | None = None
+    locale: str | None = None
+    anonymous: bool | None = None
+    # Pending changes to apply as if accepted, counted from 1 in changes.toml.
+    preview: tuple[int, ...] = ()
+    # The number of the version that is being issued.
+    version: int | None = None
+    cache: bool = True

@@ -1,0 +1,55 @@
+"""The files of each format. A renderer is imported only when it is needed, as some take a second to load."""
+
+from collections.abc import Callable, Sequence
+
+from kcreport.compose.voice import Voice
+from kcreport.model.comparison import Comparison
+from kcreport.model.document import Document
+from kcreport.model.evaluation import Evaluation
+from kcreport.render.context import Context
+
+
+def rendered(
+    formats: Sequence[str],
+    comparison: Comparison,
+    evaluation: Evaluation,
+    document: Document,
+    voice: Voice,
+    context: Context,
+    progress: Callable[[str], None],
+) -> dict[str, bytes]:
+    files: dict[str, bytes] = {}
+    if "html" in formats:
+        progress("Making the HTML")
+        from kcreport.render.html import render_html
+
+        files["report.html"] = render_html(document, context)
+    if "pdf" in formats:
+        progress("Making the PDF")
+        from kcreport.render.pdf import render_pdf
+
+        files["report.pdf"] = render_pdf(document, context)
+    if "docx" in formats:
+        progress("Making the Word document")
+        from kcreport.render.word import render_docx
+
+        files["report.docx"] = render_docx(document, context)
+    if "xlsx" in formats:
+        progress("Making the workbook")
+        from kcreport.render.workbook import render_xlsx
+
+        files["report.xlsx"] = render_xlsx(comparison, evaluation, document, voice)
+    if "data" in formats:
+        from kcreport.render.data import render_data
+
+        files |= render_data(comparison, evaluation)
+    if "figures" in formats:
+        progress("Drawing the figures")
+        from kcreport.render.figures import render_figures
+
+        files |= render_figures(document, context)
+    if "abstract" in formats:
+        from kcreport.render.abstract import render_abstract
+
+        files["abstract.txt"] = render_abstract(document)
+    return files

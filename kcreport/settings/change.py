@@ -1,0 +1,49 @@
+"""changes.toml, and the settings of the stages."""
+
+import datetime
+from decimal import Decimal
+from typing import Literal
+
+from pydantic import Field
+
+from kcreport.settings.base import At, Model, Name, Positive
+
+
+class Change(Model):
+    """A withdrawal, correction or exclusion that was asked for, and what was decided."""
+
+    kind: Literal["correction", "withdrawal", "exclusion", "addition"] = Field(description="What was asked for.")
+    lab: Name = Field(description="The laboratory.")
+    run: Name | None = Field(default=None, description="The run; all of them if left out.")
+    at: At = Field(default={}, description="The points. Fewer axes select more points.")
+    value: Decimal | None = Field(default=None, description="A correction's new value.")
+    u: Positive | None = Field(default=None, description="A correction's new standard uncertainty.")
+    U: Positive | None = Field(default=None, description="A correction's new expanded uncertainty, with `k`.")
+    k: Positive | None = Field(default=None, description="The coverage factor of `U`.")
+    file: str | None = Field(default=None, description="A file of replacement results.")
+    decision: Literal["accepted", "rejected", "pending"] = Field(description="Only `accepted` changes a number.")
+    reason: str = Field(description="Why, for the report.")
+    agreed_by: str = Field(default="", description="Who agreed.")
+    date: datetime.date | None = Field(default=None, description="When it was decided.")
+
+
+class Changes(Model):
+    """changes.toml"""
+
+    change: tuple[Change, ...] = ()
+
+
+class Draft(Model):
+    """Draft A."""
+
+    comments_by: datetime.date | None = Field(default=None, description="The deadline for comments.")
+    numbering: Literal["none", "lines", "paragraphs"] = Field(default="none", description="Numbers to comment by.")
+    anonymous: bool = Field(default=False, description="Codes in place of the laboratories' names.")
+
+
+class Approval(Model):
+    """The approval of the final report."""
+
+    by: str = Field(description="The body that approved it.")
+    date: datetime.date | None = Field(default=None, description="When.")
+    reference: str = Field(default="", description="A decision or document number.")

@@ -1,0 +1,50 @@
+"""comparison.toml"""
+
+from typing import Literal
+
+from pydantic import Field
+
+from kcreport.settings.appearance import Style
+from kcreport.settings.base import Name
+from kcreport.settings.change import Approval, Draft
+from kcreport.settings.input import Input
+from kcreport.settings.method import Evaluating
+from kcreport.settings.report import (
+    Author,
+    AxisSettings,
+    CsvTable,
+    Graphs,
+    Lab,
+    Measurand,
+    Numbers,
+    Relative,
+    Report,
+    Tables,
+    Visit,
+    Wording,
+)
+
+
+class Settings(Evaluating):
+    """What was compared, and how to evaluate and report it."""
+
+    format: Literal[1] = Field(description="The version of the folder's format.")
+    id: str = Field(min_length=1, description="The comparison's identifier.")
+    title: str = Field(min_length=1, description="The title of the report.")
+    pilot: Name = Field(description="The pilot laboratory.")
+    measurand: Measurand
+    axis: tuple[AxisSettings, ...] = ()
+    input: Input = Input()
+    author: tuple[Author, ...] = ()
+    lab: tuple[Lab, ...] = ()
+    circulation: tuple[Visit, ...] = ()
+    report: Report = Report()
+    draft: Draft = Draft()
+    approval: Approval | None = None
+    wording: Wording = Wording()
+    numbers: Numbers = Numbers()
+    relative: Relative | None = None
+    tables: Tables = Tables()
+    graphs: Graphs = Graphs()
+    table: tuple[CsvTable, ...] = ()
+    style: Style = Style()
