@@ -1,0 +1,166 @@
+"""The words around the body: the cover, the marks of the stage, and the colophon."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import count
+
+from kcreport.compose.voice import Voice, sentences
+from kcreport.model.comparison import Comparison
+from kcreport.model.document import Block, Byline, Cover, Document, Image, Paragraph, Quotation, Words
+from kcreport.model.evaluation import Evaluation
+from kcreport.model.text import Span, Text
+from kcreport.settings.base import Stage
+from kcreport.settings.root import Settings
+from kcreport.version import __version__
+
+# Enough of the digest to tell any two sets of inputs apart.
+_DIGEST_LENGTH = 16
+
+
+def make_cover(
+    comparison: Comparison,
+    voice: Voice,
+    logo: Image | None = None,
+    version: int | None = None,
+    *,
+    preview: bool = False,
+) -> Cover:
+    """`version` is the number under which the report is being issued."""
+    settings = comparison.settings
+    report, stage = settings.report, settings.report.stage
+    affiliations = tuple(dict.fromkeys(author.affiliation for author in settings.author if author.affiliation))
+    cover = Cover(
+        id=settings.id,
+        title=settings.title,
+        stage=stage,
+        stage_name=_stage_name(settings, voice, version),
+        subtitle=report.subtitle,
+        number=report.number,
+        date=report.date,
+        authors=_bylines(settings, affiliations),
+        affiliations=affiliations,
+        details=tuple(_details(comparison, voice, preview=preview)),
+        mark=settings.wording.mark.get(stage, _mark(stage, voice)),
+        notice=settings.wording.notice.get(stage, _notice(comparison, voice)),
+        note=(report.note,) if report.note else (),
+        keywords=report.keywords,
+        logo=logo,
+    )
+    return _as_preview(cover, voice) if preview else cover
+
+
+def _stage_name(settings: Settings, voice: Voice, version: int | None) -> str:
+    stage = settings.report.stage
+    names = {"draft-a": voice.word("Draft A"), "draft-b": voice.word("Draft B"), "final": voice.word("Final report")}
+    name = settings.wording.stage.get(stage, names[stage])
+    if version is None or (stage == "final" and version == 1):
+        return name
+    return voice.word("{stage}, version {n}", stage=name, n=version)
+
+
+def _mark(stage: Stage, voice: Voice) -> str:
+    if stage == "draft-a":
+        return voice.word("Confidential to the participants")
+    return voice.word("Draft for the committee") if stage == "draft-b" else ""
+
+
+def _notice(comparison: Comparison, voice: Voice) -> str:
+    stage = comparison.settings.report.stage
+    if stage == "draft-b":
+        return voice.word(
+            "This draft is submitted to the committee for review. It is not yet approved, and may change."
+        )
+    if stage == "final":
+        return ""
+    notice = voice.word(
+        "This draft is confidential to the participants of the comparison. "
+        "Its results may change, and must not be quoted or passed on."
+    )
+    if comparison.anonymous:
+        notice += " " + voice.word("Codes stand for the laboratories. Each participant is told only its own code.")
+    return notice
+
+
+def _as_preview(cover: Cover, voice: Voice) -> Cover:
+    """It holds values that nobody has accepted, so it is confidential whatever the stage and the pilot's wording."""
+    return replace(
+        cover,
+        stage="draft-a",
+        stage_name=voice.word("Preview: {stage}", stage=cover.stage_name),
+        mark=voice.word("Confidential preview, with changes that are not accepted"),
+        notice=voice.word(
+            "This preview shows the report as it would be if pending changes were accepted. "
+            "It is not a version of the report, and must not be quoted or passed on."
+        ),
+    )
+
+
+def _bylines(settings: Settings, affiliations: Sequence[str]) -> tuple[Byline, ...]:
+    """An author who is listed twice has two affiliations."""
+    numbers: dict[str, list[int]] = {}
+    for author in settings.author:
+        own = numbers.setdefault(author.name, [])
+        if author.affiliation:
+            own.append(affiliations.index(author.affiliation) + 1)
+    return tuple(Byline(name, tuple(sorted(set(own)))) for name, own in numbers.items())
+
+
+def _details(comparison: Comparison, voice: Voice, *, preview: bool) -> Iterator[tuple[str, str]]:
+    settings = comparison.settings
+    stage, approval = settings.report.stage, settings.approval
+    if not comparison.anonymous:
+        yield voice.word("Pilot laboratory"), settings.pilot
+    if settings.report.date:
+        yield voice.word("Date"), voice.date(settings.report.date)
+    if stage == "draft-a" and settings.draft.comments_by and not preview:
+        yield voice.word("Comments by"), voice.date(settings.draft.comments_by)
+    if stage == "final" and approval and not preview:
+        yield voice.word("Approved by"), approval.by
+        if approval.date:
+            yield voice.word("Date of approval"), voice.date(approval.date)
+        if approval.reference:
+            yield voice.word("Reference of the approval"), approval.reference
+
+
+def make_words(voice: Voice) -> Words:
+    return Words(
+        abstract=voice.word("Abstract"),
+        contents=voice.word("Contents"),
+        tables=voice.word("List of tables"),
+        figures=voice.word("List of figures"),
+        footnotes=voice.word("Notes"),
+        continued=voice.word("continued"),
+        # The renderers fill these fields in.
+        page=voice.word("page {page} of {pages}", page="{page}", pages="{pages}"),
+        appendix=voice.word("Appendix {number}", number="{number}"),
+        highlight=voice.word("Highlight a laboratory"),
+        no_lab=voice.word("None"),
+    )
+
+
+def make_colophon(evaluation: Evaluation, digest: str, voice: Voice) -> Text:
+    evaluations = [evaluation, *(variant for _, variant in evaluation.variants)]
+    seeds = {
+        point.method.seed
+        for each in evaluations
+        for point in each.points
+        if "monte-carlo-median" in (point.method.method, *(other.method for other in point.alternatives))
+    }
+    listed = voice.series(map(str, sorted(seeds)), numbers=True)
+    return sentences(
+        voice.say("Made with kcreport {version}.", version=__version__),
+        voice.say("Seed of the Monte Carlo trials: {seed}.", seed=listed) if seeds else (),
+        voice.say("Digest of the inputs: {digest}.", digest=(Span("code", (digest[:_DIGEST_LENGTH],)),)),
+    )
+
+
+def with_paragraph_numbers(document: Document) -> Document:
+    numbers = count(1)
+
+    def number(block: Block) -> Block:
+        if isinstance(block, Quotation):
+            return replace(block, blocks=tuple(map(number, block.blocks)))
+        # An item of a list is commented on by the paragraph that leads into the list.
+        return replace(block, number=next(numbers)) if isinstance(block, Paragraph) else block
+
+    return replace(document, abstract=tuple(map(number, document.abstract)), body=tuple(map(number, document.body)))

@@ -1,0 +1,1 @@
+"""Issued versions: freezing them, comparing them and verifying them."""
