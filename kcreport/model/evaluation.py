@@ -31,6 +31,12 @@ class Observation:
     role: Literal["compared", "pilot-run", "left-out"] = "compared"
     disturbed: bool = False
     date: datetime.date | None = None
+    # Before the corrections, the drift and the loops, as the mean of its cycles; None where nothing changed it.
+    reported: Estimate | None = None
+    cycles: int = 1
+    loop: str = ""
+    # The pilot's runs that it is the mean or median of, or in a loop the difference from.
+    pilot_runs: tuple[Entry, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +56,10 @@ class ChiSquared:
 
 @dataclass(frozen=True, slots=True)
 class Equivalence:
-    """A degree of equivalence. `interval` holds the ends of the shortest interval for d, where that judges."""
+    """A degree of equivalence. `interval` holds the ends of the shortest interval for d, where that judges.
+
+    `U` is 0, and with it `d` and `En`, for a result that is the reference value by itself.
+    """
 
     entry: Entry
     d: float
@@ -80,6 +89,20 @@ class StabilityTerm:
     change: float | None = None
     # The budget: each component's name and standard uncertainty.
     components: tuple[tuple[str, float], ...] = ()
+    # The pilot's runs that `change` comes from, in the order in which they were measured.
+    runs: tuple[Entry, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class DriftTerm:
+    """The results were corrected to `date` by `rate`, which is per day and has the standard uncertainty `u`."""
+
+    rate: float
+    u: float
+    date: datetime.date
+    fitted: bool
+    # Where `u` comes from: the settings, the residuals of the fit, or the uncertainties of just two runs.
+    u_from: Literal["stated", "residuals", "runs"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -130,6 +153,13 @@ class PointEvaluation:
     tau: float | None = None
     cutoff: float | None = None
     alternatives: tuple[Alternative, ...] = ()
+    # The results that form the reference value or the link, with or without a degree of equivalence of their own.
+    contributors: tuple[Entry, ...] = ()
+    drift: DriftTerm | None = None
+    # Whether some results here are correlated, by a stated correlation or through a correction that they share.
+    correlated: bool = False
+    # Whether the estimator had to take such a shared correction as independent.
+    covariance_neglected: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,9 +1,11 @@
 """How the results are evaluated."""
 
+import datetime
+import re
 from decimal import Decimal
-from typing import Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, field_validator
 
 from kcreport.settings.base import At, Model, Name, Positive, Selector
 
@@ -19,15 +21,41 @@ MethodName = Literal[
     "link",
     "given",
 ]
+Outliers = Literal["keep", "drop-largest", "largest-consistent-subset"]
+
+MOST_TRIALS = 100_000_000
+# Where the Monte Carlo median is only one of the other methods of the sensitivity table.
+SENSITIVITY_TRIALS = 100_000
+
+_NUMBER = r"[0-9]{1,9}(?:[.,][0-9]{1,9})?"
+_DIVISOR = re.compile(rf"({_NUMBER})?(?:[*×·]?(?:√|sqrt)(?:({_NUMBER})|\(({_NUMBER})\)))?")
+
+# `[drift]` stands for a single `[[drift]]`.
+_OneOrMore = BeforeValidator(lambda given: [given] if isinstance(given, dict) else given)
+
+
+def divisor_parts(divisor: str | Decimal) -> tuple[Decimal, Decimal]:
+    """The factor and the number under the root: 2 and 3 for "2√3" or "2*sqrt(3)"."""
+    if isinstance(divisor, Decimal):
+        return divisor, Decimal(1)
+    found = _DIVISOR.fullmatch("".join(divisor.split()))
+    if found and found.group():
+        factor, radicand = (Decimal((part or "1").replace(",", ".")) for part in (found[1], found[2] or found[3]))
+        if factor and radicand:
+            return factor, radicand
+    raise ValueError('a divisor is a positive number, or text such as "2√3" or "sqrt(12)"')
+
+
+def _checked_divisor(divisor: Any) -> Any:
+    divisor_parts(divisor)
+    return divisor
 
 
 class Method(Model):
     """An estimator of the reference value, with its options."""
 
     method: MethodName = Field(default="weighted-mean", description="The estimator.")
-    outliers: Literal["keep", "drop-largest", "largest-consistent-subset"] = Field(
-        default="keep", description="What the weighted mean does when χ² fails."
-    )
+    outliers: Outliers = Field(default="keep", description="What the weighted mean does when χ² fails.")
     significance: float = Field(default=0.05, gt=0, lt=1, description="The level of the χ² test.")
     middle: Literal["mean", "upper", "lower"] = Field(
         default="mean", description="The median of an even number of values, in a Monte Carlo trial."
@@ -35,42 +63,67 @@ class Method(Model):
     interval: Literal["symmetric", "shortest"] = Field(
         default="symmetric", description="`shortest` judges by the shortest 95 % interval of the Monte Carlo trials."
     )
-    trials: int = Field(default=1_000_000, ge=1000, description="Monte Carlo trials at each point.")
+    trials: int = Field(default=1_000_000, ge=1000, le=MOST_TRIALS, description="Monte Carlo trials at each point.")
     seed: int = Field(default=1, ge=0, description="The seed of the Monte Carlo trials.")
     mean_uncertainty: Literal["scatter", "propagated"] = Field(
         default="scatter", description="The uncertainty of the plain mean: s/√n, or √(Σu²)/n."
     )
     tau_in_doe: bool = Field(default=True, description="Whether a random-effects τ² enters u(d).")
     cutoff: Positive | None = Field(default=None, description="A stated cut-off, as a standard uncertainty.")
+    fewest: int | None = Field(
+        default=None,
+        ge=1,
+        description="The fewest results that make a reference value: 2, or 1 if `contributors` names one laboratory.",
+    )
 
 
-class Choice(Method):
+class Override(Model):
+    """Other choices at some points. Keys that are left out keep their value, and a later override wins."""
+
+    at: At = Field(description="The points.")
+    method: MethodName | None = Field(default=None, description="The estimator at these points.")
+    outliers: Outliers | None = Field(default=None, description="As in `[reference]`.")
+    significance: float | None = Field(default=None, gt=0, lt=1, description="As in `[reference]`.")
+    middle: Literal["mean", "upper", "lower"] | None = Field(default=None, description="As in `[reference]`.")
+    interval: Literal["symmetric", "shortest"] | None = Field(default=None, description="As in `[reference]`.")
+    trials: int | None = Field(default=None, ge=1000, le=MOST_TRIALS, description="As in `[reference]`.")
+    seed: int | None = Field(default=None, ge=0, description="As in `[reference]`.")
+    mean_uncertainty: Literal["scatter", "propagated"] | None = Field(default=None, description="As in `[reference]`.")
+    tau_in_doe: bool | None = Field(default=None, description="As in `[reference]`.")
+    cutoff: Positive | None = Field(default=None, description="As in `[reference]`.")
+    fewest: int | None = Field(default=None, ge=1, description="As in `[reference]`.")
+    contributors: tuple[Selector, ...] | None = Field(
+        default=None, description="The results that enter the reference value at these points."
+    )
+    exclude: tuple[Selector, ...] = Field(default=(), description="Further results that do not enter it there.")
+
+
+class Reference(Method):
+    """The reference value."""
+
     contributors: tuple[Selector, ...] | None = Field(
         default=None, description="The results that enter the reference value; all of them if left out."
     )
     exclude: tuple[Selector, ...] = Field(default=(), description="Results that do not enter it, yet are compared.")
-
-
-class Override(Choice):
-    """Other choices at some points. Keys that are left out keep their value."""
-
-    at: At = Field(description="The points.")
-
-
-class Reference(Choice):
-    """The reference value."""
-
+    no_doe: tuple[Selector, ...] = Field(
+        default=(), description="Results that get no degree of equivalence, whether they contribute or not."
+    )
+    several_runs: tuple[Selector, ...] = Field(
+        default=(), description="Laboratories that are meant to contribute more than one run at a point."
+    )
     sensitivity: bool | None = Field(
         default=None,
-        description="Whether to evaluate by every other method too. The default is on, where it applies.",
+        description="Whether to evaluate by every other method too. The default is on, except in a variant.",
     )
-    override: tuple[Override, ...] = ()
+    override: tuple[Override, ...] = Field(default=(), description="Other choices at some points.")
 
 
 class Correlation(Model):
     """A stated correlation, as between laboratories that are traceable to each other."""
 
-    labs: tuple[Selector, ...] = Field(min_length=2, description="Every two of these are correlated.")
+    labs: tuple[Selector, ...] = Field(
+        min_length=1, description="Every two of these results are correlated, the runs of one laboratory too."
+    )
     r: float = Field(ge=-1, le=1, description="The correlation coefficient.")
     at: At = Field(default={}, description="The points; all of them if left out.")
     reason: str = Field(default="", description="Why, for the report.")
@@ -81,6 +134,57 @@ class PilotRuns(Model):
 
     enter: Literal["each", "run", "mean", "median"] = Field(default="each", description="Each by itself, or as one.")
     run: Name | None = Field(default=None, description='The run that is chosen with `enter = "run"`.')
+    r: float = Field(
+        default=1, ge=0, le=1, description="The correlation between the runs, in their mean or median and in loops."
+    )
+
+
+class Cycles(Model):
+    """Rows that differ only in the column `cycle` are averaged."""
+
+    uncertainty: Literal["correlated", "independent"] = Field(
+        default="correlated", description="The uncertainty of the average: the mean of the u, or √(Σu²)/n."
+    )
+    scatter: bool = Field(default=False, description="Whether s/√n of the cycles is added in quadrature.")
+
+
+class Zero(Model):
+    """The zero correction: each run and cycle has its own zero reading subtracted."""
+
+    at: At = Field(min_length=1, description="The zero point. Each value of an axis that is left out has its own zero.")
+    add_uncertainty: bool = Field(
+        default=False, description="Whether the uncertainty of the zero reading is added in quadrature."
+    )
+
+
+class Nominal(Model):
+    """The correction from the column `actual` to the nominal point."""
+
+    slope: Decimal = Field(description="The change of the value for one unit of the axis.")
+    u: Decimal = Field(default=Decimal(0), ge=0, description="The standard uncertainty of the slope.")
+    axis: str | None = Field(default=None, description="The axis that `actual` belongs to, if several hold numbers.")
+    at: At = Field(default={}, description="The points with this slope; all of them if left out.")
+
+
+class Loops(Model):
+    """Each result becomes its difference from the pilot's runs before and after it."""
+
+    interpolate: bool = Field(default=False, description="Interpolate between the two runs by date; else their mean.")
+    one_sided: bool = Field(default=False, description="Whether one run will do, where a loop was never closed.")
+
+
+class Drift(Model):
+    """A linear drift of the transfer standard, for which each result is corrected by its date."""
+
+    rate: Decimal | None = Field(
+        default=None, description="The change per day; fitted to the pilot's runs if left out."
+    )
+    u: Decimal | None = Field(default=None, ge=0, description="The standard uncertainty of the rate, if it is stated.")
+    date: datetime.date | None = Field(
+        default=None,
+        description="The date that results are corrected to; by default the mean date of the pilot's runs.",
+    )
+    at: At = Field(default={}, description="The points that drift; all of them if left out.")
 
 
 class RunNote(Selector):
@@ -94,8 +198,10 @@ class Component(Model):
     """A line of the stability budget."""
 
     name: str = Field(description="Its name in the report.")
-    columns: tuple[str, ...] = Field(description="Columns of the file; the largest magnitude counts.")
+    columns: tuple[str, ...] = Field(min_length=1, description="Columns of the file; the largest magnitude counts.")
     divisor: str | Positive = Field(default=Decimal(1), description='A number, or text such as `"2√3"`.')
+
+    _divisor = field_validator("divisor")(_checked_divisor)
 
 
 class Stability(Model):
@@ -104,10 +210,12 @@ class Stability(Model):
     method: Literal["stated", "pilot-range", "pilot-shift", "budget"] = Field(
         default="stated", description="Where it comes from."
     )
-    u: Decimal | None = Field(default=None, ge=0, description="One stated value for all points.")
+    u: Decimal | None = Field(
+        default=None, ge=0, description="A stated value for the points that get none from the file or the pilot's runs."
+    )
     file: str | None = Field(default=None, description="A table of the axes and `u_stab`, or of the budget's columns.")
     divisor: str | Positive = Field(default="2√3", description="Divides the pilot's range or shift.")
-    component: tuple[Component, ...] = ()
+    component: tuple[Component, ...] = Field(default=(), description="The lines of the budget.")
     in_reference: bool = Field(
         default=False, description="Whether the stated uncertainty of the reference value holds it."
     )
@@ -115,6 +223,8 @@ class Stability(Model):
     in_results: bool = Field(
         default=False, description="The results' uncertainties hold it already, so it is only shown."
     )
+
+    _divisor = field_validator("divisor")(_checked_divisor)
 
 
 class Link(Model):
@@ -132,13 +242,25 @@ class Link(Model):
     show_parent: bool = Field(
         default=True, description="Whether the parent's laboratories are in the tables and graphs."
     )
+    r: float = Field(
+        default=0,
+        gt=-1,
+        lt=1,
+        description="The correlation between a link laboratory's results in the two comparisons.",
+    )
+    own_covariance: bool = Field(
+        default=False, description="Whether a link laboratory's own uncertainties allow for its share in the link."
+    )
 
 
 class Fit(Model):
     """Values computed from each laboratory's fitted parameters, with the uncertainties of its results."""
 
     file: str = Field(description="A table of `lab`, optional `run`, and the parameters.")
-    formula: str = Field(description="Arithmetic on the parameters and the numeric axes.")
+    formula: str = Field(
+        max_length=500,
+        description="Arithmetic on the parameters and the numeric axes: `+ - * / ^`, `sqrt`, `exp`, `ln`.",
+    )
 
 
 class Variant(Model):
@@ -147,8 +269,10 @@ class Variant(Model):
     name: str = Field(pattern=r"^[a-z0-9][a-z0-9-]*$", description="Its subfolder of `data/`, and its label.")
     title: str = Field(description="The title of the appendix.")
     file: str | None = Field(default=None, description="Other results, laid out like the main ones.")
-    fit: Fit | None = None
-    reference: Reference | None = None
+    fit: Fit | None = Field(default=None, description="Values from fitted parameters.")
+    reference: Reference | None = Field(
+        default=None, description="Another method. Unless it chooses contributors, they are those of the main one."
+    )
 
 
 class Evaluating(Model):
@@ -159,6 +283,11 @@ class Evaluating(Model):
     correlation: tuple[Correlation, ...] = ()
     pilot_runs: PilotRuns = PilotRuns()
     run: tuple[RunNote, ...] = ()
+    cycles: Cycles = Cycles()
+    zero: Zero | None = None
+    nominal: Annotated[tuple[Nominal, ...], _OneOrMore] = ()
+    loops: Loops | None = None
+    drift: Annotated[tuple[Drift, ...], _OneOrMore] = ()
     stability: Stability | None = None
     link: Link | None = None
     variant: tuple[Variant, ...] = ()
