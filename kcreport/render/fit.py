@@ -1,0 +1,237 @@
+"""Fits tables to the page: the size of their type, the place of each column, and where a wide one is cut."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate, groupby, pairwise
+from math import ceil
+from typing import NamedTuple
+
+from kcreport.model.table import Group, Table
+from kcreport.render.extents import Extent, extents
+from kcreport.render.metrics import Metrics, runs
+
+MM = 72 / 25.4
+PAPER = {"A4": (210 * MM, 297 * MM), "Letter": (612.0, 792.0)}
+# In em.
+ROW_HEIGHT = 1.42
+ROW_SPACE = 0.45
+_EDGE = 0.45
+_LEAST_GAP, _EASY_GAP, _USUAL_GAP, _WIDEST_GAP = 0.62, 1.0, 2.0, 5.0
+_BRACKET_GAP = 0.3
+_BETWEEN_GROUPS = 1.8
+# In pt, largest first.
+_SIZES = (9.5, 9.0, 8.5, 8.0, 7.5)
+_SIZES_IF_CUT = _SIZES[2:]
+_CAPTION_AND_HEAD = 75
+
+
+class Area(NamedTuple):
+    width: float
+    height: float
+
+
+def text_area(paper: str, turned: bool = False) -> Area:
+    """In pt. The upright text is 160 mm wide on every paper."""
+    short, long = PAPER[paper]
+    return Area(long - 40 * MM, short - 44 * MM) if turned else Area(160 * MM, long - 52 * MM)
+
+
+class Slot(NamedTuple):
+    """The room of a column's text, in pt from the table's left edge."""
+
+    left: float
+    right: float
+    # The place of the decimal sign; None for a column of text.
+    anchor: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    """As much of a table as fits across the page."""
+
+    # Counted into `Table.columns` and the cells of a row; the stub comes first.
+    columns: tuple[int, ...]
+    groups: tuple[Group, ...]
+    slots: tuple[Slot, ...]
+    width: float
+    # An estimate, with the caption.
+    height: float
+    # Whether it is better moved whole to the next page than split.
+    short: bool
+    # Whether a cell takes more than one line.
+    wraps: bool
+
+    @property
+    def widths(self) -> tuple[float, ...]:
+        """Of columns that meet in the middle of each gap."""
+        edges = [0, *((one.right + other.left) / 2 for one, other in pairwise(self.slots)), self.width]
+        return tuple(right - left for left, right in pairwise(edges))
+
+
+@dataclass(frozen=True, slots=True)
+class Fitted:
+    size: float
+    turned: bool
+    parts: tuple[Part, ...]
+
+
+def fit_tables(tables: Iterable[Table], metrics: Metrics, paper: str) -> list[Fitted]:
+    """Tables of one shape that follow each other get type of one size."""
+    fitted: list[Fitted] = []
+    for _, alike in groupby(tables, lambda table: (table.stub, len(table.columns))):
+        fitters = [_Fitter(table, metrics, paper) for table in alike]
+        alone = [fitter.fitted(_SIZES[0]) for fitter in fitters]
+        size = max(min(one.size for one in alone), _SIZES[-1])
+        fitted += [one if one.size <= size else fitter.fitted(size) for fitter, one in zip(fitters, alone, strict=True)]
+    return fitted
+
+
+class _Piece(NamedTuple):
+    """A group, or as much of one as fits, with the indexes of its columns."""
+
+    group: Group
+    columns: range
+
+
+class _Fitter:
+    """Works in em until the parts are made."""
+
+    def __init__(self, table: Table, metrics: Metrics, paper: str) -> None:
+        self.table, self.metrics, self.paper = table, metrics, paper
+        self.extents = extents(table, metrics)
+        self.aligns = [column.align for column in table.columns]
+        self.grouped = len(table.groups) > 1 and any(len(group.columns) > 1 for group in table.groups)
+        edges = accumulate((len(group.columns) for group in table.groups), initial=len(table.stub))
+        self.pieces = [
+            _Piece(group, range(*ends))
+            for group, ends in zip(table.groups, pairwise(edges), strict=True)
+            if group.columns
+        ]
+        for piece in self.pieces:
+            self._make_room_for_heading(piece)
+
+    def fitted(self, largest: float) -> Fitted:
+        upright = self._on_page(largest, turned=False)
+        if not self.table.may_turn or (len(upright.parts) == 1 and upright.size >= _SIZES[-1]):
+            return upright
+        turned = self._on_page(largest, turned=True)
+        # A turned table has pages of its own, so it must pay for the whole of the last one.
+        saves = len(turned.parts) < len(upright.parts) and ceil(self._pages(turned)) <= self._pages(upright)
+        return turned if saves or upright.size < _SIZES[-1] else upright
+
+    def _pages(self, fitted: Fitted) -> float:
+        share = fitted.parts[0].height / text_area(self.paper, fitted.turned).height
+        return len(fitted.parts) * (1 / int(1 / share) if share <= 1 else share)
+
+    def _on_page(self, largest: float, turned: bool) -> Fitted:
+        width = text_area(self.paper, turned).width
+        easy = [size for size in _SIZES[:2] if size <= largest and self._at_ease() <= width / size]
+        if easy:
+            size, cut = easy[0], [self.pieces]
+        else:
+            cuts = {size: self._cut(width / size) for size in _SIZES_IF_CUT if size <= largest}
+            size, cut = min(cuts.items(), key=lambda item: len(item[1]))
+            # Where not even one column fits beside the stub, small type is better than a lost number.
+            size = min(size, width / max(map(self._least, cut)))
+        return Fitted(size, turned, tuple(self._part(pieces, size, turned, len(cut) > 1) for pieces in cut))
+
+    def _at_ease(self) -> float:
+        widths = (
+            extent.most if align == "number" else extent.least
+            for extent, align in zip(self.extents, self.aligns, strict=True)
+        )
+        return sum(widths) + sum(self._gaps(self.pieces, _EASY_GAP))
+
+    def _cut(self, room: float) -> list[list[_Piece]]:
+        """The fewest blocks, as even as they can be."""
+        pieces = [part for piece in self.pieces for part in self._divided(piece, room)]
+        blocks: list[list[_Piece]] = [[]]
+        for piece in pieces:
+            if blocks[-1] and self._least([*blocks[-1], piece]) > room:
+                blocks.append([])
+            blocks[-1].append(piece)
+        ends = [ceil(len(pieces) * n / len(blocks)) for n in range(len(blocks) + 1)]
+        even = [pieces[start:end] for start, end in pairwise(ends)]
+        return even if all(self._least(block) <= room for block in even) else blocks
+
+    def _divided(self, piece: _Piece, room: float) -> list[_Piece]:
+        """A group that is too wide by itself is cut between its columns."""
+        parts, total = [piece], len(piece.columns)
+        while len(parts) < total and any(self._least([part]) > room for part in parts):
+            ends = [ceil(total * n / (len(parts) + 1)) for n in range(len(parts) + 2)]
+            parts = [
+                _Piece(replace(piece.group, columns=piece.group.columns[start:end]), piece.columns[start:end])
+                for start, end in pairwise(ends)
+            ]
+        return parts
+
+    def _columns(self, pieces: Sequence[_Piece]) -> list[int]:
+        return [*range(len(self.table.stub)), *(column for piece in pieces for column in piece.columns)]
+
+    def _gaps(self, pieces: Sequence[_Piece], gap: float) -> list[float]:
+        """The space before each column, and after the last."""
+        firsts = {piece.columns[0] for piece in pieces} if self.grouped else ()
+        between = (
+            gap * _BETWEEN_GROUPS if column in firsts else _BRACKET_GAP if self.extents[column].bracketed else gap
+            for column in self._columns(pieces)[1:]
+        )
+        return [_EDGE, *between, _EDGE]
+
+    def _least(self, pieces: Sequence[_Piece]) -> float:
+        widths = (self.extents[column].least for column in self._columns(pieces))
+        return sum(widths) + sum(self._gaps(pieces, _LEAST_GAP))
+
+    def _make_room_for_heading(self, piece: _Piece) -> None:
+        own = [self.extents[column] for column in piece.columns]
+        gaps = sum(_BRACKET_GAP if extent.bracketed else _LEAST_GAP for extent in own[1:])
+        heading = tuple(runs(piece.group.heading))
+        least = max(0, min(self.metrics.widest(heading, 0), 16) - gaps - sum(extent.least for extent in own))
+        most = max(0, min(self.metrics.widest(heading, 12), 16) - gaps - sum(extent.most for extent in own))
+        for column, extent in zip(piece.columns, own, strict=True):
+            wider = extent.least + least / len(own)
+            self.extents[column] = replace(extent, least=wider, most=max(wider, extent.most + most / len(own)))
+
+    def _part(self, pieces: Sequence[_Piece], size: float, turned: bool, is_cut: bool) -> Part:
+        area, columns = text_area(self.paper, turned), self._columns(pieces)
+        own, room = [self.extents[column] for column in columns], area.width / size
+        gap = _EASY_GAP if self._least(pieces) + len(own) <= room else _LEAST_GAP
+        widths = _shared(own, room - sum(self._gaps(pieces, gap)))
+        gaps = self._spread(pieces, sum(widths), room, is_cut)
+        slots, left = [], 0.0
+        for column, extent, width, before in zip(columns, own, widths, gaps, strict=False):
+            left += before
+            anchor = left + (width + extent.before - extent.after) / 2
+            slots.append(
+                Slot(left * size, (left + width) * size, anchor * size if self.aligns[column] == "number" else None)
+            )
+            left += width
+        lines = max(
+            (ceil(extent.cells / width - 1e-6) for extent, width in zip(own, widths, strict=True) if width), default=1
+        )
+        height = _CAPTION_AND_HEAD + len(self.table.rows) * ROW_HEIGHT * size * (1 + max(lines - 1, 0) / 2)
+        short = height <= 0.47 * text_area(self.paper).height
+        groups = tuple(piece.group for piece in pieces)
+        return Part(tuple(columns), groups, tuple(slots), (left + _EDGE) * size, height, short, lines > 1)
+
+    def _spread(self, pieces: Sequence[_Piece], text: float, room: float, is_cut: bool) -> list[float]:
+        """A table that nearly fills the measure fills it. A narrow one is widened only a little."""
+        fixed = sum(self._gaps(pieces, 0))
+        stretch = sum(self._gaps(pieces, 1)) - fixed
+        usual = text + fixed + stretch * _USUAL_GAP
+        width = room if is_cut or usual > 0.75 * room else max(usual, 0.6 * room)
+        return self._gaps(pieces, min((width - text - fixed) / stretch, _WIDEST_GAP) if stretch > 1e-6 else 0)
+
+
+def _shared(own: Sequence[Extent], room: float) -> list[float]:
+    """Narrow columns get all that they ask for, and the widest share what is left."""
+
+    def capped(cap: float) -> list[float]:
+        return [max(extent.least, min(extent.most, cap)) for extent in own]
+
+    low, high = 0.0, max((extent.most for extent in own), default=0)
+    if sum(capped(high)) <= room:
+        return capped(high)
+    for _ in range(16):
+        middle = (low + high) / 2
+        low, high = (middle, high) if sum(capped(middle)) <= room else (low, middle)
+    return capped(low)

@@ -1,0 +1,58 @@
+"""TeX as SVG outlines, measured so that it can stand on the baseline of the text."""
+
+import json
+import warnings
+from dataclasses import dataclass
+from xml.etree import ElementTree
+
+from kcreport.cache import Cache
+from kcreport.diagnostics import Place, fault
+
+# Drawn large, so that two decimals are enough.
+_SIZE = 20
+# STIX Two Math has taller letters than STIX General.
+_EM = _SIZE / 0.96
+
+
+@dataclass(frozen=True, slots=True)
+class Formula:
+    """Lengths are in em of the text around it."""
+
+    width: float
+    height: float
+    # Below the baseline.
+    depth: float
+    view_box: str
+    # SVG elements, with no colour of their own.
+    shapes: str
+
+    @property
+    def svg(self) -> str:
+        return f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{self.view_box}">{self.shapes}</svg>'
+
+
+def formula(tex: str, cache: Cache, *, display: bool = False, place: Place | None = None) -> Formula:
+    return Formula(*json.loads(cache.fetch("formula", (tex, display), lambda: _typeset(tex, display, place))))
+
+
+def _typeset(tex: str, display: bool, place: Place | None) -> bytes:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        import ziamath
+
+        # Plain paths: symbols would need ids, which must not repeat within a page.
+        usual = ziamath.config.svg2, ziamath.config.precision
+        ziamath.config.svg2, ziamath.config.precision = False, 2
+        try:
+            svg = ziamath.Latex(tex, size=_SIZE, inline=not display, margin=0.6).svgxml()
+        except Exception:  # Neither ziamath nor latex2mathml has one exception for bad TeX.
+            raise fault(place, f'cannot typeset "{tex}"', "check its braces and the names of its commands") from None
+        finally:
+            ziamath.config.svg2, ziamath.config.precision = usual
+    for element in svg.iter():
+        if element.get("fill") == "black":
+            del element.attrib["fill"]
+    _, top, width, height = map(float, svg.attrib["viewBox"].split())
+    shapes = "".join(ElementTree.tostring(shape, encoding="unicode") for shape in svg)
+    lengths = [round(length / _EM, 3) for length in (width, height, top + height)]
+    return json.dumps([*lengths, svg.attrib["viewBox"], shapes]).encode()
