@@ -1,0 +1,1 @@
+"""The pilot's Markdown, with its live values, as blocks of the document."""
