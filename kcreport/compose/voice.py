@@ -14,8 +14,8 @@ from kcreport.compose.language import Language
 from kcreport.compose.tex import inline_math
 from kcreport.model.document import Paragraph
 from kcreport.model.points import Axis, Entry, Point
-from kcreport.model.text import CrossReference, Inline, LabName, Text, plain
-from kcreport.numbers import NumberFormat
+from kcreport.model.text import CrossReference, Inline, LabName, Span, Text, plain
+from kcreport.numbers import EXACT, NumberFormat, rounded
 from kcreport.settings.report import Numbers
 
 NO_BREAK = "\u00a0"
@@ -82,7 +82,15 @@ class Voice:
         return (LabName(entry.lab, f"{entry.lab} ({entry.run})" if run and entry.run else entry.lab),)
 
     def quantity(self, number: str, unit: str) -> str:
-        return f"{number}{NO_BREAK}{unit}" if unit not in ("", "1") else number
+        return f"{number}{NO_BREAK}{unit_text(unit)}" if unit_text(unit) else number
+
+    def percent(self, part: int, whole: int) -> str:
+        """Never 100 % unless all, nor 0 % unless none."""
+        share = EXACT.divide(100 * part, whole)
+        decimals = 0
+        while 0 < part < whole and rounded(share, decimals) in (0, 100):
+            decimals += 1
+        return self.quantity(self.numbers.fixed(share, decimals), "%")
 
     def coordinate(self, axis: Axis, text: str) -> str:
         """One axis's value in a point, without its unit."""
@@ -96,6 +104,16 @@ class Voice:
             else f"{axis.name}{NO_BREAK}{self.coordinate(axis, text)}"
             for axis, text in zip(self.axes if axes is None else axes, point, strict=True)
         )
+
+    def points(self, points: Iterable[Point]) -> Text:
+        """With several axes a point holds commas itself, so semicolons stand between points."""
+        texts = [self.point(point) for point in points]
+        return ("; ".join(texts),) if len(self.axes) > 1 else self.series(texts, numbers=True)
+
+
+def unit_text(unit: str) -> str:
+    """The unit one is not printed, and "mm^2" is "mm²"."""
+    return "" if unit == "1" else re.sub(r"\^(-?\d+)", lambda found: plain((Span("sup", (found[1],)),)), unit)
 
 
 def sentences(*texts: Text) -> Text:

@@ -1,7 +1,9 @@
 """What one run is asked to make."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
+from kcreport.diagnostics import did_you_mean, fault
 from kcreport.settings.base import Stage
 
 FORMATS = ("html", "pdf", "docx", "xlsx", "data", "figures", "abstract")
@@ -21,3 +23,11 @@ class Options:
     # The number of the version that is being issued.
     version: int | None = None
     cache: bool = True
+
+
+def known_formats(names: Iterable[str]) -> tuple[str, ...]:
+    formats = tuple(name.strip().lower() for name in names)
+    for name in formats:
+        if name not in FORMATS:
+            raise fault(None, f'unknown format "{name}"', did_you_mean(name, FORMATS) or f"use {', '.join(FORMATS)}")
+    return formats

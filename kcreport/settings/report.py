@@ -2,7 +2,7 @@
 
 import datetime
 from decimal import Decimal
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -78,6 +78,7 @@ class Wording(Model):
     notice: dict[Stage, str] = Field(default={}, description="The notice on the cover.")
 
 
+Decimals = Annotated[int, Field(ge=-30, le=60)]
 TableKind = Literal["reference", "results", "doe", "pairwise", "stability", "link", "sensitivity"]
 
 
@@ -91,7 +92,13 @@ class Numbers(Model):
     notation: Literal["plus-minus", "concise"] = Field(
         default="plus-minus", description="In prose: `x ± U`, or `x(u)` with the standard uncertainty."
     )
-    decimals: dict[TableKind, int] = Field(
+    power: int | None = Field(
+        default=None,
+        ge=-60,
+        le=60,
+        description="A power of ten for the unit of differences. By default there is one only for extreme numbers.",
+    )
+    decimals: dict[TableKind, Decimals] = Field(
         default={}, description="Fixed decimals for a kind of table, as in `doe = 3`."
     )
 
@@ -107,7 +114,7 @@ class Relative(Model):
         description="The axis's unit in units of the measurand, unless they differ only by a prefix.",
     )
     absolute: bool = Field(default=False, description="Show the absolute values too.")
-    decimals: int | None = Field(default=None, description="Fixed decimals for the relative values.")
+    decimals: Decimals | None = Field(default=None, description="Fixed decimals for the relative values.")
 
 
 class Tables(Model):
@@ -147,7 +154,9 @@ class CsvTable(Model):
     caption: str = Field(description="The caption; it may hold `$TeX$`.")
     headers: dict[str, str] = Field(default={}, description="Headers for the file's columns; they may hold `$TeX$`.")
     columns: tuple[str, ...] | None = Field(default=None, description="The columns to show; all by default.")
-    decimals: dict[str, int] = Field(default={}, description="Fixed decimals by column; as in the file by default.")
+    decimals: dict[str, Decimals] = Field(
+        default={}, description="Fixed decimals by column; as in the file by default."
+    )
     across: tuple[str, ...] = Field(
         default=(), description="Columns whose values become column groups, for a long table."
     )

@@ -1,0 +1,75 @@
+"""kcreport build"""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from kcreport.cli.console import FolderArgument, progress, reporting_faults, show
+
+if TYPE_CHECKING:
+    from kcreport.pipeline.compile import Compiled
+
+
+class StageName(StrEnum):
+    DRAFT_A = "draft-a"
+    DRAFT_B = "draft-b"
+    FINAL = "final"
+
+
+def build(
+    folder: FolderArgument,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write. [default: FOLDER/build]")] = None,
+    formats: Annotated[
+        str, typer.Option("--format", metavar="LIST", help="Any of html, pdf, docx, xlsx, data, figures, abstract.")
+    ] = "html,pdf,data",
+    stage: Annotated[StageName | None, typer.Option(help="The stage, in place of report.stage.")] = None,
+    locale: Annotated[
+        str | None, typer.Option(metavar="CODE", help="Language and number format, such as de or fr_CH.")
+    ] = None,
+    anonymous: Annotated[bool, typer.Option("--anonymous", help="A Draft A with codes in place of names.")] = False,
+    preview: Annotated[
+        list[int] | None, typer.Option(metavar="N", help="Show the report as if pending change N were accepted.")
+    ] = None,
+    no_cache: Annotated[bool, typer.Option("--no-cache", help="Compute everything anew.")] = False,
+    strict: Annotated[bool, typer.Option("--strict", help="Stop on a warning, and write nothing.")] = False,
+) -> None:
+    """Compile a comparison folder into its report."""
+    from kcreport.folder import Folder
+    from kcreport.pipeline.compile import compile_report
+    from kcreport.pipeline.options import Options, known_formats
+    from kcreport.pipeline.publish import publish
+
+    with reporting_faults():
+        options = Options(
+            formats=known_formats(formats.split(",")),
+            stage=stage.value if stage else None,
+            locale=locale,
+            anonymous=anonymous or None,
+            preview=tuple(preview or ()),
+            cache=not no_cache,
+        )
+        source = Folder(folder)
+        with progress() as step:
+            compiled = compile_report(source, options, step)
+        show(compiled.warnings)
+        if strict and compiled.warnings:
+            typer.echo("Nothing was written, because of --strict.", err=True)
+            raise typer.Exit(1)
+        out = out or folder / "build"
+        publish(compiled.files, out, source)
+    _summarise(compiled, out)
+
+
+def _summarise(compiled: "Compiled", out: Path) -> None:
+    from kcreport.compose.findings import findings
+
+    cover = compiled.document.cover
+    found = findings(compiled.evaluation.points)
+    verdict = f"{found.agreeing} of {found.results} results agree with the reference value"
+    if found.disagreeing:
+        verdict += f"; not all those of {', '.join(found.disagreeing_labs)}"
+    typer.echo(f"{cover.id}, {cover.stage_name}: {verdict if found.results else 'no point has a reference value'}.")
+    for name in dict.fromkeys(name.partition("/")[0] for name in compiled.files):
+        typer.echo(f"  {out / name}")

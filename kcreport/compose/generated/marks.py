@@ -1,0 +1,114 @@
+"""The signs in cells, and the notes that explain them."""
+
+from collections.abc import Iterable, Sequence
+
+from kcreport.compose.generated.scale import Scale
+from kcreport.compose.generated.scene import Scene
+from kcreport.model.evaluation import Equivalence, PointEvaluation
+from kcreport.model.points import Entry
+from kcreport.model.table import Cell, Column, Row
+from kcreport.model.text import Span, Text
+from kcreport.numbers import rounded
+
+FAILED = "*"
+OUTSIDE = "†"
+DISTURBED = "‡"
+LEFT_OUT = "§"
+LINK = "L"
+PARENT = "P"
+
+DASH = "–"
+
+
+def en_text(scene: Scene, En: float, agrees: bool) -> str:
+    """Two decimals, and more where a failure would otherwise read 1.00."""
+    decimals = 2
+    while not agrees and decimals < 5 and abs(rounded(En, decimals)) == 1:
+        decimals += 1
+    return scene.numbers.fixed(En, decimals)
+
+
+def en_cell(scene: Scene, En: float, agrees: bool) -> Cell:
+    return Cell(en_text(scene, En, agrees), "" if agrees else FAILED, not agrees)
+
+
+def is_outside(at: PointEvaluation, doe: Equivalence) -> bool:
+    """Through a link no result contributes, so none is marked for that."""
+    return not (doe.in_reference or at.link or doe.entry.comparison)
+
+
+def is_disturbed(at: PointEvaluation, entry: Entry) -> bool:
+    return any(seen.disturbed for seen in at.observations if seen.entry == entry)
+
+
+def result_marks(at: PointEvaluation, doe: Equivalence) -> str:
+    return OUTSIDE * is_outside(at, doe) + DISTURBED * is_disturbed(at, doe.entry)
+
+
+def side_mark(scene: Scene, entry: Entry) -> str:
+    """Tells the parent's entries, and the link laboratories, from the rest."""
+    links = {lab.entry for at in scene.points if at.link for lab in at.link.labs}
+    linking = any(link.lab == entry.lab for link in links) if entry.comparison else entry in links
+    return PARENT * bool(entry.comparison) + LINK * linking
+
+
+def lab_column(scene: Scene) -> Column:
+    return Column(scene.voice.say("Laboratory"), "left")
+
+
+def lab_cell(scene: Scene, entry: Entry) -> Cell:
+    return Cell(lab_heading(scene, entry))
+
+
+def lab_heading(scene: Scene, entry: Entry) -> Text:
+    mark = side_mark(scene, entry)
+    return (*scene.name(entry), *([Span("sup", (mark,))] if mark else []))
+
+
+def notes(scene: Scene, rows: Sequence[Row], entries: Iterable[Entry] = (), failure: Text = ()) -> tuple[Text, ...]:
+    """A note for each sign that the table holds."""
+    say = scene.voice.say
+    used = {sign for row in rows for cell in row.cells for sign in cell.mark}
+    sides = {sign for entry in entries for sign in side_mark(scene, entry)}
+    parent = scene.settings.link.comparison if scene.settings.link else ""
+    parent = next((entry.comparison for entry in scene.evaluation.entries if entry.comparison), parent)
+    explained = {
+        FAILED: failure or say("Does not agree with the reference value."),
+        OUTSIDE: say("Does not contribute to the reference value."),
+        DISTURBED: say("Measured on a disturbed transfer standard."),
+        LEFT_OUT: say("Left out of the evaluation."),
+    }
+    named = {PARENT: say("Result in {comparison}.", comparison=parent), LINK: say("Link laboratory.")}
+    return (
+        *((f"{sign} ", *text) for sign, text in explained.items() if sign in used),
+        *((Span("sup", (sign,)), " ", *text) for sign, text in named.items() if sign in sides),
+    )
+
+
+def unit_note(scene: Scene, scale: Scale, *, bracketed: bool = False) -> tuple[Text, ...]:
+    """For a matrix, whose narrow columns have no room for the unit."""
+    say, k = scene.voice.say, scene.numbers.exact(scene.settings.coverage_factor)
+    unit = say("Values in {unit}.", unit=scale.unit) if scale.unit else ()
+    if scale.relative:
+        unit = relative_note(scene, scale)[0]
+    if scene.settings.reference.method == "given":
+        coverage = say("Expanded uncertainties in brackets.") if bracketed else ()
+    elif bracketed:
+        coverage = say("Expanded uncertainties ($k$ = {k}) in brackets.", k=k)
+    else:
+        coverage = say("Uncertainties are expanded ($k$ = {k}).", k=k)
+    text = (*unit, *([" "] if unit and coverage else []), *coverage)
+    return (text,) if text else ()
+
+
+def relative_note(scene: Scene, scale: Scale) -> tuple[Text, ...]:
+    say, relative = scene.voice.say, scene.settings.relative
+    if not (scale.relative and relative):
+        return ()
+    if relative.of == "reference":
+        return (say("Relative to the reference value, in {unit}.", unit=scale.unit),)
+    return (say("Relative to the nominal value, in {unit}.", unit=scale.unit),)
+
+
+def bracketed(text: str) -> Cell:
+    return Cell(f"({text})" if text else "")

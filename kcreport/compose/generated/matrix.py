@@ -1,0 +1,46 @@
+"""The laboratory-by-point layout, which results and degrees of equivalence share."""
+
+from collections.abc import Callable, Sequence
+
+from kcreport.compose.generated import marks
+from kcreport.compose.generated.scale import Scale
+from kcreport.compose.generated.scene import Scene, Subset
+from kcreport.model.evaluation import PointEvaluation
+from kcreport.model.points import Entry
+from kcreport.model.table import Cell, Column, Group, Row, Table
+from kcreport.model.text import Text
+
+CellsAt = Callable[[PointEvaluation], dict[Entry, tuple[Cell, Cell]]]
+
+
+def matrix(scene: Scene, subset: Subset, label: str, caption: Text, symbol: Text, scale: Scale, at: CellsAt) -> Table:
+    """`at` gives each entry's value and bracketed uncertainty at a point."""
+    filled = [(point, cells) for point in subset.points if (cells := at(point))]
+    entries = scene.entries(entry for _, cells in filled for entry in cells)
+    absent = (Cell(marks.DASH), Cell())
+    rows = tuple(
+        Row(
+            (marks.lab_cell(scene, entry), *(cell for _, cells in filled for cell in cells.get(entry, absent))),
+            entry.lab,
+            opens_side(entries, index),
+        )
+        for index, entry in enumerate(entries)
+    )
+    columns = (Column(symbol), Column(scene.voice.fill("($U$)")))
+    return Table(
+        label=label,
+        caption=scene.caption(caption, subset.name),
+        stub=(marks.lab_column(scene),),
+        groups=tuple(Group(columns, _heading(scene.point_name(point, subset))) for point, _ in filled),
+        rows=rows,
+        notes=(*marks.unit_note(scene, scale, bracketed=True), *marks.notes(scene, rows, entries)),
+    )
+
+
+def opens_side(entries: Sequence[Entry], index: int) -> bool:
+    """Whether the entry is the first of the second of two linked comparisons."""
+    return index > 0 and entries[index].comparison != entries[index - 1].comparison
+
+
+def _heading(name: str) -> Text:
+    return (name,) if name else ()

@@ -1,0 +1,123 @@
+"""What the generated graphs share."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from kcreport.compose.generated import marks
+from kcreport.compose.generated.scale import Scale
+from kcreport.compose.generated.scene import Scene, Subset
+from kcreport.compose.voice import NO_BREAK
+from kcreport.model.chart import Category, Mark, Panel, Plot, Series
+from kcreport.model.document import Figure
+from kcreport.model.evaluation import Equivalence, PointEvaluation
+from kcreport.model.points import Entry, Point
+from kcreport.model.text import Text, plain
+
+_PANELS_TO_A_FIGURE = 2
+
+
+def sweep(scene: Scene) -> int | None:
+    """The numeric axis with the most values, along which graphs run."""
+    counts = {
+        index: len({at.point[index] for at in scene.points})
+        for index, axis in enumerate(scene.axes)
+        if axis.numeric and axis.column != scene.settings.tables.split_by
+    }
+    best = max(counts, key=counts.__getitem__, default=None)
+    return best if best is not None and counts[best] > 1 else None
+
+
+def facets(scene: Scene) -> tuple[Subset, ...]:
+    """The points that go into one panel."""
+    along = sweep(scene)
+    return scene.subsets if along is None else scene.split([i for i in range(len(scene.axes)) if i != along])
+
+
+def sweep_name(scene: Scene, at: PointEvaluation, facet: Subset) -> Text:
+    name = scene.point_name(at, facet)
+    return (name,) if name else ()
+
+
+def across_points(scene: Scene, facet: Subset, found: Mapping[Entry, Mapping[Point, Mark]], y_label: Text) -> Panel:
+    """A line for each entry through the points of a facet. It sets the `x` of the marks."""
+    along = sweep(scene)
+    position = {at.point: index if along is None else float(at.point[along]) for index, at in enumerate(facet.points)}
+    series = tuple(
+        Series(
+            tuple(replace(found[entry][point], x=position[point]) for point in sorted(found[entry], key=position.get)),  # type: ignore[arg-type]
+            marks.lab_heading(scene, entry) if entry.comparison else scene.name(entry),
+            entry.lab,
+            joined=along is not None,
+        )
+        for entry in scene.entries(found)
+    )
+    if along is None:
+        return Panel(series, y_label, categories=tuple(Category(scene.point_name(at, facet)) for at in facet.points))
+    lowest, highest = min(position.values()), max(position.values())
+    logarithmic = lowest > 0 and highest >= 100 * lowest
+    return Panel(series, y_label, scene.axis_heading(scene.axes[along]), x_scale="log" if logarithmic else "linear")
+
+
+def categories(scene: Scene, entries: Sequence[Entry]) -> tuple[Category, ...]:
+    return tuple(Category(plain(scene.name(entry)), entry.lab) for entry in entries)
+
+
+def doe_mark(scene: Scene, at: PointEvaluation, doe: Equivalence, scale: Scale, x: float = 0) -> Mark:
+    low, high = doe.interval or (doe.d - doe.U, doe.d + doe.U)
+    return Mark(
+        x=x,
+        y=float(scale.of(doe.d, at.point)),
+        low=float(scale.of(low, at.point)),
+        high=float(scale.of(high, at.point)),
+        lab=doe.entry.lab,
+        hollow=marks.is_outside(at, doe),
+        failed=not doe.agrees,
+        disturbed=marks.is_disturbed(at, doe.entry),
+        values=doe_values(scene, at, doe, scale),
+    )
+
+
+def doe_values(scene: Scene, at: PointEvaluation, doe: Equivalence, scale: Scale) -> str:
+    d, U = scale.measured(doe.d, doe.U, at.point)
+    En = marks.en_text(scene, doe.En, doe.agrees)
+    return f"{hover(scene, at, doe.entry, 'd', d, U, scale)}{scene.numbers.separator}En = {En}"
+
+
+def hover(scene: Scene, at: PointEvaluation, entry: Entry, symbol: str, value: str, U: str, scale: Scale) -> str:
+    who = ", ".join(part for part in (plain(scene.name(entry)), scene.voice.point(at.point)) if part)
+    unit = plain(scale.unit)
+    if scale.power or (scale.relative and unit != "%"):
+        unit = f"×{NO_BREAK}{unit}"
+    return f"{who}: {symbol} = ({value} ± {U}) {unit}".rstrip()
+
+
+def figure(scene: Scene, label: str, caption: Text, panels: Sequence[Panel], hollow: str = "") -> Figure:
+    word = scene.voice.word
+    plot = Plot(
+        tuple(panels),
+        hollow=hollow or word("does not contribute"),
+        failed=word("does not agree"),
+        disturbed=word("disturbed transfer standard"),
+        off_scale=word("off scale"),
+    )
+    return Figure(label, caption, plot, alternative(scene, caption, panels))
+
+
+def figures_of(scene: Scene, name: str, caption: Text, panels: Sequence[tuple[Subset, Panel]]) -> list[Figure]:
+    """Figures with a panel for each facet."""
+    made = []
+    hollow = scene.voice.word("left out") if name == "stability" else ""
+    for start in range(0, len(panels), _PANELS_TO_A_FIGURE):
+        chosen = panels[start : start + _PANELS_TO_A_FIGURE]
+        key = chosen[0][0].key if len(panels) > _PANELS_TO_A_FIGURE else ()
+        titled = [replace(panel, title=(facet.name,) if len(chosen) > 1 else ()) for facet, panel in chosen]
+        text = scene.caption(caption, chosen[0][0].name if len(chosen) == 1 else "")
+        made.append(figure(scene, scene.label("fig", name, *key), text, titled, hollow))
+    return made
+
+
+def alternative(scene: Scene, caption: Text, panels: Sequence[Panel]) -> str:
+    failed = dict.fromkeys(m.lab for panel in panels for series in panel.series for m in series.marks if m.failed)
+    if not failed:
+        return plain(caption)
+    return f"{plain(caption)} " + scene.voice.word("Marked as not agreeing: {labs}.", labs=scene.voice.series(failed))

@@ -1,0 +1,188 @@
+"""What every generated table, graph and sentence draws on."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from kcreport.compose.generated.scale import Scale, in_unit, power_of_ten, suitable_power
+from kcreport.compose.tex import inline_math
+from kcreport.compose.voice import Voice
+from kcreport.evaluation.relative import divisor
+from kcreport.model.comparison import Comparison
+from kcreport.model.document import Figure
+from kcreport.model.evaluation import Evaluation, PointEvaluation
+from kcreport.model.points import Axis, Entry, Point
+from kcreport.model.table import Cell, Column, Table
+from kcreport.model.text import CrossReference, Text
+from kcreport.settings.report import TableKind
+
+
+@dataclass(frozen=True, slots=True)
+class Subset:
+    """Points that share the values of some axes, as those of one artefact do."""
+
+    points: tuple[PointEvaluation, ...]
+    # The axes that still tell its points apart, by index.
+    free: tuple[int, ...]
+    # The shared values, as in a point, and as they are printed.
+    key: Point = ()
+    name: str = ""
+
+
+class Scene:
+    def __init__(self, comparison: Comparison, evaluation: Evaluation, voice: Voice, prefix: str = "") -> None:
+        self.comparison = comparison
+        self.settings = comparison.settings
+        self.evaluation = evaluation
+        self.axes = evaluation.axes
+        self.points = evaluation.points
+        self.voice = voice
+        self.numbers = voice.numbers
+        # Keeps the labels of a further evaluation apart from the main one's.
+        self.prefix = prefix
+        self.linked = any(at.link for at in self.points)
+        self.symbol = inline_math(self.settings.measurand.symbol, comparison.place("measurand", "symbol"))
+        self._labels: dict[tuple[str, ...], str] = {}
+
+    @cached_property
+    def subsets(self) -> tuple[Subset, ...]:
+        """The points that go into one table."""
+        return self.split(
+            [index for index, axis in enumerate(self.axes) if axis.column == self.settings.tables.split_by]
+        )
+
+    def split(self, shared: Sequence[int]) -> tuple[Subset, ...]:
+        grouped: dict[Point, list[PointEvaluation]] = {}
+        for at in self.points:
+            grouped.setdefault(tuple(at.point[index] for index in shared), []).append(at)
+        free = tuple(index for index in range(len(self.axes)) if index not in shared)
+        axes = [self.axes[index] for index in shared]
+        return tuple(Subset(tuple(points), free, key, self.voice.point(key, axes)) for key, points in grouped.items())
+
+    def point_name(self, at: PointEvaluation, subset: Subset) -> str:
+        return self.voice.point(tuple(at.point[i] for i in subset.free), [self.axes[i] for i in subset.free])
+
+    def axis_heading(self, axis: Axis) -> Text:
+        place = self.comparison.place("axis", self.axes.index(axis), "symbol")
+        name = inline_math(axis.symbol, place) if axis.symbol else (capitalised(axis.name),)
+        return in_unit(self.numbers, axis.unit).heading(name)
+
+    def axis_columns(self, subset: Subset) -> tuple[Column, ...]:
+        axes = [self.axes[index] for index in subset.free]
+        return tuple(Column(self.axis_heading(axis), "number" if axis.numeric else "left") for axis in axes)
+
+    def axis_cells(self, at: PointEvaluation, subset: Subset) -> tuple[Cell, ...]:
+        return tuple(Cell(self.voice.coordinate(self.axes[index], at.point[index])) for index in subset.free)
+
+    def entries(self, present: Iterable[Entry]) -> list[Entry]:
+        """In the order of the file."""
+        return sorted(dict.fromkeys(present), key=lambda entry: self._order.get(entry, len(self._order)))
+
+    def name(self, entry: Entry) -> Text:
+        """With its run only where the laboratory has several."""
+        return self.voice.entry(entry, run=(entry.lab, entry.comparison) in self._with_runs)
+
+    def entry_key(self, entry: Entry) -> tuple[str, ...]:
+        """What tells the entry from the others in a label."""
+        return (entry.comparison, entry.lab, entry.run if (entry.lab, entry.comparison) in self._with_runs else "")
+
+    def values(self, kind: TableKind | None = None) -> Scale:
+        """For the measurand itself."""
+        return self._values.with_decimals(self._fixed(kind, self._values))
+
+    def absolute(self, kind: TableKind | None = None) -> Scale:
+        """For differences."""
+        return self._absolute.with_decimals(self._fixed(kind, self._absolute))
+
+    def differences(self, kind: TableKind | None = None) -> tuple[Scale, ...]:
+        """Every scale in which degrees of equivalence are shown. Graphs and pairs take the first."""
+        if self._relative is None:
+            return (self.absolute(kind),)
+        # Where a point has no relative value, the absolute one is the only one.
+        complete = all(self._relative.covers(at.point) for at in self.points if at.doe or at.pairs)
+        if complete and self.settings.relative and not self.settings.relative.absolute:
+            return (self._relative,)
+        return (self.absolute(kind), self._relative)
+
+    def label(self, kind: str, name: str, *keys: str) -> str:
+        """ "tab:doe-mikes". Keys that differ only in their punctuation still get different labels."""
+        if (kind, name, *keys) not in self._labels:
+            words = (self.prefix, name, *map(_slug, keys))
+            label = stem = f"{kind}:" + "-".join(word for word in words if word)
+            taken, count = set(self._labels.values()), 1
+            while label in taken:
+                count += 1
+                label = f"{stem}-{count}"
+            self._labels[kind, name, *keys] = label
+        return self._labels[kind, name, *keys]
+
+    def caption(self, text: Text, *scopes: str) -> Text:
+        """ "Reference values: SWEMA." """
+        scope = ", ".join(scope for scope in scopes if scope)
+        if not scope:
+            return (*text, ".")
+        return (*self.voice.say("{caption}: {scope}", caption=text, scope=scope), ".")
+
+    def cite(self, blocks: Sequence[Table | Figure]) -> Text:
+        """ "Table 5 to Table 18" """
+        references = [(CrossReference(block.label),) for block in blocks]
+        if len(references) > 2:
+            return self.voice.say("{first} to {last}", first=references[0], last=references[-1])
+        return self.voice.series(references)
+
+    def _fixed(self, kind: TableKind | None, scale: Scale) -> int | None:
+        """The setting counts decimals of the measurand's unit, whatever power of ten the table shows."""
+        decimals = self.settings.numbers.decimals.get(kind) if kind else None
+        return None if decimals is None else decimals + scale.power
+
+    @cached_property
+    def _order(self) -> dict[Entry, int]:
+        filed = dict.fromkeys(result.entry for result in self.comparison.results)
+        compared = self.evaluation.entries
+        # A run that is not compared stands where the file has it, and a combined run where its laboratory is.
+        if all(entry in filed for entry in compared):
+            return {entry: index for index, entry in enumerate(filed)}
+        return {entry: index for index, entry in enumerate(dict.fromkeys((*compared, *filed)))}
+
+    @cached_property
+    def _with_runs(self) -> set[tuple[str, str]]:
+        entries = {*self.evaluation.entries, *(seen.entry for at in self.points for seen in at.observations)}
+        labs = [(entry.lab, entry.comparison) for entry in entries]
+        return {lab for lab in labs if labs.count(lab) > 1}
+
+    @cached_property
+    def _absolute(self) -> Scale:
+        power = self.settings.numbers.power
+        if power is None:
+            power = suitable_power(doe.U for at in self.points for doe in at.doe)
+        return in_unit(self.numbers, self.settings.measurand.unit, power)
+
+    @cached_property
+    def _values(self) -> Scale:
+        estimates = [seen.x for at in self.points for seen in at.observations]
+        estimates += [at.reference for at in self.points if at.reference]
+        power = self._absolute.power
+        # Values of ordinary size keep their unit, however small their uncertainties.
+        if power < 0 and not suitable_power(abs(x.value) for x in estimates) < 0:
+            power = 0
+        return in_unit(self.numbers, self.settings.measurand.unit, power)
+
+    @cached_property
+    def _relative(self) -> Scale | None:
+        relative = self.settings.relative
+        if relative is None:
+            return None
+        unit = ("%",) if relative.unit == "%" else power_of_ten(int(relative.unit.removeprefix("1e")))
+        divisors = {at.point: divisor(self.comparison, at) for at in self.points}
+        return replace(Scale(self.numbers, unit), divisors=divisors, fixed_decimals=relative.decimals)
+
+
+def capitalised(name: str) -> str:
+    """Not a name with capitals of its own, such as "pH"."""
+    return name[:1].upper() + name[1:] if name.islower() else name
+
+
+def _slug(text: str) -> str:
+    text = re.sub(r"^-(?=\d)", "minus", text.casefold())
+    return re.sub(r"[^\w.]+", "-", text).strip("-.")

@@ -1,0 +1,128 @@
+"""The transfer standard: the pilot's runs, and the term for its instability."""
+
+from kcreport.compose.generated import marks
+from kcreport.compose.generated.plots import facets, figures_of, sweep_name
+from kcreport.compose.generated.scene import Scene, Subset
+from kcreport.model.chart import Category, Mark, Panel, Series
+from kcreport.model.document import Figure
+from kcreport.model.evaluation import Observation, PointEvaluation
+from kcreport.model.points import Entry
+from kcreport.model.table import Cell, Column, Group, Row, Table
+from kcreport.numbers import EXACT
+
+
+def pilot_runs(scene: Scene, at: PointEvaluation) -> list[Observation]:
+    """With the combined result, if there is one, last. An anonymous report must not single the pilot out."""
+    runs = [seen for seen in at.observations if seen.entry.lab == scene.settings.pilot and not seen.entry.comparison]
+    return sorted(runs, key=lambda seen: _is_combined(scene, seen)) if len(runs) > 1 else []
+
+
+def _is_combined(scene: Scene, seen: Observation) -> bool:
+    return scene.settings.pilot_runs.enter in ("mean", "median") and seen.role == "compared"
+
+
+def runs_table(scene: Scene, subset: Subset) -> Table | None:
+    runs = {at.point: {seen.entry: seen for seen in pilot_runs(scene, at)} for at in subset.points}
+    every = {seen.entry: _is_combined(scene, seen) for found in runs.values() for seen in found.values()}
+    entries = sorted(scene.entries(every), key=every.__getitem__)
+    if not entries:
+        return None
+    scale = scene.values("results")
+
+    def cells(at: PointEvaluation, entry: Entry) -> tuple[Cell, Cell]:
+        if not (seen := runs[at.point].get(entry)):
+            return Cell(marks.DASH), Cell()
+        value, U = scale.measured(seen.x.value, seen.x.U, at.point)
+        mark = marks.DISTURBED * seen.disturbed + marks.LEFT_OUT * (seen.role == "left-out")
+        return Cell(value, mark), marks.bracketed(U)
+
+    rows = tuple(
+        Row((*scene.axis_cells(at, subset), *(cell for entry in entries for cell in cells(at, entry))))
+        for at in subset.points
+        if runs[at.point]
+    )
+    columns = (Column(scene.symbol), Column(scene.voice.fill("($U$)")))
+    return Table(
+        label=scene.label("tab", "pilot-runs", *subset.key),
+        caption=scene.caption(scene.voice.say("Runs of the pilot laboratory"), subset.name),
+        stub=scene.axis_columns(subset),
+        groups=tuple(Group(columns, scene.name(entry)) for entry in entries),
+        rows=rows,
+        notes=(*marks.unit_note(scene, scale, bracketed=True), *marks.notes(scene, rows)),
+    )
+
+
+def stability_table(scene: Scene, subset: Subset) -> Table | None:
+    terms = [(at, at.stability) for at in subset.points if at.stability]
+    if not terms:
+        return None
+    say, scale = scene.voice.say, scene.absolute("stability")
+    relative = [other for other in scene.differences() if other.relative]
+    symbol = scene.voice.fill(r"$u_\mathrm{stab}$")
+    components = [name for name, _ in terms[0][1].components]
+    changed = any(term.change is not None for _, term in terms)
+    by_range = scene.settings.stability and scene.settings.stability.method == "pilot-range"
+    groups = [Group(tuple(Column(each.heading(symbol)) for each in (scale, *relative)))]
+    if components:
+        heading = scale.heading(say("Standard uncertainty"))
+        groups.insert(0, Group(tuple(Column((name,)) for name in components), heading))
+    if changed:
+        groups.insert(0, Group((Column(scale.heading(say("Range") if by_range else say("Largest shift"))),)))
+    rows = []
+    for at, term in terms:
+        change = [scale.measured(term.change or 0, term.u, at.point)[0]] if changed else []
+        parts = [scale.uncertainty(u, at.point) for _, u in term.components]
+        totals = [each.uncertainty(term.u, at.point) for each in (scale, *relative)]
+        rows.append(Row((*scene.axis_cells(at, subset), *map(Cell, (*change, *parts, *totals)))))
+    return Table(
+        label=scene.label("tab", "stability", *subset.key),
+        caption=scene.caption(say("Standard uncertainty from the instability of the transfer standard"), subset.name),
+        stub=scene.axis_columns(subset),
+        groups=tuple(groups),
+        rows=tuple(rows),
+        notes=tuple(note for each in relative for note in marks.relative_note(scene, each)),
+    )
+
+
+def stability_graphs(scene: Scene) -> list[Figure]:
+    panels = [(facet, panel) for facet in facets(scene) if (panel := _stability_panel(scene, facet))]
+    caption = scene.voice.say("Stability of the transfer standard, as each run of the pilot less its first")
+    return figures_of(scene, "stability", caption, panels)
+
+
+def _stability_panel(scene: Scene, facet: Subset) -> Panel | None:
+    scale = scene.differences()[0]
+    runs = {
+        at.point: found
+        for at in facet.points
+        if len(found := [seen for seen in pilot_runs(scene, at) if not _is_combined(scene, seen)]) > 1
+        and scale.covers(at.point)
+    }
+    if not runs:
+        return None
+    entries = scene.entries(seen.entry for found in runs.values() for seen in found)
+    dated = all(seen.date for found in runs.values() for seen in found)
+    series = []
+    for at in facet.points:
+        found = sorted(runs.get(at.point, ()), key=lambda seen: seen.date if dated else entries.index(seen.entry))  # type: ignore[arg-type,return-value]
+        drawn = []
+        for seen in found:
+            shift = EXACT.subtract(seen.x.value, found[0].x.value)
+            drawn.append(
+                Mark(
+                    x=seen.date if dated and seen.date else entries.index(seen.entry),
+                    y=float(scale.of(shift, at.point)),
+                    hollow=seen.role == "left-out",
+                    disturbed=seen.disturbed,
+                    values=f"{seen.entry.run}: {scale.measured(shift, seen.x.U, at.point)[0]}",
+                )
+            )
+        if drawn:
+            series.append(Series(tuple(drawn), sweep_name(scene, at, facet), joined=True))
+    return Panel(
+        series=tuple(series),
+        y_label=scale.heading(scene.voice.fill("Δ{symbol}", symbol=scene.symbol)),
+        x_label=() if dated else scene.voice.say("Run"),
+        categories=() if dated else tuple(Category(entry.run) for entry in entries),
+        levels=(0,),
+    )
