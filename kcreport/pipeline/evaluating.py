@@ -22,7 +22,8 @@ def evaluated(comparison: Comparison, cache: Cache) -> Evaluation:
     key = (
         [getattr(settings, name) for name in Evaluating.model_fields],
         (settings.id, settings.pilot, settings.circulation, settings.relative, settings.measurand.unit),
-        (comparison.axes, comparison.results, comparison.result_files, comparison.side_tables, comparison.history),
+        (comparison.axes, comparison.points, comparison.results, comparison.history),
+        (comparison.result_files, comparison.side_tables),
         # Warnings cite lines of the settings.
         [item for item in comparison.places.items() if item[0][0] in Evaluating.model_fields],
     )

@@ -31,7 +31,7 @@ class Settings(Evaluating):
     format: Literal[1] = Field(description="The version of the folder's format.")
     id: str = Field(min_length=1, description="The comparison's identifier.")
     title: str = Field(min_length=1, description="The title of the report.")
-    pilot: Name = Field(description="The pilot laboratory.")
+    pilot: Name = Field(description='The pilot laboratory; `""` names none.')
     measurand: Measurand
     axis: tuple[AxisSettings, ...] = ()
     input: Input = Input()

@@ -14,6 +14,12 @@ def labs_with_results(scene: Scene) -> list[str]:
     return list(dict.fromkeys((*scene.comparison.labs, *compared)))
 
 
+def pilot(scene: Scene) -> Text:
+    if scene.comparison.anonymous or not scene.settings.pilot:
+        return ()
+    return scene.voice.say("The pilot laboratory is {pilot}.", pilot=scene.voice.entry(Entry(scene.settings.pilot)))
+
+
 def introduction(scene: Scene) -> tuple[Block, ...]:
     voice, measurand = scene.voice, scene.settings.measurand
     values = {"name": measurand.name, "symbol": scene.symbol, "unit": unit_text(measurand.unit)}
@@ -40,9 +46,8 @@ def participants(scene: Scene) -> tuple[Block, ...]:
         len(labs),
         labs=voice.series(voice.entry(Entry(lab)) for lab in labs),
     )
-    pilot = voice.say("The pilot laboratory is {pilot}.", pilot=voice.entry(Entry(scene.settings.pilot)))
     listed = voice.say("The participants are listed in {tables}.", tables=scene.cite([table])) if table else ()
-    text = Paragraph(sentences(count, () if scene.comparison.anonymous else pilot, listed))
+    text = Paragraph(sentences(count, pilot(scene), listed))
     return (text, table) if table else (text,)
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 from kcreport.compose.findings import findings
 from kcreport.compose.generated import marks
 from kcreport.compose.generated.link import link_finding, parent_id
-from kcreport.compose.generated.participants import labs_with_results
+from kcreport.compose.generated.participants import labs_with_results, pilot
 from kcreport.compose.generated.reference import consistency_finding, unreferenced
 from kcreport.compose.generated.scene import Scene
 from kcreport.compose.method import method_name
@@ -134,8 +134,7 @@ def abstract(scene: Scene) -> tuple[Block, ...]:
         id=settings.id,
         title=settings.title,
     )
-    pilot = voice.say("The pilot laboratory is {pilot}.", pilot=voice.entry(Entry(settings.pilot)))
-    parts = (scope, () if scene.comparison.anonymous else pilot, _basis(scene), agreement(scene), _exceptions(scene))
+    parts = (scope, pilot(scene), _basis(scene), agreement(scene), _exceptions(scene))
     return (Paragraph(sentences(*parts)),)
 
 

@@ -1,0 +1,77 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from kcreport.diagnostics import InputError
+from kcreport.folder import Folder
+from kcreport.pipeline.publish import MANIFEST, publish
+from tests.support.folders import RESULTS, write_folder
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return Folder(write_folder(tmp_path / "comparison"))
+
+
+def contents(out):
+    files = (path for path in out.rglob("*") if path.is_file() and path.name != MANIFEST)
+    return {path.relative_to(out).as_posix(): path.read_bytes() for path in files}
+
+
+def test_outputs_of_an_earlier_build_go_and_the_pilots_own_files_stay(folder):
+    out = folder.root / "build"
+    publish({"report.html": b"1", "report.docx": b"withdrawn", "data/old/doe.csv": b"withdrawn"}, out, folder)
+    (out / "letter.txt").write_bytes(b"mine")
+    publish({"report.html": b"2"}, out, folder)
+    assert contents(out) == {"report.html": b"2", "letter.txt": b"mine"}
+    assert not (out / "data").exists()
+
+
+def test_a_file_that_cannot_be_replaced_leaves_all_the_earlier_output(folder, monkeypatch):
+    out = folder.root / "build"
+    earlier = {"report.html": b"1", "report.pdf": b"1", "report.docx": b"1"}
+    publish(earlier, out, folder)
+    replace = Path.replace
+
+    def locked(source, target):
+        if target.name == "report.pdf":
+            raise PermissionError(13, "Access is denied")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", locked)
+    with pytest.raises(InputError, match=r"(?s)report\.pdf: cannot be replaced.*open in a viewer"):
+        publish({"report.html": b"2", "data/doe.csv": b"2", "report.pdf": b"2"}, out, folder)
+    assert contents(out) == earlier
+
+
+def test_an_input_is_never_overwritten(folder):
+    write_folder(folder.root, files={"data/doe.csv": "an input"})
+    folder.read_bytes("data/doe.csv")
+    with pytest.raises(InputError, match="among the inputs"):
+        publish({"data/doe.csv": b"an output"}, folder.root, folder)
+    assert (folder.root / "data/doe.csv").read_text() == "an input"
+
+
+@pytest.mark.parametrize("out", ["issued/draft-a-1", "text", "computed"])
+def test_nothing_is_written_among_issued_versions_or_prose(folder, out):
+    with pytest.raises(InputError, match="among the inputs"):
+        publish({"report.html": b"1"}, folder.root / out, folder)
+    assert not (folder.root / out).exists()
+
+
+@pytest.mark.parametrize("link", ["build", "build/data"])
+def test_a_link_in_the_folder_does_not_lead_the_output_elsewhere(folder, tmp_path, link):
+    (tmp_path / "elsewhere").mkdir()
+    (folder.root / link).parent.mkdir(exist_ok=True)
+    (folder.root / link).symlink_to(tmp_path / "elsewhere")
+    with pytest.raises(InputError, match="link that leads out"):
+        publish({"data/doe.csv": b"1"}, folder.root / "build", folder)
+    assert contents(tmp_path / "elsewhere") == {}
+
+
+@pytest.mark.parametrize("manifest", [json.dumps(["../results.csv"]), "[1]", "{", "7"])
+def test_a_foreign_manifest_removes_nothing(folder, manifest):
+    write_folder(folder.root, files={f"build/{MANIFEST}": manifest})
+    publish({"report.html": b"1"}, folder.root / "build", folder)
+    assert (folder.root / "results.csv").read_text() == RESULTS
