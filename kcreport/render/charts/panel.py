@@ -1,0 +1,150 @@
+"""One panel: its frame, scales, reference band and marks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from kcreport.model.chart import Band, Panel
+from kcreport.render.charts.abscissa import Abscissa
+from kcreport.render.charts.drawing import XY, Box, Item, Line, Shape, merged, polygon, strokes
+from kcreport.render.charts.lettering import aligned, height, stacked, widest
+from kcreport.render.charts.look import Look, shade
+from kcreport.render.charts.marks import drawn_mark, joining_line, place_marks
+from kcreport.render.charts.off_scale import Strip
+from kcreport.render.charts.scales import Scale, linear_ticks, padded, shown_range
+from kcreport.render.charts.symbols import Symbol
+
+_DASHED = (3.5, 2.0)
+
+
+@dataclass(frozen=True, slots=True)
+class Ordinate:
+    """The vertical axis of a frame of some height."""
+
+    ticks: Sequence[tuple[float, Line]]
+    title: Sequence[Line]
+
+    @classmethod
+    def of(cls, panel: Panel, limits: tuple[float, float], length: float, look: Look) -> "Ordinate":
+        ticks = linear_ticks(*limits, min(max(round(length / 15), 3), 9), look.numbers)
+        return cls(
+            [(value, look.lettering.line(text, look.font_size)) for value, text in ticks],
+            look.lettering.fitted(panel.y_label, look.length("axes.labelsize"), length + 4, 3),
+        )
+
+    @property
+    def width(self) -> float:
+        return 1 + height(self.title) + 4 + widest([line for _, line in self.ticks]) + 4
+
+
+def y_limits(panel: Panel, look: Look) -> tuple[float, float]:
+    anchors = [*panel.levels, *((*panel.band.low, *panel.band.high) if panel.band else ())]
+    marks = [mark for series in panel.series for mark in series.marks]
+    return padded(*shown_range(marks, anchors), look.length("axes.ymargin"))
+
+
+def band_colours(look: Look) -> tuple[str, str]:
+    """Of the band, and of the line through its middle."""
+    return shade(look.house_colour, 0.88), shade(look.house_colour, 0.4)
+
+
+class PanelLayout:
+    """A panel whose width is settled. It tells what it needs above and below its frame, and draws at any height."""
+
+    def __init__(self, panel: Panel, symbols: Sequence[Symbol], axis: Abscissa, labelled: bool, look: Look) -> None:
+        """A panel is not `labelled` where the one below it shows the same axis."""
+        self.panel, self.axis = panel, axis
+        self.limits = y_limits(panel, look)
+        self._labelled, self._look = labelled, look
+        self._marks = place_marks(panel, symbols, axis.scale, look)
+        across = (axis.scale.start, axis.scale.end)
+        every = [placed for series in self._marks for placed in series]
+        self._over, self._under = (Strip(every, self.limits, across, side, look) for side in (-1, 1))
+        self._title = look.lettering.fitted(panel.title, look.length("axes.titlesize"), across[1] - across[0], 2)
+
+    @property
+    def off_scale(self) -> bool:
+        return bool(self._over.depth or self._under.depth)
+
+    @property
+    def above(self) -> float:
+        return 3 + height(self._title) + self._over.depth
+
+    @property
+    def below(self) -> float:
+        return self._under.depth + (self.axis.depth if self._labelled else 0) + 3
+
+    def items(self, left: float, top: float, length: float) -> list[Item]:
+        """`left` is where the title of the vertical axis stands, and `length` the height of the frame."""
+        look, panel = self._look, self.panel
+        frame = Box(self.axis.scale.start, top + self.above, self.axis.scale.end, top + self.above + length)
+        scale = Scale(*self.limits, frame.bottom, frame.top)
+        ordinate = Ordinate.of(panel, self.limits, length, look)
+        heights = [scale(value) for value, _ in ordinate.ticks]
+        pad = look.length("xtick.major.pad")
+        items = [*self._grid(frame, heights), *self._band(frame, scale), *self._rules(frame, scale, heights)]
+        items += stacked(self._title, frame.left, top + 0.5 + height(self._title) / 2)
+        items += stacked(ordinate.title, left + 1 + height(ordinate.title) / 2, frame.top + length / 2, 0.5, 90)
+        items += [aligned(line, frame.left - pad, scale(value), 1) for value, line in ordinate.ticks]
+        if self._labelled:
+            items += self.axis.labels(frame.bottom + self._under.depth)
+        for series, marks in zip(panel.series, self._marks, strict=True):
+            items += joining_line(series, marks, scale, look)
+        # Failures come last, so that nothing covers them.
+        every = sorted((placed for marks in self._marks for placed in marks), key=lambda placed: placed.mark.failed)
+        items += [drawn_mark(placed, scale, look) for placed in every]
+        return [*items, *self._over.items(frame.top), *self._under.items(frame.bottom)]
+
+    def _grouped(self) -> bool:
+        """Whether several marks share a category, which then has lines at its sides instead of a tick."""
+        places = {placed.x for marks in self._marks for placed in marks}
+        return len(places) > len(self.panel.categories) > 0
+
+    def _grid(self, frame: Box, heights: Sequence[float]) -> list[Item]:
+        lines = [[(frame.left, y), (frame.right, y)] for y in heights]
+        if self._grouped():
+            sides = (self.axis.scale(index - 0.5) for index in range(1, len(self.panel.categories)))
+            lines += [[(x, frame.top), (x, frame.bottom)] for x in sides]
+        return [Shape(strokes(lines), self._look.colour("grid.color"), self._look.length("grid.linewidth"))]
+
+    def _rules(self, frame: Box, scale: Scale, heights: Sequence[float]) -> list[Item]:
+        look = self._look
+        tick = look.length("xtick.major.size")
+        solid: list[list[XY]] = [[(frame.left, y), (frame.left + tick, y)] for y in heights]
+        solid += [[(frame.right, y), (frame.right - tick, y)] for y in heights]
+        if not self._grouped():
+            solid += [[(each.x, frame.bottom), (each.x, frame.bottom - tick)] for each in self.axis.ticks]
+        dividers = (self.axis.scale(index - 0.5) for index in self.panel.dividers)
+        solid += [[(x, frame.top), (x, frame.bottom)] for x in dividers]
+        dashed: list[list[XY]] = []
+        for level in self.panel.levels:
+            (dashed if level else solid).append([(frame.left, scale(level)), (frame.right, scale(level))])
+        ink, width = look.colour("axes.edgecolor"), look.length("axes.linewidth")
+        return [
+            Shape(merged(frame.outline(), strokes(solid)), ink, width),
+            Shape(strokes(dashed), ink, width, dashes=_DASHED),
+        ]
+
+    def _band(self, frame: Box, scale: Scale) -> list[Item]:
+        band = self.panel.band
+        if band is None or not band.centre:
+            return []
+        stretches = self._stretches(band, frame)
+        areas = [
+            polygon([(x, scale(band.low[i])) for x, i in each] + [(x, scale(band.high[i])) for x, i in each[::-1]])
+            for each in stretches
+        ]
+        centre = strokes([(x, scale(band.centre[i])) for x, i in each] for each in stretches)
+        fill, line = band_colours(self._look)
+        return [Shape(merged(*areas), fill=fill), Shape(centre, line, self._look.length("axes.linewidth"))]
+
+    def _stretches(self, band: Band, frame: Box) -> list[list[tuple[float, int]]]:
+        """Each unbroken part of the band: places across the sheet, with the index of the band's value there."""
+        across = self.axis.scale
+        if not band.x:
+            return [[(frame.left, 0), (frame.right, 0)]]
+        if self.panel.categories:
+            return [[(across(x - 0.5), index), (across(x + 0.5), index)] for index, x in enumerate(band.x)]
+        places = sorted((across(x), index) for index, x in enumerate(band.x))
+        # It reaches a little beyond its ends, under marks that stand side by side there.
+        reach = min(places[0][0] - frame.left, frame.right - places[-1][0], 20)
+        return [[(places[0][0] - reach, places[0][1]), *places, (places[-1][0] + reach, places[-1][1])]]

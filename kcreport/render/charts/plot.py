@@ -1,0 +1,98 @@
+"""Panels and their legend on one sheet, never taller than a page."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from kcreport.model.chart import Panel, Plot
+from kcreport.model.text import Text
+from kcreport.render.charts.abscissa import Abscissa, category_axis, is_dated, number_axis, positions
+from kcreport.render.charts.drawing import Drawing, Item
+from kcreport.render.charts.legend import Legend
+from kcreport.render.charts.look import TALLEST, Look
+from kcreport.render.charts.panel import Ordinate, PanelLayout, y_limits
+from kcreport.render.charts.symbols import Symbol, nth_symbol
+
+# Heights of a frame: the least for a graph on its own, for one with many series, and for one of several panels.
+_ALONE = 112.0
+_CROWDED = 200.0
+_LEGIBLE = 52.0
+_RIGHT = 3.0
+
+
+def draw_plot(plot: Plot, look: Look) -> Drawing:
+    """The panels stand one above the other; in two or three columns only if they would be too flat to read."""
+    names = dict.fromkeys(series.name for panel in plot.panels for series in panel.series)
+    symbols = {name: nth_symbol(index, look) for index, name in enumerate(names)}
+    sheet = _Sheet(plot, symbols, 1, look)
+    for columns in (2, 3):
+        if sheet.frame_height < _LEGIBLE and len(plot.panels) >= columns:
+            sheet = max(sheet, _Sheet(plot, symbols, columns, look), key=lambda each: each.frame_height)
+    return sheet.drawing()
+
+
+class _Sheet:
+    def __init__(self, plot: Plot, symbols: Mapping[Text, Symbol], columns: int, look: Look) -> None:
+        self._plot, self._symbols, self._columns, self._look = plot, symbols, columns, look
+        self._pitch = (look.width + 6) / columns
+        limits = [y_limits(panel, look) for panel in plot.panels]
+        self.frame_height = _ALONE
+        self._margin = self._ordinates = 0.0
+        # The margin depends on the labels, they on the height, and that on the margin. It only grows, so this ends.
+        while True:
+            self._ordinates = max(
+                (
+                    Ordinate.of(panel, each, self.frame_height, look).width
+                    for panel, each in zip(plot.panels, limits, strict=True)
+                ),
+                default=0,
+            )
+            if self._margin and min(max(self._ordinates, self._overhang), self._pitch / 2) <= self._margin:
+                break
+            self._margin = min(math.ceil(max(self._ordinates, self._overhang if self._margin else 1)), self._pitch / 2)
+            self._arrange()
+
+    def drawing(self) -> Drawing:
+        items: list[Item] = []
+        top = 0.0
+        for row in self._rows:
+            above = max(layout.above for layout in row)
+            for column, layout in enumerate(row):
+                left = column * self._pitch + self._margin - self._ordinates
+                items += layout.items(left, top + above - layout.above, self.frame_height)
+            top += _around(row) + self.frame_height
+        return Drawing(self._look.width, max(top + self._legend.depth, 1), (*items, *self._legend.items(top)))
+
+    @property
+    def _overhang(self) -> float:
+        return max((layout.axis.overhang for row in self._rows for layout in row), default=0)
+
+    def _arrange(self) -> None:
+        panels, columns, look = self._plot.panels, self._columns, self._look
+        layouts = []
+        for index, panel in enumerate(panels):
+            shared = index + columns < len(panels) and _axis_of(panels[index + columns]) == _axis_of(panel)
+            symbols = [self._symbols[series.name] for series in panel.series]
+            layouts.append(PanelLayout(panel, symbols, self._axis(panel, index % columns), not shared, look))
+        self._rows = [layouts[start : start + columns] for start in range(0, len(layouts), columns)]
+        self._legend = Legend(self._plot, self._symbols, any(layout.off_scale for layout in layouts), look)
+        taken = sum(map(_around, self._rows)) + self._legend.depth
+        count = max(len(self._rows), 1)
+        series = max((len(panel.series) for panel in panels), default=0)
+        least = min(_CROWDED, _ALONE + 7 * max(series - 2, 0))
+        self.frame_height = max(min(max((look.height - taken) / count, least), (TALLEST - taken) / count), 12)
+
+    def _axis(self, panel: Panel, column: int) -> Abscissa:
+        left = column * self._pitch + self._margin
+        right = (column + 1) * self._pitch - 6 - _RIGHT
+        if panel.categories:
+            return category_axis(panel.categories, panel.x_label, left, right, self._look)
+        alike = (other for other in self._plot.panels if _axis_of(other) == _axis_of(panel))
+        return number_axis(panel, sorted({x for other in alike for x in positions(other)}), left, right, self._look)
+
+
+def _axis_of(panel: Panel) -> object:
+    return panel.categories, panel.x_label, panel.x_scale, is_dated(panel)
+
+
+def _around(row: Sequence[PanelLayout]) -> float:
+    return max(layout.above for layout in row) + max(layout.below for layout in row)

@@ -1,0 +1,79 @@
+"""How series and kinds of mark are told apart. Colour only repeats what the shapes say."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Literal
+
+from matplotlib.markers import MarkerStyle
+from matplotlib.path import Path
+
+from kcreport.model.chart import Mark
+from kcreport.render.charts.drawing import WHITE, XY, Box, Shape, merged, placed, strokes
+from kcreport.render.charts.look import Look
+
+Filling = Literal["full", "left", "right", "top", "bottom"]
+
+# matplotlib's markers, with the sizes that give them about the same weight.
+_MARKERS = {"o": 1, "s": 0.88, "^": 1.1, "D": 0.82, "v": 1.1, "P": 1.15, "<": 1.1, "*": 1.35, ">": 1.1, "X": 1.15}
+# An open marker is kept for a result that does not contribute.
+_FILLINGS: tuple[Filling, ...] = ("full", "left", "right", "top", "bottom")
+_DASHES = ((), (4.0, 1.6), (1.0, 1.4), (5.0, 1.4, 1.0, 1.4), (2.2, 2.2), (8.0, 2.0), (4.0, 1.2, 1.0, 1.2, 1.0, 1.2))
+_RING = 1.0
+_FRAME = 0.8
+
+
+@dataclass(frozen=True, slots=True)
+class Symbol:
+    marker: str
+    filling: Filling
+    colour: str
+    dashes: tuple[float, ...]
+
+
+def nth_symbol(index: int, look: Look) -> Symbol:
+    """Fifty series differ in their marker; more than that, in their line too."""
+    round_, place = divmod(index, len(_MARKERS))
+    return Symbol(
+        list(_MARKERS)[place],
+        _FILLINGS[round_ % len(_FILLINGS)],
+        look.palette[index % len(look.palette)],
+        _DASHES[index % len(_DASHES)],
+    )
+
+
+def marker(symbol: Symbol, mark: Mark, at: XY, size: float, look: Look, bar: Path | None = None) -> list[Shape]:
+    """Open if it does not contribute, ringed if it fails, and in a square if it is disturbed."""
+    width = look.length("lines.linewidth") * min(1, 0.3 + size / 6)
+    whole = placed(_outline(symbol.marker, "full"), *at, size)
+    solid = symbol.filling == "full" and not mark.hollow
+    path = whole if bar is None else merged(bar, whole)
+    shapes = [Shape(path, symbol.colour, width, symbol.colour if solid else WHITE)]
+    if not solid and not mark.hollow:
+        shapes.append(Shape(placed(_outline(symbol.marker, symbol.filling), *at, size), fill=symbol.colour))
+    if mark.disturbed:
+        half = size * (_RING if mark.failed else _FRAME) + 0.4
+        square = Box(at[0] - half, at[1] - half, at[0] + half, at[1] + half)
+        shapes.append(Shape(square.outline(), look.colour("axes.edgecolor"), 0.7 * width))
+    if mark.failed:
+        shapes.append(Shape(placed(_circle(), *at, 2 * _RING * size), look.failure_colour, 1.2 * width))
+    return shapes
+
+
+def arrowhead(x: float, y: float, direction: int) -> Path:
+    """Its tip is at (x, y); a `direction` of −1 points up the sheet. Two strokes, so that no fill closes it."""
+    return strokes([[(x + side, y - 4 * direction), (x, y)] for side in (-2, 2)])
+
+
+@cache
+def _outline(name: str, filling: Filling) -> Path:
+    if (name, filling) == ("o", "full"):
+        return _circle()
+    style = MarkerStyle(name, filling)
+    return style.get_path().transformed(style.get_transform().scale(_MARKERS[name], -_MARKERS[name]))
+
+
+@cache
+def _circle() -> Path:
+    """Of diameter 1, in four curves: matplotlib's own has eight."""
+    arc = Path.arc(0, 360, n=4)
+    return placed(arc, 0, 0, 0.5)
