@@ -1,0 +1,180 @@
+"""The tables of computed/, as rows of checked numbers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+
+from kcreport.diagnostics import Diagnostics, Place, did_you_mean, fault
+from kcreport.evaluation.given.cells import (
+    at_point,
+    column_named,
+    comparison_named,
+    entry_name,
+    place_of,
+    text_of,
+    truth,
+)
+from kcreport.limits import EXPONENT
+from kcreport.model.comparison import Comparison, Record, SideTable
+from kcreport.model.points import Entry, Point
+from kcreport.numbers import EXACT
+
+_FURTHER = ("u", "U", "k", "En", "x", "u_x", "d_low", "d_high")
+_FLAGS = ("in_reference", "agrees")
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """`value` is the table's `d` or `value`. `numbers` and `flags` hold only the other cells that are filled."""
+
+    entries: tuple[Entry, ...]
+    point: Point
+    value: Decimal
+    u: Decimal
+    U: Decimal
+    numbers: dict[str, Decimal]
+    flags: dict[str, bool]
+    place: Place
+
+    @property
+    def name(self) -> str:
+        return (" against ".join(map(entry_name, self.entries)) or "the value") + at_point(self.point)
+
+
+@dataclass(frozen=True, slots=True)
+class Given:
+    doe: tuple[Row, ...]
+    pairwise: tuple[Row, ...]
+    reference: tuple[Row, ...]
+    link: tuple[Row, ...]
+
+
+def read_given(comparison: Comparison, diagnostics: Diagnostics) -> Given:
+    if "computed/doe.csv" not in comparison.side_tables:
+        raise fault(
+            comparison.place("reference", "method"),
+            'method = "given" needs computed/doe.csv',
+            "its columns are lab, the axes, d, and U or u",
+        )
+
+    def rows(name: str, sides: tuple[str, ...], value: str) -> tuple[Row, ...]:
+        table = comparison.side_tables.get(f"computed/{name}.csv")
+        return _Reader(comparison, table, sides, value, diagnostics).rows() if table else ()
+
+    given = Given(
+        rows("doe", ("",), "d"),
+        rows("pairwise", ("_i", "_j"), "d"),
+        rows("reference", (), "value"),
+        rows("link", (), "value"),
+    )
+    diagnostics.raise_errors()
+    if not given.doe:
+        raise fault(Place("computed/doe.csv"), "the table holds no degree of equivalence")
+    return given
+
+
+class _Reader:
+    """`sides` are the endings of the columns that name a row's laboratories."""
+
+    def __init__(
+        self, comparison: Comparison, table: SideTable, sides: tuple[str, ...], value: str, diagnostics: Diagnostics
+    ) -> None:
+        self.comparison = comparison
+        self.table = table
+        self.sides = sides
+        self.value = value
+        self.diagnostics = diagnostics
+        axes = {axis.column for axis in comparison.axes}
+        headers = {name: column_named(table, name) for name in (value, *_FURTHER, *_FLAGS) if name not in axes}
+        self.headers = {name: header for name, header in headers.items() if header}
+
+    def rows(self) -> tuple[Row, ...]:
+        if missing := list(self._missing_columns()):
+            for name in missing:
+                self.diagnostics.error(Place(self.table.file), f"the column {name} is missing")
+            return ()
+        rows: dict[tuple[tuple[Entry, ...], Point], Row] = {}
+        for record in self.table.records:
+            with self.diagnostics.collecting():
+                if row := self._row(record):
+                    first = rows.setdefault((row.entries, row.point), row)
+                    if first is not row:
+                        hint = f"the first is at {first.place}"
+                        self.diagnostics.error(row.place, f"{row.name} is given twice", hint)
+        return tuple(rows.values())
+
+    def _missing_columns(self) -> Iterator[str]:
+        for name in (*(f"lab{side}" for side in self.sides), *(axis.column for axis in self.comparison.axes)):
+            if name not in self.table.columns:
+                yield f'"{name}"'
+        if self.value not in self.headers:
+            yield f'"{self.value}"'
+        if not self.headers.keys() & {"u", "U"}:
+            yield '"U" (expanded) or "u" (standard)'
+
+    def _row(self, record: Record) -> Row | None:
+        """None where the row is faulty, or has no numbers: a point that was not measured."""
+        filled = {name: cell for name, header in self.headers.items() if (cell := record.cells[header]) is not None}
+        faults = [(name, text) for name, cell in filled.items() if (text := _fault_in(name, cell))]
+        for name, text in faults:
+            self.diagnostics.error(place_of(self.table, record, self.headers[name]), text)
+        if faults or not filled.keys() & {self.value, "u", "U"}:
+            return None
+        numbers = {name: cell for name, cell in filled.items() if isinstance(cell, Decimal) and name not in _FLAGS}
+        if self.value not in numbers:
+            raise fault(place_of(self.table, record, self.value), "there is an uncertainty but no value")
+        if not numbers.keys() & {"u", "U"}:
+            raise fault(place_of(self.table, record), "there is a value but no uncertainty")
+        k = numbers.get("k", self.comparison.settings.coverage_factor)
+        u = numbers["u"] if "u" in numbers else EXACT.divide(numbers["U"], k)
+        U = numbers["U"] if "U" in numbers else EXACT.multiply(u, k)
+        # Only a result that is the reference value by itself differs from it with no uncertainty.
+        if self.sides and not U and numbers[self.value]:
+            raise fault(place_of(self.table, record), "the uncertainty is zero", "give it with more digits")
+        return Row(
+            entries=tuple(self._entry(record, side) for side in self.sides),
+            point=self._point(record),
+            value=numbers[self.value],
+            u=u,
+            U=U,
+            numbers=numbers,
+            flags={name: bool(truth(str(filled[name]))) for name in _FLAGS if name in filled},
+            place=place_of(self.table, record),
+        )
+
+    def _point(self, record: Record) -> Point:
+        for axis in self.comparison.axes:
+            if not record.at.get(axis.column):
+                raise fault(place_of(self.table, record, axis.column), "the point is missing")
+        return tuple(record.at[axis.column] for axis in self.comparison.axes)
+
+    def _entry(self, record: Record, side: str) -> Entry:
+        lab = text_of(record, f"lab{side}")
+        if not lab:
+            raise fault(place_of(self.table, record, f"lab{side}"), "the laboratory is missing")
+        return Entry(lab, text_of(record, f"run{side}"), self._parent(record, f"comparison{side}"))
+
+    def _parent(self, record: Record, column: str) -> str:
+        """The id of the row's comparison, unless it is this one."""
+        settings = self.comparison.settings
+        name = text_of(record, column)
+        if not name:
+            return ""
+        ids = [settings.id, *([settings.link.comparison] if settings.link else [])]
+        known = comparison_named(name, ids)
+        if known is None and settings.link:
+            hint = did_you_mean(name, ids) or f'it is "{ids[0]}" or "{ids[1]}"'
+            raise fault(place_of(self.table, record, column), f'unknown comparison "{name}"', hint)
+        return "" if known == settings.id else known or name
+
+
+def _fault_in(column: str, cell: Decimal | str) -> str | None:
+    if column in _FLAGS:
+        return f'"{cell}" is neither yes nor no' if truth(str(cell)) is None else None
+    if not isinstance(cell, Decimal) or not cell.is_finite():
+        return f'"{cell}" is not a number'
+    if (column in ("u", "U", "u_x") and cell < 0) or (column == "k" and cell <= 0):
+        return f"{column} must be greater than zero, but is {cell}"
+    if cell and abs(cell.adjusted()) > EXPONENT.most:
+        return f"{cell} is out of range"
+    return None

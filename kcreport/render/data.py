@@ -1,0 +1,134 @@
+"""The evaluation as plain tables: the files of data/, and the frames of the Python API."""
+
+import csv
+import io
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+
+from kcreport.evaluation.relative import divisor
+from kcreport.model.comparison import Comparison
+from kcreport.model.evaluation import Estimate, Evaluation, PointEvaluation
+from kcreport.read.guard import guarded
+
+Datum = str | Decimal | float | bool | None
+_Row = dict[str, Datum]
+
+
+@dataclass(frozen=True, slots=True)
+class DataTable:
+    """Numeric axes, and values that may be huge beside their uncertainty, are Decimal. None is an empty cell."""
+
+    columns: tuple[str, ...]
+    rows: tuple[tuple[Datum, ...], ...]
+
+
+def render_data(comparison: Comparison, evaluation: Evaluation) -> dict[str, bytes]:
+    """A table without rows gets no file, except doe.csv."""
+    parts = [("data", evaluation), *((f"data/{name}", variant) for name, variant in evaluation.variants)]
+    return {
+        f"{folder}/{name}.csv": _csv(table)
+        for folder, part in parts
+        for name, table in data_tables(comparison, part).items()
+        if table.rows or name == "doe"
+    }
+
+
+def data_tables(comparison: Comparison, evaluation: Evaluation) -> dict[str, DataTable]:
+    axes = tuple(axis.column for axis in evaluation.axes)
+    shared = any(entry.comparison for entry in evaluation.entries)
+
+    def table(
+        before: tuple[str, ...], after: tuple[str, ...], rows_at: Callable[[PointEvaluation], Iterator[_Row]]
+    ) -> DataTable:
+        rows: list[_Row] = []
+        for point in evaluation.points:
+            at: _Row = {
+                axis.column: Decimal(text) if axis.numeric else text
+                for axis, text in zip(evaluation.axes, point.point, strict=True)
+            }
+            rows.extend(row | at for row in rows_at(point))
+        # A further column appears only where it has something to say.
+        filled = {column for row in rows for column, datum in row.items() if datum is not None}
+        further = [column for column in _FURTHER if column in filled and (shared or "comparison" not in column)]
+        columns = tuple(dict.fromkeys((*before, *axes, *after, *further)))
+        return DataTable(columns, tuple(tuple(map(row.get, columns)) for row in rows))
+
+    return {
+        "reference": table((), ("value", "u", "U"), lambda point: _estimate(point.reference)),
+        "doe": table(("lab", "run"), ("d", "u", "U", "En", "in_reference"), lambda point: _doe(comparison, point)),
+        "pairwise": table(
+            ("lab_i", "run_i", "lab_j", "run_j"), ("d", "U", "En"), lambda point: _pairs(comparison, point)
+        ),
+        "link": table((), ("value", "u", "U"), lambda point: _estimate(point.link.link if point.link else None)),
+    }
+
+
+_FURTHER = ("comparison", "comparison_i", "comparison_j", "agrees", "d_low", "d_high", "x", "u_x", "d_rel", "U_rel")
+
+
+def _estimate(estimate: Estimate | None) -> Iterator[_Row]:
+    if estimate:
+        yield {"value": estimate.value, "u": estimate.u, "U": estimate.U}
+
+
+def _doe(comparison: Comparison, point: PointEvaluation) -> Iterator[_Row]:
+    results = {seen.entry: seen.x for seen in point.observations if seen.role == "compared"}
+    whole = divisor(comparison, point) if comparison.settings.relative else None
+    for doe in point.doe:
+        row: _Row = {
+            "lab": doe.entry.lab,
+            "run": doe.entry.run,
+            "d": doe.d,
+            "u": doe.u,
+            "U": doe.U,
+            "En": doe.En,
+            "in_reference": doe.in_reference,
+            "comparison": doe.entry.comparison or comparison.settings.id,
+            "agrees": doe.agrees,
+        }
+        if doe.interval:
+            row["d_low"], row["d_high"] = doe.interval
+        if x := results.get(doe.entry):
+            row["x"], row["u_x"] = x.value, x.u
+        if whole:
+            row["d_rel"], row["U_rel"] = doe.d / float(whole), doe.U / abs(float(whole))
+        yield row
+
+
+def _pairs(comparison: Comparison, point: PointEvaluation) -> Iterator[_Row]:
+    for pair in point.pairs:
+        yield {
+            "lab_i": pair.i.lab,
+            "run_i": pair.i.run,
+            "lab_j": pair.j.lab,
+            "run_j": pair.j.run,
+            "d": pair.d,
+            "U": pair.U,
+            "En": pair.En,
+            "comparison_i": pair.i.comparison or comparison.settings.id,
+            "comparison_j": pair.j.comparison or comparison.settings.id,
+        }
+
+
+def _csv(table: DataTable) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(guarded, table.columns))
+    writer.writerows(map(_spelled, row) for row in table.rows)
+    return text.getvalue().encode()
+
+
+def _spelled(datum: Datum) -> str:
+    match datum:
+        case None:
+            return ""
+        case bool():
+            return "true" if datum else "false"
+        case str():
+            return guarded(datum)
+        case Decimal():
+            return f"{datum if datum else datum.copy_abs():f}"
+        case _:
+            # The shortest spelling that reads back as the same double; adding zero turns -0.0 into 0.0.
+            return repr(float(datum) + 0.0)
