@@ -39,7 +39,8 @@ def typefaces(style: Style, folder: Folder) -> tuple[Typeface, ...]:
     extras = [_brought(font, folder, faults) for font in style.extra_font]
     faults.raise_errors()
 
-    found = [Typeface("kc-text", *stix)]
+    # The upright face has many signs that the others lack.
+    found = [Typeface("kc-text", *stix), Typeface("kc-signs", stix[0])]
     if house:
         # Italic and bold carry meaning, so a face that the house font lacks is borrowed and not left upright.
         faces = [own or borrowed for own, borrowed in zip(house, stix, strict=True)]
@@ -49,7 +50,7 @@ def typefaces(style: Style, folder: Folder) -> tuple[Typeface, ...]:
 
 
 def code_typeface() -> Typeface:
-    return Typeface("kc-code", *_shipped("DejaVuSansMono", "-Oblique", "-Bold", "-BoldOblique"))
+    return Typeface("kc-code", *_shipped("DejaVuSansMono"))
 
 
 @lru_cache(maxsize=32)

@@ -1,0 +1,89 @@
+"""Running text as HTML. Every string is escaped here, so a name can never become markup."""
+
+from abc import ABC, abstractmethod
+from html import escape
+from urllib.parse import quote
+
+from kcreport.model.text import CrossReference, Footnote, Hyperlink, Inline, LabName, LineBreak, Math, Span, Text
+from kcreport.render.context import Context
+from kcreport.render.maths import Formula, formula
+
+_TAGS = {"italic": "i", "bold": "b", "sub": "sub", "sup": "sup", "code": "code"}
+_SCHEMES = ("http://", "https://", "mailto:")
+
+
+def link_to(label: str) -> str:
+    return f'href="#{quote(label, safe=":")}"'
+
+
+def attribute(name: str, value: str) -> str:
+    """With its leading space, or nothing if there is no value."""
+    return f' {name}="{escape(value)}"' if value else ""
+
+
+def without_links(text: Text) -> Text:
+    """For the contents, where the whole entry is a link and a footnote would be repeated."""
+    kept: list[Inline] = []
+    for inline in text:
+        match inline:
+            case Span():
+                kept.append(Span(inline.style, without_links(inline.text)))
+            case Hyperlink():
+                kept.extend(without_links(inline.text))
+            case CrossReference() | LabName():
+                kept.append(inline.shown)
+            case LineBreak():
+                kept.append(" ")
+            case str() | Math():
+                kept.append(inline)
+    return tuple(kept)
+
+
+class InlineWriter(ABC):
+    """What differs between screen and print is left to a subclass."""
+
+    def __init__(self, context: Context) -> None:
+        self.context = context
+
+    @abstractmethod
+    def footnote(self, note: Footnote) -> str: ...
+
+    @abstractmethod
+    def formula(self, typeset: Formula, attributes: str, tex: str) -> str: ...
+
+    def lab(self, name: LabName) -> str:
+        return escape(name.shown)
+
+    def text(self, text: str | Text) -> str:
+        return escape(text) if isinstance(text, str) else "".join(map(self._inline, text))
+
+    def maths(self, maths: Math, *, display: bool = False) -> str:
+        # Bad TeX stops the build, but only once all of it is known.
+        with self.context.diagnostics.collecting():
+            typeset = formula(maths.tex, self.context.cache, display=display, place=maths.place)
+            style = f"width:{typeset.width}em"
+            if not display:
+                style += f";height:{typeset.height}em;vertical-align:{-typeset.depth}em"
+            return self.formula(typeset, f'class="maths" style="{style}"', maths.tex)
+        return ""
+
+    def _inline(self, inline: Inline) -> str:
+        match inline:
+            case str():
+                return escape(inline)
+            case Span():
+                return f"<{_TAGS[inline.style]}>{self.text(inline.text)}</{_TAGS[inline.style]}>"
+            case Math():
+                return self.maths(inline)
+            case LabName():
+                return self.lab(inline)
+            case Hyperlink() if inline.url.lower().startswith(_SCHEMES):
+                return f'<a href="{escape(inline.url)}">{self.text(inline.text)}</a>'
+            case Hyperlink():
+                return self.text(inline.text)
+            case CrossReference():
+                return f"<a {link_to(inline.label)}>{escape(inline.shown)}</a>"
+            case Footnote():
+                return self.footnote(inline)
+            case LineBreak():
+                return "<br>"

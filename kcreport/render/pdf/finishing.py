@@ -1,0 +1,68 @@
+"""What CSS cannot say, done on the laid-out pages."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+from weasyprint.formatting_structure import boxes
+
+from kcreport.render.pdf.pen import Pen, placed, write
+
+# In CSS pixels.
+_NUMBER_SIZE = 9.3
+_NUMBER_GAP = 46
+# Their lines are counted. Tables and figures are commented on by their own numbers.
+_PROSE = {"p", "li", "pre", "h2", "h3", "h4", "h5", "h6"}
+_NOT_PROSE = {"figure", "nav", "header", "footer"}
+
+
+def children(box: Any) -> list[Any]:
+    return [getattr(child, "_box", child) for child in getattr(box, "children", ())]
+
+
+def has_class(box: Any, name: str) -> bool:
+    return box.element is not None and name in box.element.get("class", "").split()
+
+
+def empty_first_continuations(pages: Sequence[Any]) -> None:
+    """The line "Table 3 (continued)" is part of the repeated head, but must not show on the table's first page."""
+    seen = set()
+    for page in pages:
+        for box in page._page_box.descendants():
+            if isinstance(box, boxes.TableRowBox) and has_class(box, "continued") and box.element not in seen:
+                seen.add(box.element)
+                box.children = []
+
+
+def number_lines(pages: Sequence[Any], pen: Pen) -> None:
+    first = 1
+    for page in pages:
+        baselines = list(_baselines(page._page_box.children[0]))
+        right = page._page_box.content_box_x() - _NUMBER_GAP
+        page.paint = partial(_paint_numbered, page.paint, pen, right, list(enumerate(baselines, first)))
+        first += len(baselines)
+
+
+def _baselines(box: Any) -> Iterator[float]:
+    for child in children(box):
+        if isinstance(child, boxes.LineBox):
+            if box.element_tag in _PROSE and child.height:
+                yield child.position_y + child.baseline
+        elif child.element_tag not in _NOT_PROSE:
+            yield from _baselines(child)
+
+
+def _paint_numbered(
+    paint: Callable[[Any, float], None],
+    pen: Pen,
+    right: float,
+    lines: list[tuple[int, float]],
+    stream: Any,
+    scale: float,
+) -> None:
+    paint(stream, scale)
+    with stream.stacked():
+        stream.transform(a=scale, d=scale)
+        stream.set_color_rgb(0.4, 0.4, 0.4)
+        shapes = [(pen.number(stream, f"{number} "), y) for number, y in lines]
+        write(stream, [placed(shape, right - shape.width * _NUMBER_SIZE, y, _NUMBER_SIZE) for shape, y in shapes])

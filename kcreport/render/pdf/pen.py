@@ -1,0 +1,98 @@
+"""Writes text straight into a PDF page, in the fonts that WeasyPrint embeds.
+
+WeasyPrint's cost is per box, and a report has thousands of cells and labels. The pen has Pango shape each
+distinct string or digit once, keeps the PDF operators that WeasyPrint makes of it, and repeats them.
+"""
+
+import re
+from collections.abc import Sequence
+from math import inf
+from typing import Any, NamedTuple
+
+from weasyprint.css.properties import INITIAL_VALUES
+from weasyprint.draw.text import draw_first_line
+from weasyprint.matrix import Matrix
+from weasyprint.svg.text import Style, TextBox
+from weasyprint.text.line_break import split_first_line
+
+from kcreport.render.fonts import Typeface
+from kcreport.render.metrics import Run
+
+# Everything is shaped at this size, and scaled where it is placed.
+SHAPED_SIZE = 100
+# WeasyPrint drops a string of only spaces, so they go with a neighbour.
+_SIGNS = re.compile(r"\s*\S\s*")
+
+
+class Shape(NamedTuple):
+    # In em.
+    width: float
+    operators: bytes
+
+
+class Pen:
+    def __init__(self, typefaces: Sequence[Typeface], fonts: Any) -> None:
+        self._families = [typeface.family for typeface in typefaces]
+        self._fonts = fonts
+        self._shapes: dict[tuple[str, bool, bool], Shape] = {}
+        self._numbers: dict[tuple[str, bool], Shape] = {}
+
+    def shape(self, stream: Any, text: str, bold: bool = False, italic: bool = False) -> Shape:
+        key = text, bold, italic
+        if key not in self._shapes:
+            self._shapes[key] = self._shaped(stream, *key)
+        return self._shapes[key]
+
+    def number(self, stream: Any, text: str, bold: bool = False) -> Shape:
+        """Put together sign by sign, as figures are not kerned."""
+        key = text, bold
+        if key not in self._numbers:
+            signs = [self.shape(stream, sign, bold) for sign in _SIGNS.findall(text)]
+            operators = b" ".join([sign.operators for sign in signs])
+            font = operators.partition(b" Tf ")[0]
+            if operators.count(b" Tf ") == operators.count(font + b" Tf "):
+                operators = operators.replace(b"] TJ " + font + b" Tf [", b"").replace(b"><", b"")
+            self._numbers[key] = Shape(sum([sign.width for sign in signs]), operators)
+        return self._numbers[key]
+
+    def width(self, stream: Any, line: Sequence[Run]) -> float:
+        return sum(self.shape(stream, run.text, run.bold, run.italic).width * run.scale for run in line)
+
+    def line(self, stream: Any, line: Sequence[Run], x: float, y: float, size: float) -> list[bytes]:
+        operators = []
+        for run in line:
+            shape = self.shape(stream, run.text, run.bold, run.italic)
+            operators.append(placed(shape, x, y - run.rise * size, size * run.scale))
+            x += shape.width * size * run.scale
+        return operators
+
+    def _shaped(self, stream: Any, text: str, bold: bool, italic: bool) -> Shape:
+        style = Style(INITIAL_VALUES)
+        style.font_config = self._fonts
+        style.update(
+            font_family=self._families,
+            font_size=SHAPED_SIZE,
+            font_weight=700 if bold else 400,
+            font_style="italic" if italic else "normal",
+            white_space="pre",
+            # As the text was measured.
+            font_kerning="none",
+            font_variant_ligatures="none",
+        )
+        layout, _, _, width, _, baseline = split_first_line(text, style, None, inf, 0)
+        layout.reactivate(style)
+        box, scratch = TextBox(layout, style), stream.clone()
+        box.baseline = baseline
+        draw_first_line(scratch, box, "clip", "none", Matrix())
+        # The first operator is the text matrix.
+        return Shape(width / SHAPED_SIZE, b" ".join(scratch.stream[1:]))
+
+
+def placed(shape: Shape, x: float, y: float, size: float) -> bytes:
+    """With its baseline at y, where y runs down the page."""
+    scale = size / SHAPED_SIZE
+    return b"%.4g 0 0 %.4g %.2f %.2f Tm %b" % (scale, -scale, x, y, shape.operators)
+
+
+def write(stream: Any, operators: Sequence[bytes]) -> None:
+    stream.stream.append(b"\n".join((b"BT", *operators, b"ET")))

@@ -1,0 +1,129 @@
+"""Tables for print: cut into parts that fit, as painted strips where they can be and as cells otherwise."""
+
+from collections.abc import Iterator, Sequence
+from html import escape
+from itertools import accumulate, pairwise
+
+from kcreport.model.table import Cell, Row, Table
+from kcreport.model.text import LabName, Span, Text
+from kcreport.render.fit import Fitted, Part, text_area
+from kcreport.render.html.blocks import Writer
+from kcreport.render.html.cells import Cells
+from kcreport.render.html.inline import attribute
+from kcreport.render.pdf.pen import Pen
+from kcreport.render.pdf.resources import Store
+from kcreport.render.pdf.strips import Head, Rows, Setting, Strip
+
+# A page is never left with fewer rows of a table than this.
+_ROWS_TOGETHER = 3
+# A caption is at least this share of the text's width.
+_NARROWEST = 0.6
+
+
+class PrintedTable:
+    def __init__(self, table: Table, fitted: Fitted, writer: Writer, store: Store, pen: Pen) -> None:
+        self.table, self.fitted, self.writer, self.store, self.pen = table, fitted, writer, store, pen
+        self.area = text_area(writer.document.style.paper, fitted.turned)
+        number = f'<span class="number">{escape(table.number)}</span> ' if table.number else ""
+        self.continued = f"{number}({escape(writer.document.words.continued)})"
+
+    def html(self) -> str:
+        return "\n".join(self._figure(n, part) for n, part in enumerate(self.fitted.parts))
+
+    def _figure(self, n: int, part: Part) -> str:
+        caption = f"<figcaption>{self.continued}</figcaption>" if n else self.writer.caption(self.table)
+        notes = self.writer.notes(self.table) if n == len(self.fitted.parts) - 1 else ""
+        setting = Setting(self.table, part, self.fitted.size, self.writer.metrics, self.pen)
+        head = Head(setting)
+        paintable = self.table.rows and not part.wraps and _is_simple(self.table, part) and head.fits(setting.metrics)
+        content = self._strips(setting, head, notes) if paintable else self._cells(part, notes)
+        classes = "table" + " short" * part.short + " turned" * self.fitted.turned
+        if self.fitted.turned and n and not part.short:
+            classes += " new-page"
+        width = max(part.width, _NARROWEST * self.area.width)
+        label = attribute("id", "" if n else self.table.label)
+        return f'<figure class="{classes}"{label} style="width:{width:.2f}pt">{caption}{content}</figure>'
+
+    def _strips(self, setting: Setting, head: Head, notes: str) -> str:
+        rows, heading = self.table.rows, self._image(head, "head strip")
+        if setting.part.short:
+            return heading + self._image(Rows(setting, rows, first=True, last=True), "foot strip") + notes
+        runs = list(_runs_of(rows))
+        strips = (
+            self._image(
+                Rows(setting, run, first=n == 0, last=n == len(runs) - 1),
+                "foot strip" if n == len(runs) - 1 else "strip",
+            )
+            for n, run in enumerate(runs)
+        )
+        body = "".join(f'<tr><td class="rows">{strip}</td></tr>' for strip in strips)
+        return self._long(setting.part, "strips", 1, "", f'<tr><td class="rows">{heading}</td></tr>', body, notes)
+
+    def _image(self, strip: Strip, classes: str) -> str:
+        return f'<img class="{classes}" src="{self.store.add_painter(strip)}">'
+
+    def _cells(self, part: Part, notes: str) -> str:
+        columns, size = self.table.columns, self.fitted.size
+        rooms = dict(
+            zip(part.columns, zip(part.slots, pairwise(accumulate(part.widths, initial=0)), strict=True), strict=True)
+        )
+
+        def placing(index: int, cell: Cell | None) -> tuple[str, str]:
+            slot, (left, right) = rooms[index]
+            align = columns[index].align
+            if cell and slot.anchor is not None and isinstance(cell.text, str):
+                halves = self.writer.metrics.halves(cell.text, cell.failed)
+                if halves:
+                    return "n left", f"padding-left:{max(0, slot.anchor - halves[0] * size - left):.2f}pt"
+            # A little slack, so that text that just fits is not wrapped.
+            padding = f"padding-left:{slot.left - left:.2f}pt;padding-right:{max(0, right - slot.right - 1):.2f}pt"
+            return "n" if align == "number" else align, padding
+
+        cells = Cells(self.writer, self.table, part.groups, part.columns, placing)
+        widths = "".join(f'<col style="width:{width:.2f}pt">' for width in part.widths)
+        if part.short:
+            return f"<table {self._measure(part)}>{widths}<thead>{cells.head()}</thead><tbody>{cells.rows()}</tbody></table>{notes}"
+        return self._long(part, "", len(part.columns), widths, cells.head(), cells.rows(), notes)
+
+    def _long(self, part: Part, kind: str, span: int, widths: str, head: str, body: str, notes: str) -> str:
+        """A table that may run over pages. Its notes are a row, so that they stay with the last numbers."""
+        continued = f'<tr class="continued"><td colspan="{span}">{self.continued}</td></tr>'
+        notes = notes and f'<tr class="notes"><td colspan="{span}">{notes}</td></tr>'
+        return (
+            f'<table class="long {kind}" {self._measure(part)}>{widths}<thead>{continued}{head}</thead>'
+            f"<tbody>{body}{notes}</tbody></table>"
+        )
+
+    def _measure(self, part: Part) -> str:
+        return f'style="width:{part.width:.2f}pt;font-size:{self.fitted.size:.2f}pt"'
+
+
+def _runs_of(rows: Sequence[Row]) -> Iterator[Sequence[Row]]:
+    """The rows between which a page never ends."""
+    start = 0
+    while start < len(rows):
+        nearby = range(start + _ROWS_TOGETHER, min(start + 2 * _ROWS_TOGETHER, len(rows)))
+        end = next((n for n in nearby if rows[n].spaced), start + _ROWS_TOGETHER)
+        end = end if len(rows) - end >= _ROWS_TOGETHER else len(rows)
+        yield rows[start:end]
+        start = end
+
+
+def _is_simple(table: Table, part: Part) -> bool:
+    """Whether it holds numbers, and no link, footnote or formula."""
+
+    def simple(text: str | Text) -> bool:
+        return isinstance(text, str) or all(
+            inline.style != "code" and simple(inline.text)
+            if isinstance(inline, Span)
+            else isinstance(inline, str | LabName)
+            for inline in text
+        )
+
+    columns = table.columns
+    return (
+        any(slot.anchor is not None for slot in part.slots)
+        and all(simple(group.heading) for group in part.groups)
+        and all(simple(columns[index].heading) for index in part.columns)
+        and all(simple(row.cells[index].text) for row in table.rows for index in part.columns)
+    )

@@ -1,0 +1,108 @@
+"""What is particular to the HTML that WeasyPrint lays out."""
+
+from collections.abc import Sequence
+from html import escape
+
+from kcreport.diagnostics import Place
+from kcreport.model.document import Block, Document, Equation, Figure, Heading, Image, PageBreak, Paragraph
+from kcreport.model.table import Table
+from kcreport.model.text import Footnote, Text, plain
+from kcreport.render.context import Context
+from kcreport.render.fit import fit_tables
+from kcreport.render.html.blocks import Writer
+from kcreport.render.maths import Formula, formula
+from kcreport.render.metrics import runs
+from kcreport.render.pdf.drawing import Drawing
+from kcreport.render.pdf.pen import Pen
+from kcreport.render.pdf.resources import Store, private_fonts
+from kcreport.render.pdf.tables import PrintedTable
+
+# In characters: a paragraph that is short enough to follow its heading onto a turned page.
+_SHORT_PARAGRAPH = 700
+# In em: an equation is shrunk to the 36 em of the measure, but below three quarters it is hard to read.
+_WIDEST_EQUATION = 48
+
+
+class PrintWriter(Writer):
+    def __init__(self, document: Document, context: Context) -> None:
+        super().__init__(document, context)
+        self.store = Store()
+        self.fonts = private_fonts(self.typefaces)
+        self.pen = Pen(self.typefaces, self.fonts)
+        tables = [block for block in self.all_blocks if isinstance(block, Table)]
+        self._fitted = dict(zip(map(id, tables), fit_tables(tables, self.metrics, document.style.paper), strict=True))
+        self._notes: set[int] = set()
+        # What each image's address stands for, to name in a message.
+        self.pictures: dict[str, tuple[str, Place | None]] = {}
+
+    def painted_text(self) -> str:
+        """The characters that are painted, and so are not in the HTML."""
+        texts: set[str | Text] = set()
+        for table in (block for block in self.all_blocks if isinstance(block, Table)):
+            texts.update(part.heading for part in (*table.groups, *table.columns))
+            texts.update(text for row in table.rows for cell in row.cells for text in (cell.text, cell.mark))
+        return "".join([*(run.text for text in texts for run in runs(text)), *self.charts.values()])
+
+    def block(self, block: Block) -> str:
+        if isinstance(block, Equation):
+            self._check_width(block)
+        return super().block(block)
+
+    def blocks(self, blocks: Sequence[Block]) -> str:
+        turned = self._leading_to_turned(blocks)
+        return "\n".join(
+            f'<div class="turned leads-in">{self.block(block)}</div>' if n in turned else self.block(block)
+            for n, block in enumerate(blocks)
+            if not (isinstance(block, PageBreak) and n in (0, len(blocks) - 1))
+        )
+
+    def footnote(self, note: Footnote) -> str:
+        call = f"<sup>{note.number}</sup>"
+        # A heading that is repeated does not repeat its note.
+        if note.number in self._notes:
+            return call
+        self._notes.add(note.number)
+        return f'{call}<span class="footnote">{call} {self.text(note.text)}</span>'
+
+    def formula(self, typeset: Formula, attributes: str, tex: str) -> str:
+        return f'<img {attributes} src="{self._drawn(typeset.svg)}" alt="{escape(tex)}">'
+
+    def address(self, image: Image) -> str:
+        address = self.store.add(image.data, image.media_type)
+        figure = next((one for one in self.all_blocks if isinstance(one, Figure) and one.content is image), None)
+        name = f"the image of {figure.number or 'a figure'}" if figure else "the logo"
+        self.pictures[address] = name, figure.place if figure else Place(self.document.style.logo or "comparison.toml")
+        return address
+
+    def chart(self, figure: Figure) -> str:
+        return f'<img src="{self._drawn(self.charts[figure.label])}" alt="{escape(figure.alternative)}">'
+
+    def table(self, table: Table) -> str:
+        return PrintedTable(table, self._fitted[id(table)], self, self.store, self.pen).html()
+
+    def _drawn(self, svg: str) -> str:
+        drawing = Drawing(svg, self.pen)
+        return self.store.add_painter(drawing) if drawing.is_plain else self.store.add(svg.encode(), "image/svg+xml")
+
+    def _check_width(self, equation: Equation) -> None:
+        with self.context.diagnostics.collecting():
+            if formula(equation.tex, self.context.cache, display=True, place=equation.place).width > _WIDEST_EQUATION:
+                self.context.diagnostics.warning(
+                    equation.place,
+                    "this equation is too wide for the page, and is printed very small",
+                    r"break it into lines with \begin{aligned} ... \\ ... \end{aligned}",
+                )
+
+    def _leading_to_turned(self, blocks: Sequence[Block]) -> set[int]:
+        """Headings, with their opening words, that would be stranded on the page before a turned table."""
+        leading: set[int] = set()
+        for n, block in enumerate(blocks):
+            if isinstance(block, Table) and self._fitted[id(block)].turned:
+                start, before = n, blocks[n - 1]
+                brief = isinstance(before, Paragraph) and len(plain(before.text)) < _SHORT_PARAGRAPH
+                if n > 1 and brief and isinstance(blocks[n - 2], Heading):
+                    start -= 1
+                while start and isinstance(blocks[start - 1], Heading):
+                    start -= 1
+                leading.update(range(start, n))
+        return leading
