@@ -23,7 +23,6 @@ MethodName = Literal[
 ]
 Outliers = Literal["keep", "drop-largest", "largest-consistent-subset"]
 
-MOST_TRIALS = 100_000_000
 # Where the Monte Carlo median is only one of the other methods of the sensitivity table.
 SENSITIVITY_TRIALS = 100_000
 
@@ -63,18 +62,14 @@ class Method(Model):
     interval: Literal["symmetric", "shortest"] = Field(
         default="symmetric", description="`shortest` judges by the shortest 95 % interval of the Monte Carlo trials."
     )
-    trials: int = Field(default=1_000_000, ge=1000, le=MOST_TRIALS, description="Monte Carlo trials at each point.")
+    trials: int = Field(default=1_000_000, ge=1000, description="Monte Carlo trials at each point.")
     seed: int = Field(default=1, ge=0, description="The seed of the Monte Carlo trials.")
     mean_uncertainty: Literal["scatter", "propagated"] = Field(
         default="scatter", description="The uncertainty of the plain mean: s/√n, or √(Σu²)/n."
     )
     tau_in_doe: bool = Field(default=True, description="Whether a random-effects τ² enters u(d).")
     cutoff: Positive | None = Field(default=None, description="A stated cut-off, as a standard uncertainty.")
-    fewest: int | None = Field(
-        default=None,
-        ge=1,
-        description="The fewest results that make a reference value: 2, or 1 if `contributors` names one laboratory.",
-    )
+    fewest: int = Field(default=2, ge=1, description="The fewest results that make a reference value.")
 
 
 class Override(Model):
@@ -86,7 +81,7 @@ class Override(Model):
     significance: float | None = Field(default=None, gt=0, lt=1, description="As in `[reference]`.")
     middle: Literal["mean", "upper", "lower"] | None = Field(default=None, description="As in `[reference]`.")
     interval: Literal["symmetric", "shortest"] | None = Field(default=None, description="As in `[reference]`.")
-    trials: int | None = Field(default=None, ge=1000, le=MOST_TRIALS, description="As in `[reference]`.")
+    trials: int | None = Field(default=None, ge=1000, description="As in `[reference]`.")
     seed: int | None = Field(default=None, ge=0, description="As in `[reference]`.")
     mean_uncertainty: Literal["scatter", "propagated"] | None = Field(default=None, description="As in `[reference]`.")
     tau_in_doe: bool | None = Field(default=None, description="As in `[reference]`.")

@@ -1,0 +1,202 @@
+"""Settings that cannot be evaluated together, and choices that would silently choose nothing."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal
+
+from kcreport.diagnostics import Diagnostic, did_you_mean
+from kcreport.evaluation.corrections import nominal_axis
+from kcreport.evaluation.pilot import combined_entry
+from kcreport.evaluation.readings import Reading, is_selected
+from kcreport.evaluation.relative import relative_faults
+from kcreport.model.comparison import Comparison, Key
+from kcreport.model.points import is_at
+from kcreport.settings.base import At, Selector
+
+# The setting, what is wrong with it, and how to mend it.
+_Fault = tuple[Key, str, str | None]
+
+
+def settings_faults(comparison: Comparison) -> list[Diagnostic]:
+    faults = list(_variant_faults(comparison))
+    doubts: list[_Fault] = []
+    if comparison.settings.reference.method != "given":
+        for check in (_method_faults, _link_faults, _pilot_faults, _correction_faults, _stability_faults):
+            faults += check(comparison)
+        doubts += _doubts(comparison)
+    return [
+        *_placed(comparison, faults, "error"),
+        *relative_faults(comparison),
+        *_placed(comparison, doubts, "warning"),
+    ]
+
+
+def selection_faults(comparison: Comparison, readings: Sequence[Reading]) -> list[Diagnostic]:
+    """For the readings as they are compared, in which the pilot's runs may have become one."""
+    settings = comparison.settings
+    faults: list[_Fault] = []
+    withdrawn = {one.change.lab for one in comparison.history if one.in_force and one.change.kind == "withdrawal"}
+    for key, selector in _selectors(comparison):
+        roles = {reading.role for reading in readings if is_selected([selector], comparison.axes, reading)}
+        if not roles and selector.lab not in withdrawn:
+            hint = (
+                did_you_mean(selector.lab, comparison.labs)
+                if selector.lab and selector.lab not in comparison.labs
+                else None
+            )
+            faults.append((key, f"an item of {_dotted(key)} selects no result", hint))
+        elif "pilot-run" in roles and "compared" not in roles and key[0] != "run":
+            hint = 'name the pilot without a run; to leave one run out, use [[run]] with status = "left-out"'
+            faults.append((key, f"{_dotted(key)} names a run of {settings.pilot} that is not compared by itself", hint))
+    points = {reading.point for reading in readings}
+    for key, at in _ats(comparison):
+        if not withdrawn and not any(is_at(at, comparison.axes, point) for point in points):
+            faults.append((key, f"{_dotted(key)} selects no point", None))
+    return _placed(comparison, faults, "error")
+
+
+def _placed(comparison: Comparison, faults: list[_Fault], severity: Literal["error", "warning"]) -> list[Diagnostic]:
+    return [Diagnostic(comparison.place(*key), message, hint, severity) for key, message, hint in faults]
+
+
+def _dotted(key: Key) -> str:
+    return ".".join(part for part in key if isinstance(part, str))
+
+
+def _selectors(comparison: Comparison) -> Iterator[tuple[Key, Selector]]:
+    settings = comparison.settings
+    lists: dict[Key, Sequence[Selector] | None] = {("run",): settings.run}
+    for name in ("contributors", "exclude", "no_doe"):
+        lists["reference", name] = getattr(settings.reference, name)
+    for index, override in enumerate(settings.reference.override):
+        lists["reference", "override", index, "contributors"] = override.contributors
+        lists["reference", "override", index, "exclude"] = override.exclude
+    for index, correlation in enumerate(settings.correlation):
+        lists["correlation", index, "labs"] = correlation.labs
+    lists["link", "labs"] = settings.link.labs if settings.link else None
+    for key, selectors in lists.items():
+        yield from (((*key, index), selector) for index, selector in enumerate(selectors or ()))
+
+
+def _ats(comparison: Comparison) -> Iterator[tuple[Key, At]]:
+    settings = comparison.settings
+    for index, override in enumerate(settings.reference.override):
+        yield ("reference", "override", index, "at"), override.at
+    for name in ("correlation", "nominal", "drift"):
+        yield from (((name, index, "at"), item.at) for index, item in enumerate(getattr(settings, name)))
+
+
+def _variant_faults(comparison: Comparison) -> Iterator[_Fault]:
+    settings = comparison.settings
+    for index, variant in enumerate(settings.variant):
+        if variant.name in [other.name for other in settings.variant[:index]]:
+            yield ("variant", index, "name"), f'two variants are called "{variant.name}"', None
+        if not (variant.file or variant.fit or variant.reference):
+            yield ("variant", index), "this variant is the same as the main evaluation", "give file, fit or reference"
+        elif (variant.reference or settings.reference).method == "given":
+            yield ("variant", index), "a variant cannot take given results", "name a method in its `reference`"
+
+
+def _method_faults(comparison: Comparison) -> Iterator[_Fault]:
+    reference = comparison.settings.reference
+    for index, override in enumerate(reference.override):
+        if override.method not in (None, reference.method) and {override.method, reference.method} & {"link", "given"}:
+            message = '"link" and "given" hold for all points or for none'
+            yield ("reference", "override", index, "method"), message, "use a [[variant]] for the other method"
+
+
+def _link_faults(comparison: Comparison) -> Iterator[_Fault]:
+    settings = comparison.settings
+    link = settings.link
+    if link is None:
+        if settings.reference.method == "link":
+            yield ("reference", "method"), 'method = "link" needs a [link] table', None
+        return
+    if settings.reference.method != "link":
+        if not any(variant.reference and variant.reference.method == "link" for variant in settings.variant):
+            yield ("link",), "[link] is not used by this method", 'set reference.method = "link", here or in a variant'
+        return
+    if link.comparison in ("", settings.id):
+        yield ("link", "comparison"), "the parent comparison needs an id of its own", None
+    parent = list(dict.fromkeys(result.entry.lab for result in comparison.result_files[link.file]))
+    for index, selector in enumerate(link.labs):
+        if selector.lab is not None and selector.lab not in parent:
+            message = f"the link laboratory {selector.lab} is not in {link.file}"
+            yield ("link", "labs", index), message, did_you_mean(selector.lab, parent)
+    if link.input == "degrees-of-equivalence":
+        for name in ("zero", "nominal", "loops", "drift"):
+            if getattr(settings, name):
+                yield (name,), f"[{name}] cannot correct finished degrees of equivalence", 'set link.input = "results"'
+
+
+def _pilot_faults(comparison: Comparison) -> Iterator[_Fault]:
+    settings = comparison.settings
+    enter, chosen = settings.pilot_runs.enter, settings.pilot_runs.run
+    runs = list(dict.fromkeys(result.entry.run for result in comparison.results if result.entry.lab == settings.pilot))
+    if enter == "run" and chosen not in runs:
+        message = f'the pilot has no run "{chosen}"' if chosen else 'enter = "run" needs pilot_runs.run'
+        yield ("pilot_runs", "run"), message, f"its runs are: {', '.join(runs)}" if any(runs) else None
+    if enter != "run" and chosen is not None:
+        yield ("pilot_runs", "run"), "a run is chosen, but does not enter by itself", 'set pilot_runs.enter = "run"'
+    if (entry := combined_entry(settings)) and entry.run in runs:
+        yield ("pilot_runs", "enter"), f'the pilot already has a run called "{entry.run}"', "rename that run"
+    if settings.loops and enter in ("run", "median"):
+        message = "with [loops] the pilot enters once, with the difference 0"
+        yield ("pilot_runs", "enter"), message, "remove pilot_runs.enter"
+    if settings.loops and not runs:
+        yield ("loops",), f"[loops] needs runs of the pilot, and {settings.pilot} has no results", None
+
+
+def _correction_faults(comparison: Comparison) -> Iterator[_Fault]:
+    settings = comparison.settings
+    if settings.loops and settings.drift:
+        message = "[loops] and [[drift]] would both correct for the drift"
+        yield ("drift",), message, "loops.interpolate = true corrects for a linear drift within each loop"
+    for index, drift in enumerate(settings.drift):
+        if drift.rate is not None and drift.u is None:
+            yield ("drift", index, "rate"), "a stated drift rate needs its uncertainty `u`", "u = 0 neglects it"
+    for index, nominal in enumerate(settings.nominal):
+        if nominal_axis(nominal, comparison.axes) is None:
+            yield ("nominal", index, "axis"), "nominal.axis must name the axis that `actual` belongs to", None
+    columns = [axis.column for axis in comparison.axes]
+    for column, value in settings.zero.at.items() if settings.zero else ():
+        if column not in columns:
+            yield ("zero", "at"), f'there is no axis "{column}"', did_you_mean(column, columns)
+        elif isinstance(value, tuple) and len(value) != 1:
+            yield ("zero", "at"), f'the zero needs one value of "{column}"', None
+
+
+def _stability_faults(comparison: Comparison) -> Iterator[_Fault]:
+    stability = comparison.settings.stability
+    if stability is None:
+        return
+    if stability.method == "stated" and stability.u is None and stability.file is None:
+        yield ("stability",), "[stability] needs `u` or `file`", 'or set method = "pilot-range" or "pilot-shift"'
+    if stability.method == "budget" and not (stability.file and stability.component):
+        yield ("stability", "method"), "a budget needs `file` and at least one `component`", None
+    if stability.method != "budget" and stability.component:
+        yield ("stability", "component"), "components belong to a budget", 'set stability.method = "budget"'
+    if stability.method.startswith("pilot") and stability.file:
+        yield ("stability", "file"), f'method = "{stability.method}" reads no file', "remove one of the two"
+    if stability.in_results and stability.in_reference:
+        message = "the results hold the stability term already, so the reference value cannot take it again"
+        yield ("stability", "in_reference"), message, None
+
+
+def _doubts(comparison: Comparison) -> Iterator[_Fault]:
+    """Input that would be ignored."""
+    settings = comparison.settings
+    reference = settings.reference
+    weighted = "weighted-mean" in (reference.method, *(override.method for override in reference.override))
+    if reference.outliers != "keep" and not weighted:
+        yield ("reference", "outliers"), f'outliers has no effect with method = "{reference.method}"', "remove it"
+    for index, override in enumerate(reference.override):
+        if override.outliers not in (None, "keep") and not (
+            override.method == "weighted-mean" or (weighted and not override.method)
+        ):
+            yield ("reference", "override", index, "outliers"), "outliers applies to weighted-mean only", "remove it"
+    has_actual = any(result.actual is not None for result in comparison.results)
+    if settings.nominal and not has_actual:
+        yield ("nominal",), "[[nominal]] corrects nothing: the results have no column `actual`", None
+    if has_actual and not settings.nominal:
+        hint = "add [[nominal]] with the slope; slope = 0 leaves the results as they are"
+        yield ("nominal",), "the results have a column `actual`, but are not corrected to the nominal points", hint

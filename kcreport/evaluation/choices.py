@@ -1,0 +1,39 @@
+"""The method and the contributors at each point, after the overrides."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from kcreport.evaluation.readings import Reading, is_selected
+from kcreport.model.comparison import Key
+from kcreport.model.points import Axis, Point, is_at
+from kcreport.settings.base import Selector
+from kcreport.settings.method import Method, Reference
+
+
+@dataclass(frozen=True, slots=True)
+class Choice:
+    method: Method
+    contributors: tuple[Selector, ...] | None
+    exclude: tuple[Selector, ...]
+    # The setting that named the method.
+    key: Key
+
+    def admits(self, axes: Sequence[Axis], reading: Reading) -> bool:
+        """The column `in_reference` and an accepted exclusion outweigh the list of contributors."""
+        named = self.contributors is None or is_selected(self.contributors, axes, reading)
+        return named and reading.in_reference and not is_selected(self.exclude, axes, reading)
+
+
+def choice_at(reference: Reference, axes: Sequence[Axis], point: Point) -> Choice:
+    options = {name: getattr(reference, name) for name in Method.model_fields}
+    contributors, exclude = reference.contributors, reference.exclude
+    key: Key = ("reference", "method")
+    for index, override in enumerate(reference.override):
+        if is_at(override.at, axes, point):
+            options |= {name: value for name in options if (value := getattr(override, name)) is not None}
+            contributors = contributors if override.contributors is None else override.contributors
+            exclude += override.exclude
+            key = ("reference", "override", index, "method") if override.method else key
+    if options["method"] != "weighted-mean":
+        options["outliers"] = "keep"
+    return Choice(Method(**options), contributors, exclude, key)

@@ -1,0 +1,154 @@
+"""From the rows of the results to one reading for each run and point: nominal point, zero, then cycles."""
+
+import datetime
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+from kcreport.diagnostics import Diagnostics, fault
+from kcreport.evaluation.arithmetic import difference, mean
+from kcreport.evaluation.circulation import Circulation
+from kcreport.evaluation.readings import Reading, shared_sum, where, who
+from kcreport.model.comparison import Comparison, Result
+from kcreport.model.points import Axis, Entry, Point, axis_text, is_at, selects
+from kcreport.numbers import EXACT
+from kcreport.settings.method import Cycles, Nominal, Zero
+
+
+def corrected_readings(comparison: Comparison, circulation: Circulation) -> dict[Point, list[Reading]]:
+    diagnostics = Diagnostics()
+    readings = []
+    for result in comparison.results:
+        with diagnostics.collecting():
+            readings.append(_at_nominal(comparison, result, _reading(comparison, circulation, result)))
+    diagnostics.raise_errors()
+    if comparison.settings.zero:
+        readings = _zero_corrected(comparison.settings.zero, comparison.axes, readings)
+    runs: dict[tuple[Point, Entry], list[Reading]] = {}
+    for reading in readings:
+        runs.setdefault((reading.point, reading.entry), []).append(reading)
+    by_point: dict[Point, list[Reading]] = {point: [] for point in comparison.points}
+    for (point, _), cycles in runs.items():
+        by_point[point].append(_averaged(comparison.settings.cycles, cycles))
+    return by_point
+
+
+def nominal_axis(nominal: Nominal, axes: Sequence[Axis]) -> int | None:
+    """The position of the axis that the column `actual` belongs to, if there is just one that it can be."""
+    found = [index for index, axis in enumerate(axes) if axis.numeric and nominal.axis in (None, axis.column)]
+    return found[0] if len(found) == 1 else None
+
+
+def _reading(comparison: Comparison, circulation: Circulation, result: Result) -> Reading:
+    notes = {
+        note.status for note in comparison.settings.run if selects(note, comparison.axes, result.entry, result.point)
+    }
+    return Reading(
+        result.entry,
+        result.point,
+        result.value,
+        float(result.u),
+        in_reference=result.in_reference,
+        role="left-out" if "left-out" in notes else "compared",
+        disturbed="disturbed" in notes,
+        date=result.date or circulation.date(result.entry),
+        loop=result.loop,
+        cycle=result.cycle,
+        place=result.place,
+    )
+
+
+def _at_nominal(comparison: Comparison, result: Result, reading: Reading) -> Reading:
+    slopes = comparison.settings.nominal
+    if result.actual is None or not slopes:
+        return reading
+    found = [index for index, nominal in enumerate(slopes) if is_at(nominal.at, comparison.axes, result.point)]
+    axis = nominal_axis(slopes[found[-1] if found else 0], comparison.axes)
+    assert axis is not None
+    distance = EXACT.subtract(Decimal(result.point[axis]), result.actual)
+    if not distance:
+        return reading
+    if not found:
+        raise fault(
+            comparison.place("nominal"),
+            f"no slope is given{where(comparison.axes, result.point)}, where results lie off the nominal point",
+            "add a [[nominal]] for these points; slope = 0 leaves them as they are",
+        )
+    nominal = slopes[found[-1]]
+    return replace(
+        reading,
+        value=EXACT.fma(nominal.slope, distance, reading.value),
+        shared=shared_sum([(float(distance), {("slope", found[-1]): float(nominal.u)})]),
+        reported=reading.as_reported,
+    )
+
+
+def _zero_corrected(zero: Zero, axes: Sequence[Axis], readings: Sequence[Reading]) -> list[Reading]:
+    named = {column: value[0] if isinstance(value, tuple) else value for column, value in zero.at.items()}
+    known = {(reading.entry, reading.cycle, reading.point): reading for reading in readings}
+    diagnostics = Diagnostics()
+    corrected = []
+    for reading in readings:
+        point = tuple(
+            axis_text(axis, named[axis.column]) if axis.column in named else text
+            for axis, text in zip(axes, reading.point, strict=True)
+        )
+        found = known.get((reading.entry, reading.cycle, point))
+        if found and (found.role != "left-out" or reading.role == "left-out"):
+            corrected.append(_minus_zero(zero, reading, found))
+        elif reading.role == "left-out":
+            corrected.append(reading)
+        else:
+            cycle = f' in cycle "{reading.cycle}"' if reading.cycle else ""
+            message = f"{who(reading.entry)} has no zero reading{where(axes, point)}{cycle} to correct this result by"
+            diagnostics.error(reading.place, message, "add the zero reading; it is 0 for results that are corrected")
+    diagnostics.raise_errors()
+    return corrected
+
+
+def _minus_zero(zero: Zero, reading: Reading, at_zero: Reading) -> Reading:
+    adds = zero.add_uncertainty and at_zero is not reading
+    return replace(
+        reading,
+        value=EXACT.subtract(reading.value, at_zero.value),
+        own=math.hypot(reading.own, at_zero.own) if adds else reading.own,
+        shared=shared_sum([(1, reading.shared), (-1, at_zero.shared)]),
+        reported=reading.as_reported,
+    )
+
+
+def _averaged(settings: Cycles, cycles: Sequence[Reading]) -> Reading:
+    if len(cycles) == 1:
+        return cycles[0]
+    # An excluded cycle must not reach the reference value through the average, so it keeps the run out.
+    in_reference = all(cycle.in_reference for cycle in cycles)
+    value, own = _average(settings, [(cycle.value, cycle.own) for cycle in cycles])
+    changed = any(cycle.reported for cycle in cycles)
+    dates = [cycle.date for cycle in cycles if cycle.date]
+    return replace(
+        cycles[0],
+        value=value,
+        own=own,
+        shared=shared_sum((1 / len(cycles), cycle.shared) for cycle in cycles),
+        in_reference=in_reference,
+        date=mean_date(dates) if dates else None,
+        cycle="",
+        cycles=len(cycles),
+        reported=_average(settings, [cycle.as_reported for cycle in cycles]) if changed else None,
+    )
+
+
+def _average(settings: Cycles, cycles: Sequence[tuple[Decimal, float]]) -> tuple[Decimal, float]:
+    n = len(cycles)
+    value = mean([x for x, _ in cycles])
+    us = [u for _, u in cycles]
+    u = (math.fsum(us) if settings.uncertainty == "correlated" else math.hypot(*us)) / n
+    if settings.scatter:
+        u = math.hypot(u, math.hypot(*(difference(x, value) for x, _ in cycles)) / math.sqrt(n * (n - 1)))
+    return value, u
+
+
+def mean_date(dates: Sequence[datetime.date]) -> datetime.date:
+    """To the nearest day, so that a reader can repeat the correction from the printed date."""
+    return datetime.date.fromordinal((2 * sum(date.toordinal() for date in dates) + len(dates)) // (2 * len(dates)))

@@ -1,0 +1,48 @@
+"""How the pilot's runs at a point enter the comparison."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from kcreport.evaluation.arithmetic import mean
+from kcreport.evaluation.readings import Reading, pilot_runs, shared_sum
+from kcreport.model.comparison import Comparison
+from kcreport.model.points import Entry
+from kcreport.settings.root import Settings
+
+
+def combined_entry(settings: Settings) -> Entry | None:
+    """The one result that stands for all the pilot's runs, if there is one."""
+    enter = "mean" if settings.loops else settings.pilot_runs.enter
+    return Entry(settings.pilot, enter) if enter in ("mean", "median") else None
+
+
+def with_pilot_entered(comparison: Comparison, readings: list[Reading]) -> list[Reading]:
+    settings = comparison.settings
+    entry = combined_entry(settings)
+    runs = pilot_runs(comparison, readings)
+    if not runs or (entry is None and settings.pilot_runs.enter == "each"):
+        return readings
+    aside = {run.entry for run in runs if entry or run.entry.run != settings.pilot_runs.run}
+    entered = [replace(reading, role="pilot-run") if reading.entry in aside else reading for reading in readings]
+    return [*entered, _combined(entry, runs, settings.pilot_runs.r)] if entry else entered
+
+
+def _combined(entry: Entry, runs: Sequence[Reading], r: float) -> Reading:
+    # A run that is excluded must not reach the reference value through the mean.
+    used = [run for run in runs if run.in_reference] or list(runs)
+    terms = used
+    if entry.run == "median":
+        terms = sorted(used, key=lambda run: (run.value, run.u))[(len(used) - 1) // 2 : len(used) // 2 + 1]
+    us = [run.own for run in terms]
+    return Reading(
+        entry,
+        runs[0].point,
+        mean([run.value for run in terms]),
+        math.hypot(math.sqrt(r) * math.fsum(us), math.sqrt(1 - r) * math.hypot(*us)) / len(us),
+        shared_sum((1 / len(terms), run.shared) for run in terms),
+        in_reference=used[0].in_reference,
+        disturbed=any(run.disturbed for run in used),
+        pilot_runs=tuple(run.entry for run in used),
+        place=runs[0].place,
+    )
