@@ -30,6 +30,9 @@ class Extent:
     # A column of "(25)" belongs to the column before it.
     bracketed: bool = False
 
+    def within(self, limit: float) -> float:
+        return max(self.least, min(self.most, limit))
+
 
 def extents(table: Table, metrics: Metrics) -> list[Extent]:
     columns = table.columns

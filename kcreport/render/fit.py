@@ -1,9 +1,9 @@
 """Fits tables to the page: the size of their type, the place of each column, and where a wide one is cut."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, groupby, pairwise
-from math import ceil
+from math import ceil, inf
 from typing import NamedTuple
 
 from kcreport.model.table import Group, Table
@@ -23,6 +23,8 @@ _BETWEEN_GROUPS = 1.8
 _SIZES = (9.5, 9.0, 8.5, 8.0, 7.5)
 _SIZES_IF_CUT = _SIZES[2:]
 _CAPTION_AND_HEAD = 75
+# Of a page. Moving a taller table whole could leave half a page empty.
+_SHORT = 0.47
 
 
 class Area(NamedTuple):
@@ -133,7 +135,7 @@ class _Fitter:
             size, cut = min(cuts.items(), key=lambda item: len(item[1]))
             # Where not even one column fits beside the stub, small type is better than a lost number.
             size = min(size, width / max(map(self._least, cut)))
-        return Fitted(size, turned, tuple(self._part(pieces, size, turned, len(cut) > 1) for pieces in cut))
+        return Fitted(size, turned, tuple(self._parts(cut, size, turned)))
 
     def _at_ease(self) -> float:
         widths = (
@@ -191,47 +193,54 @@ class _Fitter:
             wider = extent.least + least / len(own)
             self.extents[column] = replace(extent, least=wider, most=max(wider, extent.most + most / len(own)))
 
-    def _part(self, pieces: Sequence[_Piece], size: float, turned: bool, is_cut: bool) -> Part:
-        area, columns = text_area(self.paper, turned), self._columns(pieces)
-        own, room = [self.extents[column] for column in columns], area.width / size
-        gap = _EASY_GAP if self._least(pieces) + len(own) <= room else _LEAST_GAP
-        widths = _shared(own, room - sum(self._gaps(pieces, gap)))
-        gaps = self._spread(pieces, sum(widths), room, is_cut)
-        slots, left = [], 0.0
-        for column, extent, width, before in zip(columns, own, widths, gaps, strict=False):
-            left += before
-            anchor = left + (width + extent.before - extent.after) / 2
-            slots.append(
-                Slot(left * size, (left + width) * size, anchor * size if self.aligns[column] == "number" else None)
-            )
-            left += width
-        lines = max(
-            (ceil(extent.cells / width - 1e-6) for extent, width in zip(own, widths, strict=True) if width), default=1
+    def _room_for_text(self, pieces: Sequence[_Piece], room: float) -> float:
+        """Gaps are closed up only where the columns leave no room for more."""
+        tight = self._least(pieces) + len(self._columns(pieces)) > room
+        return room - sum(self._gaps(pieces, _LEAST_GAP if tight else _EASY_GAP))
+
+    def _parts(self, cut: Sequence[Sequence[_Piece]], size: float, turned: bool) -> Iterator[Part]:
+        room = text_area(self.paper, turned).width / size
+        owns = [[self.extents[column] for column in self._columns(pieces)] for pieces in cut]
+        # One limit for all the parts, so that their headings wrap alike.
+        limit = min(
+            _widest_column(own, self._room_for_text(pieces, room)) for own, pieces in zip(owns, cut, strict=True)
         )
-        height = _CAPTION_AND_HEAD + len(self.table.rows) * ROW_HEIGHT * size * (1 + max(lines - 1, 0) / 2)
-        short = height <= 0.47 * text_area(self.paper).height
+        for own, pieces in zip(owns, cut, strict=True):
+            widths = [extent.within(limit) for extent in own]
+            yield self._part(pieces, widths, self._spread(pieces, sum(widths), room, len(cut) > 1), size)
+
+    def _part(self, pieces: Sequence[_Piece], widths: Sequence[float], gaps: Sequence[float], size: float) -> Part:
+        columns = self._columns(pieces)
+        slots, left, lines = [], 0.0, 1
+        for column, width, before in zip(columns, widths, gaps, strict=False):
+            extent, left = self.extents[column], left + before
+            anchor = (left + (width + extent.before - extent.after) / 2) * size
+            slots.append(Slot(left * size, (left + width) * size, anchor if self.aligns[column] == "number" else None))
+            lines = max(lines, ceil(extent.cells / width - 1e-6) if width else 1)
+            left += width
+        # Seldom is every row as deep as the deepest.
+        height = _CAPTION_AND_HEAD + len(self.table.rows) * ROW_HEIGHT * size * (1 + lines) / 2
+        short = height <= _SHORT * text_area(self.paper).height
         groups = tuple(piece.group for piece in pieces)
-        return Part(tuple(columns), groups, tuple(slots), (left + _EDGE) * size, height, short, lines > 1)
+        return Part(tuple(columns), groups, tuple(slots), (left + gaps[-1]) * size, height, short, lines > 1)
 
     def _spread(self, pieces: Sequence[_Piece], text: float, room: float, is_cut: bool) -> list[float]:
-        """A table that nearly fills the measure fills it. A narrow one is widened only a little."""
+        """A table that nearly fills the measure fills it. A narrow one is made wide enough for its caption."""
         fixed = sum(self._gaps(pieces, 0))
         stretch = sum(self._gaps(pieces, 1)) - fixed
         usual = text + fixed + stretch * _USUAL_GAP
         width = room if is_cut or usual > 0.75 * room else max(usual, 0.6 * room)
-        return self._gaps(pieces, min((width - text - fixed) / stretch, _WIDEST_GAP) if stretch > 1e-6 else 0)
+        gaps = self._gaps(pieces, min((width - text - fixed) / stretch, _WIDEST_GAP) if stretch > 1e-6 else 0)
+        margin = max(0, 0.5 * room - text - sum(gaps)) / 2
+        return [gaps[0] + margin, *gaps[1:-1], gaps[-1] + margin]
 
 
-def _shared(own: Sequence[Extent], room: float) -> list[float]:
+def _widest_column(own: Sequence[Extent], room: float) -> float:
     """Narrow columns get all that they ask for, and the widest share what is left."""
-
-    def capped(cap: float) -> list[float]:
-        return [max(extent.least, min(extent.most, cap)) for extent in own]
-
-    low, high = 0.0, max((extent.most for extent in own), default=0)
-    if sum(capped(high)) <= room:
-        return capped(high)
-    for _ in range(16):
+    if sum(extent.most for extent in own) <= room:
+        return inf
+    low, high = 0.0, room
+    for _ in range(18):
         middle = (low + high) / 2
-        low, high = (middle, high) if sum(capped(middle)) <= room else (low, middle)
-    return capped(low)
+        low, high = (middle, high) if sum(extent.within(middle) for extent in own) <= room else (low, middle)
+    return low

@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 
 from kcreport.model.table import Cell, Row, Table
 from kcreport.model.text import LabName, Span, Text
-from kcreport.render.fit import Fitted, Part, text_area
+from kcreport.render.fit import Fitted, Part
 from kcreport.render.html.blocks import Writer
 from kcreport.render.html.cells import Cells
 from kcreport.render.html.inline import attribute
@@ -16,14 +16,11 @@ from kcreport.render.pdf.strips import Head, Rows, Setting, Strip
 
 # A page is never left with fewer rows of a table than this.
 _ROWS_TOGETHER = 3
-# A caption is at least this share of the text's width.
-_NARROWEST = 0.6
 
 
 class PrintedTable:
     def __init__(self, table: Table, fitted: Fitted, writer: Writer, store: Store, pen: Pen) -> None:
         self.table, self.fitted, self.writer, self.store, self.pen = table, fitted, writer, store, pen
-        self.area = text_area(writer.document.style.paper, fitted.turned)
         number = f'<span class="number">{escape(table.number)}</span> ' if table.number else ""
         self.continued = f"{number}({escape(writer.document.words.continued)})"
 
@@ -40,9 +37,8 @@ class PrintedTable:
         classes = "table" + " short" * part.short + " turned" * self.fitted.turned
         if self.fitted.turned and n and not part.short:
             classes += " new-page"
-        width = max(part.width, _NARROWEST * self.area.width)
         label = attribute("id", "" if n else self.table.label)
-        return f'<figure class="{classes}"{label} style="width:{width:.2f}pt">{caption}{content}</figure>'
+        return f'<figure class="{classes}"{label} style="width:{part.width:.2f}pt">{caption}{content}</figure>'
 
     def _strips(self, setting: Setting, head: Head, notes: str) -> str:
         rows, heading = self.table.rows, self._image(head, "head strip")
