@@ -107,9 +107,10 @@ def number_axis(panel: Panel, values: Sequence[float], left: float, right: float
     else:
         scale = Scale(*padded(low, high, margin), left, right)
     axis = Abscissa(scale, (), _title(panel.x_label, right - left, look))
+    space = 20 if is_dated(panel) else 7
     for ticks in _candidates(panel, values, scale, look):
         axis = replace(axis, ticks=[Tick(scale(x), [look.lettering.line(text, look.font_size)]) for x, text in ticks])
-        if all(b.x - a.x > (widest(a.lines) + widest(b.lines)) / 2 + 8 for a, b in pairwise(axis.ticks)):
+        if all(b.x - a.x > (widest(a.lines) + widest(b.lines)) / 2 + space for a, b in pairwise(axis.ticks)):
             break
     return replace(axis, ticks=[tick for tick in axis.ticks if tick.x + widest(tick.lines) / 2 < right + 3])
 

@@ -54,8 +54,8 @@ class _Painter:
         below, above = (_COOL, look.house_colour) if red > blue + 0.1 else (look.house_colour, _WARM)
         self._shades = {sign: [shade(hue, grey) for grey in _GREYS] for sign, hue in ((-1, below), (1, above))}
         texts = {(tile.text, tile.failed) for row in chart.tiles for tile in row if tile}
-        longest = widest([look.lettering.line(text, 1, bold=failed) for text, failed in texts])
-        self._text_size = min(7.5, height / 1.25, (width - 3.5) / (longest or 1))
+        self._longest = widest([look.lettering.line(text, 1, bold=failed) for text, failed in texts])
+        self._text_size = min(7.5, height / 1.25, (width - 3.5) / (self._longest or 1))
 
     def row(self, tiles: Sequence[Tile | None], left: float, top: float) -> list[Item]:
         items: list[Item] = []
@@ -92,8 +92,9 @@ class _Painter:
             items = [self._patch(box, shades[min(int(abs(tile.value) * 4), 3)])]
         if self._text_size >= _SMALLEST_TEXT:
             line = self._look.lettering.line(tile.text, self._text_size, bold=tile.failed)
-            centre = (box.left + box.width / 2, box.top + box.height / 2)
-            items.append(aligned(line, *centre, 0.5, colour=WHITE if tile.failed else ""))
+            # Flush right, so that the decimal signs of a column stand in line.
+            end = box.left + (box.width + self._longest * self._text_size) / 2
+            items.append(aligned(line, end, box.top + box.height / 2, 1, colour=WHITE if tile.failed else ""))
         return tuple(items)
 
     def _patch(self, box: Box, fill: str) -> Shape:

@@ -13,7 +13,7 @@ from kcreport.render.charts.panel import band_colours
 from kcreport.render.charts.symbols import Symbol, arrowhead, marker, nth_symbol
 
 _GAP = 11.0
-_LONGEST_NAME = 125.0
+_LONGEST_NAME = 115.0
 
 
 @dataclass(frozen=True, slots=True)

@@ -36,7 +36,7 @@ def place_marks(panel: Panel, symbols: Sequence[Symbol], scale: Scale, look: Loo
     size = look.length("lines.markersize")
     step = 0.0
     if _crowded(panel):
-        step = min(0.78 * gap / count, (2.4 if panel.categories else 1.2) * size)
+        step = min((0.78 if panel.categories else 0.7) * gap / count, (2.4 if panel.categories else 1.2) * size)
         size = min(size, max(1.25 * step, 3))
     elif panel.categories:
         size = min(size, max(0.5 * gap, 2))

@@ -55,7 +55,8 @@ class Strip:
             )
             for each in beyond
         ]
-        wanted = [note.placed.x - (_MARKER if note.whole else note.length) / 2 for note in self._notes]
+        self._left, self._right = across
+        wanted = [self._wanted(note) for note in self._notes]
         self._starts = _spread(wanted, [note.length + 3 for note in self._notes], *across)
         self._upright = any(abs(start - x) > 4 for start, x in zip(self._starts, wanted, strict=True))
         if self._upright:
@@ -71,6 +72,17 @@ class Strip:
     def items(self, edge: float) -> list[Item]:
         return [self._item(note, start, edge) for note, start in zip(self._notes, self._starts, strict=True)]
 
+    def _leftwards(self, note: _Note) -> bool:
+        return note.whole and note.placed.x + note.length > self._right
+
+    def _wanted(self, note: _Note) -> float:
+        """The start that puts the marker, or else the middle of the value, at the arrow."""
+        if self._leftwards(note):
+            return min(note.placed.x + _MARKER / 2, self._right - 3) - note.length
+        if note.whole:
+            return note.placed.x - _MARKER / 2
+        return max(self._left, min(note.placed.x - note.length / 2, self._right - note.length - 3))
+
     def _item(self, note: _Note, start: float, edge: float) -> Item:
         placed, direction = note.placed, self._direction
         size = placed.size
@@ -78,6 +90,9 @@ class Strip:
             at = (start + self._size / 2, edge + direction * (1 + _MARKER / 2))
             label = aligned(note.line, at[0], edge + direction * (note.lead + 2), max(direction, 0), 90)
             size = min(size, self._size / 2)
+        elif self._leftwards(note):
+            at = (start + note.length - _MARKER / 2, edge + direction * (0.5 + _ROW / 2))
+            label = aligned(note.line, start - 1, at[1])
         else:
             at = (start + _MARKER / 2, edge + direction * (0.5 + _ROW / 2))
             label = aligned(note.line, start + note.lead + note.whole, at[1])

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from kcreport.model.chart import Band, Panel
-from kcreport.render.charts.abscissa import Abscissa
+from kcreport.render.charts.abscissa import Abscissa, coordinate
 from kcreport.render.charts.drawing import XY, Box, Item, Line, Shape, merged, polygon, strokes
 from kcreport.render.charts.lettering import aligned, height, stacked, widest
 from kcreport.render.charts.look import Look, shade
@@ -145,6 +145,7 @@ class PanelLayout:
         if self.panel.categories:
             return [[(across(x - 0.5), index), (across(x + 0.5), index)] for index, x in enumerate(band.x)]
         places = sorted((across(x), index) for index, x in enumerate(band.x))
-        # It reaches a little beyond its ends, under marks that stand side by side there.
-        reach = min(places[0][0] - frame.left, frame.right - places[-1][0], 20)
-        return [[(places[0][0] - reach, places[0][1]), *places, (places[-1][0] + reach, places[-1][1])]]
+        # It is level under marks that stand side by side, so that each is seen against the value of its own point.
+        moved = (abs(placed.x - across(coordinate(placed.mark.x))) for marks in self._marks for placed in marks)
+        reach = max(moved, default=0) * 1.1 or (0 if len(places) > 1 else 20)
+        return [[(x + side, index) for x, index in places for side in (-reach, reach)]]

@@ -18,6 +18,8 @@ _MARKERS = {"o": 1, "s": 0.88, "^": 1.1, "D": 0.82, "v": 1.1, "P": 1.15, "<": 1.
 # An open marker is kept for a result that does not contribute.
 _FILLINGS: tuple[Filling, ...] = ("full", "left", "right", "top", "bottom")
 _DASHES = ((), (4.0, 1.6), (1.0, 1.4), (5.0, 1.4, 1.0, 1.4), (2.2, 2.2), (8.0, 2.0), (4.0, 1.2, 1.0, 1.2, 1.0, 1.2))
+# A marker that is half filled is larger, so that the half can be seen.
+_HALVED = 1.2
 _RING = 1.0
 _FRAME = 0.8
 
@@ -44,12 +46,13 @@ def nth_symbol(index: int, look: Look) -> Symbol:
 def marker(symbol: Symbol, mark: Mark, at: XY, size: float, look: Look, bar: Path | None = None) -> list[Shape]:
     """Open if it does not contribute, ringed if it fails, and in a square if it is disturbed."""
     width = look.length("lines.linewidth") * min(1, 0.3 + size / 6)
-    whole = placed(_outline(symbol.marker, "full"), *at, size)
-    solid = symbol.filling == "full" and not mark.hollow
+    halved = symbol.filling != "full" and not mark.hollow
+    whole = placed(_outline(symbol.marker, "full"), *at, size * (_HALVED if halved else 1))
     path = whole if bar is None else merged(bar, whole)
-    shapes = [Shape(path, symbol.colour, width, symbol.colour if solid else WHITE)]
-    if not solid and not mark.hollow:
-        shapes.append(Shape(placed(_outline(symbol.marker, symbol.filling), *at, size), fill=symbol.colour))
+    fill = WHITE if halved or mark.hollow else symbol.colour
+    shapes = [Shape(path, symbol.colour, width * (0.7 if halved else 1), fill)]
+    if halved:
+        shapes.append(Shape(placed(_outline(symbol.marker, symbol.filling), *at, size * _HALVED), fill=symbol.colour))
     if mark.disturbed:
         half = size * (_RING if mark.failed else _FRAME) + 0.4
         square = Box(at[0] - half, at[1] - half, at[0] + half, at[1] + half)
