@@ -19,6 +19,7 @@ from kcreport.resources import TEMPLATES
 
 # In a template's name this means the package's own, whatever the folder holds.
 PACKAGE = "kcreport/"
+INTERNAL_FILTERS = _HOOK, _CHECKED = "kcreport hook", "kcreport checked"
 
 
 class FolderFirst(BaseLoader):
@@ -51,11 +52,14 @@ def hook(method: str, node: nodes.Expr, *arguments: object) -> nodes.Expr:
     return nodes.Filter(node, _HOOK, constants, [], None, None, lineno=node.lineno, environment=node.environment)
 
 
-_HOOK = "kcreport hook"
+_BUILDERS = (nodes.List, nodes.Tuple, nodes.Dict, nodes.BinExpr, nodes.Getitem)
 
 
 class _Metering(NodeTransformer):
     """Makes each loop, and each value that a template builds, count against the allowance."""
+
+    def __init__(self, sandbox: "Sandbox") -> None:
+        self._sandbox = sandbox
 
     def generic_visit(self, node: nodes.Node, *args: Any, **kwargs: Any) -> nodes.Node:
         node = super().generic_visit(node)
@@ -64,15 +68,12 @@ class _Metering(NodeTransformer):
         elif isinstance(node, nodes.Include | nodes.Import | nodes.FromImport):
             node.template = hook("_weighed", node.template)
         elif isinstance(node, nodes.Filter) and node.name != _HOOK:
-            # The filter of a `{% filter %}` block has no value yet. Its arguments are checked all the same.
             node.name, node.args = _CHECKED, [nodes.Const(node.name), *node.args]
-        elif isinstance(node, nodes.Concat | nodes.List | nodes.Dict | nodes.BinExpr | nodes.Slice | nodes.Tuple):
-            if not isinstance(node, nodes.Slice) and getattr(node, "ctx", "load") == "load":
-                return hook("_weighed", node)
+        elif isinstance(node, nodes.Concat):
+            return self._sandbox.concatenation(node)
+        elif isinstance(node, _BUILDERS) and getattr(node, "ctx", "load") == "load":
+            return hook("_weighed", node)
         return node
-
-
-_CHECKED = "kcreport checked"
 
 
 class _Generator(CodeGenerator):
@@ -131,8 +132,12 @@ class Sandbox(ImmutableSandboxedEnvironment):
         for node in template.find_all(nodes.Filter):
             if node.name not in self.filters:
                 raise TemplateSyntaxError(f'unknown filter "{node.name}"', node.lineno, file, file)
-        _Metering().visit(template)
+        _Metering(self).visit(template)
         template.set_environment(self)
+
+    def concatenation(self, node: nodes.Concat) -> nodes.Expr:
+        """What stands for `a ~ b`."""
+        return hook("_weighed", node)
 
     def join_path(self, template: str, parent: str) -> str:
         # An override that extends its own name means the template that it overrides.
@@ -149,6 +154,8 @@ class Sandbox(ImmutableSandboxedEnvironment):
         self.allowance.spend()
         # The sandbox wraps `str.format`.
         owner = getattr(getattr(function, "__wrapped__", function), "__self__", None)
+        if function is dict:
+            return self.allowance.weighed(super().call(context, function, *args, **kwargs))
         if not isinstance(owner, str | bytes | int):
             return super().call(context, function, *args, **kwargs)
         args = tuple(list(one) if isinstance(one, Iterator) else one for one in args)
@@ -162,7 +169,7 @@ class Sandbox(ImmutableSandboxedEnvironment):
 
     def call_filter(self, name: str, value: Any, args: Any = None, kwargs: Any = None, *rest: Any, **named: Any) -> Any:
         """The way of every filter in the folder's templates, and of those that `map` applies."""
-        if name in (_HOOK, _CHECKED):
+        if name in INTERNAL_FILTERS:
             raise TemplateSyntaxError(f'unknown filter "{name}"', 1)
         value = list(self.allowance.counted(value)) if isinstance(value, Iterator) else self.allowance.weighed(value)
         self.allowance.before_call(name, [value, *(args or ()), *(kwargs or {}).values()])

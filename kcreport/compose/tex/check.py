@@ -110,11 +110,8 @@ def _unconverted(tex: str) -> Iterator[_Fault]:
         return
     for element in root.iter():
         wanted = _ARGUMENTS.get(element.tag.rpartition("}")[2], 0)
-        if (
-            len(element) < wanted
-            or (element.text or "").strip() == "}"
-            and element.tag.endswith("mi")
-            and "\\}" not in tex
+        if len(element) < wanted or (
+            (element.text or "").strip() == "}" and element.tag.endswith("mi") and "\\}" not in tex
         ):
             yield "an argument is missing", None
         elif re.match(r"\\[A-Za-z]", element.text or ""):

@@ -1,0 +1,44 @@
+"""kcreport serve"""
+
+import contextlib
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from kcreport.cli.build import StageName
+from kcreport.cli.console import FolderArgument, reporting_faults, show
+
+if TYPE_CHECKING:
+    from kcreport.serve.preview import State
+
+
+def serve(
+    folder: FolderArgument,
+    port: Annotated[
+        int | None, typer.Option(min=0, max=65535, metavar="N", help="The port. [default: the first free from 8000]")
+    ] = None,
+    stage: Annotated[StageName | None, typer.Option(help="The stage, in place of report.stage.")] = None,
+    locale: Annotated[
+        str | None, typer.Option(metavar="CODE", help="Language and number format, such as de or fr_CH.")
+    ] = None,
+) -> None:
+    """Preview the report in a browser, rebuilt whenever a file is saved."""
+    from kcreport.diagnostics import fault
+    from kcreport.pipeline.options import Options
+    from kcreport.serve.preview import Preview
+    from kcreport.serve.server import listening
+    from kcreport.serve.watching import run
+
+    with reporting_faults(), contextlib.suppress(KeyboardInterrupt):
+        if not folder.is_dir():
+            raise fault(None, f'there is no folder "{folder}"', "start one with kcreport init")
+        server = listening(Preview(folder, Options(stage=stage.value if stage else None, locale=locale)), port)
+        typer.echo(f"Open {server.url} in a browser. Ctrl+C ends the preview.")
+        run(server, _tell)
+
+
+def _tell(state: "State") -> None:
+    show(state.faults)
+    typer.echo(
+        "The report cannot be built; waiting for the next save." if state.failed else "The report is up to date."
+    )

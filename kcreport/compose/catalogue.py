@@ -1,0 +1,120 @@
+"""A gettext catalogue, read straight from its .po file."""
+
+import gettext
+import io
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+from kcreport.compose.tex import inline_math
+from kcreport.diagnostics import Diagnostic, Diagnostics, Place, did_you_mean, fault
+
+_TEX = re.compile(r"\$([^$]+)\$")
+_FIELD = re.compile(r"\{[^{}]*\}|\[@[^\]]*\]|[{}$]")
+
+
+@dataclass(frozen=True, slots=True)
+class Wording:
+    # The English: one form, or the singular and the plural.
+    source: tuple[str, ...]
+    # Empty where there is no translation, or only a fuzzy one.
+    forms: tuple[str, ...]
+    place: Place
+
+
+@dataclass(frozen=True, slots=True)
+class Catalogue:
+    # By the English singular.
+    wordings: dict[str, Wording]
+    plural: Callable[[int], int]
+    plural_forms: int
+
+    def translated(self, message: str, n: int | None = None) -> str | None:
+        forms = self.wordings[message].forms if message in self.wordings else ()
+        if not forms:
+            return None
+        if n is None:
+            return forms[0]
+        # A rule looks no further than the last two digits, and has been tried only below 200.
+        return forms[min(self.plural(n if n < 200 else 100 + n % 100), len(forms) - 1)]
+
+
+@lru_cache(maxsize=16)
+def read_catalogue(text: str, file: str, locale: str) -> Catalogue:
+    """Without a Plural-Forms header the rule is the locale's."""
+    from babel.messages.pofile import PoFileError, read_po
+
+    try:
+        # The text has been decoded already, whatever its header says.
+        read = read_po(io.StringIO(re.sub(r"charset=[\w-]+", "charset=utf-8", text)), locale, abort_invalid=True)
+    except PoFileError as error:
+        raise fault(
+            Place(file, error.lineno + 1), "this line is not part of a .po file", "are its quotes right?"
+        ) from None
+    except (ValueError, LookupError) as error:
+        raise fault(Place(file), f"this is not a .po file: {error}") from None
+    wordings = {}
+    for message in read:
+        if message.id:
+            source, forms = _forms(message.id), _forms(message.string or "")
+            usable = any(forms) and not message.fuzzy
+            wordings[source[0]] = Wording(source, forms if usable else (), Place(file, message.lineno))
+    return Catalogue(wordings, _plural_rule(read.plural_expr, read.num_plurals, text, file), read.num_plurals)
+
+
+def _forms(given: str | tuple[str, ...] | list[str]) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(given)
+
+
+def _plural_rule(expression: str, forms: int, text: str, file: str) -> Callable[[int], int]:
+    try:
+        rule = gettext.c2py(expression)
+        if all(0 <= rule(n) < forms for n in range(200)):
+            return rule
+    except (ValueError, ArithmeticError, SyntaxError):
+        pass
+    place = Place(file, text.count("\n", 0, max(text.find("Plural-Forms"), 0)) + 1)
+    raise fault(place, "the rule of Plural-Forms is wrong", 'for English it is "nplurals=2; plural=(n != 1);"')
+
+
+def faults(catalogue: Catalogue, known: Catalogue | None) -> Iterator[Diagnostic]:
+    """`known` holds all of kcreport's messages."""
+    for message, wording in catalogue.wordings.items():
+        if not wording.forms:
+            continue
+        if known and message not in known.wordings:
+            hint = did_you_mean(message, known.wordings)
+            yield Diagnostic(wording.place, "kcreport has no such message, so this has no effect", hint, "warning")
+            continue
+        source = known.wordings[message].source if known else wording.source
+        if len(source) > 1 and (len(wording.forms) != catalogue.plural_forms or not all(wording.forms)):
+            hint = f"give msgid_plural, and msgstr[0] to msgstr[{catalogue.plural_forms - 1}]"
+            yield Diagnostic(wording.place, "a plural form is missing", hint)
+        for form in filter(None, wording.forms):
+            yield from _wrong_fields(form, source, wording.place)
+            yield from _bad_tex(form, wording.place)
+
+
+def _fields(message: str) -> set[str]:
+    return set(_FIELD.findall(_TEX.sub("", message)))
+
+
+def _wrong_fields(form: str, source: tuple[str, ...], place: Place) -> Iterator[Diagnostic]:
+    """A field that is left out would take a number or a name out of the report. Only a count may become a word."""
+    count = {"{n}"} if len(source) > 1 else set()
+    allowed = set.union(*map(_fields, source)) | count
+    needed = set.intersection(*map(_fields, source)) - count
+    hint = f"the fields of this message are {', '.join(sorted(allowed))}" if allowed else "this message has no fields"
+    for field in sorted(_fields(form) - allowed):
+        yield Diagnostic(place, f"the translation has a stray {field}", hint)
+    for field in sorted(needed - _fields(form)):
+        yield Diagnostic(place, f"the translation lacks {field}", hint)
+
+
+def _bad_tex(form: str, place: Place) -> Diagnostics:
+    found = Diagnostics()
+    for tex in _TEX.findall(form):
+        with found.collecting():
+            inline_math(tex, place)
+    return found

@@ -1,0 +1,112 @@
+"""From the laboratories and points that the pilot types to those of the evaluation. Nothing is guessed."""
+
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+
+from kcreport.compose.prose.values import Lab, Labs, Record
+from kcreport.diagnostics import did_you_mean, fault
+from kcreport.model.comparison import Comparison
+from kcreport.model.evaluation import Evaluation, PointEvaluation
+from kcreport.model.points import Axis, Entry, axis_text
+
+
+class Names:
+    """`aliases` lead from real names to the codes of an anonymous report."""
+
+    def __init__(self, comparison: Comparison, evaluation: Evaluation, aliases: Mapping[Entry, Entry]) -> None:
+        self._aliases = aliases
+        compared = (entry.lab for entry in evaluation.entries if not entry.comparison)
+        self.with_results = list(dict.fromkeys((*comparison.labs, *compared)))
+        others = [lab.name for lab in comparison.settings.lab] + [one.change.lab for one in comparison.history]
+        self.participants = list(dict.fromkeys((*self.with_results, *others)))
+        self._known = [*self.participants, *(entry.lab for entry in (*evaluation.entries, *aliases.values()))]
+        self._known += filter(None, [comparison.settings.pilot])
+
+    def shown(self, typed: object) -> str:
+        """The name that the report uses."""
+        name = str(typed)
+        if not isinstance(typed, Lab) and Entry(name) in self._aliases:
+            return self._aliases[Entry(name)].lab
+        if name not in self._known:
+            known = [entry.lab for entry in self._aliases] or self._known
+            raise fault(None, f'unknown laboratory "{name}"', did_you_mean(name, known))
+        return name
+
+    def lab(self, name: str) -> Lab:
+        return Lab(name, self.shown)
+
+    def labs(self, names: Iterable[str]) -> Labs:
+        return Labs(map(self.lab, dict.fromkeys(names)))
+
+    def entries(self, lab: object, run: object, among: Iterable[Entry]) -> list[Entry]:
+        name = self.shown(lab)
+        found = [entry for entry in among if entry.lab == name]
+        if run is None:
+            return found
+        real = next((real.lab for real, coded in self._aliases.items() if coded.lab == name), name)
+        wanted = self._aliases.get(Entry(real, str(run)), Entry(name, str(run))).run
+        if found and all(entry.run != wanted for entry in found):
+            raise fault(None, f'{lab} has no run "{run}" here', _runs(found))
+        return [entry for entry in found if entry.run == wanted]
+
+    def entry(self, lab: object, run: object, among: Iterable[Entry], what: str) -> Entry:
+        """A laboratory of this comparison goes before its namesake in a linked parent."""
+        found = self.entries(lab, run, among)
+        found = [entry for entry in found if not entry.comparison] or found
+        if not found:
+            raise fault(None, f"{lab} has no {what} here")
+        if len(found) > 1:
+            raise fault(None, f"{lab} has several runs here", _runs(found))
+        return found[0]
+
+
+def _runs(entries: list[Entry]) -> str | None:
+    runs = dict.fromkeys(f'run="{entry.run}"' for entry in entries if entry.run)
+    return f"choose {' or '.join(runs)}" if runs else None
+
+
+class PointRecord(Record):
+    """A point, as a loop over `points` gives it."""
+
+    selects: Mapping[str, object]
+
+
+def selected_points(evaluation: Evaluation, selection: Mapping[str, object]) -> list[PointEvaluation]:
+    """`selection` holds axis values by column, and under "at" a point or a table of more."""
+    wanted = dict(selection)
+    at = wanted.pop("at", {})
+    if not isinstance(at, PointRecord | dict):
+        raise fault(None, "at= takes a point, or a table of axis values", 'as in at={"air speed": 0.5}')
+    points = list(evaluation.points)
+    columns = [axis.column for axis in evaluation.axes]
+    for column, value in (dict(at.selects if isinstance(at, PointRecord) else at) | wanted).items():
+        if column not in columns:
+            known = f"the axes are {', '.join(columns)}" if columns else "this comparison has no axes"
+            raise fault(None, f'unknown axis "{column}"', did_you_mean(str(column), columns) or known)
+        index = columns.index(column)
+        texts = _texts(evaluation.axes[index], value, [at.point[index] for at in evaluation.points])
+        points = [at for at in points if at.point[index] in texts]
+    if not points:
+        raise fault(None, "no point has these axis values together")
+    return points
+
+
+def selected_point(evaluation: Evaluation, selection: Mapping[str, object]) -> PointEvaluation:
+    first, *others = selected_points(evaluation, selection)
+    if others:
+        open_ = [
+            f"{axis.column}={value}" if axis.numeric else f'{axis.column}="{value}"'
+            for index, (axis, value) in enumerate(zip(evaluation.axes, first.point, strict=True))
+            if any(at.point[index] != value for at in others)
+        ]
+        raise fault(None, f"this could be any of {len(others) + 1} points", f"choose one, as with {', '.join(open_)}")
+    return first
+
+
+def _texts(axis: Axis, given: object, known: list[str]) -> list[str]:
+    values = given if isinstance(given, list | tuple) else [given]
+    texts = [axis_text(axis, value if isinstance(value, Decimal) else str(value)) for value in values]
+    for text in texts:
+        if text not in known:
+            raise fault(None, f'no point has {axis.column} "{text}"', f"there are {', '.join(dict.fromkeys(known))}")
+    return texts

@@ -1,0 +1,142 @@
+"""Which sections the report has, in which order, and which file of `text/` belongs to each."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from pathlib import PurePosixPath
+
+from kcreport.compose.parts import Parts, Section
+from kcreport.diagnostics import Diagnostics, Place, did_you_mean
+from kcreport.folder import Folder
+from kcreport.model.comparison import Comparison
+
+ABSTRACT, REFERENCES, PARTICIPANTS = "abstract", "references", "participants"
+SET_ASIDE = 'delete the file, or start its name with "_" to set it aside'
+
+# What the pilot has not asked to lose by listing the other sections.
+_ALWAYS_FIRST, _ALWAYS_LAST = "changes-since", "tables"
+_AFTER_CONCLUSIONS = ("acknowledgements", "acknowledgments", "acknowledgement")
+_NOT_MARKDOWN = (".txt", ".markdown", ".docx", ".doc", ".odt", ".rtf", ".tex", "")
+
+
+@dataclass(frozen=True, slots=True)
+class Outline:
+    sections: tuple[Section, ...]
+    # The file of each section that has one, and of the abstract and the references.
+    files: dict[str, str]
+    # Every section's name, also of those that are left out.
+    names: tuple[str, ...]
+
+
+def slug(name: str) -> str:
+    """ "MIRS/IMT/LMT" gives "mirs-imt-lmt". Accents go, since systems spell them differently in a file's name."""
+    bare = "".join(sign for sign in unicodedata.normalize("NFKD", name) if not unicodedata.combining(sign))
+    return re.sub(r"[\W_]+", "-", bare.casefold()).strip("-")
+
+
+def text_files(folder: Folder) -> list[str]:
+    """Without those that are set aside, and what editors and systems leave behind."""
+    names = folder.names("text/**/*")
+    return [name for name in names if not any(part.startswith(("_", ".", "~", "#")) for part in name.split("/"))]
+
+
+def is_markdown(file: str) -> bool:
+    return file.lower().endswith(".md")
+
+
+def outline(parts: Parts, comparison: Comparison, folder: Folder, diagnostics: Diagnostics) -> Outline:
+    sections = {section.name: section for section in parts.sections}
+    if len(sections) < len(parts.sections) or {ABSTRACT, REFERENCES} & set(sections):
+        diagnostics.error(comparison.place("variant"), "a variant has the name of a section", "give it another name")
+    files = _files(sections, folder, diagnostics)
+    report = comparison.settings.report
+    listed = [slug(name) for name in (*(report.sections or ()), *(report.appendices or ()))]
+    for name in (name for name in files if name not in (*sections, ABSTRACT, REFERENCES, *listed)):
+        _warn_if_near(name, files[name], [*(one.name for one in parts.sections), ABSTRACT, REFERENCES], diagnostics)
+    added = [_added(name, file) for name, file in files.items() if name not in (*sections, ABSTRACT, REFERENCES)]
+    usual = _usual_order(parts.sections, added)
+    chosen = _chosen(usual, comparison, diagnostics)
+    if any(one.name == "changes" and one.blocks for one in usual) and all(one.name != "changes" for one in chosen):
+        message = "report.sections leaves out the record of withdrawals and corrections"
+        diagnostics.warning(comparison.place("report", "sections"), message, 'add "changes" to the list')
+    return Outline(tuple(chosen), files, tuple(section.name for section in usual))
+
+
+def warn_of_unused(folder: Folder, used: set[str], diagnostics: Diagnostics) -> None:
+    for file in text_files(folder):
+        suffix = PurePosixPath(file).suffix.lower()
+        if file in used or file in folder.inputs:
+            continue
+        if suffix in _NOT_MARKDOWN:
+            diagnostics.warning(Place(file), "this file is not used", "prose is Markdown, in files that end in .md")
+        elif is_markdown(file):
+            nested = file.count("/") > 1 and not file.lower().startswith(f"text/{PARTICIPANTS}/")
+            way = "move it to text/ or text/participants/" if nested else "add its section to report.sections"
+            diagnostics.warning(Place(file), "this text is not in the report", f"{way}; or {SET_ASIDE}")
+
+
+def _files(sections: dict[str, Section], folder: Folder, diagnostics: Diagnostics) -> dict[str, str]:
+    appendices = {f"appendix-{name}": name for name, section in sections.items() if section.appendix}
+    files: dict[str, str] = {}
+    for file in text_files(folder):
+        if file.count("/") == 1 and is_markdown(file):
+            name = slug(PurePosixPath(file).stem) or "section"
+            name = appendices.get(name, name)
+            if files.setdefault(name, file) != file:
+                diagnostics.error(Place(file), f"this is the same section as {files[name]}", "join the two files")
+    return dict(sorted(files.items(), key=lambda item: _natural(item[0])))
+
+
+def _natural(name: str) -> list[str]:
+    """So that appendix-10 follows appendix-9."""
+    return [part.zfill(12) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
+
+
+def _warn_if_near(name: str, file: str, known: list[str], diagnostics: Diagnostics) -> None:
+    if near := get_close_matches(name, known, n=1, cutoff=0.75):
+        message = f'this makes a section of its own, beside "{near[0]}"'
+        hint = f"did you mean text/{near[0]}.md? If not, rename the file or name it in report.sections"
+        diagnostics.warning(Place(file), message, hint)
+
+
+def _added(name: str, file: str) -> Section:
+    """Its title is the file's name, unless the text opens with one."""
+    appendix = name.startswith("appendix-") or name == "appendix"
+    words = re.sub(r"[-_]+", " ", PurePosixPath(file).stem)
+    title = re.sub(r"(?i)^(appendix )?(\d+ )?", "", words) or words
+    return Section(name, (title[:1].upper() + title[1:],), appendix=appendix)
+
+
+def _usual_order(generated: Sequence[Section], added: list[Section]) -> list[Section]:
+    """Added sections come before the conclusions, and added appendices after the generated ones."""
+    last = [one for one in generated if one.name == "conclusions"]
+    last += [one for one in added if one.name in _AFTER_CONCLUSIONS]
+    return sorted((*generated, *added), key=lambda one: (one.appendix, one in last))
+
+
+def _chosen(usual: list[Section], comparison: Comparison, diagnostics: Diagnostics) -> list[Section]:
+    report = comparison.settings.report
+    left = {section.name: section for section in usual}
+    known = list(left)
+    lists: dict[bool, list[Section]] = {False: [], True: []}
+    for appendix, key, names in ((False, "sections", report.sections), (True, "appendices", report.appendices)):
+        for index, typed in enumerate(names or ()):
+            name = slug(typed)
+            name = next(
+                (one for one in (name, f"appendix-{name}", name.removeprefix("appendix-")) if one in known), name
+            )
+            place = comparison.place("report", key, index)
+            if name in left:
+                lists[appendix].append(replace(left.pop(name), appendix=appendix))
+            elif name in known:
+                diagnostics.error(place, f'the section "{typed}" is listed twice')
+            elif name not in (ABSTRACT, REFERENCES):
+                hint = did_you_mean(name, known) or f"write text/{name}.md, or choose from {', '.join(known)}"
+                diagnostics.error(place, f'unknown section "{typed}" in report.{key}', hint)
+    first = [left.pop(_ALWAYS_FIRST)] if _ALWAYS_FIRST in left else []
+    for section in left.values():
+        if (report.appendices if section.appendix else report.sections) is None or section.name == _ALWAYS_LAST:
+            lists[section.appendix].append(section)
+    return [*first, *lists[False], *lists[True]]
