@@ -9,6 +9,7 @@ from decimal import Decimal
 from kcreport.evaluation.relative import divisor
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Estimate, Evaluation, PointEvaluation
+from kcreport.numbers import EXACT
 from kcreport.read.guard import guarded
 
 Datum = str | Decimal | float | bool | None
@@ -67,6 +68,14 @@ def data_tables(comparison: Comparison, evaluation: Evaluation) -> dict[str, Dat
 _FURTHER = ("comparison", "comparison_i", "comparison_j", "agrees", "d_low", "d_high", "x", "u_x", "d_rel", "U_rel")
 
 
+def relative_base(comparison: Comparison, point: PointEvaluation) -> float | None:
+    """What a difference is divided by to give a plain ratio, by the settings of [relative]."""
+    relative, by = comparison.settings.relative, divisor(comparison, point)
+    if relative is None or by is None:
+        return None
+    return float(EXACT.divide(by, Decimal("0.01" if relative.unit == "%" else relative.unit)))
+
+
 def _estimate(estimate: Estimate | None) -> Iterator[_Row]:
     if estimate:
         yield {"value": estimate.value, "u": estimate.u, "U": estimate.U}
@@ -74,7 +83,7 @@ def _estimate(estimate: Estimate | None) -> Iterator[_Row]:
 
 def _doe(comparison: Comparison, point: PointEvaluation) -> Iterator[_Row]:
     results = {seen.entry: seen.x for seen in point.observations if seen.role == "compared"}
-    whole = divisor(comparison, point) if comparison.settings.relative else None
+    whole = relative_base(comparison, point)
     for doe in point.doe:
         row: _Row = {
             "lab": doe.entry.lab,
@@ -92,7 +101,7 @@ def _doe(comparison: Comparison, point: PointEvaluation) -> Iterator[_Row]:
         if x := results.get(doe.entry):
             row["x"], row["u_x"] = x.value, x.u
         if whole:
-            row["d_rel"], row["U_rel"] = doe.d / float(whole), doe.U / abs(float(whole))
+            row["d_rel"], row["U_rel"] = doe.d / whole, doe.U / whole
         yield row
 
 

@@ -7,9 +7,7 @@ from decimal import Decimal
 from kcreport.diagnostics import Place
 from kcreport.model.comparison import Record, SideTable
 from kcreport.model.points import Entry
-
-_YES = frozenset({"true", "yes", "y", "1", "x", "ja", "j", "wahr", "oui", "vrai", "sí", "si", "verdadero"})
-_NO = frozenset({"false", "no", "n", "0", "nein", "falsch", "non", "faux", "falso"})
+from kcreport.read.dates import FLAGS
 
 
 def text_of(record: Record, column: str) -> str:
@@ -19,8 +17,7 @@ def text_of(record: Record, column: str) -> str:
 
 def truth(text: str) -> bool | None:
     """None where the text is neither yes nor no."""
-    word = text.strip().casefold()
-    return True if word in _YES else False if word in _NO else None
+    return FLAGS.get(text.strip().casefold())
 
 
 def place_of(table: SideTable, record: Record, column: str | None = None) -> Place:
