@@ -11,9 +11,7 @@ import numpy as np
 from kcreport.evaluation.arithmetic import difference, mean, median, tidy
 from kcreport.evaluation.consistency import best_weights, combination
 from kcreport.evaluation.sample import Floats, Sample, block, propagated
-from kcreport.settings.method import Method
-
-MULLER_FACTOR = 1.858
+from kcreport.settings.method import MULLER_FACTOR, Method
 
 
 @dataclass(frozen=True)

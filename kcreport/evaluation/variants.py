@@ -12,12 +12,12 @@ from kcreport.settings.method import Fit, Override, Reference, Variant
 
 
 def variant_comparison(comparison: Comparison, variant: Variant) -> Comparison:
-    """The comparison with the variant's results and method, and with no variants of its own."""
+    """The comparison with the variant's results and method. Of the variants it keeps this one, for its text."""
     settings = comparison.settings
     key: Key = ("variant", settings.variant.index(variant))
     results = comparison.result_files[variant.file] if variant.file else comparison.results
     reference = _reference(settings.reference, variant.reference)
-    changes: dict[str, Any] = {"variant": (), "reference": reference}
+    changes: dict[str, Any] = {"variant": (variant,), "reference": reference}
     if reference.method != "link":
         changes["link"] = None
     if variant.fit:

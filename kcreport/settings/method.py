@@ -25,6 +25,8 @@ Outliers = Literal["keep", "drop-largest", "largest-consistent-subset"]
 
 # Where the Monte Carlo median is only one of the other methods of the sensitivity table.
 SENSITIVITY_TRIALS = 100_000
+# Turns the median absolute deviation into the standard uncertainty of the median, with √(n − 1).
+MULLER_FACTOR = 1.858
 
 _NUMBER = r"[0-9]{1,9}(?:[.,][0-9]{1,9})?"
 _DIVISOR = re.compile(rf"({_NUMBER})?(?:[*×·]?(?:√|sqrt)(?:({_NUMBER})|\(({_NUMBER})\)))?")

@@ -1,0 +1,79 @@
+"""The section on the evaluation."""
+
+from kcreport.compose.method.consistency import consistency
+from kcreport.compose.method.contributors import contributors, correlations
+from kcreport.compose.method.equivalence import equivalence, pairs, verdict
+from kcreport.compose.method.estimators import estimators
+from kcreport.compose.method.formula import fit_equation
+from kcreport.compose.method.link import link, linked_equivalence, linked_pairs
+from kcreport.compose.method.writer import Writer, joined
+from kcreport.compose.tex import inline_math
+from kcreport.compose.voice import Voice
+from kcreport.model.comparison import Comparison
+from kcreport.model.document import Block
+from kcreport.model.evaluation import Evaluation
+from kcreport.settings.method import Variant
+
+
+def method_text(comparison: Comparison, evaluation: Evaluation, voice: Voice, prefix: str = "") -> tuple[Block, ...]:
+    """With a `prefix` for its labels, it is the text of a variant, and `comparison` is the variant's."""
+    w = Writer(comparison, evaluation, voice, prefix)
+    method = w.settings.reference.method
+    if method == "given":
+        return tuple(_given(w))
+    variant = w.settings.variant[0] if prefix and len(w.settings.variant) == 1 else None
+    opening = _variant_results(w, variant) if variant else []
+    if variant and not variant.reference:
+        same = w.paragraph("These values were evaluated by the same method as the main results.")
+        return (*opening, same, *([] if method == "link" else contributors(w)))
+    if method == "link":
+        basis = w.section("link", w.say("Link"), link(w) + correlations(w))
+        unilateral, mutual = linked_equivalence(w), linked_pairs(w)
+    else:
+        basis = w.section("reference", w.say("Reference value"), contributors(w) + correlations(w) + estimators(w))
+        basis += w.section("consistency", w.say("Consistency test"), consistency(w))
+        unilateral, mutual = equivalence(w), pairs(w)
+    return (
+        *opening,
+        *_notation(w),
+        *basis,
+        *w.section("equivalence", w.say("Degrees of equivalence"), unilateral + verdict(w)),
+        *w.section("pairs", w.say("Mutual equivalence"), mutual),
+    )
+
+
+def _notation(w: Writer) -> list[Block]:
+    symbol = inline_math(w.settings.measurand.symbol) if w.renamed else ()
+    return joined(
+        w.say("Each point is evaluated by itself.") if len(w.points) > 1 else (),
+        w.say("In what follows, {x_i} is the result of laboratory $i$, and $u_i$ is its standard uncertainty."),
+        w.say("The equations write $x$ for {symbol}, to keep it apart from their other symbols.", symbol=symbol)
+        if symbol
+        else (),
+        w.say(
+            "An expanded uncertainty $U$ is the standard uncertainty $u$ multiplied by the coverage factor $k$ = {k}.",
+            k=w.number(w.settings.coverage_factor),
+        ),
+    )
+
+
+def _given(w: Writer) -> list[Block]:
+    return [
+        w.paragraph(
+            "The evaluation was carried out separately, and this report gives its outcome unchanged. A degree of"
+            " equivalence consists of a difference $d$ and its expanded uncertainty $U(d)$. Where their ratio was not"
+            " supplied, it was computed as"
+        ),
+        w.equation("en", r"E_n = \frac{d}{U(d)}"),
+        w.paragraph(r"A result agrees if $|E_n| \le 1$."),
+    ]
+
+
+def _variant_results(w: Writer, variant: Variant) -> list[Block]:
+    if variant.fit:
+        return [
+            w.paragraph("For this evaluation each value was computed from the laboratory's own fitted parameters, as"),
+            fit_equation(w, variant.fit),
+            w.paragraph("The uncertainties are those that the laboratory reported at each point."),
+        ]
+    return [w.paragraph("This evaluation rests on a further set of results.")] if variant.file else []
