@@ -93,7 +93,7 @@ def _applied(comparison: Comparison, index: int, *, in_force: bool) -> Compariso
         return _withdrawn(comparison, index)
     if change.kind == "exclusion":
         return _edited(comparison, change, lambda result: replace(result, in_reference=False))
-    return comparison if change.already_applied else _corrected(comparison, change)
+    return _corrected(comparison, change)
 
 
 def _edited(comparison: Comparison, change: Change, edit: Callable[[Result], Result | None]) -> Comparison:

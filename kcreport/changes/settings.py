@@ -1,6 +1,6 @@
 """Takes withdrawn results out of the settings that name them, so that the pilot need not."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from kcreport.changes.scope import ResultKey, known_keys
 from kcreport.diagnostics import Place, fault
 from kcreport.model.comparison import Comparison, Key
-from kcreport.model.points import selects
+from kcreport.model.points import Entry, selects
 from kcreport.settings.base import Selector
 from kcreport.settings.method import Correlation, Evaluating
 
@@ -45,7 +45,7 @@ class _Pruner:
     def pruned(self, value: Any, key: Key) -> Any:
         if isinstance(value, tuple):
             items = [self.pruned(item, (*key, index)) for index, item in enumerate(value)]
-            self.kept[key] = [index for index, item in enumerate(items) if not self._is_void(item)]
+            self.kept[key] = [index for index, item in enumerate(value) if not self._is_void(item)]
             return tuple(items[index] for index in self.kept[key])
         if isinstance(value, BaseModel) and not isinstance(value, Selector):
             # Only keys that were given: an override keeps the values of the others.
@@ -65,9 +65,11 @@ class _Pruner:
 
     def _is_void(self, item: object) -> bool:
         if isinstance(item, Correlation):
-            return len(item.labs) < 2
-        if not isinstance(item, Selector):
-            return False
+            return bool(self._entries(item.labs, self.gone)) and len(self._entries(item.labs, self.left)) < 2
+        if isinstance(item, Selector):
+            return bool(self._entries([item], self.gone)) and not self._entries([item], self.left)
+        return False
+
+    def _entries(self, selectors: Sequence[Selector], keys: Iterable[ResultKey]) -> set[Entry]:
         axes = self.comparison.axes
-        had_results = any(selects(item, axes, entry, point) for entry, point, _ in self.gone)
-        return had_results and not any(selects(item, axes, entry, point) for entry, point, _ in self.left)
+        return {entry for entry, point, _ in keys if any(selects(one, axes, entry, point) for one in selectors)}

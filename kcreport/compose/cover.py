@@ -108,7 +108,7 @@ def _bylines(settings: Settings, affiliations: Sequence[str]) -> tuple[Byline, .
 def _details(comparison: Comparison, voice: Voice, *, preview: bool) -> Iterator[tuple[str, str]]:
     settings = comparison.settings
     stage, approval = settings.report.stage, settings.approval
-    if not comparison.anonymous:
+    if settings.pilot and not comparison.anonymous:
         yield voice.word("Pilot laboratory"), settings.pilot
     if settings.report.date:
         yield voice.word("Date"), voice.date(settings.report.date)
@@ -138,7 +138,8 @@ def make_words(voice: Voice) -> Words:
     )
 
 
-def make_colophon(evaluation: Evaluation, digest: str, voice: Voice) -> Text:
+def seeds_of(evaluation: Evaluation) -> tuple[int, ...]:
+    """Only those that were used."""
     evaluations = [evaluation, *(variant for _, variant in evaluation.variants)]
     seeds = {
         point.method.seed
@@ -146,7 +147,12 @@ def make_colophon(evaluation: Evaluation, digest: str, voice: Voice) -> Text:
         for point in each.points
         if "monte-carlo-median" in (point.method.method, *(other.method for other in point.alternatives))
     }
-    listed = voice.series(map(str, sorted(seeds)), numbers=True)
+    return tuple(sorted(seeds))
+
+
+def make_colophon(evaluation: Evaluation, digest: str, voice: Voice) -> Text:
+    seeds = seeds_of(evaluation)
+    listed = voice.series(map(str, seeds), numbers=True)
     return sentences(
         voice.say("Made with kcreport {version}.", version=__version__),
         voice.say("Seed of the Monte Carlo trials: {seed}.", seed=listed) if seeds else (),

@@ -1,7 +1,7 @@
 """From a folder to the bytes of every output. Nothing is written here."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from kcreport.cache import Cache
 from kcreport.changes import apply_changes
@@ -10,18 +10,21 @@ from kcreport.compose.cover import make_colophon, make_cover, make_words
 from kcreport.compose.generated import generate
 from kcreport.compose.history import with_history
 from kcreport.compose.language import Language
+from kcreport.compose.prose.images import read_image
 from kcreport.compose.voice import Voice
 from kcreport.diagnostics import Diagnostic, Diagnostics
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison
-from kcreport.model.document import Document
+from kcreport.model.document import Document, Image
 from kcreport.model.evaluation import Evaluation
 from kcreport.pipeline.evaluating import evaluated
 from kcreport.pipeline.options import Options
 from kcreport.pipeline.rendering import rendered
+from kcreport.pipeline.staging import Staging
 from kcreport.read import read_comparison
 from kcreport.render.context import Context
 from kcreport.versions.digest import input_digest
+from kcreport.versions.snapshot import Snapshot
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,11 @@ class Compiled:
     # By name in the output folder: "report.pdf", "data/doe.csv".
     files: dict[str, bytes]
     warnings: tuple[Diagnostic, ...]
+    digest: str
+    # For the pilot alone: the code of each laboratory, if the report is anonymous.
+    codes: dict[str, str]
+    # For the pilot alone, and only of a version that is being issued.
+    snapshot: Snapshot | None
 
 
 def compile_report(
@@ -45,36 +53,54 @@ def compile_report(
     cache = Cache.of_user() if options.cache else Cache()
     progress("Reading")
     reported = comparison or read_comparison(folder)
-    comparison = apply_changes(reported, options.preview)
-    report = comparison.settings.report
-    report = report.model_copy(update={"stage": options.stage or report.stage})
-    comparison = replace(comparison, settings=comparison.settings.model_copy(update={"report": report}))
-    settings = comparison.settings
-    diagnostics = Diagnostics(comparison.warnings)
+    changed = apply_changes(reported, options.preview)
+    diagnostics = Diagnostics(changed.warnings)
+    staging = Staging(folder, options, reported, changed, diagnostics)
 
     progress("Evaluating")
-    evaluation = evaluated(comparison, cache)
-    diagnostics.extend(evaluation.warnings)
+    named = evaluated(changed, cache)
+    diagnostics.extend(named.warnings)
+    comparison, evaluation = staging.shown(named)
 
     progress("Composing")
-    voice = Voice(Language(options.locale or settings.report.locale, folder), settings.numbers, comparison.axes)
+    voice = make_voice(folder, comparison, options.locale)
     parts = with_history(generate(comparison, evaluation, voice), comparison, voice)
-    abstract, body = assemble(parts, comparison, evaluation, voice, folder, diagnostics)
+    parts = staging.with_news(parts, named, comparison, voice)
+    abstract, body = assemble(parts, comparison, evaluation, voice, folder, diagnostics, cache, staging.aliases)
+    logo = read_logo(folder, comparison, diagnostics)
     diagnostics.raise_errors()
+    digest = input_digest(folder, reported)
     document = Document(
-        cover=make_cover(comparison, voice, None, options.version, preview=bool(options.preview)),
+        cover=make_cover(comparison, voice, logo, options.version, preview=bool(options.preview)),
         abstract=abstract,
         body=body,
         language=voice.language.tag,
         numbers=voice.numbers,
-        style=settings.style,
-        lists=settings.report.lists,
-        labs=comparison.labs,
+        style=comparison.settings.style,
         words=make_words(voice),
-        colophon=make_colophon(evaluation, input_digest(folder, reported), voice),
+        lists=comparison.settings.report.lists,
+        labs=tuple(dict.fromkeys((*comparison.labs, *(entry.lab for entry in evaluation.entries)))),
+        colophon=make_colophon(evaluation, digest, voice),
     )
+    document = staging.finished(document, named, voice)
+    diagnostics.raise_errors()
+    snapshot = staging.snapshot(document, named) if options.version else None
 
     context = Context(folder, cache, diagnostics)
     files = rendered(options.formats, comparison, evaluation, document, voice, context, progress)
     diagnostics.raise_errors()
-    return Compiled(comparison, evaluation, document, files, diagnostics.warnings)
+    codes = staging.codes.key if staging.codes else {}
+    return Compiled(comparison, evaluation, document, files, diagnostics.warnings, digest, codes, snapshot)
+
+
+def make_voice(folder: Folder, comparison: Comparison, locale: str | None) -> Voice:
+    settings = comparison.settings
+    place = None if locale else comparison.place("report", "locale")
+    return Voice(Language(locale or settings.report.locale, folder, place), settings.numbers, comparison.axes)
+
+
+def read_logo(folder: Folder, comparison: Comparison, diagnostics: Diagnostics) -> Image | None:
+    if name := comparison.settings.style.logo:
+        with diagnostics.collecting():
+            return read_image(folder, name, comparison.place("style", "logo"))
+    return None

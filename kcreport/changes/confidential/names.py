@@ -1,0 +1,112 @@
+"""Refuses an anonymous draft that still names a participant."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import replace
+
+from kcreport.changes.confidential.codes import Codes
+from kcreport.changes.confidential.passages import Passage, contents, file_passages, setting_passages, whole_word
+from kcreport.diagnostics import Diagnostic, Place
+from kcreport.folder import Folder
+from kcreport.model.comparison import Comparison
+from kcreport.model.document import Bibliography, Document
+
+_HINT = "reword it, or keep it for the named report with {% if not anonymous %} … {% endif %} in the prose"
+_IMAGE_CODE = re.compile(r'base64,[\w+/=\s]+|\s(?:d|points|transform)="[^"]*"')
+
+
+class Names:
+    """The participants' names and institutes, as they may be written."""
+
+    def __init__(self, reported: Comparison, codes: Codes) -> None:
+        settings = reported.settings
+        # An identifier such as BIPM.EM-K11 names a comparison, not a participant.
+        self._ids = [settings.id, *([settings.link.comparison] if settings.link else [])]
+        self._patterns = [(lab, re.compile(_spellings(lab))) for lab in codes.labs]
+        self._patterns += [
+            (lab.name, re.compile(whole_word(_spaced(lab.institute)), re.IGNORECASE))
+            for lab in settings.lab
+            if lab.institute.strip()
+        ]
+        slugs = {lab: re.findall(r"[^\W_]+", lab) for lab in codes.labs if len(lab) > 2 and not lab.isdigit()}
+        self._slugs = [(lab, re.compile(whole_word(r"[\W_]?".join(s)), re.IGNORECASE)) for lab, s in slugs.items() if s]
+
+    def found_in(self, text: str, *, slug: bool = False) -> list[str]:
+        """In a label or an address, which is a `slug`, case counts for nothing."""
+        text = unicodedata.normalize("NFC", text)
+        for identifier in self._ids:
+            text = re.sub(whole_word(re.escape(identifier)), " ", text)
+        patterns = self._patterns + self._slugs if slug else self._patterns
+        return list(dict.fromkeys(lab for lab, pattern in patterns if pattern.search(text)))
+
+
+def _spaced(name: str) -> str:
+    return r"\s+".join(map(re.escape, unicodedata.normalize("NFC", name).split()))
+
+
+def _spellings(lab: str) -> str:
+    if len(lab) == 1 or lab.isdigit():
+        # By itself it is a symbol or a number.
+        return whole_word(rf"(?i:lab(?:orator\w+|o?r?)|participant|institut\w*)\.?\s+{re.escape(lab)}")
+    # The parts of MIRS/IMT/LMT, or of LNE-CETIAT, name it too.
+    parts = [part for part in re.split(r"[/-]", lab) if len(part) > 2 and part.isupper()]
+    forms = {lab, *parts} | ({lab.upper(), lab.title()} if len(lab) > 3 else set())
+    return whole_word("|".join(map(_spaced, sorted(forms))))
+
+
+def named_participants(document: Document, reported: Comparison, folder: Folder, codes: Codes) -> Iterator[Diagnostic]:
+    """Whatever is in the document counts, wherever it came from. The pilot's files only tell where to mend it."""
+    names = Names(reported, codes)
+    # The sources of the methods are generated, and may be a participant's publications.
+    body = tuple(block for block in document.body if not isinstance(block, Bibliography))
+    shown = _shown(replace(document, body=body), names)
+    cited = _shown(tuple(block for block in document.body if isinstance(block, Bibliography)), names)
+    located = set()
+    for passage in _typed(reported, folder):
+        for lab in names.found_in(passage.text, slug="://" in passage.text or "{#" in passage.text):
+            if lab in shown or lab in cited or passage.place.file.startswith(("templates/", "styles/")):
+                located.add(lab)
+                yield Diagnostic(passage.place, f'this names "{lab}", and the draft is anonymous', _HINT)
+    for lab, text in shown.items():
+        if lab not in located:
+            yield Diagnostic(None, f'the anonymous draft would name "{lab}" in {text}', _HINT)
+
+
+def _shown(part: object, names: Names) -> dict[str, str]:
+    """Each laboratory that is named, with the first text that names it."""
+    shown: dict[str, str] = {}
+    for field, content in dict.fromkeys(contents(part)):
+        if isinstance(content, bytes):
+            found, where = names.found_in(_text_of_image(content)), "the text or metadata of an image"
+        elif any(sign.isalpha() for sign in content):
+            found, where = names.found_in(content, slug=field == "url"), f'"{content[:80]}"'
+            if field == "label":
+                found += [lab for lab in names.found_in(content.partition(":")[2], slug=True) if len(lab) > 3]
+        else:
+            continue
+        shown = dict.fromkeys(found, where) | shown
+    return shown
+
+
+def _text_of_image(data: bytes) -> str:
+    if b"<svg" in data[:4096]:
+        return _IMAGE_CODE.sub(" ", data.decode(errors="replace"))
+    from io import BytesIO
+
+    from PIL import Image
+
+    with Image.open(BytesIO(data)) as image:
+        values = [*image.getexif().values(), *(value for key, value in image.info.items() if key != "icc_profile")]
+    return " ".join(value.decode(errors="replace") if isinstance(value, bytes) else str(value) for value in values)
+
+
+def _typed(reported: Comparison, folder: Folder) -> Iterator[Passage]:
+    for passage in file_passages(folder, ".md", ".bib", ".html", ".css"):
+        if not passage.place.file.startswith("text/participants/"):
+            yield passage
+    # The circulation is left out of an anonymous draft.
+    settings = reported.settings.model_copy(update={"circulation": ()})
+    yield from setting_passages(replace(reported, settings=settings))
+    for table in (reported.side_tables[shown.file] for shown in settings.table if shown.file in reported.side_tables):
+        yield Passage(Place(table.file), " | ".join(table.columns))

@@ -1,0 +1,35 @@
+"""kcreport sheets"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from kcreport.cli.console import FolderArgument, progress, reporting_faults, show
+
+
+def sheets(
+    folder: FolderArgument,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write. [default: FOLDER/sheets]")] = None,
+    locale: Annotated[str | None, typer.Option(metavar="CODE", help="Language and number format.")] = None,
+) -> None:
+    """Make a PDF for each laboratory to confirm its results, and list likely slips for the pilot."""
+    from kcreport.folder import Folder
+    from kcreport.pipeline.publish import publish
+    from kcreport.sheets.making import SCREENING, TO_SEND, make_sheets
+
+    with reporting_faults():
+        source = Folder(folder)
+        with progress() as step:
+            made = make_sheets(source, locale, step)
+        show(made.warnings)
+        out = out or folder / "sheets"
+        publish(made.files, out, source)
+    count = sum(name.startswith(TO_SEND) for name in made.files)
+    typer.echo(f"A sheet for each laboratory, {count} in all. Send each only its own:\n  {out / TO_SEND}")
+    typer.echo(f"For the pilot alone:\n  {out / SCREENING}")
+    for lab, run, points, slip, _ in made.screening:
+        where = f" at {points}" if points and ";" not in points else ""
+        typer.echo(f"    {lab}{f', run {run}' if run else ''}{where}: {slip}")
+    if not made.screening:
+        typer.echo("    No result looks anomalous.")

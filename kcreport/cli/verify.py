@@ -1,0 +1,30 @@
+"""kcreport verify"""
+
+import typer
+
+from kcreport.cli.console import FolderArgument, progress, reporting_faults, show
+
+
+def verify(folder: FolderArgument) -> None:
+    """Check the checksums of each issued version, and recompute it from its frozen inputs."""
+    from kcreport.diagnostics import Place, fault
+    from kcreport.folder import Folder
+    from kcreport.versions.store import versions
+    from kcreport.versions.verifying import verify_version
+
+    sound = True
+    with reporting_faults():
+        issued = {version.name: version for version in versions(Folder(folder))}
+        if not issued:
+            raise fault(Place(str(folder)), "there is no issued version to verify", "`kcreport issue` makes the first")
+        for name, version in issued.items():
+            with progress() as step:
+                step(f"Verifying {name}")
+                faults = verify_version(version, issued)
+            show(faults)
+            typer.echo(
+                f"{name}: {'FAILED' if faults else 'the checksums hold, and the numbers follow from the inputs'}"
+            )
+            sound = sound and not faults
+    if not sound:
+        raise typer.Exit(1)

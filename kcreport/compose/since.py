@@ -1,0 +1,233 @@
+"""The section "Changes since version n" of a later Draft A. It gives no withdrawn value."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+from kcreport.compose.generated.scale import in_unit
+from kcreport.compose.parts import Parts, Section
+from kcreport.compose.voice import Voice, sentences
+from kcreport.model.comparison import Comparison
+from kcreport.model.document import Block, Listing, Paragraph
+from kcreport.model.points import Entry, Point
+from kcreport.model.table import Cell, Column, Group, Row, Table
+from kcreport.model.text import Text
+from kcreport.versions.difference import Difference, Move, PointDifference, changed_fields
+from kcreport.versions.snapshot import ResultRow, Value
+
+SECTION = "changes-since"
+
+
+def with_changes_since(
+    parts: Parts,
+    difference: Difference,
+    version: int,
+    comparison: Comparison,
+    voice: Voice,
+    shown: Callable[[Entry], Entry],
+) -> Parts:
+    """`shown` gives the entry that the report shows for a real one: itself, or its code."""
+    blocks = tuple(_Since(difference, version, comparison, voice, shown).blocks(parts))
+    section = Section(SECTION, voice.say("Changes since version {n}", n=version), blocks)
+    return replace(parts, sections=(section, *parts.sections))
+
+
+class _Since:
+    def __init__(
+        self,
+        difference: Difference,
+        version: int,
+        comparison: Comparison,
+        voice: Voice,
+        shown: Callable[[Entry], Entry],
+    ) -> None:
+        self.difference, self.version, self.voice, self.shown = difference, version, voice, shown
+        self.comparison = comparison
+        self.settings = comparison.settings
+        self.points = [point for point in difference.points if not point.variant and self._fits(point.at)]
+        self.results = [move for move in difference.results if self._fits(move.either.at)]
+        if comparison.anonymous:
+            self.results.sort(key=lambda move: shown(move.either.key[0]).lab)
+
+    def blocks(self, parts: Parts) -> Iterator[Block]:
+        voice = self.voice
+        if not self.difference:
+            yield voice.paragraph("Nothing has changed since version {n}.", n=self.version)
+            return
+        news = tuple((Paragraph(text),) for text in (*self._results(), *self._documents(parts)) if text)
+        if news:
+            yield voice.paragraph("This version differs from version {n} as follows.", n=self.version)
+            yield Listing(news)
+        yield from self._corrected()
+        yield from self._values(voice.say("These reference values have changed."), lambda point: point.reference)
+        yield from self._values(voice.say("The link has changed at these points."), lambda point: point.link)
+        yield from self._verdicts()
+
+    def _fits(self, point: Point) -> bool:
+        """A point of an earlier version may belong to other axes."""
+        axes = self.comparison.axes
+        return len(point) == len(axes) and all(
+            not axis.numeric or text.removeprefix("-").replace(".", "", 1).isdecimal()
+            for axis, text in zip(axes, point, strict=True)
+        )
+
+    def _who(self, entry: Entry) -> Text:
+        return self.voice.entry(self.shown(entry))
+
+    def _grouped(self, keep: Callable[[Move[ResultRow]], bool]) -> Iterator[tuple[Text, int]]:
+        entries = [move.either.key[0] for move in self.results if keep(move)]
+        return ((self._who(entry), entries.count(entry)) for entry in dict.fromkeys(entries))
+
+    def _results(self) -> Iterator[Text]:
+        voice = self.voice
+        for lab, n in self._grouped(lambda move: move.new is None):
+            yield voice.count("One result of {lab} is withdrawn.", "{n} results of {lab} are withdrawn.", n, lab=lab)
+        for lab, n in self._grouped(lambda move: move.old is None):
+            yield voice.count("One result of {lab} is new.", "{n} results of {lab} are new.", n, lab=lab)
+        for lab, n in self._grouped(lambda move: bool(_fields(move) - {"in_reference"})):
+            yield voice.count("One result of {lab} is corrected.", "{n} results of {lab} are corrected.", n, lab=lab)
+        for lab, n in self._grouped(lambda move: "in_reference" in _fields(move) and not move.either.in_reference):
+            yield voice.count(
+                "One result of {lab} is now excluded from the reference value.",
+                "{n} results of {lab} are now excluded from the reference value.",
+                n,
+                lab=lab,
+            )
+        for lab, n in self._grouped(lambda move: "in_reference" in _fields(move) and move.either.in_reference):
+            yield voice.count(
+                "One result of {lab} is no longer excluded from the reference value.",
+                "{n} results of {lab} are no longer excluded from the reference value.",
+                n,
+                lab=lab,
+            )
+        if n := sum(move.new is not None for move in self.difference.changes):
+            yield voice.count(
+                "One entry in the record of changes is new or updated.",
+                "{n} entries in the record of changes are new or updated.",
+                n,
+            )
+
+    def _documents(self, parts: Parts) -> Iterator[Text]:
+        voice, difference = self.voice, self.difference
+        # The name of a key or a file may hold a laboratory's, so only tables and sections are named.
+        tables = dict.fromkeys(key.replace("[", ".").partition(".")[0] for key in difference.settings)
+        if named := [name for name in tables if name in type(self.settings).model_fields and name != "draft"]:
+            yield voice.say("These settings have changed: {names}.", names=voice.series(named))
+        if difference.prose:
+            titles = [section.title for section in parts.sections if f"text/{section.name}.md" in difference.prose]
+            if len(titles) == len(difference.prose):
+                yield voice.say("The text of these sections is revised: {titles}.", titles=voice.series(titles))
+            else:
+                yield voice.say("The text is revised.")
+        if difference.files.keys() & self.comparison.side_tables.keys():
+            yield voice.say("Supporting tables have changed.")
+        for variant in self.settings.variant:
+            if any(point.variant == variant.name for point in difference.points):
+                yield voice.say("The evaluation “{title}” has changed.", title=variant.title)
+
+    def _corrected(self) -> Iterator[Block]:
+        voice, k = self.voice, self.settings.coverage_factor
+        rows = []
+        for move in self.results:
+            if move.old and move.new and _fields(move) & {"value", "u"}:
+                entry = self.shown(move.new.key[0])
+                stub = (Cell(voice.entry(entry)), *self._point_cells(move.new.at))
+                cells = (cell for row in (move.old, move.new) for cell in self._result_cells(row, k))
+                rows.append(Row((*stub, *cells), entry.lab))
+        if rows:
+            yield voice.paragraph("These results were corrected.")
+            yield self._table((Column(voice.say("Laboratory"), "left"), *self._point_columns()), rows)
+
+    def _result_cells(self, row: ResultRow, k: Decimal) -> tuple[Cell, Cell]:
+        numbers = self.voice.numbers
+        return Cell(numbers.exact(row.value)), Cell(numbers.uncertainty(k * row.u))
+
+    def _values(self, lead: Text, of: Callable[[PointDifference], Move[Value] | None]) -> Iterator[Block]:
+        rows = []
+        for point in self.points:
+            if move := of(point):
+                old, new = self._value_cells(move.old), self._value_cells(move.new)
+                if old != new:
+                    rows.append(Row((*self._point_cells(point.at), *old, *new)))
+        if rows:
+            yield Paragraph(lead)
+            yield self._table(self._point_columns(), rows)
+
+    def _value_cells(self, value: Value | None) -> tuple[Cell, Cell]:
+        if value is None:
+            return Cell("–"), Cell("–")
+        numbers = self.voice.numbers
+        if not value.U:
+            return Cell(numbers.exact(value.value)), Cell("0")
+        decimals = self.settings.numbers.decimals.get("reference", numbers.decimals(value.U))
+        return Cell(numbers.fixed(value.value, decimals)), Cell(numbers.uncertainty(value.U, decimals))
+
+    def _point_columns(self) -> tuple[Column, ...]:
+        return tuple(
+            Column(self._heading((axis.name,), axis.unit), "number" if axis.numeric else "left")
+            for axis in self.voice.axes
+        )
+
+    def _point_cells(self, point: Point) -> Iterable[Cell]:
+        return (Cell(self.voice.coordinate(axis, text)) for axis, text in zip(self.voice.axes, point, strict=True))
+
+    def _heading(self, name: Text, unit: str) -> Text:
+        return in_unit(self.voice.numbers, unit).heading(name)
+
+    def _table(self, stub: tuple[Column, ...], rows: Sequence[Row]) -> Table:
+        """Without a caption it takes no number, so the other tables keep those that the comments refer to."""
+        voice, unit = self.voice, self.settings.measurand.unit
+        columns = (Column(self._heading(voice.say("Value"), unit)), Column(self._heading(voice.fill("$U$"), unit)))
+        groups = (Group(columns, voice.say("Version {n}", n=self.version)), Group(columns, voice.say("This version")))
+        return Table("", (), stub, groups, tuple(rows))
+
+    def _verdicts(self) -> Iterator[Block]:
+        voice = self.voice
+        flips = tuple((Paragraph(text),) for point in self.points for text in self._flips(point))
+        pairs = sum(len(point.pairs) for point in self.points)
+        mutual = voice.count(
+            "The verdict on one pair of results has changed.",
+            "The verdicts on {n} pairs of results have changed.",
+            pairs,
+        )
+        if flips:
+            yield voice.paragraph("These verdicts have changed.")
+            yield Listing(flips)
+        unchanged = () if flips else voice.say("No verdict on agreement with the reference value has changed.")
+        if unchanged or pairs:
+            yield Paragraph(sentences(unchanged, mutual if pairs else ()))
+
+    def _flips(self, point: PointDifference) -> Iterator[Text]:
+        voice = self.voice
+        flips = list(point.verdicts)
+        if self.comparison.anonymous:
+            flips.sort(key=lambda flip: self.shown(flip[1].entry))
+        for old, new in flips:
+            what = self._who(new.entry)
+            if point.at:
+                what = voice.say("{lab}, at {points}", lab=what, points=voice.point(point.at))
+            was, now = voice.numbers.fixed(old.En, 2), voice.numbers.fixed(new.En, 2)
+            if new.agrees:
+                yield voice.say(
+                    r"{what}: now agrees with the reference value ($E_\mathrm{n}$ was {was} and is {now}).",
+                    what=what,
+                    was=was,
+                    now=now,
+                )
+            else:
+                yield voice.say(
+                    r"{what}: no longer agrees with the reference value ($E_\mathrm{n}$ was {was} and is {now}).",
+                    what=what,
+                    was=was,
+                    now=now,
+                )
+        if point.consistent is not None:
+            passes = voice.say(r"The $\chi^2$ test now passes.")
+            verdict = passes if point.consistent else voice.say(r"The $\chi^2$ test now fails.")
+            yield (
+                voice.fill("{point}: {verdict}", point=voice.point(point.at), verdict=verdict) if point.at else verdict
+            )
+
+
+def _fields(move: Move[ResultRow]) -> set[str]:
+    return set(changed_fields(move.old, move.new)) if move.old and move.new else set()

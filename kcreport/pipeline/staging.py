@@ -1,0 +1,108 @@
+"""What the stage adds to a report: codes for names, the changes since the last draft, and the guards."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from decimal import Decimal
+
+from kcreport.changes.confidential.anonymous import anonymised
+from kcreport.changes.confidential.codes import Codes
+from kcreport.changes.confidential.names import named_participants
+from kcreport.changes.confidential.numbers import Figure, quoted_secrets
+from kcreport.compose.cover import with_paragraph_numbers
+from kcreport.compose.parts import Parts
+from kcreport.compose.since import with_changes_since
+from kcreport.compose.voice import Voice
+from kcreport.diagnostics import Diagnostics, InputError, fault
+from kcreport.folder import Folder
+from kcreport.model.comparison import Comparison
+from kcreport.model.document import Document
+from kcreport.model.evaluation import Evaluation
+from kcreport.model.points import Entry
+from kcreport.pipeline.options import Options
+from kcreport.versions.capture import capture
+from kcreport.versions.difference import compare
+from kcreport.versions.marks import appearance, printed_tables, with_marks
+from kcreport.versions.snapshot import Snapshot
+from kcreport.versions.store import Version, versions
+
+
+class Staging:
+    """`reported` is the comparison as read, and `comparison` has its changes applied. Both hold the real names."""
+
+    def __init__(
+        self, folder: Folder, options: Options, reported: Comparison, comparison: Comparison, diagnostics: Diagnostics
+    ) -> None:
+        self.folder, self.options, self.reported, self.diagnostics = folder, options, reported, diagnostics
+        settings = comparison.settings
+        self.stage = options.stage or settings.report.stage
+        report = settings.report.model_copy(update={"stage": self.stage})
+        self.comparison = replace(comparison, settings=settings.model_copy(update={"report": report}))
+        is_draft_a = self.stage == "draft-a"
+        if options.anonymous and not is_draft_a:
+            raise fault(None, "only Draft A can be anonymous", "add --stage draft-a")
+        anonymous = settings.draft.anonymous if options.anonymous is None else options.anonymous
+        self.codes = Codes(reported) if anonymous and is_draft_a else None
+        self._marked_from: Version | None = None
+
+    @property
+    def aliases(self) -> Mapping[Entry, Entry]:
+        return self.codes.aliases if self.codes else {}
+
+    def shown(self, evaluation: Evaluation) -> tuple[Comparison, Evaluation]:
+        return anonymised(self.comparison, evaluation, self.codes) if self.codes else (self.comparison, evaluation)
+
+    def with_news(self, parts: Parts, evaluation: Evaluation, shown: Comparison, voice: Voice) -> Parts:
+        """A Draft A opens with what has changed since the last one."""
+        drafts = list(self._drafts(last_only=True)) if self.stage == "draft-a" else []
+        if not drafts:
+            return parts
+        old = drafts[-1].snapshot
+        difference = compare(old, capture(self.folder, self.reported, self.comparison, evaluation, old.files))
+        if not difference and self.options.version is None:
+            return parts
+        self._marked_from = drafts[-1]
+        entry = self.codes.entry if self.codes else lambda entry: entry
+        return with_changes_since(parts, difference, drafts[-1].number, shown, voice, entry)
+
+    def finished(self, document: Document, evaluation: Evaluation, voice: Voice) -> Document:
+        """With its marks and numbers to comment by, and checked for what it must not show."""
+        settings = self.comparison.settings
+        if (last := self._marked_from) and last.snapshot.appearance == appearance(document, anonymous=bool(self.codes)):
+            note = voice.say("Highlighted cells differ from version {n}.", n=last.number)
+            document = with_marks(document, last.snapshot.tables, note)
+        if self.stage == "draft-a":
+            document = replace(document, line_numbers=settings.draft.numbering == "lines")
+            document = with_paragraph_numbers(document) if settings.draft.numbering == "paragraphs" else document
+        elif not self.options.preview:
+            drafted = [figure for draft in self._drafts() for figure in _figures(draft.snapshot)]
+            self.diagnostics.extend(
+                quoted_secrets(document, self.reported, self.comparison, evaluation, self.folder, drafted)
+            )
+        if self.codes:
+            self.diagnostics.extend(named_participants(document, self.reported, self.folder, self.codes))
+        return document
+
+    def snapshot(self, document: Document, evaluation: Evaluation) -> Snapshot:
+        """What `issue` freezes."""
+        printed = {"tables": printed_tables(document), "appearance": appearance(document, anonymous=bool(self.codes))}
+        return capture(self.folder, self.reported, self.comparison, evaluation).model_copy(update=printed)
+
+    def _drafts(self, *, last_only: bool = False) -> Iterator[Version]:
+        """The issued versions of Draft A. One that is damaged stops `issue`, but a build goes on without it."""
+        drafts = [version for version in versions(self.folder) if version.stage == "draft-a"]
+        for draft in drafts[-1:] if last_only else drafts:
+            try:
+                _ = draft.snapshot
+            except InputError as error:
+                if self.options.version is not None:
+                    raise
+                self.diagnostics.extend(replace(found, severity="warning") for found in error.diagnostics)
+            else:
+                yield draft
+
+
+def _figures(snapshot: Snapshot) -> Iterator[Figure]:
+    yield from (Figure(row.lab, number) for row in snapshot.results for number in (row.value, row.u))
+    for point in snapshot.points:
+        yield from (Figure("", value.value, computed=True) for value in (point.reference, point.link) if value)
+        yield from (Figure(doe.entry.lab, Decimal(str(doe.d)), computed=True) for doe in point.doe)

@@ -1,0 +1,83 @@
+"""Which results look anomalous.
+
+They are held against the median. A slip by a factor of ten drags a weighted mean away from everyone,
+and every laboratory would then be asked to check its figures.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from statistics import median
+
+from kcreport.model.evaluation import Evaluation, Observation, PointEvaluation
+from kcreport.model.points import Entry, Point
+from kcreport.numbers import EXACT, as_decimal
+
+# The standard deviation of the median of normal values, over that of their mean: √(π/2).
+_MEDIAN_EFFICIENCY = 1.253
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """A result beside what the other laboratories suggest for it."""
+
+    entry: Entry
+    point: Point
+    # Both as the laboratory would have reported them, before any correction for drift or loops.
+    value: Decimal
+    expected: Decimal
+    u: float
+    # Of `expected`, with the instability of the transfer standard.
+    u_expected: float
+    # The median of the other laboratories' uncertainties.
+    u_others: float
+    k: float
+    anomalous: bool
+    # The runs behind it, where the pilot enters with a mean or a median.
+    sources: tuple[Entry, ...] = ()
+
+    def misfit(self, value: Decimal | None = None, u: float | None = None) -> float:
+        """|En| against the others, for this value and uncertainty or for ones that may have been meant."""
+        difference = EXACT.subtract(self.value if value is None else value, self.expected)
+        return abs(float(difference)) / (self.k * math.hypot(self.u if u is None else u, self.u_expected))
+
+
+def readings(evaluation: Evaluation, k: float) -> list[Reading]:
+    return [reading for point in evaluation.points for reading in _at_point(point, k)]
+
+
+def _at_point(point: PointEvaluation, k: float) -> Iterator[Reading]:
+    # A result from a disturbed artefact has its explanation already.
+    compared = [each for each in point.observations if each.role == "compared" and not each.disturbed]
+    if len({each.entry.lab for each in compared}) < 2:
+        return
+    found = [_reading(each, compared, point, k) for each in compared]
+    # What the report itself will call a disagreement counts too, unless a gross slip is behind it.
+    dragged = any(reading.anomalous for reading in found) and "median" not in point.method.method
+    disagreeing = set() if dragged else {doe.entry for doe in point.doe if not doe.agrees}
+    for reading in found:
+        yield replace(reading, anomalous=True) if reading.entry in disagreeing else reading
+
+
+def _reading(own: Observation, compared: list[Observation], point: PointEvaluation, k: float) -> Reading:
+    others = [each for each in compared if each.entry.lab != own.entry.lab]
+    # The median of two others would follow a slip in either, so the laboratory's own result then takes part.
+    panel = compared if len(others) == 2 else others
+    offsets = [float(EXACT.subtract(each.x.value, own.x.value)) for each in panel]
+    u_others = median(each.x.u for each in others)
+    u_median = u_others * (_MEDIAN_EFFICIENCY if len(others) > 2 else 1) / math.sqrt(len(others))
+    typed = own.reported or own.x
+    reading = Reading(
+        entry=own.entry,
+        point=point.point,
+        value=typed.value,
+        expected=EXACT.add(typed.value, as_decimal(median(offsets))),
+        u=own.x.u,
+        u_expected=math.hypot(u_median, point.stability.u if point.stability else 0),
+        u_others=u_others,
+        k=k,
+        anomalous=False,
+        sources=tuple(run for run in own.pilot_runs if run.lab == own.entry.lab),
+    )
+    return replace(reading, anomalous=reading.misfit() > 1)

@@ -1,0 +1,88 @@
+"""The files of `kcreport sheets`: those to send, and apart from them those for the pilot."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+from kcreport.cache import Cache
+from kcreport.changes import apply_changes
+from kcreport.changes.confidential.codes import Codes
+from kcreport.changes.confidential.private_csv import key_table, text_table
+from kcreport.changes.scope import describe_point
+from kcreport.diagnostics import Diagnostic, Diagnostics, Place, fault
+from kcreport.folder import Folder
+from kcreport.model.points import Axis
+from kcreport.pipeline.compile import make_voice, read_logo
+from kcreport.pipeline.evaluating import evaluated
+from kcreport.read import read_comparison
+from kcreport.render.context import Context
+from kcreport.render.pdf import render_pdf
+from kcreport.sheets.anomalies import readings
+from kcreport.sheets.screening import Suspicion, screen
+from kcreport.sheets.sheet import make_sheet
+from kcreport.versions.store import PRIVATE
+
+TO_SEND = "to-send"
+SCREENING = f"{PRIVATE}/screening.csv"
+
+_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
+_LONGEST_NAME = 50
+
+
+@dataclass(frozen=True)
+class Sheets:
+    files: dict[str, bytes]
+    # Laboratory, run, points, likely slip, evidence.
+    screening: tuple[tuple[str, ...], ...]
+    warnings: tuple[Diagnostic, ...]
+
+
+def make_sheets(
+    folder: Folder, locale: str | None = None, progress: Callable[[str], None] = lambda step: None
+) -> Sheets:
+    reported = read_comparison(folder)
+    comparison = apply_changes(reported)
+    if not comparison.results:
+        raise fault(Place("results.csv"), "there are no reported results to confirm", "the sheets show that file")
+    settings, cache, diagnostics = comparison.settings, Cache.of_user(), Diagnostics(comparison.warnings)
+    progress("Evaluating")
+    found = readings(evaluated(comparison, cache), float(settings.coverage_factor))
+    queried = {(entry, one.point) for one in found if one.anomalous for entry in (one.entry, *one.sources)}
+    screening = tuple(_row(suspicion, comparison.axes) for suspicion in screen(found, comparison.axes))
+    codes = Codes(reported).key if settings.draft.secret else {}
+    voice, logo = make_voice(folder, comparison, locale), read_logo(folder, comparison, diagnostics)
+    diagnostics.raise_errors()
+
+    files = {}
+    for lab, name in zip(comparison.labs, file_names(comparison.labs), strict=True):
+        progress(f"Making the sheet of {lab}")
+        own = [result for result in comparison.results if result.entry.lab == lab]
+        sheet = make_sheet(own, queried, codes.get(lab), settings, voice, logo)
+        files[f"{TO_SEND}/{name}.pdf"] = render_pdf(sheet, Context(folder, cache, diagnostics))
+    diagnostics.raise_errors()
+    files[SCREENING] = text_table([("lab", "run", "points", "likely slip", "evidence"), *screening])
+    if codes:
+        files[f"{PRIVATE}/codes.csv"] = key_table(codes)
+    return Sheets(files, screening, diagnostics.warnings)
+
+
+def file_names(labs: Iterable[str]) -> list[str]:
+    """Names that every system allows, and that differ even where case and accents count for nothing."""
+    names: list[str] = []
+    taken: set[str] = set()
+    for lab in labs:
+        stem = re.sub(r"[\W_]+", "-", unicodedata.normalize("NFKC", lab))[:_LONGEST_NAME].strip("-") or "lab"
+        name = stem = f"lab-{stem}" if _WINDOWS_DEVICE.fullmatch(stem) else stem
+        number = 1
+        while name.casefold() in taken:
+            number += 1
+            name = f"{stem}_{number}"
+        taken.add(name.casefold())
+        names.append(name)
+    return names
+
+
+def _row(suspicion: Suspicion, axes: Sequence[Axis]) -> tuple[str, ...]:
+    points = "; ".join(describe_point(point, axes) for point in suspicion.points)
+    return suspicion.entry.lab, suspicion.entry.run, points, suspicion.slip, suspicion.evidence

@@ -1,0 +1,109 @@
+"""One laboratory's sheet. It is given that laboratory's results alone, so it can show nothing of any other."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from decimal import Decimal
+
+from kcreport.compose.cover import make_words
+from kcreport.compose.generated.scale import in_unit
+from kcreport.compose.voice import Voice
+from kcreport.model.comparison import Result
+from kcreport.model.document import Block, Cover, Document, Image
+from kcreport.model.points import Entry, Point
+from kcreport.model.table import Cell, Column, Group, Row, Table
+from kcreport.model.text import Span
+from kcreport.numbers import EXACT
+from kcreport.settings.root import Settings
+
+_QUERY = "†"
+# An uncertainty with more digits than this is a quotient, such as U/1.96, and not what was typed.
+_TYPED_DIGITS = 6
+
+
+def make_sheet(
+    results: Sequence[Result],
+    queried: Collection[tuple[Entry, Point]],
+    code: str | None,
+    settings: Settings,
+    voice: Voice,
+    logo: Image | None,
+) -> Document:
+    lab = results[0].entry.lab
+    details = [(voice.word("Laboratory"), lab), (voice.word("Measurand"), settings.measurand.name)]
+    cover = Cover(
+        id=settings.id,
+        title=settings.title,
+        stage="draft-a",
+        stage_name=voice.word("Results to confirm"),
+        details=tuple(details),
+        mark=voice.word("Confidential to {lab} and the pilot", lab=lab),
+        logo=logo,
+    )
+    flags = [(result.entry, result.point) in queried for result in results]
+    return Document(
+        cover=cover,
+        abstract=(),
+        body=tuple(_letter(_table(results, flags, settings, voice), any(flags), code, voice)),
+        language=voice.language.tag,
+        numbers=voice.numbers,
+        style=settings.style,
+        words=make_words(voice),
+        kind="sheet",
+    )
+
+
+def _letter(table: Table, queried: bool, code: str | None, voice: Voice) -> Iterator[Block]:
+    yield voice.paragraph(
+        "These are your results as the pilot laboratory holds them. Please compare them with your own records, "
+        "and confirm them or report any difference before the first draft of the report is circulated."
+    )
+    if queried:
+        yield voice.paragraph(
+            "Please check the figures marked {mark} once more for numerical errors. "
+            "So that your results stay independent, the pilot can tell you nothing more about them.",
+            mark=_QUERY,
+        )
+    yield table
+    if code:
+        yield voice.paragraph("In an anonymous draft your code is {code}.", code=(Span("bold", (code,)),))
+
+
+def _table(results: Sequence[Result], flags: Sequence[bool], settings: Settings, voice: Voice) -> Table:
+    k, numbers = settings.coverage_factor, voice.numbers
+    heading = in_unit(numbers, settings.measurand.unit).heading
+    stub = [(column, cell) for column, cell in _stub(voice) if any(map(cell, results))]
+    rows = tuple(
+        Row(
+            (
+                *(Cell(cell(result)) for _, cell in stub),
+                Cell(numbers.exact(result.value), _QUERY if flag else ""),
+                *(Cell(_uncertainty(u, voice)) for u in (result.u, EXACT.multiply(k, result.u))),
+            )
+        )
+        for result, flag in zip(results, flags, strict=True)
+    )
+    columns = tuple(Column(heading(name)) for name in (voice.say("Value"), voice.fill("$u$"), voice.fill("$U$")))
+    note = voice.say(
+        "$u$ is the standard uncertainty, and $U$ the expanded uncertainty with $k$ = {k}.", k=numbers.exact(k)
+    )
+    return Table("", (), tuple(column for column, _ in stub), (Group(columns),), rows, (note,))
+
+
+def _stub(voice: Voice) -> Iterator[tuple[Column, Callable[[Result], str]]]:
+    def coordinate(index: int) -> Callable[[Result], str]:
+        return lambda result: voice.coordinate(voice.axes[index], result.point[index])
+
+    yield Column(voice.say("Run"), "left"), lambda result: result.entry.run
+    yield Column(voice.say("Cycle"), "left"), lambda result: result.cycle
+    yield Column(voice.say("Date"), "left"), lambda result: voice.date(result.date) if result.date else ""
+    for index, axis in enumerate(voice.axes):
+        name = in_unit(voice.numbers, axis.unit).heading((axis.name,))
+        yield Column(name, "number" if axis.numeric else "left"), coordinate(index)
+    actual = Column(voice.say("Actual point"))
+    yield actual, lambda result: "" if result.actual is None else voice.numbers.exact(result.actual)
+
+
+def _uncertainty(u: Decimal, voice: Voice) -> str:
+    """With every digit that was typed: the sheet is for checking, so it rounds as little as it can."""
+    if len(u.as_tuple().digits) <= _TYPED_DIGITS:
+        return voice.numbers.exact(u)
+    return voice.numbers.significant(u, _TYPED_DIGITS - 2)

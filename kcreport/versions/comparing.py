@@ -1,0 +1,42 @@
+"""Compares an issued version with another, or with the working folder."""
+
+from dataclasses import dataclass
+
+from kcreport.cache import Cache
+from kcreport.changes import apply_changes
+from kcreport.diagnostics import Diagnostic
+from kcreport.folder import Folder
+from kcreport.model.points import Axis
+from kcreport.pipeline.evaluating import evaluated
+from kcreport.read import read_comparison
+from kcreport.versions.accounting import unaccounted
+from kcreport.versions.capture import capture
+from kcreport.versions.difference import Difference, compare
+from kcreport.versions.snapshot import Snapshot
+from kcreport.versions.store import latest, version_named, versions
+
+
+@dataclass(frozen=True)
+class Compared:
+    old: str
+    new: str
+    difference: Difference
+    axes: tuple[Axis, ...]
+    # What would stop the next `issue`.
+    unaccounted: tuple[Diagnostic, ...] = ()
+
+
+def compare_versions(folder: Folder, first: str, second: str | None = None) -> Compared:
+    old = version_named(folder, first)
+    if second is not None:
+        new = version_named(folder, second)
+        return Compared(old.name, new.name, compare(old.snapshot, new.snapshot), _axes(new.snapshot))
+    reported = read_comparison(folder)
+    comparison = apply_changes(reported)
+    working = capture(folder, reported, comparison, evaluated(comparison, Cache.of_user()), old.snapshot.files)
+    faults = unaccounted(old.snapshot, working, reported, old.name) if latest(versions(folder)) == old else []
+    return Compared(old.name, "the working folder", compare(old.snapshot, working), _axes(working), tuple(faults))
+
+
+def _axes(snapshot: Snapshot) -> tuple[Axis, ...]:
+    return tuple(Axis(column, column, unit) for column, unit in snapshot.axes.items())

@@ -1,0 +1,119 @@
+"""Makes the next version of a stage, if the history accounts for it."""
+
+import platform
+import posixpath
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from importlib import metadata
+from pathlib import Path
+
+from kcreport.changes.confidential.private_csv import key_table
+from kcreport.compose.cover import seeds_of
+from kcreport.diagnostics import Diagnostic, Place, fault
+from kcreport.folder import Folder
+from kcreport.pipeline.compile import Compiled, compile_report
+from kcreport.pipeline.options import Options
+from kcreport.read import read_comparison
+from kcreport.version import __version__
+from kcreport.versions.accounting import unaccounted
+from kcreport.versions.freeze import freeze
+from kcreport.versions.snapshot import FORMAT, as_json
+from kcreport.versions.store import (
+    CHECKSUMS,
+    INPUTS,
+    ISSUED,
+    MANIFEST,
+    PRIVATE,
+    SNAPSHOT,
+    Manifest,
+    Predecessor,
+    Version,
+    latest,
+    versions,
+)
+
+_PACKAGES = (
+    *("babel", "fonttools", "jinja2", "markdown-it-py", "matplotlib", "numpy", "pydantic", "python-calamine"),
+    *("python-docx", "scipy", "weasyprint", "xlsxwriter", "ziamath"),
+)
+_README = """\
+This folder is for the pilot alone. Do not send it with the report.
+
+It holds the inputs of this version, with every withdrawn, superseded and refused value,
+and the names behind the codes of an anonymous draft.
+
+Change nothing here: `kcreport verify` checks this version against it.
+"""
+
+
+class Refused(Exception):
+    """The input is sound, but it may not be issued. `reasons` says why."""
+
+    def __init__(self, summary: str, reasons: Iterable[Diagnostic]) -> None:
+        super().__init__(summary)
+        self.reasons = tuple(reasons)
+
+
+@dataclass(frozen=True)
+class Issued:
+    path: Path
+    compiled: Compiled
+
+
+def issue_version(folder: Folder, options: Options, progress: Callable[[str], None] = lambda step: None) -> Issued:
+    """Everything is computed anew, whatever is in the cache or in build/."""
+    if options.preview:
+        raise fault(None, "a preview cannot be issued", 'set decision = "accepted" in changes.toml first')
+    reported = read_comparison(folder)
+    stage = options.stage or reported.settings.report.stage
+    earlier = versions(folder)
+    last = latest(earlier)
+    number = 1 + max((version.number for version in earlier if version.stage == stage), default=0)
+    options = replace(options, stage=stage, version=number, cache=False)
+    compiled = compile_report(folder, options, progress, reported)
+    assert compiled.snapshot
+    if last and (faults := unaccounted(last.snapshot, compiled.snapshot, reported, last.name)):
+        raise Refused(f"the results differ from {last.name}, and changes.toml does not account for it", faults)
+    if stage == "final" and compiled.warnings:
+        raise Refused("a final report needs every change decided and every warning dealt with", compiled.warnings)
+
+    progress("Freezing the version")
+    private = {
+        f"{PRIVATE}/README.txt": _README.encode(),
+        MANIFEST: as_json(_manifest(compiled, options, last)),
+        SNAPSHOT: as_json(compiled.snapshot),
+        **({f"{PRIVATE}/codes.csv": key_table(compiled.codes)} if compiled.codes else {}),
+        **_frozen_inputs(folder.inputs),
+    }
+    if [version.name for version in versions(folder)] != [version.name for version in earlier]:
+        raise fault(Place(ISSUED), "another run has just issued a version, so this run issued nothing", "issue again")
+    return Issued(freeze(folder.path(ISSUED), f"{stage}-{number}", compiled.files | private), compiled)
+
+
+def _frozen_inputs(inputs: Mapping[str, bytes]) -> dict[str, bytes]:
+    frozen = {}
+    for name, content in inputs.items():
+        plain = posixpath.normpath(name.replace("\\", "/"))
+        if plain.startswith(("/", "../")) or plain[1:2] == ":" or not plain.isprintable():
+            raise fault(Place(name), "a file named in this way cannot be frozen", "name it from the comparison folder")
+        frozen[f"{INPUTS}/{plain}"] = content
+    return frozen
+
+
+def _manifest(compiled: Compiled, options: Options, last: Version | None) -> Manifest:
+    assert options.stage and options.version
+    settings = compiled.comparison.settings
+    return Manifest(
+        format=FORMAT,
+        id=settings.id,
+        stage=options.stage,
+        number=options.version,
+        sequence=last.manifest.sequence + 1 if last else 1,
+        follows=Predecessor(name=last.name, sha256=last.sha256(CHECKSUMS)) if last else None,
+        locale=options.locale or settings.report.locale,
+        anonymous=compiled.comparison.anonymous,
+        seeds=seeds_of(compiled.evaluation),
+        digest=compiled.digest,
+        packages={"kcreport": __version__, "python": platform.python_version()}
+        | {name: metadata.version(name) for name in _PACKAGES},
+    )
