@@ -58,7 +58,8 @@ def _painted(svg: bytes, typefaces: Sequence[Typeface]) -> Bitmap:
     from lxml import etree
     from resvg_py import svg_to_bytes
 
-    root = etree.fromstring(svg, etree.XMLParser(resolve_entities="internal", no_network=True, huge_tree=False))
+    parser = etree.XMLParser(resolve_entities="internal", no_network=True)  # type: ignore[arg-type]
+    root = etree.fromstring(svg, parser)
     for element in root.iter("{*}*"):
         inside = "data:" if etree.QName(element).localname == "image" else ("data:", "#")
         for name, target in element.items():

@@ -3,9 +3,14 @@
 import datetime
 import math
 import random
+import re
+from xml.etree import ElementTree
 
 from kcreport.model.chart import Band, Category, HeatMap, Mark, Panel, Plot, Series, Tile
+from kcreport.model.document import Figure
 from kcreport.model.text import Math, Span
+from kcreport.render.charts import chart_svgs
+from tests.support.documents import document_of
 
 D = (Span("italic", ("d",)), " / hPa")
 EN = (Span("italic", ("E",)), Span("sub", ("n",)))
@@ -131,3 +136,40 @@ GALLERY = {
     "small-heat-map": lambda: heat_map(FOURTEEN[:5], 3),
     "large-heat-map": lambda: heat_map(LONG, 50),
 }
+
+
+def drawn(chart, context, **changes):
+    """The graph's SVG as it goes into the HTML."""
+    figure = Figure("fig:a", (), chart, "A graph")
+    return chart_svgs([figure], document_of(figure, **changes), context)["fig:a"]
+
+
+class Graph:
+    """Reads an SVG as a reader would: values come from the positions of the tick labels."""
+
+    def __init__(self, svg):
+        self.root = ElementTree.fromstring(svg.replace(' xmlns="http://www.w3.org/2000/svg"', ""))
+        self.width, self.height = map(float, self.root.get("viewBox").split()[2:])
+        self.texts = ["".join(text.itertext()) for text in self.root.iter("text")]
+
+    def marks(self, lab):
+        """What has the laboratory's values on hover."""
+        return [each for each in self.root.iter() if each.get("data-lab") == lab and each.find("title") is not None]
+
+    def value_at(self, y):
+        """For a single panel whose horizontal axis has no numbers."""
+        numbers = [text for text in self.root.iter("text") if re.fullmatch(r"−?[\d,\u202f]+", text.text or "")]
+        (y1, first), *_, (y2, last) = (
+            (float(text.get("y")) - 0.33 * float(text.get("font-size")), float(text.text.translate(_AS_PYTHON)))
+            for text in numbers
+        )
+        return first + (last - first) * (y - y1) / (y2 - y1)
+
+
+def points(element):
+    """Every point of the paths in an element."""
+    numbers = [float(each) for path in element.iter("path") for each in re.findall(r"-?[\d.]+", path.get("d"))]
+    return list(zip(numbers[::2], numbers[1::2], strict=True))
+
+
+_AS_PYTHON = str.maketrans("−,", "-.", "\u202f")

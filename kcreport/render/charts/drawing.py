@@ -80,6 +80,8 @@ class Drawing:
     items: tuple[Item, ...]
     # More paper above the top, for a banner.
     headroom: float = 0
+    # Its size on the page, as a share of its own.
+    zoom: float = 1
 
 
 class Box(NamedTuple):

@@ -1,11 +1,13 @@
 """Measures and breaks the words of a graph with the report's own font files, so that no system font has a say."""
 
+import io
 import math
+import pathlib
 import re
 import unicodedata
+from bisect import bisect
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
-from pathlib import PurePath
 from typing import NamedTuple
 
 from matplotlib.ft2font import FT2Font, LoadFlags
@@ -14,13 +16,15 @@ from matplotlib.transforms import Affine2D
 
 from kcreport.model.text import Hyperlink, Math, Span, Text, plain
 from kcreport.render.charts.drawing import Label, Line, Run, merged, placed
-from kcreport.render.fonts import Typeface
+from kcreport.render.fonts import Typeface, advances
+from kcreport.render.glyphs import built_advance, extended, is_extensible
 
 LEADING = 1.15
 # Half the height of a digit, in ems: a label is centred on a tick by this.
 HALF_HEIGHT = 0.33
 
 _EM = 1000
+_PLAIN = ("-kern", "-liga")
 _SCRIPT_SIZE = 0.72
 _SCRIPT_RISE = {"sup": 0.38, "sub": -0.2}
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺"
@@ -51,7 +55,7 @@ class Lettering:
         # The letters that no typeface has.
         self.missing: set[str] = set()
         self._typeset = typeset
-        self._fonts: dict[PurePath, FT2Font] = {}
+        self._fonts: dict[pathlib.Path, FT2Font] = {}
         self._glyphs: dict[tuple[str, bool, bool], tuple[FT2Font, float]] = {}
 
     def line(self, text: str | Text, size: float, *, bold: bool = False) -> Line:
@@ -90,11 +94,12 @@ class Lettering:
         return merged(*paths).transformed(Affine2D().rotate_deg(-label.angle).translate(label.x, label.y))
 
     def _cut(self, name: str, size: float, width: float) -> str:
-        cut, kept = name, min(len(name), math.ceil(width))
-        while kept > 2 and self.line(cut, size).width > width:
-            kept -= 1
-            cut = name[: kept - kept // 3].rstrip() + "…" + name[len(name) - kept // 3 :].lstrip()
-        return cut
+        def keeping(count: int) -> str:
+            return name[: count - count // 3].rstrip() + "…" + name[len(name) - count // 3 :].lstrip()
+
+        if self.line(name, size).width <= width:
+            return name
+        return keeping(max(bisect(range(len(name)), width, key=lambda n: self.line(keeping(n), size).width) - 1, 2))
 
     def _paths(self, run: Run) -> Iterator[Path]:
         # Only a figure that stands alone needs this, and it loads matplotlib's list of fonts.
@@ -106,7 +111,7 @@ class Lettering:
         start = 0.0
         for font, letters in groupby(run.text, lambda letter: self._glyph(letter, run.italic, run.bold)[0]):
             text = "".join(letters)
-            glyphs, shapes, _ = TextToPath().get_glyphs_with_font(font, text, features=("-kern", "-liga"))
+            glyphs, shapes, _ = TextToPath().get_glyphs_with_font(font, text, features=_PLAIN)  # type: ignore[arg-type]
             slant = 0.25 if run.italic and not re.search("Italic|Oblique", font.style_name) else 0
             for name, x, y, _ in glyphs:
                 if len(shapes[name][0]):
@@ -139,19 +144,30 @@ class Lettering:
     def _glyph(self, letter: str, italic: bool, bold: bool) -> tuple[FT2Font, float]:
         """The first font that has the letter, and the letter's width in ems."""
         if (letter, italic, bold) not in self._glyphs:
-            fonts = (self._font(typeface, italic, bold) for typeface in self.typefaces)
-            having = (font for font in fonts if font.get_char_index(ord(letter)))
-            font = next(having, None) or self._font(self.typefaces[0], italic, bold)
+            files = [typeface.face(bold=bold, italic=italic) for typeface in self.typefaces]
+            font = next(filter(None, (self._having(file, letter) for file in files)), None) or self._font(files[0])
             glyph = font.load_glyph(font.get_char_index(ord(letter)), LoadFlags.NO_HINTING)
             self._glyphs[letter, italic, bold] = font, glyph.linearHoriAdvance / 65536 / _EM
         return self._glyphs[letter, italic, bold]
 
-    def _font(self, typeface: Typeface, italic: bool, bold: bool) -> FT2Font:
-        file = typeface.face(bold=bold, italic=italic)
+    def _having(self, file: pathlib.Path, letter: str) -> FT2Font | None:
+        """The font, with the letter built from its own parts if need be, as it is for the text."""
+        if self._font(file).get_char_index(ord(letter)):
+            return self._font(file)
+        # Only an accented letter is worth the time that building takes.
+        if letter.isalpha() and is_extensible(font := file.read_bytes()) and built_advance(letter, advances(font)):
+            return _sized(FT2Font(io.BytesIO(extended(font, letter))))
+        return None
+
+    def _font(self, file: pathlib.Path) -> FT2Font:
         if file not in self._fonts:
-            self._fonts[file] = FT2Font(str(file))
-            self._fonts[file].set_size(_EM, 72)
+            self._fonts[file] = _sized(FT2Font(io.BytesIO(file.read_bytes())))
         return self._fonts[file]
+
+
+def _sized(font: FT2Font) -> FT2Font:
+    font.set_size(_EM, 72)
+    return font
 
 
 def aligned(line: Line, x: float, y: float, anchor: float = 0, angle: float = 0, colour: str = "") -> Label:

@@ -16,6 +16,8 @@ from kcreport.render.charts.symbols import Symbol, nth_symbol
 _ALONE = 112.0
 _CROWDED = 200.0
 _LEGIBLE = 52.0
+# With more panels than fit at this height, the whole sheet is reduced.
+_FLATTEST = 30.0
 _RIGHT = 3.0
 
 
@@ -25,8 +27,8 @@ def draw_plot(plot: Plot, look: Look) -> Drawing:
     symbols = {name: nth_symbol(index, look) for index, name in enumerate(names)}
     sheet = _Sheet(plot, symbols, 1, look)
     for columns in (2, 3):
-        if sheet.frame_height < _LEGIBLE and len(plot.panels) >= columns:
-            sheet = max(sheet, _Sheet(plot, symbols, columns, look), key=lambda each: each.frame_height)
+        if sheet.room < _LEGIBLE and len(plot.panels) >= columns:
+            sheet = max(sheet, _Sheet(plot, symbols, columns, look), key=lambda each: each.room)
     return sheet.drawing()
 
 
@@ -60,7 +62,8 @@ class _Sheet:
                 left = column * self._pitch + self._margin - self._ordinates
                 items += layout.items(left, top + above - layout.above, self.frame_height)
             top += _around(row) + self.frame_height
-        return Drawing(self._look.width, max(top + self._legend.depth, 1), (*items, *self._legend.items(top)))
+        height = max(top + self._legend.depth, 1)
+        return Drawing(self._look.width, height, (*items, *self._legend.items(top)), zoom=min(1, TALLEST / height))
 
     @property
     def _overhang(self) -> float:
@@ -69,17 +72,21 @@ class _Sheet:
     def _arrange(self) -> None:
         panels, columns, look = self._plot.panels, self._columns, self._look
         layouts = []
+        axes: dict[object, Abscissa] = {}
         for index, panel in enumerate(panels):
             shared = index + columns < len(panels) and _axis_of(panels[index + columns]) == _axis_of(panel)
             symbols = [self._symbols[series.name] for series in panel.series]
-            layouts.append(PanelLayout(panel, symbols, self._axis(panel, index % columns), not shared, look))
+            key = (_axis_of(panel), index % columns)
+            axes[key] = axes.get(key) or self._axis(panel, index % columns)
+            layouts.append(PanelLayout(panel, symbols, axes[key], not shared, look))
         self._rows = [layouts[start : start + columns] for start in range(0, len(layouts), columns)]
         self._legend = Legend(self._plot, self._symbols, any(layout.off_scale for layout in layouts), look)
         taken = sum(map(_around, self._rows)) + self._legend.depth
         count = max(len(self._rows), 1)
         series = max((len(panel.series) for panel in panels), default=0)
         least = min(_CROWDED, _ALONE + 7 * max(series - 2, 0))
-        self.frame_height = max(min(max((look.height - taken) / count, least), (TALLEST - taken) / count), 12)
+        self.room = (TALLEST - taken) / count
+        self.frame_height = max(min(max((look.height - taken) / count, least), self.room), _FLATTEST)
 
     def _axis(self, panel: Panel, column: int) -> Abscissa:
         left = column * self._pitch + self._margin

@@ -25,7 +25,7 @@ def as_png(drawing: Drawing, look: Look) -> bytes:
         if isinstance(item, Shape) and len(item.path):
             _paint(renderer, item, to_pixels)
     picture = Image.fromarray(np.asarray(renderer.buffer_rgba())).convert("RGB")
-    for item in drawing.items:
+    for item in flattened(drawing.items):
         if isinstance(item, Photograph):
             box = item.box
             x, y, *size = (round(at * dpi / 72) for at in (box.left, box.top + drawing.headroom, box.width, box.height))

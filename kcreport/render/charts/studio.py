@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from xml.etree import ElementTree
 
@@ -33,7 +34,7 @@ class Studio:
         if banner:
             lines = look.lettering.fitted(banner, look.font_size, drawing.width - 4, 3)
             labels = stacked(lines, drawing.width / 2, -4 - height(lines) / 2, 0.5)
-            drawing = Drawing(drawing.width, drawing.height, (*drawing.items, *labels), headroom=height(lines) + 6)
+            drawing = replace(drawing, items=(*drawing.items, *labels), headroom=height(lines) + 6)
         if form == "png":
             from kcreport.render.charts.raster import as_png
 

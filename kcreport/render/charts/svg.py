@@ -24,8 +24,9 @@ _AS_MEASURED = "font-kerning:none;font-variant-ligatures:none;font-variant-numer
 def as_svg(drawing: Drawing, look: Look, alternative: str, *, outlines: bool = False) -> str:
     """With `outlines` the glyphs are paths and the sheet is white, for a file that stands alone."""
     top, width, height = map(_number, (-drawing.headroom, drawing.width, drawing.height + drawing.headroom))
+    shown = [_number(drawing.zoom * length) for length in (drawing.width, drawing.height + drawing.headroom)]
     root = (
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}pt" height="{height}pt" '
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{shown[0]}pt" height="{shown[1]}pt" '
         f'viewBox="0 {top} {width} {height}" role="img" aria-label="{quoted(alternative)}" '
         f'fill="{look.colour("text.color")}" stroke-linejoin="round"'
     )
@@ -122,7 +123,7 @@ def _data(path: Path) -> str:
     data = []
     index = 0
     while index < len(points):
-        command, count = _COMMANDS.get(codes[index], ("Z", 1))
+        command, count = _COMMANDS.get(int(codes[index]), ("Z", 1))
         own = points[index : index + count] if command != "Z" else []
         data.append(command + " ".join(f"{x} {y}" for x, y in own))
         index += count

@@ -6,6 +6,7 @@ from typing import Literal
 
 from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
 
 from kcreport.model.chart import Mark
 from kcreport.render.charts.drawing import WHITE, XY, Box, Shape, merged, placed, strokes
@@ -72,7 +73,7 @@ def _outline(name: str, filling: Filling) -> Path:
     if (name, filling) == ("o", "full"):
         return _circle()
     style = MarkerStyle(name, filling)
-    return style.get_path().transformed(style.get_transform().scale(_MARKERS[name], -_MARKERS[name]))
+    return style.get_path().transformed(style.get_transform() + Affine2D().scale(_MARKERS[name], -_MARKERS[name]))
 
 
 @cache

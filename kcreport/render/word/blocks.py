@@ -38,7 +38,6 @@ from kcreport.render.word.styles import house_colour
 from kcreport.render.word.tables import PartWriter, cell_start, table_start
 from kcreport.render.word.targets import Targets, heading_number
 
-_CAPTION_NUMBER = run_properties(element("rStyle", "CaptionNumber"))
 _PARAGRAPH_NUMBER = run_properties(element("rStyle", "ParagraphNumber"))
 _IN_MARGIN = element("ind", left=0, hanging=twips(24))
 _EQUATION_NUMBER = 32.0
@@ -67,6 +66,8 @@ class Writer:
         self._typefaces = typefaces(document.style, context.folder)
         self._metrics = Metrics(self._typefaces)
         self._area = text_area(document.style.paper)
+        # Not a character style, which LibreOffice drops from a field.
+        self._label = run_properties(element("b"), element("color", house_colour(document)))
         self._picture_keys = count(1)
         tables = [block for block in self.every_block if isinstance(block, Table)]
         self.fitted = dict(zip(map(id, tables), fit_tables(tables, self._metrics, document.style.paper), strict=True))
@@ -151,30 +152,33 @@ class Writer:
         return f"{table_start(widths, style='TableNormal')}{row}</w:tbl>"
 
     def _caption(self, block: Table | Figure) -> str:
-        number = self.targets.counted(block, _CAPTION_NUMBER) + run(". " if block.number else "", _CAPTION_NUMBER)
+        number = self.targets.counted(block, self._label) + run(". " if block.number else "", self._label)
         return number + self.inline.text(block.caption)
 
     def _table(self, table: Table) -> str:
         fitted, made = self.fitted[id(table)], []
+        room = text_area(self.document.style.paper, fitted.turned).width
+        # The caption and the notes keep to a narrow table, as far as they stay easy to read.
+        margin = twips(min(max(room - max(part.width for part in fitted.parts), 0), 0.4 * room) / 2)
+        inset = element("ind", left=margin, right=margin) if margin else ""
         for index, part in enumerate(fitted.parts):
             if index:
-                made.append(self._continued(table))
+                made.append(paragraph("TableCaption", self._continued(table), inset))
             elif table.number or table.caption:
-                made.append(paragraph("TableCaption", self._caption(table)))
+                made.append(paragraph("TableCaption", self._caption(table), inset))
             else:
                 made.append(paragraph("Spacer", self.targets.marked(table.label, ""), KEEP_NEXT))
             writer = PartWriter(table, part, fitted.size, self.inline, self._metrics)
-            made.append(writer.xml(house_colour(self.document), bool(table.notes) and part is fitted.parts[-1]))
-        inset = twips(max(text_area(self.document.style.paper, fitted.turned).width - fitted.parts[-1].width, 0) / 2)
+            made.append(writer.xml(bool(table.notes) and part is fitted.parts[-1]))
         for index, note in enumerate(table.notes, 1):
             kept = KEEP_NEXT if index < len(table.notes) else ""
-            made.append(paragraph("TableNote", self.inline.text(note), kept, element("ind", left=inset, right=inset)))
+            made.append(paragraph("TableNote", self.inline.text(note), kept, inset))
         return "".join(made) + paragraph("Spacer")
 
     def _continued(self, table: Table) -> str:
         target = self.targets.by_label.get(table.label)
-        number = (target.reference if target else run)(table.number, _CAPTION_NUMBER) if table.number else ""
-        return paragraph("TableCaption", number + run(f"{' ' if number else ''}({self.document.words.continued})"))
+        number = (target.reference if target else run)(table.number, self._label) if table.number else ""
+        return number + run(f"{' ' if number else ''}({self.document.words.continued})")
 
     def _figure(self, figure: Figure) -> str:
         is_image = isinstance(figure.content, Image)

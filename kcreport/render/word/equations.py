@@ -15,12 +15,15 @@ _LIMITS = {"munder": ("sub",), "mover": ("sup",), "munderover": ("sub", "sup")}
 _LARGE = frozenset("∑∏∐∫∬∭∮⋃⋂⋁⋀")
 # The operand of a sum ends before one of these.
 _LOOSE = frozenset("=≠<>≤≥≈≃∼≡∝→+−-±∓,;/")
+_BINARY = frozenset("=≠<>≤≥≈≃∼≡∝→/×·⋅*∗")
 _PAIRS = {"(": ")", "[": "]", "{": "}", "⟨": "⟩", "|": "|", "‖": "‖", "⌊": "⌋", "⌈": "⌉"}
 _ACCENTS = {"^": "\u0302", "ˆ": "\u0302", "~": "\u0303", "˜": "\u0303", "¯": "\u0305", "˙": "\u0307", "¨": "\u0308"}
 _ACCENTS |= {"→": "\u20d7", "ˇ": "\u030c", "˘": "\u0306", "´": "\u0301", "`": "\u0300", "˚": "\u030a"}
+_GREEK = re.compile("[Α-Ω]")
 _FACES = {"normal": "p", "bold": "b", "italic": "i", "bold-italic": "bi"}
 _SPACES = ((1.0, "\u2003"), (0.5, "\u2002"), (0.22, "\u2005"), (0.1, "\u2009"))
 _FONT = '<w:rPr><w:rFonts w:ascii="Cambria Math" w:hAnsi="Cambria Math"/></w:rPr>'
+_NOTHING = "<m:r><m:rPr><m:nor/></m:rPr><m:t>\u200b</m:t></m:r>"
 
 
 def equation(tex: str, place: Place | None, *, display: bool = False) -> str:
@@ -37,6 +40,8 @@ def _converted(tex: str, display: bool) -> str:
 
     # latex2mathml takes the & of these for a letter.
     tex = re.sub(r"(\\(?:begin|end))\{(?:aligned|gathered)\}", r"\1{split}", tex)
+    # Without the space it leaves a single letter italic.
+    tex = tex.replace(r"\mathrm{", r"\mathrm {")
     return _node(convert_to_element(tex, display="block" if display else "inline"))
 
 
@@ -69,6 +74,9 @@ def _node(node: Element) -> str:
 
 def _group(nodes: list[Element]) -> str:
     """Lines, where it has line breaks; between growing brackets, where it has \\left and \\right."""
+    if len(nodes) == 1 and _sign(nodes[0]) == ",":
+        # The {,} of a decimal comma has no space after it.
+        return _run(",", "<m:nor/>")
     breaks = [index for index, node in enumerate(nodes) if node.get("linebreak") == "newline"]
     if breaks:
         lines = zip([-1, *breaks], [*breaks, len(nodes)], strict=True)
@@ -83,7 +91,8 @@ def _group(nodes: list[Element]) -> str:
 
 def _row(nodes: Sequence[Element]) -> str:
     """MathML has brackets and sums as signs in a row; Word has them around their content."""
-    made: list[str] = []
+    # LibreOffice wants something on either side of an operator.
+    made = [_NOTHING] if nodes and _sign(nodes[0]) in _BINARY else []
     index = 0
     while index < len(nodes):
         node, end = nodes[index], _closing(nodes, index)
@@ -102,7 +111,7 @@ def _row(nodes: Sequence[Element]) -> str:
             if _is_function(node) and index + 1 < len(nodes) and _sign(nodes[index + 1]) not in {*_PAIRS, *_LOOSE}:
                 made.append(_run("\u2009"))
         index = end + 1
-    return "".join(made)
+    return "".join(made) + (_NOTHING if nodes and _sign(nodes[-1]) in _BINARY | {"+", "−", "±"} else "")
 
 
 def _closing(nodes: Sequence[Element], start: int) -> int | None:
@@ -132,14 +141,14 @@ def _bracketed(opening: str, closing: str, nodes: Sequence[Element]) -> str:
 
 def _scripted(node: Element, base: str) -> str:
     scripts = dict(zip(_SCRIPTS[node.tag], map(_node, node[1:]), strict=True))
-    return _made("s" + "".join(name.title() for name in scripts), "", e=base or _run("\u200b"), **scripts)
+    return _made("s" + "".join(name.title() for name in scripts), "", e=base or _NOTHING, **scripts)
 
 
 def _large(node: Element, operand: str) -> str:
     limits = dict(zip((_SCRIPTS | _LIMITS).get(node.tag, ()), map(_node, node[1:]), strict=True))
     hidden = {f"{name}Hide": "1" for name in ("sub", "sup") if name not in limits}
     settings = _set(chr=_sign(node), limLoc="undOvr" if node.tag in _LIMITS else "subSup", **hidden)
-    return _made("nary", settings, sub=limits.get("sub", ""), sup=limits.get("sup", ""), e=operand or _run("\u200b"))
+    return _made("nary", settings, sub=limits.get("sub", ""), sup=limits.get("sup", ""), e=operand or _NOTHING)
 
 
 def _stacked(node: Element) -> str:
@@ -176,10 +185,11 @@ def _matrix(node: Element) -> str:
 
 def _token(node: Element) -> str:
     text = _text(node)
-    if node.tag == "mtext" or _is_function(node) or _is_upright_letter(node) or (node.tag == "mn" and "," in text):
-        return _run(text, "<m:nor/>")
+    face = _FACES.get(node.get("mathvariant", ""))
     # As in TeX, a capital Greek letter is upright.
-    face = _FACES.get(node.get("mathvariant", "normal" if re.fullmatch("[Α-Ω]", text) else ""))
+    upright = node.tag == "mtext" or _is_function(node) or (node.tag == "mn" and "," in text) or _GREEK.match(text)
+    if face == "p" or (upright and not face):
+        return _run(text, "<m:nor/>")
     return _run(text, _set(sty=face) if face else "")
 
 

@@ -4,7 +4,7 @@ import re
 from functools import cache
 from urllib.parse import quote
 
-from kcreport.model.text import CrossReference, Footnote, Hyperlink, Inline, LabName, LineBreak, Math, Span, Text
+from kcreport.model.text import CrossReference, Footnote, Hyperlink, Inline, LabName, LineBreak, Math, Span, Text, plain
 from kcreport.render.word.equations import equation
 from kcreport.render.word.markup import element, field, paragraph, part, run, run_properties
 from kcreport.render.word.targets import Targets
@@ -14,6 +14,7 @@ _PROPERTIES = {
     "code": element("rStyle", "VerbatimChar"),
     "bold": element("b"),
     "italic": element("i"),
+    "changed": element("u", "single"),
     "sub": element("vertAlign", "subscript"),
     "sup": element("vertAlign", "superscript"),
 }
@@ -34,7 +35,13 @@ class InlineWriter:
     def text(self, text: str | Text, styles: Styles = ()) -> str:
         if isinstance(text, str):
             return _literal(text, styles)
-        return "".join(self._inline(inline, styles) for inline in text)
+        made = []
+        for index, inline in enumerate(text):
+            content = self._inline(inline, styles)
+            if isinstance(inline, Footnote) and _ends_in_number(text[:index]):
+                content = run("\u202f(", _NOTE_MARK) + content + run(")", _NOTE_MARK)
+            made.append(content)
+        return "".join(made)
 
     def footnotes_part(self) -> bytes:
         rules = "".join(
@@ -75,6 +82,11 @@ class InlineWriter:
         self._notes.append(paragraph("FootnoteText", mark + self.text((" ", *note.text), ("note",))))
         self._note_numbers[note] = len(self._notes)
         return f'<w:r>{_NOTE_MARK}<w:footnoteReference w:id="{len(self._notes)}"/></w:r>'
+
+
+def _ends_in_number(text: Text) -> bool:
+    """A footnote's bare number there would read as an exponent, or as one more digit of it."""
+    return bool(text) and (isinstance(text[-1], Math | Footnote) or plain(text)[-1:].isdigit())
 
 
 def _literal(text: str, styles: Styles) -> str:

@@ -80,7 +80,7 @@ def link(bookmark: str, content: str) -> str:
     return f'<w:hyperlink w:anchor="{bookmark}" w:history="1">{content}</w:hyperlink>'
 
 
-def rule(side: str, eighths: int, colour: str, space: int = 0) -> str:
+def rule(side: str, eighths: int, colour: str = "000000", space: int = 0) -> str:
     return element(side, "single", sz=eighths, space=space, color=colour)
 
 

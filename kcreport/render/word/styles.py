@@ -26,7 +26,7 @@ _UNCOUNTED = element("suppressLineNumbers")
 _UNBROKEN = element("suppressAutoHyphens")
 _CENTRED = element("jc", "center")
 _CODE = element("rFonts", ascii="Courier New", hAnsi="Courier New", cs="Courier New")
-_HEADING_SIZES = (14, 11.5, 10.5, 10.5, 10.5, 10.5)
+_HEADING_SIZES = (14, 12, 11, 11, 11, 11)
 
 
 def house_colour(document: Document) -> str:
@@ -41,7 +41,7 @@ def table_text(size: float) -> str:
 def styles_part(document: Document, family: str, table_sizes: Iterable[float]) -> bytes:
     colour = house_colour(document)
     letters = run_properties(
-        element("rFonts", ascii=family, hAnsi=family, cs=family), _size(10.5), element("lang", document.language)
+        element("rFonts", ascii=family, hAnsi=family, cs=family), _size(11), element("lang", document.language)
     )
     defaults = (
         f"<w:docDefaults><w:rPrDefault>{letters}</w:rPrDefault>"
@@ -52,11 +52,11 @@ def styles_part(document: Document, family: str, table_sizes: Iterable[float]) -
         _style(table_text(halves / 2), f"Table Text {halves / 2:g}", [], [_size(halves / 2)], "TableText")
         for halves in sorted({max(int(2 * size), 2) for size in table_sizes})
     )
-    every = (*_text(colour), *_headings(colour), *_front(colour, text_area(document.style.paper).width), *cells)
-    return part("styles", defaults + "".join(every) + _characters(colour) + _tables(colour))
+    every = (*_text(), *_headings(colour), *_front(colour, text_area(document.style.paper).width), *cells)
+    return part("styles", defaults + "".join(every) + _characters(colour) + _tables())
 
 
-def _text(colour: str) -> list[str]:
+def _text() -> list[str]:
     grey = element("color", GREY)
     leading = element("spacing", after=twips(6), line=264, lineRule="auto")
     return [
@@ -72,8 +72,8 @@ def _text(colour: str) -> list[str]:
         _style("TableNote", "Table Note", [_TOGETHER, _UNCOUNTED, _space(2, 0)], [_size(8.5)]),
         _style("Spacer", "Spacer", [_UNCOUNTED, element("spacing", line=twips(8), lineRule="exact")], [_size(2)]),
         _style("Bibliography", "Bibliography", [_space(0, 4), element("ind", left=480, hanging=480)], [_size(10)]),
-        _style("FootnoteText", "footnote text", [_space(0, 2)], [_size(8.5)]),
-        _style("Header", "header", [borders(rule("bottom", 4, colour, 3))], [grey, _size(8.5)]),
+        _style("FootnoteText", "footnote text", [_UNCOUNTED, _space(0, 2)], [_size(8.5)]),
+        _style("Header", "header", [borders(rule("bottom", 3, "888888", 3))], [grey, _size(8.5)]),
         _style("Footer", "footer", [], [grey, _size(8.5)]),
         _style("Colophon", "Colophon", [_TOGETHER, _UNCOUNTED, _space(20, 0)], [grey, _size(8)]),
     ]
@@ -84,14 +84,14 @@ def _headings(colour: str) -> list[str]:
     for level, size in zip(range(HEADING_LEVELS), _HEADING_SIZES, strict=True):
         place = [KEEP_NEXT, _TOGETHER, _UNBROKEN, _space(18 if level == 0 else 12, 6 if level == 0 else 4)]
         place += [numbered(SECTIONS, level), element("outlineLvl", level)]
-        letters = [_BOLD if level < 3 else element("i"), element("color", colour), _size(size)]
+        letters = [_BOLD if level < 2 else element("i"), "" if level else element("color", colour), _size(size)]
         styles.append(_style(f"Heading{level + 1}", f"heading {level + 1}", place, letters, following="BodyText"))
     return styles
 
 
 def _front(colour: str, width: float) -> list[str]:
     coloured = element("color", colour)
-    box = borders(*(rule(side, 6, colour, 6) for side in ("top", "left", "bottom", "right")))
+    box = borders(*(rule(side, 6, space=6) for side in ("top", "left", "bottom", "right")))
 
     def entry(indent: float, number: float) -> list[str]:
         stops = tabs(("left", indent + number), ("right", width), leader="dot")
@@ -99,10 +99,10 @@ def _front(colour: str, width: float) -> list[str]:
 
     return [
         _style("Cover", "Cover", [_UNCOUNTED, _UNBROKEN, _space(0, 3)]),
-        _style("CoverId", "Cover Id", [_space(0, 8)], [_BOLD, coloured, _size(14)], "Cover"),
-        _style("Title", "Title", [_space(0, 8)], [_BOLD, coloured, _size(23)], "Cover"),
-        _style("Subtitle", "Subtitle", [_space(0, 8)], [_size(14)], "Cover"),
-        _style("Stage", "Stage", [borders(rule("top", 8, colour, 8)), _space(8, 20)], [_BOLD, _size(13)], "Cover"),
+        _style("CoverId", "Cover Id", [_space(0, 8)], [_BOLD, coloured, _size(16)], "Cover"),
+        _style("Title", "Title", [_space(0, 8)], [_size(25)], "Cover"),
+        _style("Subtitle", "Subtitle", [_space(0, 8)], [element("i"), _size(14)], "Cover"),
+        _style("Stage", "Stage", [borders(rule("top", 8, colour, 8)), _space(8, 20)], [coloured, _size(14)], "Cover"),
         _style("Author", "Author", [_space(0, 6)], [_size(12)], "Cover"),
         _style("Affiliation", "Affiliation", [_space(0, 1)], [_size(9.5)], "Cover"),
         _style("Detail", "Detail", [tabs(("left", 130)), element("ind", left=2600, hanging=2600)], [], "Cover"),
@@ -121,7 +121,6 @@ def _characters(colour: str) -> str:
         "footnote reference": [element("vertAlign", "superscript")],
         "line number": [element("color", GREY), _size(7.5)],
         "Paragraph Number": [element("color", GREY), _size(7.5)],
-        "Caption Number": [_BOLD, element("color", colour)],
         "Verbatim Char": [_CODE],
     }
     return "".join(
@@ -131,9 +130,9 @@ def _characters(colour: str) -> str:
     )
 
 
-def _tables(colour: str) -> str:
+def _tables() -> str:
     margins = "".join(element(side, w=0, type="dxa") for side in ("top", "left", "bottom", "right"))
-    rules = rule("top", 8, colour) + rule("bottom", 8, colour)
+    rules = rule("top", 7) + rule("bottom", 7)
     return (
         f'<w:style w:type="table" w:default="1" w:styleId="TableNormal">{element("name", "Normal Table")}</w:style>'
         f'<w:style w:type="table" w:customStyle="1" w:styleId="ReportTable">{element("name", "Report Table")}'

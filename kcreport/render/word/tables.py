@@ -13,8 +13,7 @@ from kcreport.render.word.markup import KEEP_NEXT, borders, element, paragraph_p
 from kcreport.render.word.styles import table_text
 
 _SIDES = {"number": "center", "left": "left", "centre": "center", "right": "right"}
-# A grey that stays visible in black and white.
-_CHANGED = element("shd", "clear", color="auto", fill="F3DF9B")
+_CHANGED = element("shd", "clear", color="auto", fill="FFEFB0")
 # Word's letters may be a little wider than those that were measured.
 _SLACK = 2.0
 # So many rows stay with the heading, and with the last row.
@@ -50,7 +49,7 @@ class PartWriter:
         self._widths = [twips(self._edges[at + 1]) - twips(self._edges[at]) for at in range(len(part.columns))]
         self._start = cache(self._cell_start)
 
-    def xml(self, colour: str, held: bool) -> str:
+    def xml(self, held: bool) -> str:
         """If `held`, the last row stays with the paragraph after it."""
         rows, table = self._table.rows, self._table
         title = element("tblCaption", f"{table.number} {plain(table.caption)}".strip()[:255]) if table.caption else ""
@@ -58,23 +57,23 @@ class PartWriter:
             self._row(row, index, held if index == len(rows) - 1 else self._keeps(index))
             for index, row in enumerate(rows)
         )
-        return table_start(self._widths, title) + self._head(colour) + "".join(body) + "</w:tbl>"
+        return table_start(self._widths, title) + self._head() + "".join(body) + "</w:tbl>"
 
     def _keeps(self, index: int) -> bool:
         return self._part.short or not _KEPT_ROWS - 1 <= index < len(self._table.rows) - _KEPT_ROWS
 
-    def _head(self, colour: str) -> str:
-        below = f"<w:tcBorders>{rule('bottom', 4, colour)}</w:tcBorders>{element('vAlign', 'bottom')}"
+    def _head(self) -> str:
+        below = f"<w:tcBorders>{rule('bottom', 4)}</w:tcBorders>{element('vAlign', 'bottom')}"
         columns = self._table.columns
         headings = [
             self._heading(columns[column].heading, self._widths[at], below, *self._placed(at))
             for at, column in enumerate(self._part.columns)
         ]
-        rows = [self._group_headings(colour)] if any(group.heading for group in self._part.groups) else []
+        rows = [self._group_headings()] if any(group.heading for group in self._part.groups) else []
         start = "<w:tr><w:trPr><w:cantSplit/><w:tblHeader/></w:trPr>"
         return "".join(f"{start}{''.join(cells)}</w:tr>" for cells in [*rows, headings])
 
-    def _group_headings(self, colour: str) -> list[str]:
+    def _group_headings(self) -> list[str]:
         """Each has a rule of its own, which stops short of its neighbours'."""
         first, slots = len(self._table.stub), self._part.slots
         cells = [self._heading((), width, "") for width in self._widths[:first]]
@@ -82,7 +81,7 @@ class PartWriter:
             end = first + len(group.columns)
             left, right = slots[first].left - self._edges[first], self._edges[end] - slots[end - 1].right
             place = [element("jc", "center"), _indent(min(left - _SLACK, 6), min(right - _SLACK, 6))]
-            place += [borders(rule("bottom", 2, colour, 1))] if group.heading else []
+            place += [borders(rule("bottom", 2, space=1))] if group.heading else []
             span = element("gridSpan", len(group.columns)) + element("vAlign", "bottom")
             cells.append(self._heading(group.heading, sum(self._widths[first:end]), span, *place))
             first = end
@@ -100,7 +99,7 @@ class PartWriter:
 
     def _cell(self, cell: Cell, at: int, space: int, kept: bool) -> str:
         bold = ("bold",) if cell.failed else ()
-        content = self._inline.text(cell.text, bold)
+        content = self._inline.text(cell.text, (*bold, "changed") if cell.changed else bold)
         content += "".join(self._inline.text(sign, bold if sign == "*" else (*bold, "sup")) for sign in cell.mark)
         return f"{self._start(at, self._after_sign(cell, at), space, kept, cell.changed)}{content}</w:p></w:tc>"
 
