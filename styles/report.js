@@ -45,6 +45,8 @@ document.addEventListener("DOMContentLoaded", () => {
     cell.title = `${names.join(" · ")}: ${cell.textContent}`;
   });
 
+  document.addEventListener("scroll", ({ target }) => target.classList?.toggle("scrolled", target.scrollLeft > 0), true);
+
   const entries = [...document.querySelectorAll("#contents a")];
   const targets = entries.map((entry) => document.getElementById(decodeURIComponent(entry.hash.slice(1))));
   const showPlace = () => {

@@ -16,7 +16,7 @@ PAPER = {"A4": (210 * MM, 297 * MM), "Letter": (612.0, 792.0)}
 ROW_HEIGHT = 1.42
 ROW_SPACE = 0.45
 _EDGE = 0.45
-_LEAST_GAP, _EASY_GAP, _USUAL_GAP, _WIDEST_GAP = 0.62, 1.0, 2.0, 5.0
+_LEAST_GAP, _EASY_GAP, _TEXT_GAP, _USUAL_GAP, _WIDEST_GAP = 0.62, 1.0, 1.5, 2.0, 5.0
 _BRACKET_GAP = 0.3
 _BETWEEN_GROUPS = 1.8
 # In pt, largest first.
@@ -118,7 +118,8 @@ class _Fitter:
             return upright
         turned = self._on_page(largest, turned=True)
         # A turned table has pages of its own, so it must pay for the whole of the last one.
-        saves = len(turned.parts) < len(upright.parts) and ceil(self._pages(turned)) <= self._pages(upright)
+        saved = self._pages(upright) - ceil(self._pages(turned))
+        saves = len(turned.parts) < len(upright.parts) and (saved > 0 or (saved == 0 and not turned.parts[0].short))
         return turned if saves or upright.size < _SIZES[-1] else upright
 
     def _pages(self, fitted: Fitted) -> float:
@@ -195,8 +196,10 @@ class _Fitter:
 
     def _room_for_text(self, pieces: Sequence[_Piece], room: float) -> float:
         """Gaps are closed up only where the columns leave no room for more."""
-        tight = self._least(pieces) + len(self._columns(pieces)) > room
-        return room - sum(self._gaps(pieces, _LEAST_GAP if tight else _EASY_GAP))
+        columns = self._columns(pieces)
+        spare = (room - self._least(pieces)) / max(len(columns), 1)
+        gap = _TEXT_GAP if spare > 3 else _EASY_GAP if spare > 1 else _LEAST_GAP
+        return room - sum(self._gaps(pieces, gap))
 
     def _parts(self, cut: Sequence[Sequence[_Piece]], size: float, turned: bool) -> Iterator[Part]:
         room = text_area(self.paper, turned).width / size

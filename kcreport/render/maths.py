@@ -44,11 +44,15 @@ def _typeset(tex: str, display: bool, place: Place | None) -> bytes:
         usual = ziamath.config.svg2, ziamath.config.precision
         ziamath.config.svg2, ziamath.config.precision = False, 2
         try:
-            svg = ziamath.Latex(tex, size=_SIZE, inline=not display, margin=0.6).svgxml()
+            maths = ziamath.Latex(tex, size=_SIZE, inline=not display, margin=0.6)
+            svg = maths.svgxml()
         except Exception:  # Neither ziamath nor latex2mathml has one exception for bad TeX.
             raise fault(place, f'cannot typeset "{tex}"', "check its braces and the names of its commands") from None
         finally:
             ziamath.config.svg2, ziamath.config.precision = usual
+    for sign in "".join(maths.mathml.itertext()):
+        if sign.isprintable() and not sign.isspace() and not maths.font.glyphindex(sign):
+            raise fault(place, f'the font of mathematics has no "{sign}"', "write it outside the dollar signs")
     for element in svg.iter():
         if element.get("fill") == "black":
             del element.attrib["fill"]

@@ -197,3 +197,9 @@ def rich_document(**changes):
     colophon = ("Digest of the inputs: ", Span("code", ("0123abcd",)))
     given = {"abstract": (Paragraph((PROSE,)),), "lists": ("tables", "figures"), "colophon": colophon}
     return document_of(*body, **given | changes)
+
+
+def rendered(render, document, root, files=None):
+    """The file, and the faults as they are printed. Fonts are subset once, in the cache that the tests share."""
+    context = context_in(root, files, Cache.of_user())
+    return render(document, context), [str(found) for found in context.diagnostics]

@@ -154,10 +154,17 @@ def check_numbers_read_back(pdf, document):
             if all(column.align == "number" for column in group.columns):
                 at = 0
                 for cells in (row.cells[own] for row in table.rows):
-                    if all(isinstance(cell.text, str) for cell in cells):
-                        row = " ".join(" ".join(cell.text + cell.mark for cell in cells).replace("\u202f", "").split())
-                        at = text.find(f" {row} " if row else "", at)
-                        assert at >= 0, f"{table.number}: {row}"
+                    if all(isinstance(cell.text, str) for cell in cells) and any(cell.text for cell in cells):
+                        found = _copied(cells).search(text, at)
+                        assert found, f"{table.number}: {[cell.text for cell in cells]}"
+                        at = found.end() - 1
+
+
+def _copied(cells):
+    """A viewer may put a space before a raised mark."""
+    texts = [re.escape(" ".join(cell.text.replace("\u202f", "").split())) for cell in cells]
+    marks = ["".join(f" ?{re.escape(sign)}" for sign in cell.mark) for cell in cells]
+    return re.compile(f" {' '.join(text + mark for text, mark in zip(texts, marks, strict=True) if text)} ")
 
 
 def check_no_stranded_heading(pdf, document):

@@ -39,13 +39,14 @@ class ScreenWriter(Writer):
 
     def endnotes(self) -> str:
         notes = "".join(
-            f'<li id="note-{number}"><a class="number" href="#note-call-{number}" role="doc-backlink">{number}</a> {text}</li>'
-            for number, text in sorted(self._notes.items())
+            f'<li id="note-{n}"><a class="number" href="#note-call-{n}" role="doc-backlink">{n}</a> {text}</li>'
+            for n, text in sorted(self._notes.items())
         )
         return notes and f'<ol class="references">{notes}</ol>'
 
     def formula(self, typeset: Formula, attributes: str, tex: str) -> str:
-        return f'<svg {attributes} role="img" aria-label="{escape(tex)}" viewBox="{typeset.view_box}">{typeset.shapes}</svg>'
+        described = f'role="img" aria-label="{escape(tex)}"'
+        return f'<svg {attributes} {described} viewBox="{typeset.view_box}">{typeset.shapes}</svg>'
 
     def address(self, image: Image) -> str:
         return data_address(image.data, image.media_type)
@@ -69,9 +70,10 @@ class ScreenWriter(Writer):
             f'<colgroup span="{span}"{attribute("data-lab", lab)}></colgroup>' for span, lab in spans if span
         )
         name = attribute("aria-label", f"{table.number} {plain(without_links(table.caption))}".strip())
+        known_by = attribute("id", table.label) + attribute("data-lab", table.lab)
         return (
-            f'<figure class="table"{attribute("id", table.label)}{attribute("data-lab", table.lab)}>{self.caption(table)}'
-            f'<div class="scroll" tabindex="0"><table{name}{attribute("style", offsets)}>{groups}'
+            f'<figure class="table"{known_by}>{self.caption(table)}'
+            f'<div class="scroll" tabindex="0" style="{offsets}"><table{name}>{groups}'
             f"<thead>{cells.head()}</thead><tbody>{cells.rows()}</tbody></table></div>{self.notes(table)}</figure>"
         )
 
@@ -98,5 +100,6 @@ def _column_classes(table: Table, own: list[Extent]) -> tuple[list[str], str]:
     widths = [extent.most + _PADDING for extent in own[: len(table.stub)][:3]]
     edges = [edge for edge in accumulate(widths) if edge <= _STICKY_WIDTH]
     for index in range(len(edges)):
-        classes[index] += f" stub-{index + 1}"
-    return classes, "".join(f"--stub-{n}:{width:.2f}em;" for n, width in enumerate(widths[: len(edges)], 1))
+        classes[index] += f" stub-{index + 1}" + " last-stub" * (index + 1 == len(edges))
+    offsets = "".join(f"--stub-{n}:{width:.2f}em;" for n, width in enumerate(widths[: len(edges)], 1))
+    return classes, f"{offsets}--stub:{max(edges, default=0):.2f}"

@@ -38,7 +38,7 @@ def pango_fault() -> Diagnostic | None:
 
 def installation(system: str) -> str:
     if system == "win32":
-        return 'install MSYS2 from https://www.msys2.org, and in its UCRT64 shell run "pacman -S mingw-w64-ucrt-x86_64-pango"'
+        return 'install MSYS2 (msys2.org), and in its UCRT64 shell run "pacman -S mingw-w64-ucrt-x86_64-pango"'
     if system == "darwin":
         return (
             'run "brew install pango", and if it is still not found, '

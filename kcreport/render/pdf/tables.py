@@ -78,7 +78,8 @@ class PrintedTable:
         cells = Cells(self.writer, self.table, part.groups, part.columns, placing)
         widths = "".join(f'<col style="width:{width:.2f}pt">' for width in part.widths)
         if part.short:
-            return f"<table {self._measure(part)}>{widths}<thead>{cells.head()}</thead><tbody>{cells.rows()}</tbody></table>{notes}"
+            content = f"{widths}<thead>{cells.head()}</thead><tbody>{cells.rows()}</tbody>"
+            return f"<table {self._measure(part)}>{content}</table>{notes}"
         return self._long(part, "", len(part.columns), widths, cells.head(), cells.rows(), notes)
 
     def _long(self, part: Part, kind: str, span: int, widths: str, head: str, body: str, notes: str) -> str:

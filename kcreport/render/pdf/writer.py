@@ -39,7 +39,7 @@ class PrintWriter(Writer):
         """The characters that are painted, and so are not in the HTML."""
         texts: set[str | Text] = set()
         for table in (block for block in self.all_blocks if isinstance(block, Table)):
-            texts.update(part.heading for part in (*table.groups, *table.columns))
+            texts.update([group.heading for group in table.groups], [column.heading for column in table.columns])
             texts.update(text for row in table.rows for cell in row.cells for text in (cell.text, cell.mark))
         return "".join([*(run.text for text in texts for run in runs(text)), *self.charts.values()])
 

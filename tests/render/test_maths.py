@@ -1,0 +1,29 @@
+import pytest
+
+from kcreport.cache import Cache
+from kcreport.diagnostics import InputError, Place
+from kcreport.render.maths import formula
+
+
+def test_a_formula_knows_how_far_it_hangs_below_the_baseline():
+    on_the_line, descending = formula("x", Cache()), formula("y", Cache())
+    assert on_the_line.depth < 0.06
+    assert 0.18 < descending.depth < 0.3
+
+
+def test_a_displayed_fraction_is_taller_than_one_in_the_text():
+    assert formula(r"\frac{a}{b}", Cache(), display=True).height > formula(r"\frac{a}{b}", Cache()).height
+
+
+def test_a_cached_formula_is_the_same(tmp_path):
+    assert formula("x^2", Cache(tmp_path)) == formula("x^2", Cache(tmp_path)) == formula("x^2", Cache())
+
+
+def test_bad_tex_is_a_located_error():
+    with pytest.raises(InputError, match=r"text/a\.md:3: cannot typeset"):
+        formula(r"\left( x^", Cache(), place=Place("text/a.md", 3))
+
+
+def test_a_letter_that_the_font_of_mathematics_lacks_is_an_error():
+    with pytest.raises(InputError, match="圧"):
+        formula(r"p_\text{圧}", Cache())
