@@ -71,5 +71,10 @@ def _summarise(compiled: "Compiled", out: Path) -> None:
     if found.disagreeing:
         verdict += f"; not all those of {', '.join(found.disagreeing_labs)}"
     typer.echo(f"{cover.id}, {cover.stage_name}: {verdict if found.results else 'no point has a reference value'}.")
+    if compiled.codes:
+        typer.echo("The key to the codes, for the pilot alone:")
+        for lab, code in compiled.codes.items():
+            typer.echo(f"  {code}: {lab}")
+        typer.echo("Written:")
     for name in dict.fromkeys(name.partition("/")[0] for name in compiled.files):
         typer.echo(f"  {out / name}")

@@ -100,10 +100,15 @@ class _Outline:
     def transfer_standard(self) -> tuple[Block, ...]:
         scene, say = self.scene, self.say
         runs = [table for subset in scene.subsets if (table := stability.runs_table(scene, subset))]
+        drifts = [table for subset in scene.subsets if (table := stability.drift_table(scene, subset))]
         terms = [table for subset in scene.subsets if (table := stability.stability_table(scene, subset))]
         return method.standard_text(scene.comparison, scene.evaluation, scene.voice) + self.lead(
             (runs, lambda cited: say("The runs of the pilot laboratory are in {tables}.", tables=cited)),
-            (self.graphs("stability"), lambda cited: say("Their course is shown in {figures}.", figures=cited)),
+            (
+                self.graphs("stability"),
+                lambda cited: say("The course of the pilot's runs is shown in {figures}.", figures=cited),
+            ),
+            (drifts, lambda cited: say("The drift is given in {tables}.", tables=cited)),
             (terms, lambda cited: say("The term for instability is given in {tables}.", tables=cited)),
         )
 
@@ -129,18 +134,28 @@ class _Outline:
         say = self.say
         return self.lead(
             (
+                results.reported_tables(self.scene),
+                lambda cited: say("The results as reported are in {tables}.", tables=cited),
+            ),
+            (
                 results.results_tables(self.scene),
                 lambda cited: say("The results, as they enter the evaluation, are in {tables}.", tables=cited),
             ),
-            (self.graphs("overview"), lambda cited: say("They are shown together in {figures}.", figures=cited)),
-            (self.graphs("results"), lambda cited: say("They are shown point by point in {figures}.", figures=cited)),
+            (self.graphs("overview"), lambda cited: say("All results are shown together in {figures}.", figures=cited)),
+            (
+                self.graphs("results"),
+                lambda cited: say("The results are shown point by point in {figures}.", figures=cited),
+            ),
         )
 
     def equivalence(self) -> tuple[Block, ...]:
         scene, say = self.scene, self.say
         summary = self.lead(
             (self.graphs("heat-map"), lambda cited: say("Every $E_n$ is shown in {figures}.", figures=cited)),
-            (self.graphs("en"), lambda cited: say("Its course across the range is in {figures}.", figures=cited)),
+            (
+                self.graphs("en"),
+                lambda cited: say("The course of $E_n$ across the range is shown in {figures}.", figures=cited),
+            ),
         )
         tables = self._equivalence_tables(equivalence_tables.layout(scene))
         graphs = self.lead((self.graphs("equivalence"), self._bars))
@@ -167,14 +182,14 @@ class _Outline:
             return ()
         tables = pairwise.pairwise_tables(self.scene)
         cited = self.say("Every pair is given in {tables}.", tables=self.scene.cite(tables)) if tables else ()
-        return (Paragraph(sentences(verdicts.mutual_agreement(self.scene, naming=True), cited)), *tables)
+        return (Paragraph(sentences(verdicts.mutual_agreement_in_full(self.scene), cited)), *tables)
 
     def variant(self) -> tuple[Block, ...]:
         """A further evaluation in brief. The prose can place its graphs."""
         scene, say = self.scene, self.say
         text = method.method_text(scene.comparison, scene.evaluation, scene.voice, prefix=scene.prefix)
         layout = "matrix" if len(scene.points) > 1 else "by-point"
-        mutual = verdicts.mutual_agreement(scene)
+        mutual = verdicts.mutual_agreement_in_full(scene)
         equivalence = (*verdicts.agreement_in_full(scene), *([Paragraph(mutual)] if mutual else []))
         return (
             *text,

@@ -2,7 +2,7 @@
 
 from kcreport.compose.generated import marks
 from kcreport.compose.generated.scene import Scene
-from kcreport.compose.voice import sentences, unit_text
+from kcreport.compose.voice import Value, sentences, unit_text
 from kcreport.model.document import Block, Paragraph
 from kcreport.model.points import Entry
 from kcreport.model.table import Cell, Column, Group, Row, Table
@@ -22,7 +22,7 @@ def pilot(scene: Scene) -> Text:
 
 def introduction(scene: Scene) -> tuple[Block, ...]:
     voice, measurand = scene.voice, scene.settings.measurand
-    values = {"name": measurand.name, "symbol": scene.symbol, "unit": unit_text(measurand.unit)}
+    values: dict[str, Value] = {"name": measurand.name, "symbol": scene.symbol, "unit": unit_text(measurand.unit)}
     if values["unit"]:
         what = voice.say("The measurand is “{name}”, with the symbol {symbol} and the unit {unit}.", **values)
     else:

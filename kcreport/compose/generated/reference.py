@@ -75,7 +75,7 @@ def _reference_table(scene: Scene, subset: Subset) -> Table:
             more = [getattr(at, name) for name in extras]
             texts = [value, scale.uncertainty(at.reference.u, at.point), U]
             texts += [marks.DASH if u is None else scale.uncertainty(u, at.point) for u in more]
-            texts += [str(sum(doe.in_reference for doe in at.doe))] * counted + [method] * (len(set(methods)) > 1)
+            texts += [str(len(at.contributors))] * counted + [method] * (len(set(methods)) > 1)
         rows.append(Row((*scene.axis_cells(at, subset), *map(Cell, texts))))
     notes = [voice.say("$n$ is the number of results that contribute.")] * counted
     if not all(at.reference for at in subset.points):
@@ -122,12 +122,13 @@ def consistency_finding(scene: Scene) -> Text:
         if found.inconsistent:
             return voice.say(r"The results fail the $\chi^2$ test about their weighted mean.")
         return voice.say(r"The results pass the $\chi^2$ test about their weighted mean.")
+    if not found.inconsistent and found.tested == len(scene.points):
+        return voice.say(r"The results pass the $\chi^2$ test about their weighted mean at every point.")
     if not found.inconsistent:
         return voice.say(r"The results pass the $\chi^2$ test about their weighted mean wherever it can be made.")
-    return voice.count(
-        r"The results fail the $\chi^2$ test about their weighted mean at {n} point of {tested}: {points}.",
-        r"The results fail the $\chi^2$ test about their weighted mean at {n} points of {tested}: {points}.",
-        len(found.inconsistent),
+    return voice.say(
+        r"The results fail the $\chi^2$ test about their weighted mean at {n} of the {tested} points tested: {points}.",
+        n=len(found.inconsistent),
         tested=found.tested,
         points=voice.points(found.inconsistent),
     )
@@ -139,8 +140,8 @@ def _dropped_at(scene: Scene, at: PointEvaluation) -> Text:
 
 
 def test_columns(scene: Scene) -> tuple[Column, ...]:
-    fill = scene.voice.fill
-    headings = (fill("$n$"), fill(r"$\chi^2$"), scene.voice.say("Limit"), fill("$p$"), scene.voice.say("Birge ratio"))
+    fill, say = scene.voice.fill, scene.voice.say
+    headings = (fill("$n$"), fill(r"$\chi^2$"), say("Limit"), say("Probability"), say("Birge ratio"))
     return tuple(map(Column, headings))
 
 

@@ -7,6 +7,7 @@ from kcreport.compose.generated import marks, plots
 from kcreport.compose.generated.matrix import matrix
 from kcreport.compose.generated.scale import Scale
 from kcreport.compose.generated.scene import Scene, Subset
+from kcreport.compose.generated.stability import is_combined
 from kcreport.model.chart import Band, Mark, Panel, Series
 from kcreport.model.document import Figure
 from kcreport.model.evaluation import Estimate, Observation, PointEvaluation
@@ -30,7 +31,12 @@ def shown(scene: Scene, at: PointEvaluation) -> list[Observation]:
 
 
 def results_tables(scene: Scene) -> list[Table]:
-    scale = scene.values("results")
+    scale, only = scene.values("results"), scene.points[0]
+    judged = {doe.entry for doe in only.doe}
+    # The one table of degrees of equivalence then holds the same numbers.
+    repeated = len(scene.points) == 1 and scene.settings.tables.doe != "matrix"
+    if repeated and all(seen.entry in judged for seen in shown(scene, only)):
+        return []
 
     def cells(at: PointEvaluation) -> dict[Entry, tuple[Cell, Cell]]:
         outside = {doe.entry for doe in at.doe if marks.is_outside(at, doe)}
@@ -46,6 +52,24 @@ def results_tables(scene: Scene) -> list[Table]:
         matrix(scene, subset, scene.label("tab", "results", *subset.key), caption, scene.symbol, scale, cells)
         for subset in scene.subsets
         if any(shown(scene, at) for at in subset.points)
+    ]
+
+
+def reported_tables(scene: Scene) -> list[Table]:
+    """Where corrections, drift or loops stand between what a laboratory sent and what is compared."""
+    scale = scene.values("results")
+
+    def cells(at: PointEvaluation) -> dict[Entry, tuple[Cell, Cell]]:
+        # A combined result of the pilot was never reported.
+        sent = {seen.entry: seen.reported or seen.x for seen in at.observations if not is_combined(scene, seen)}
+        texts = {entry: scale.measured(x.value, x.U, at.point) for entry, x in sent.items()}
+        return {entry: (Cell(value), marks.bracketed(U)) for entry, (value, U) in texts.items()}
+
+    caption = scene.voice.say("Results as reported, before any correction by the pilot")
+    return [
+        matrix(scene, subset, scene.label("tab", "reported", *subset.key), caption, scene.symbol, scale, cells)
+        for subset in scene.subsets
+        if any(seen.reported for at in subset.points for seen in at.observations)
     ]
 
 

@@ -29,8 +29,8 @@ def sensitivity(scene: Scene) -> tuple[Block, ...]:
     outcome = voice.say("None of them would change a verdict.")
     if verdicts:
         outcome = voice.count(
-            "{n} verdict would change under at least one of them ({tables}).",
-            "{n} verdicts would change under at least one of them ({tables}).",
+            "One or more of them would change {n} verdict ({tables}).",
+            "One or more of them would change {n} verdicts ({tables}).",
             sum(len(table.rows) for table in verdicts),
             tables=scene.cite(verdicts),
         )

@@ -2,6 +2,7 @@
 
 from kcreport.compose.generated import marks
 from kcreport.compose.generated.plots import facets, figures_of, sweep_name
+from kcreport.compose.generated.scale import in_unit, suitable_power
 from kcreport.compose.generated.scene import Scene, Subset
 from kcreport.model.chart import Category, Mark, Panel, Series
 from kcreport.model.document import Figure
@@ -14,16 +15,16 @@ from kcreport.numbers import EXACT
 def pilot_runs(scene: Scene, at: PointEvaluation) -> list[Observation]:
     """With the combined result, if there is one, last. An anonymous report must not single the pilot out."""
     runs = [seen for seen in at.observations if seen.entry.lab == scene.settings.pilot and not seen.entry.comparison]
-    return sorted(runs, key=lambda seen: _is_combined(scene, seen)) if len(runs) > 1 else []
+    return sorted(runs, key=lambda seen: is_combined(scene, seen)) if len(runs) > 1 else []
 
 
-def _is_combined(scene: Scene, seen: Observation) -> bool:
-    return scene.settings.pilot_runs.enter in ("mean", "median") and seen.role == "compared"
+def is_combined(scene: Scene, seen: Observation) -> bool:
+    return seen.entry.lab == scene.settings.pilot and bool(seen.pilot_runs) and seen.entry not in seen.pilot_runs
 
 
 def runs_table(scene: Scene, subset: Subset) -> Table | None:
     runs = {at.point: {seen.entry: seen for seen in pilot_runs(scene, at)} for at in subset.points}
-    every = {seen.entry: _is_combined(scene, seen) for found in runs.values() for seen in found.values()}
+    every = {seen.entry: is_combined(scene, seen) for found in runs.values() for seen in found.values()}
     entries = sorted(scene.entries(every), key=every.__getitem__)
     if not entries:
         return None
@@ -84,6 +85,32 @@ def stability_table(scene: Scene, subset: Subset) -> Table | None:
     )
 
 
+def drift_table(scene: Scene, subset: Subset) -> Table | None:
+    drifts = [(at, at.drift) for at in subset.points if at.drift]
+    if not drifts:
+        return None
+    voice, unit = scene.voice, scene.settings.measurand.unit
+    scale = in_unit(scene.numbers, unit, suitable_power(drift.u or drift.rate for _, drift in drifts))
+    rows = tuple(
+        Row(
+            (
+                *scene.axis_cells(at, subset),
+                *map(Cell, (*scale.measured(drift.rate, drift.u, at.point), voice.date(drift.date))),
+            )
+        )
+        for at, drift in drifts
+    )
+    headings = (voice.say("Drift in a day"), voice.say("Standard uncertainty"))
+    columns = (*(Column(scale.heading(heading)) for heading in headings), Column(voice.say("Corrected to"), "left"))
+    return Table(
+        label=scene.label("tab", "drift", *subset.key),
+        caption=scene.caption(voice.say("Drift of the transfer standard"), subset.name),
+        stub=scene.axis_columns(subset),
+        groups=(Group(columns),),
+        rows=rows,
+    )
+
+
 def stability_graphs(scene: Scene) -> list[Figure]:
     panels = [(facet, panel) for facet in facets(scene) if (panel := _stability_panel(scene, facet))]
     caption = scene.voice.say("Stability of the transfer standard, as each run of the pilot less its first")
@@ -95,7 +122,7 @@ def _stability_panel(scene: Scene, facet: Subset) -> Panel | None:
     runs = {
         at.point: found
         for at in facet.points
-        if len(found := [seen for seen in pilot_runs(scene, at) if not _is_combined(scene, seen)]) > 1
+        if len(found := [seen for seen in pilot_runs(scene, at) if not is_combined(scene, seen)]) > 1
         and scale.covers(at.point)
     }
     if not runs:
@@ -104,7 +131,7 @@ def _stability_panel(scene: Scene, facet: Subset) -> Panel | None:
     dated = all(seen.date for found in runs.values() for seen in found)
     series = []
     for at in facet.points:
-        found = sorted(runs.get(at.point, ()), key=lambda seen: seen.date if dated else entries.index(seen.entry))  # type: ignore[arg-type,return-value]
+        found = sorted(runs.get(at.point, ()), key=lambda seen: seen.date if dated else entries.index(seen.entry))
         drawn = []
         for seen in found:
             shift = EXACT.subtract(seen.x.value, found[0].x.value)

@@ -13,9 +13,13 @@ from kcreport.compose.voice import sentences
 from kcreport.model.document import Block, Listing, Paragraph
 from kcreport.model.evaluation import Equivalence
 from kcreport.model.points import Entry, Point
+from kcreport.model.table import Cell, Column, Group, Row, Table
 from kcreport.model.text import Text
 
+_Failures = dict[Entry, list[tuple[Point, Equivalence]]]
+
 _MOST_FREQUENT = 3
+_MOST_IN_WORDS = 8
 
 
 def agreement(scene: Scene) -> Text:
@@ -42,24 +46,52 @@ def agreement(scene: Scene) -> Text:
 def agreement_in_full(scene: Scene) -> tuple[Block, ...]:
     """The count, then each result that does not agree."""
     voice, failures = scene.voice, _failures(scene)
-    if not failures:
+    count = sum(map(len, failures.values()))
+    if not (count and findings(scene.points).agreeing):
         return (Paragraph(text),) if (text := agreement(scene)) else ()
-    lead = voice.count("This one does not:", "These do not:", sum(map(len, failures.values())))
+    if count > _MOST_IN_WORDS:
+        table = _failures_table(scene, failures)
+        listed = voice.say("Those that do not are listed in {tables}.", tables=scene.cite([table]))
+        return (Paragraph(sentences(agreement(scene), listed)), table)
     items = []
     for entry, found in failures.items():
-        ens = [voice.fill("$E_n$\u00a0=\u00a0{En}", En=marks.en_text(scene, doe.En, False)) for _, doe in found]
-        if scene.axes:
-            places = [(f"{voice.point(point)} (", *En, ")") for (point, _), En in zip(found, ens, strict=True)]
-            joined = tuple(part for place in places for part in ("; ", *place))[1:]
-            items.append(voice.say("{labs} at {points}", labs=scene.name(entry), points=joined))
-        else:
-            items.append((*scene.name(entry), " (", *ens[0], ")"))
-    text = sentences(agreement(scene), lead if findings(scene.points).agreeing else ())
-    return (Paragraph(text), Listing(tuple((Paragraph(item),) for item in items)))
+        for point, doe in found:
+            who = scene.name(entry)
+            if point:
+                who = voice.say("{labs} at {points}", labs=who, points=voice.point(point))
+            items.append(voice.fill("{who} ($E_n$\u00a0=\u00a0{En})", who=who, En=marks.en_text(scene, doe.En, False)))
+    lead = voice.count("This one does not:", "These do not:", count)
+    return (Paragraph(sentences(agreement(scene), lead)), Listing(tuple((Paragraph(item),) for item in items)))
 
 
-def _failures(scene: Scene) -> dict[Entry, list[tuple[Point, Equivalence]]]:
-    failures: dict[Entry, list[tuple[Point, Equivalence]]] = {}
+def _failures_table(scene: Scene, failures: _Failures) -> Table:
+    (every,) = scene.split([])
+    points, scale = {at.point: at for at in scene.points}, scene.differences("doe")[0]
+    rows = []
+    for entry, found in failures.items():
+        for index, (point, doe) in enumerate(found):
+            d, U = scale.measured(doe.d, doe.U, point)
+            numbers = (
+                Cell(d, marks.result_marks(points[point], doe)),
+                Cell(U),
+                Cell(marks.en_text(scene, doe.En, False)),
+            )
+            cells = (marks.lab_cell(scene, entry), *scene.axis_cells(points[point], every), *numbers)
+            rows.append(Row(cells, entry.lab, spaced=bool(rows) and index == 0))
+    fill = scene.voice.fill
+    headings = (scale.heading(fill("$d$")), scale.heading(fill("$U(d)$")), fill("$E_n$"))
+    return Table(
+        label=scene.label("tab", "disagreements"),
+        caption=scene.caption(scene.voice.say("Results that do not agree with the reference value")),
+        stub=(marks.lab_column(scene), *scene.axis_columns(every)),
+        groups=(Group(tuple(map(Column, headings))),),
+        rows=tuple(rows),
+        notes=(*marks.relative_note(scene, scale), *marks.notes(scene, rows, failures)),
+    )
+
+
+def _failures(scene: Scene) -> _Failures:
+    failures: _Failures = {}
     for point, doe in findings(scene.points).disagreeing:
         failures.setdefault(doe.entry, []).append((point, doe))
     return {entry: failures[entry] for entry in scene.entries(failures)}
@@ -67,61 +99,79 @@ def _failures(scene: Scene) -> dict[Entry, list[tuple[Point, Equivalence]]]:
 
 def _exceptions(scene: Scene) -> Text:
     voice, failures = scene.voice, _failures(scene)
-    if not failures or not findings(scene.points).agreeing:
+    count = sum(map(len, failures.values()))
+    if not (count and findings(scene.points).agreeing):
         return ()
-    named = [
-        voice.count("{lab} at {n} point", "{lab} at {n} points", len(found), lab=scene.name(entry))
-        if len(scene.points) > 1
-        else scene.name(entry)
-        for entry, found in failures.items()
-    ]
-    return voice.count(
-        "The exception is {labs}.",
-        "The exceptions are {labs}.",
-        sum(map(len, failures.values())),
-        labs=voice.series(named),
-    )
+    named = []
+    for entry, found in failures.items():
+        if len(scene.points) == 1:
+            named.append(scene.name(entry))
+        elif count <= _MOST_IN_WORDS:
+            points = voice.points(point for point, _ in found)
+            named.append(voice.fill("{lab} ({points})", lab=scene.name(entry), points=points))
+        else:
+            named.append(voice.count("{lab} at {n} point", "{lab} at {n} points", len(found), lab=scene.name(entry)))
+    return voice.count("The exception is {labs}.", "The exceptions are {labs}.", count, labs=voice.series(named))
 
 
-def mutual_agreement(scene: Scene, *, naming: bool = False) -> Text:
+def mutual_agreement(scene: Scene) -> Text:
     voice, found = scene.voice, findings(scene.points)
     if not found.pairs:
         return ()
     if not found.disagreeing_pairs:
-        return voice.count("The two results agree.", "In all {n} pairs, the two results agree.", found.pairs)
-    count = voice.count(
-        "The two results agree in {agreeing} of {n} pair ({share}).",
-        "The two results agree in {agreeing} of the {n} pairs ({share}).",
-        found.pairs,
-        agreeing=found.agreeing_pairs,
+        return voice.count(
+            "The two results agree with each other.", "All {n} pairs of results agree with each other.", found.pairs
+        )
+    if not found.agreeing_pairs:
+        return voice.say("No two results agree with each other.")
+    return voice.count(
+        "Of the {total} pairs of results, {n} ({share}) agrees.",
+        "Of the {total} pairs of results, {n} ({share}) agree with each other.",
+        found.agreeing_pairs,
+        total=found.pairs,
         share=voice.percent(found.agreeing_pairs, found.pairs),
     )
-    if not naming or found.pairs == 1:
-        return count
+
+
+def mutual_agreement_in_full(scene: Scene) -> Text:
+    voice, found = scene.voice, findings(scene.points)
+    uncounted: Text = ()
+    if any(pair.i.comparison and pair.j.comparison for at in scene.points for pair in at.pairs):
+        uncounted = voice.say("Pairs within {comparison} are not counted here.", comparison=parent_id(scene))
+    if not (found.disagreeing_pairs and found.agreeing_pairs):
+        return sentences(mutual_agreement(scene), uncounted)
     involved = Counter(entry for _, pair in found.disagreeing_pairs for entry in (pair.i, pair.j))
     # Those that tie with the last to be named are named too.
     least = involved.most_common(_MOST_FREQUENT)[-1][1]
-    ranked = sorted(scene.entries(involved), key=lambda entry: -involved[entry])
     named = [
-        voice.say("{lab} in {count}", lab=marks.lab_heading(scene, entry), count=involved[entry])
-        for entry in ranked
+        voice.count("{lab} in {n} pair", "{lab} in {n} pairs", involved[entry], lab=marks.lab_heading(scene, entry))
+        for entry in sorted(scene.entries(involved), key=lambda entry: -involved[entry])
         if involved[entry] >= least
     ]
-    return sentences(count, voice.say("Of the other pairs, most involve these: {labs}.", labs=voice.series(named)))
+    often = voice.say("Those that disagree most often are {labs}.", labs=voice.series(named))
+    return sentences(mutual_agreement(scene), uncounted, often)
 
 
 def _basis(scene: Scene) -> Text:
     voice = scene.voice
     if scene.linked:
         return voice.say("The results are linked to the reference value of {comparison}.", comparison=parent_id(scene))
-    methods = dict.fromkeys(method_name(at.method, voice) for at in scene.points if at.reference)
+    methods = list(dict.fromkeys(method_name(at.method, voice) for at in scene.points if at.reference))
     if not methods or scene.settings.reference.method == "given":
         return ()
-    return voice.count(
-        "The reference value was formed by this method: {methods}.",
-        "The reference values were formed by these methods: {methods}.",
-        len(methods),
-        methods="; ".join(methods),
+    if len(methods) > 1:
+        return voice.say("The method for the reference value differs by point: {methods}.", methods="; ".join(methods))
+    return voice.say("The reference value is the {method}.", method=methods[0])
+
+
+def _taken_out(scene: Scene) -> Text:
+    count = sum(len(test.dropped) for at in scene.points for test in at.rounds)
+    if not count:
+        return ()
+    return scene.voice.count(
+        "Because of this, {n} result was taken out of the reference value.",
+        "Because of this, {n} results were taken out of the reference value.",
+        count,
     )
 
 
@@ -140,7 +190,9 @@ def abstract(scene: Scene) -> tuple[Block, ...]:
 
 def conclusions(scene: Scene) -> tuple[Block, ...]:
     paragraphs = (
-        sentences(_basis(scene), link_finding(scene), consistency_finding(scene), unreferenced(scene)),
+        sentences(
+            _basis(scene), link_finding(scene), consistency_finding(scene), _taken_out(scene), unreferenced(scene)
+        ),
         sentences(agreement(scene), _exceptions(scene), mutual_agreement(scene)),
     )
     return tuple(Paragraph(text) for text in paragraphs if text)
