@@ -16,7 +16,7 @@ from pathlib import Path
 from babel.messages import Catalog
 from babel.messages.pofile import read_po, write_po
 
-from kcreport.compose.catalogue import faults, read_catalogue
+from kcreport.compose.catalogue import faults, plural_forms, read_catalogue
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -84,6 +84,7 @@ def up_to_date(root: Path, new_locales: list[str]) -> dict[Path, str]:
     for locale in sorted({*new_locales, *(path.stem for path in folder.glob("*.po"))}):
         path = folder / f"{locale}.po"
         catalogue = Catalog(locale, header_comment=_HEADER, fuzzy=False, charset="utf-8")
+        catalogue.mime_headers = [("Plural-Forms", "nplurals={}; plural={};".format(*plural_forms(locale)))]
         if path.exists():
             catalogue = read_po(io.StringIO(path.read_text(encoding="utf-8")), locale, abort_invalid=True)
         catalogue.update(template)

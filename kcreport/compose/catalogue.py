@@ -8,9 +8,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from kcreport.compose.tex import inline_math
-from kcreport.diagnostics import Diagnostic, Diagnostics, Place, did_you_mean, fault
+from kcreport.diagnostics import Diagnostic, Diagnostics, InputError, Place, did_you_mean, fault
 
 _TEX = re.compile(r"\$([^$]+)\$")
+_LINE = re.compile(r'''|#.*|(?:(?:msgctxt|msgid|msgid_plural|msgstr|msgstr\[\d\])\s*)?"(?:[^"\\]|\\.)*"''')
+_NOT_PO = "this line is not part of a .po file"
+_QUOTING = 'write msgid "..." or msgstr "...", with \\" for a quote inside the text'
 _FIELD = re.compile(r"\{[^{}]*\}|\[@[^\]]*\]|[{}$]")
 
 
@@ -45,22 +48,35 @@ def read_catalogue(text: str, file: str, locale: str) -> Catalogue:
     """Without a Plural-Forms header the rule is the locale's."""
     from babel.messages.pofile import PoFileError, read_po
 
+    # Babel would take the first and last letters of an unquoted text for its quotes.
+    if wrong := [number for number, line in enumerate(text.split("\n"), 1) if not _LINE.fullmatch(line.strip())]:
+        raise InputError(Diagnostic(Place(file, number), _NOT_PO, _QUOTING) for number in wrong)
     try:
         # The text has been decoded already, whatever its header says.
         read = read_po(io.StringIO(re.sub(r"charset=[\w-]+", "charset=utf-8", text)), locale, abort_invalid=True)
     except PoFileError as error:
-        raise fault(
-            Place(file, error.lineno + 1), "this line is not part of a .po file", "are its quotes right?"
-        ) from None
+        raise fault(Place(file, error.lineno + 1), _NOT_PO, "a msgid comes first, then its msgstr") from None
     except (ValueError, LookupError) as error:
         raise fault(Place(file), f"this is not a .po file: {error}") from None
+    count, expression = (read.num_plurals, read.plural_expr) if "Plural-Forms" in text else plural_forms(locale)
     wordings = {}
     for message in read:
         if message.id:
-            source, forms = _forms(message.id), _forms(message.string or "")
+            source, forms = _forms(message.id), _forms(message.string or "")[:count]
             usable = any(forms) and not message.fuzzy
             wordings[source[0]] = Wording(source, forms if usable else (), Place(file, message.lineno))
-    return Catalogue(wordings, _plural_rule(read.plural_expr, read.num_plurals, text, file), read.num_plurals)
+    return Catalogue(wordings, _plural_rule(expression, count, text, file), count)
+
+
+def plural_forms(locale: str) -> tuple[int, str]:
+    """The number of forms and their rule, without the form that French and its kin keep for whole millions."""
+    from babel.messages.plurals import get_plural
+
+    count, expression = get_plural(locale)
+    if "1000000" not in expression:
+        return count, expression
+    rule = gettext.c2py(expression)
+    return 2, "(n > 1)" if rule(0) == rule(1) else "(n != 1)"
 
 
 def _forms(given: str | tuple[str, ...] | list[str]) -> tuple[str, ...]:

@@ -68,19 +68,11 @@ def _parsed(source: str, file: str) -> bytes:
     from pybtex.database.input.bibtex import Parser
     from pybtex.exceptions import PybtexError
 
-    class Bounded(Parser):  # type: ignore[misc]
-        def parse_string(self, text: str) -> Any:
-            # A few @string definitions that each repeat the last would fill the memory.
-            if any(
-                one.count("#") > 1 or re.search(r"#\s*\w", one) for one in re.findall(r"(?is)@\s*string[^@]*", text)
-            ):
-                raise fault(Place(file), "a @string that is joined from others is not supported", "write it out")
-            return super().parse_string(text)
-
+    _refuse_runaway(source, file)
     try:
-        entries = Bounded().parse_string(source).entries
+        entries = Parser().parse_string(source).entries
     except (PybtexError, RecursionError) as error:
-        repeated = re.search(r"repeated bibliograp?h?p?y entry: (.*)", str(error))
+        repeated = re.search(r"repeated \w+ entry: (.*)", str(error))
         line = _line(source, repeated[1]) if repeated else getattr(error, "lineno", None)
         raise fault(Place(file, line), f"bad BibTeX: {error}") from None
     found = {}
@@ -92,6 +84,16 @@ def _parsed(source: str, file: str) -> bytes:
         found[key] |= {name: _decoded(fields[name][:_LONGEST_FIELD]) for name in _PRINTED if name in fields}
         found[key] |= {"type": entry.type, "line": _line(source, key), "authors": list(map(_name, people))}
     return json.dumps(found).encode()
+
+
+def _refuse_runaway(source: str, file: str) -> None:
+    """A few @string definitions that each repeat the last would fill the memory."""
+    longest = 0
+    for found in re.finditer(r"(?i)@\s*string\b(?:(?!@\s*\w+\s*[{(])[\s\S])*", source):
+        longest = max(longest, len(found[0]))
+        if re.search(r"(?<!\\)#", found[0]) or longest * source.count("#") > _LONGEST_FIELD**2:
+            place = Place(file, source.count("\n", 0, found.start()) + 1)
+            raise fault(place, "a @string that is joined from others, or is this long, cannot be used", "write it out")
 
 
 def _line(source: str, key: str) -> int | None:

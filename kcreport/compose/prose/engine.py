@@ -82,7 +82,7 @@ class Engine(Sandbox):
             return nodes.TemplateData(self.splices.marked(node.data, Place(file, node.lineno)), lineno=node.lineno)
         return hook("_print", node, file, node.lineno)
 
-    def concat(self, parts: Iterable[str]) -> str:  # type: ignore[override]
+    def concat(self, parts: Iterable[str]) -> str:
         return _Written(super().concat(parts))
 
     def getattr(self, obj: Any, attribute: str) -> Any:
@@ -102,7 +102,7 @@ class Engine(Sandbox):
             return self.getattr(obj, argument)
         return obj[argument]
 
-    def call(self, context: Context, function: Any, /, *args: Any, **kwargs: Any) -> Any:  # type: ignore[override]
+    def call(self, context: Context, function: Any, /, *args: Any, **kwargs: Any) -> Any:
         function = function.narrow if isinstance(function, Narrowable) else function
         for value in (function, *args, *kwargs.values()):
             self._defined(value)

@@ -16,7 +16,7 @@ ABSTRACT, REFERENCES, PARTICIPANTS = "abstract", "references", "participants"
 SET_ASIDE = 'delete the file, or start its name with "_" to set it aside'
 
 # What the pilot has not asked to lose by listing the other sections.
-_ALWAYS_FIRST, _ALWAYS_LAST = "changes-since", "tables"
+CHANGES_SINCE, _TABLES = "changes-since", "tables"
 _AFTER_CONCLUSIONS = ("acknowledgements", "acknowledgments", "acknowledgement")
 _NOT_MARKDOWN = (".txt", ".markdown", ".docx", ".doc", ".odt", ".rtf", ".tex", "")
 
@@ -135,8 +135,8 @@ def _chosen(usual: list[Section], comparison: Comparison, diagnostics: Diagnosti
             elif name not in (ABSTRACT, REFERENCES):
                 hint = did_you_mean(name, known) or f"write text/{name}.md, or choose from {', '.join(known)}"
                 diagnostics.error(place, f'unknown section "{typed}" in report.{key}', hint)
-    first = [left.pop(_ALWAYS_FIRST)] if _ALWAYS_FIRST in left else []
+    first = [left.pop(CHANGES_SINCE)] if CHANGES_SINCE in left else []
     for section in left.values():
-        if (report.appendices if section.appendix else report.sections) is None or section.name == _ALWAYS_LAST:
+        if (report.appendices if section.appendix else report.sections) is None or section.name == _TABLES:
             lists[section.appendix].append(section)
     return [*first, *lists[False], *lists[True]]

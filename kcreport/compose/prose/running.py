@@ -150,10 +150,10 @@ def joined(inlines: Sequence[Inline]) -> Text:
     text: list[Inline] = []
     for inline in inlines:
         if isinstance(inline, str) and text and isinstance(text[-1], str):
-            text[-1] = re.sub("  +", " ", text[-1] + inline)
+            text[-1] += inline
         elif inline != "":
             text.append(inline)
-    return tuple(text)
+    return tuple(re.sub("  +", " ", inline) if isinstance(inline, str) else inline for inline in text)
 
 
 def stripped(text: Text) -> Text:

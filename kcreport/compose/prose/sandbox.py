@@ -46,7 +46,7 @@ class FolderFirst(BaseLoader):
         return source, file, None
 
 
-def hook(method: str, node: nodes.Expr, *arguments: object) -> nodes.Expr:
+def hook(method: str, node: nodes.Node, *arguments: object) -> nodes.Expr:
     """The expression `environment.<method>(lambda: node, *arguments)`, which no template can spell."""
     constants = [nodes.Const(one) for one in (method, *arguments)]
     return nodes.Filter(node, _HOOK, constants, [], None, None, lineno=node.lineno, environment=node.environment)
@@ -143,14 +143,14 @@ class Sandbox(ImmutableSandboxedEnvironment):
         # An override that extends its own name means the template that it overrides.
         return PACKAGE + template if template == parent and not parent.startswith("text/") else template
 
-    def concat(self, parts: Iterable[str]) -> str:  # type: ignore[override]
+    def concat(self, parts: Iterable[str]) -> str:
         kept = []
         for part in parts:
             self.allowance.spend(len(part))
             kept.append(part)
         return "".join(kept)
 
-    def call(self, context: Context, function: Any, /, *args: Any, **kwargs: Any) -> Any:  # type: ignore[override]
+    def call(self, context: Context, function: Any, /, *args: Any, **kwargs: Any) -> Any:
         self.allowance.spend()
         # The sandbox wraps `str.format`.
         owner = getattr(getattr(function, "__wrapped__", function), "__self__", None)

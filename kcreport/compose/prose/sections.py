@@ -8,6 +8,7 @@ from kcreport.compose.prose.engine import Engine
 from kcreport.compose.prose.exhibits import Exhibits
 from kcreport.compose.prose.markdown import read_markdown
 from kcreport.compose.prose.markup import Content
+from kcreport.compose.prose.outline import CHANGES_SINCE
 from kcreport.compose.prose.page import Page, Reading
 from kcreport.compose.prose.tree import Blocks
 from kcreport.compose.prose.values import Lab, Record
@@ -64,7 +65,9 @@ class Author:
             self._diagnostics.warning(Place(f"templates/{frame}"), message, "add {{ subsections }}")
         label = f"sec:{section.name}"
         self.synonyms |= {own: label for own in (heading.label, framed.label) if own and own != label}
-        heading = replace(framed, label=label, numbered=heading.numbered and framed.numbered, place=heading.place)
+        # The other sections keep their numbers from one Draft A to the next.
+        numbered = heading.numbered and framed.numbered and section.name != CHANGES_SINCE
+        heading = replace(framed, label=label, numbered=numbered, place=heading.place)
         return tuple(
             replace(block, appendix=section.appendix) if isinstance(block, Heading) else block
             for block in (heading, *body)
@@ -111,7 +114,7 @@ class Author:
 
     def _titled(self, blocks: Blocks, title: Text) -> tuple[Heading, Blocks]:
         if blocks and isinstance(blocks[0], Heading) and blocks[0].level == 1:
-            return blocks[0], blocks[1:]
+            return replace(blocks[0], text=blocks[0].text or title), blocks[1:]
         return Heading(1, title), blocks
 
     def _refuse_further_sections(self, prose: Blocks) -> None:
