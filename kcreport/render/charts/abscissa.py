@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -144,13 +145,16 @@ def _category_labels(names: Sequence[str], slot: float, look: Look) -> tuple[lis
         labels = [lettering.wrapped(name, level_size, slot - 4) for name in names]
         if all(len(lines) <= 3 and widest(lines) <= slot - 4 for lines in labels):
             return labels, 0
-    angle = 45 if slot >= 1.9 * size else 90
+    angle = 30 if slot >= 3.3 * size else 45 if slot >= 1.9 * size else 90
     room = slot * math.sin(math.radians(angle))
     size = min(size, room / 1.05)
     if room >= 2 * LEADING * size:
-        labels = [lettering.wrapped(name, size, 0.75 * _LONGEST_NAME) for name in names]
-        if all(len(lines) <= 2 and widest(lines) <= _LONGEST_NAME for lines in labels):
-            return labels, angle
+        # A run in brackets stays on one line.
+        joined = [re.sub(r"\(.*?\)", lambda run: run[0].replace(" ", "\u00a0"), name) for name in names]
+        for width in (0.6 * _LONGEST_NAME, _LONGEST_NAME):
+            labels = [lettering.wrapped(name, size, width) for name in joined]
+            if all(len(lines) <= 2 and widest(lines) <= _LONGEST_NAME for lines in labels):
+                return labels, angle
     if widest([lettering.line(name, size) for name in names]) > _LONGEST_NAME:
         size = min(size, 7)
     return [[line] for line in lettering.shortened(names, size, _LONGEST_NAME)], angle

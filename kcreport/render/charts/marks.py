@@ -84,7 +84,7 @@ def _crowded(panel: Panel) -> bool:
     met = Counter(
         x
         for series in panel.series
-        for x in {mark.x for mark in series.marks if panel.categories or mark.low is not None}
+        for x in {mark.x for mark in series.marks if (panel.categories and not series.joined) or mark.low is not None}
     )
     return any(count > 1 for count in met.values())
 

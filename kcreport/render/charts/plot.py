@@ -12,9 +12,10 @@ from kcreport.render.charts.look import TALLEST, Look
 from kcreport.render.charts.panel import Ordinate, PanelLayout, y_limits
 from kcreport.render.charts.symbols import Symbol, nth_symbol
 
-# Heights of a frame: the least for a graph on its own, for one with many series, and for one of several panels.
-_ALONE = 112.0
-_CROWDED = 200.0
+# Heights of a frame: the least where there is room, what many series get on their own and among other panels,
+# and the least that can be read.
+_ALONE = 124.0
+_CROWDED, _CROWDED_PANEL = 190.0, 132.0
 _LEGIBLE = 52.0
 # With more panels than fit at this height, the whole sheet is reduced.
 _FLATTEST = 30.0
@@ -84,7 +85,7 @@ class _Sheet:
         taken = sum(map(_around, self._rows)) + self._legend.depth
         count = max(len(self._rows), 1)
         series = max((len(panel.series) for panel in panels), default=0)
-        least = min(_CROWDED, _ALONE + 7 * max(series - 2, 0))
+        least = min(_CROWDED if count == 1 else _CROWDED_PANEL, _ALONE + 7 * max(series - 2, 0))
         self.room = (TALLEST - taken) / count
         self.frame_height = max(min(max((look.height - taken) / count, least), self.room), _FLATTEST)
 

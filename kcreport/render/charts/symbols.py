@@ -18,7 +18,7 @@ Filling = Literal["full", "left", "right", "top", "bottom"]
 _MARKERS = {"o": 1, "s": 0.88, "^": 1.1, "D": 0.82, "v": 1.1, "P": 1.15, "<": 1.1, "*": 1.35, ">": 1.1, "X": 1.15}
 # An open marker is kept for a result that does not contribute.
 _FILLINGS: tuple[Filling, ...] = ("full", "left", "right", "top", "bottom")
-_DASHES = ((), (4.0, 1.6), (1.0, 1.4), (5.0, 1.4, 1.0, 1.4), (2.2, 2.2), (8.0, 2.0), (4.0, 1.2, 1.0, 1.2, 1.0, 1.2))
+_DASHES = ((), (4.0, 1.6), (1.0, 1.4), (5.0, 1.4, 1.0, 1.4), (2.2, 2.2), (8.0, 2.0))
 # A marker that is half filled is larger, so that the half can be seen.
 _HALVED = 1.2
 _RING = 1.0

@@ -68,7 +68,9 @@ def test_a_date_tick_stands_at_the_start_of_what_it_names(first, last, expected)
     [
         (mark(9, 2, 1), (-1, 3)),
         (mark(9, 100, 1), (-1, 1)),
-        (mark(9, 1.5, 100), (-1, 1.5)),
+        (mark(9, 0.5, 3), (-2.5, 3.5)),
+        (mark(9, 0.5, 8), (-1, 1)),
+        (mark(9, 1.5, 100), (-1, 1.7)),
     ],
 )
 def test_only_what_would_flatten_the_rest_is_off_scale(extra, expected):
