@@ -1,6 +1,7 @@
 """How much kcreport takes on. Each limit is far above real use, and is checked before the work that it bounds."""
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, field
 
 from kcreport.diagnostics import Place, fault
 
@@ -10,30 +11,61 @@ class Limit:
     most: int
     of: str
 
+    def __str__(self) -> str:
+        return f"{self.most:_} {self.of}".replace("_", " ")
+
     def check(self, count: int, place: Place | None, hint: str | None = None) -> None:
         if count > self.most:
-            raise fault(place, f"more than the limit of {self.most:_} {self.of}".replace("_", " "), hint)
+            raise fault(place, f"more than the limit of {self}", hint)
 
 
 FILE_BYTES = Limit(50_000_000, "bytes in a file")
 FOLDER_BYTES = Limit(250_000_000, "bytes in all the files that are read")
 TEXT_BYTES = Limit(2_000_000, "bytes in a file of prose, a template or a style sheet")
 SETTINGS_BYTES = Limit(250_000, "bytes in a file of settings")
-RESULTS_BYTES = Limit(5_000_000, "bytes in a text file of results")
+
 UNPACKED_BYTES = Limit(50_000_000, "bytes in an unpacked workbook")
-WORKBOOK_ELEMENTS = Limit(400_000, "XML elements in the parts of a workbook that are read")
-WORKBOOK_CELLS = Limit(1_000_000, "cells in the used range of a workbook")
-RESULT_FILES = Limit(500, "files or sheets of results")
+WORKBOOK_PARTS = Limit(10_000, "parts in a workbook")
 COLUMNS = Limit(2_000, "columns in a table")
 TABLE_ROWS = Limit(501_000, "rows in a table")
-TABLE_CELLS = Limit(8_000_000, "cells in a table")
-RESULT_CELLS = Limit(300_000, "cells in the results")
+TABLE_CELLS = Limit(6_000_000, "cells in a table")
+TABLE_MARKUP = Limit(3_000_000, "XML tags and attributes in a workbook")
+
+RESULT_FILES = Limit(500, "files or sheets of results")
+RESULT_BYTES = Limit(5_000_000, "bytes of results in text or xls files")
+RESULT_CELLS = Limit(200_000, "cells in the results")
+RESULT_MARKUP = Limit(700_000, "XML tags and attributes in the workbooks of results")
 RESULTS = Limit(20_000, "results")
 LABORATORIES = Limit(200, "laboratories")
+AXES = Limit(10, "axes")
 POINTS = Limit(1_000, "points")
 PAIRS = Limit(500_000, "pairs of results")
-TRIALS = Limit(10_000_000, "Monte Carlo trials at a point")
+TRIALS = Limit(100_000_000, "Monte Carlo trials at a point")
 DRAWS = Limit(20_000_000_000, "Monte Carlo draws (trials times results)")
+
+NAME = Limit(200, "characters in a name")
 DIGITS = Limit(60, "digits in a number")
 # Squares and inverse squares of such numbers still fit a float.
 EXPONENT = Limit(100, "for a power of ten")
+
+
+@dataclass
+class Budget:
+    """The limits that the files and sheets of one table share."""
+
+    bytes: Limit = FILE_BYTES
+    cells: Limit = TABLE_CELLS
+    markup: Limit = TABLE_MARKUP
+    _spent: Counter[str] = field(default_factory=Counter)
+
+    @classmethod
+    def for_results(cls) -> "Budget":
+        return cls(RESULT_BYTES, RESULT_CELLS, RESULT_MARKUP)
+
+    @property
+    def is_overdrawn(self) -> bool:
+        return any(self._spent[limit.of] > limit.most for limit in (self.bytes, self.cells, self.markup))
+
+    def spend(self, limit: Limit, count: int, place: Place) -> None:
+        self._spent[limit.of] += count
+        limit.check(self._spent[limit.of], place)

@@ -77,6 +77,8 @@ class Comparison:
     # Filled once the changes are applied.
     history: tuple[Applied, ...] = ()
     anonymous: bool = False
+    # The points as the file lists them: the first laboratory may have skipped one.
+    point_order: tuple[Point, ...] = ()
 
     def place(self, *key: str | int) -> Place:
         """Where a setting stands, or else the nearest table around it."""
@@ -91,4 +93,5 @@ class Comparison:
 
     @property
     def points(self) -> tuple[Point, ...]:
-        return tuple(dict.fromkeys(result.point for result in self.results))
+        measured = dict.fromkeys(result.point for result in self.results)
+        return tuple(point for point in dict.fromkeys((*self.point_order, *measured)) if point in measured)

@@ -1,70 +1,179 @@
-"""The whole folder."""
+"""The whole folder: settings, changes, results, and every table that they name."""
 
-import datetime
-from collections.abc import Sequence
-from decimal import Decimal
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 
+from kcreport import limits
+from kcreport.diagnostics import Diagnostic, Diagnostics, InputError, Place
 from kcreport.folder import Folder
-from kcreport.model.comparison import Comparison, Result, SideTable
-from kcreport.model.points import Axis, Entry
-from kcreport.read.side import read_side_table, table_of
-from kcreport.read.toml import Document, read_toml
-from kcreport.read.validation import validated
-from kcreport.settings.change import Changes
-from kcreport.settings.root import Settings
+from kcreport.model.comparison import Comparison, Key, Result, SideTable
+from kcreport.model.points import Axis
+from kcreport.read.references import Measured, column_faults, reference_faults, settings_faults
+from kcreport.read.reported import Reported, ResultReader
+from kcreport.read.results import declared_axes, typed_axis
+from kcreport.read.settings import read_changes, read_settings
+from kcreport.read.side import read_side_table
+from kcreport.read.sources import default_files
+from kcreport.settings.method import Override, Reference
+
+_COMPUTED_DOE = "computed/doe.csv"
+_COMPUTED = ("computed/reference.csv", "computed/pairwise.csv", "computed/link.csv")
 
 
 def read_comparison(folder: Folder, results: Sequence[Sequence[str]] | None = None) -> Comparison:
-    document = read_toml(folder, "comparison.toml")
-    settings = validated(Settings, document, "comparison.toml")
-    changed = read_toml(folder, "changes.toml") if folder.exists("changes.toml") else Document({}, {})
-    changes = validated(Changes, changed, "changes.toml").change
-    axes = tuple(Axis(a.column, a.name or a.column, a.unit, a.symbol, bool(a.unit)) for a in settings.axis)
+    """`results` is a grid of text with its header, in place of the results file."""
+    faults = Diagnostics()
+    comparison = read_past_faults(folder, faults, results)
+    if comparison is None or faults.errors:
+        raise InputError(in_order(faults))
+    return replace(comparison, warnings=tuple(in_order(faults)))
 
-    def table(name: str) -> SideTable:
-        return read_side_table(folder, name, axes, settings.input)
 
-    name = settings.input.file or "results.csv"
+def read_past_faults(
+    folder: Folder, faults: Diagnostics, results: Sequence[Sequence[str]] | None = None
+) -> Comparison | None:
+    """Reads as much as it can. After an error the comparison serves only to find more: its numbers may be stand-ins.
+
+    None, unless it is known who measured where.
+    """
+    comparison = None
+    changes, change_places = read_changes(folder, faults)
+    with faults.collecting():
+        settings, places = read_settings(folder, faults)
+        comparison = Comparison(settings, declared_axes(settings), (), changes, places=change_places | places)
+        comparison = _with_tables(comparison, folder, faults, results)
+    faults.extend(folder.warnings)
+    return comparison if comparison and (comparison.results or _COMPUTED_DOE in comparison.side_tables) else None
+
+
+def in_order(faults: Diagnostics) -> list[Diagnostic]:
+    """The settings first, then each file from top to bottom."""
+    files = dict.fromkeys(["comparison.toml", "changes.toml", *(one.place.file for one in faults if one.place)])
+    order = {file: position for position, file in enumerate(files)}
+    return sorted(faults, key=lambda one: (order[one.place.file], one.place.line or 0) if one.place else (-1, 0))
+
+
+def _with_tables(
+    comparison: Comparison, folder: Folder, faults: Diagnostics, grid: Sequence[Sequence[str]] | None
+) -> Comparison:
+    faults.extend(settings_faults(comparison))
+    if unsound := list(column_faults(comparison)):
+        raise InputError(unsound)
+    settings = comparison.settings
     given = settings.reference.method == "given"
-    main: tuple[Result, ...] = ()
-    if results is not None:
-        main = _results(table_of(name, results, axes), settings)
-    elif not given or folder.exists(name):
-        main = _results(table(name), settings)
-    files = [settings.link and settings.link.file, *(v.file for v in settings.variant), *(c.file for c in changes)]
-    sides = [settings.stability and settings.stability.file, *(v.fit and v.fit.file for v in settings.variant)]
-    sides += [*(t.file for t in settings.table), *(folder.names("computed/*.csv") if given else ())]
-    return Comparison(
-        settings,
-        axes,
-        main,
-        changes,
-        {f: _results(table(f), settings) for f in files if f},
-        {f: table(f) for f in sides if f},
-        document.places | changed.places,
-    )
+    main = Reported((), comparison.axes, (), complete=True)
+    if grid is not None or not given or settings.input.file or default_files(folder):
+        main = ResultReader(comparison, folder, faults).main(grid)
+    comparison = replace(comparison, axes=main.axes, results=main.results, point_order=main.points)
+    if given and not main.results:
+        comparison = replace(comparison, axes=_computed_axes(comparison, folder))
+    _check_size(comparison, main.results)
+
+    reader = ResultReader(comparison, folder, faults)
+    others = {name: reader.other(name, key, lab) for name, key, lab in _result_files(comparison)}
+    for other in others.values():
+        _check_size(comparison, other.results)
+    tables = _side_tables(comparison, folder, faults)
+    files = {name: other.results for name, other in others.items()}
+    comparison = replace(comparison, result_files=files, side_tables=tables)
+
+    measured = _measured(comparison)
+    if measured:
+        found = list(reference_faults(comparison, measured))
+        # Where rows could not be read, a name may be among them; a near miss is worth telling all the same.
+        whole = main.complete and all(other.complete for other in others.values())
+        faults.extend(one for one in found if whole or (one.hint or "").startswith("did you mean"))
+    return comparison
 
 
-def _results(table: SideTable, settings: Settings) -> tuple[Result, ...]:
-    results = []
-    for record in table.records:
-        cells = {key: str(cell) for key, cell in record.cells.items() if cell is not None}
-        if value := cells.get("value") or cells.get("d"):
-            typed = Decimal(cells.get("u") or cells["U"])
-            k = Decimal(1 if "u" in cells else cells.get("k") or str(settings.input.k))
-            results.append(
-                Result(
-                    record.entry or Entry(""),
-                    tuple(record.at.values()),
-                    Decimal(value),
-                    typed / k,
-                    Decimal(5).scaleb(int(typed.as_tuple().exponent) - 1) / k,
-                    cells.get("in_reference", "true") in ("true", "yes", "1"),
-                    datetime.date.fromisoformat(cells["date"]) if "date" in cells else None,
-                    cells.get("loop", ""),
-                    cells.get("cycle", ""),
-                    Decimal(cells["actual"]) if "actual" in cells else None,
-                    record.place,
-                )
+def _result_files(comparison: Comparison) -> Iterator[tuple[str, Key, str | None]]:
+    """Each with the key that names it, and the laboratory of rows that name none."""
+    settings = comparison.settings
+    if settings.link:
+        yield settings.link.file, ("link", "file"), None
+    for index, variant in enumerate(settings.variant):
+        if variant.file:
+            yield variant.file, ("variant", index, "file"), None
+    whose: dict[str, set[str]] = {}
+    for change in comparison.changes:
+        whose.setdefault(change.file or "", set()).add(change.lab)
+    for index, change in enumerate(comparison.changes):
+        if change.file and change.file in whose:
+            yield change.file, ("change", index, "file"), change.lab if len(whose.pop(change.file)) == 1 else None
+
+
+def _side_tables(comparison: Comparison, folder: Folder, faults: Diagnostics) -> dict[str, SideTable]:
+    settings = comparison.settings
+    # The key that names each file, and the headers that the settings spell out.
+    wanted: dict[str, tuple[Key, Collection[str] | None]] = {}
+
+    def want(name: str, key: Key, headers: Collection[str]) -> None:
+        shown = [t for t in settings.table if t.file == name]
+        spelled = [h for t in shown for h in (*t.headers, *t.decimals, *(t.columns or ()), *t.across, *t.values)]
+        wanted[name] = key, {*headers, *spelled, *(wanted.get(name, (key, ()))[1] or ())}
+
+    if settings.stability and settings.stability.file:
+        columns = [column for component in settings.stability.component for column in component.columns]
+        want(settings.stability.file, ("stability", "file"), columns)
+    for index, variant in enumerate(settings.variant):
+        if variant.fit:
+            want(variant.fit.file, ("variant", index, "fit", "file"), re.findall(r"\w+", variant.fit.formula))
+    if settings.reference.method == "given":
+        for name in (_COMPUTED_DOE, *filter(folder.exists, _COMPUTED)):
+            want(name, ("reference", "method"), ())
+    for index, table in enumerate(settings.table):
+        wanted.setdefault(table.file, (("table", index, "file"), None))
+
+    tables = {}
+    for name, (key, headers) in wanted.items():
+        with faults.collecting():
+            place, unit = comparison.place(*key), settings.measurand.unit
+            tables[name] = read_side_table(
+                folder, name, comparison.axes, settings.input, place, unit=unit, as_typed=headers
             )
-    return tuple(results)
+    return tables
+
+
+def _computed_axes(comparison: Comparison, folder: Folder) -> tuple[Axis, ...]:
+    """Without results, the computed degrees of equivalence show which axes hold numbers."""
+    if all(axis.numeric for axis in comparison.axes):
+        return comparison.axes
+    with Diagnostics().collecting():
+        records = read_side_table(folder, _COMPUTED_DOE, comparison.axes, comparison.settings.input).records
+        return tuple(typed_axis(axis, (one.at.get(axis.column, "") for one in records)) for axis in comparison.axes)
+    return comparison.axes
+
+
+def _measured(comparison: Comparison) -> list[Measured]:
+    link = comparison.settings.link
+    files = [rows for name, rows in comparison.result_files.items() if not link or name != link.file]
+    measured = [Measured(result.entry, result.point) for rows in (comparison.results, *files) for result in rows]
+    if computed := comparison.side_tables.get(_COMPUTED_DOE):
+        records = [one for one in computed.records if len(one.at) == len(comparison.axes)]
+        points = [tuple(one.at[axis.column] for axis in comparison.axes) for one in records]
+        own = [Measured(one.entry, point) for one, point in zip(records, points, strict=True) if one.entry]
+        _check_counts(own, Place(_COMPUTED_DOE))
+        measured += own
+    return list(dict.fromkeys(measured))
+
+
+def _check_size(comparison: Comparison, results: Sequence[Result]) -> None:
+    if not results:
+        return
+    place = Place(results[0].place.file) if results[0].place else None
+    _check_counts(list({Measured(result.entry, result.point) for result in results}), place)
+    references = [comparison.settings.reference, *filter(None, (one.reference for one in comparison.settings.variant))]
+    for reference in references:
+        choices: list[Reference | Override] = [reference, *reference.override]
+        if any(one.method == "monte-carlo-median" or "trials" in one.model_fields_set for one in choices):
+            trials = max(one.trials or 0 for one in choices)
+            limits.DRAWS.check(trials * len(results), comparison.place("reference", "trials"), "take fewer trials")
+
+
+def _check_counts(measured: Sequence[Measured], place: Place | None) -> None:
+    at_point = Counter(one.point for one in measured)
+    limits.LABORATORIES.check(len({one.entry.lab for one in measured}), place)
+    limits.POINTS.check(len(at_point), place, "are the axes the nominal points, and not the measured ones?")
+    limits.PAIRS.check(sum(count * (count - 1) for count in at_point.values()), place, "split the comparison")

@@ -1,16 +1,31 @@
-"""Tables other than the results."""
+"""Tables other than the results: stability, a budget, fitted parameters, computed results, any table to show."""
 
-import csv
-import io
-from collections.abc import Sequence
-from decimal import Decimal, InvalidOperation
+import re
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from decimal import Decimal
 
-from kcreport.diagnostics import Place
+from kcreport import limits
+from kcreport.diagnostics import Diagnostics, Place, fault
 from kcreport.folder import Folder
 from kcreport.model.comparison import Record, SideTable
-from kcreport.model.points import Axis, Entry, axis_text
-from kcreport.read.guard import unguarded
+from kcreport.model.points import Axis, Entry
+from kcreport.numbers import EXACT
+from kcreport.read.dates import FLAGS
+from kcreport.read.fields import Dialect
+from kcreport.read.files import Opener, sheet_list
+from kcreport.read.grid import Grid, Unusable, is_absent, quoted
+from kcreport.read.headings import Heading, Vocabulary, folded
+from kcreport.read.layouts import find_table, first_full_row, long_table
+from kcreport.read.numerals import numeral
+from kcreport.read.table import Column, Field, Row, Table
+from kcreport.read.units import conversion
 from kcreport.settings.input import Input
+
+_NAMES = tuple(f"{name}{side}" for name in ("lab", "run", "comparison") for side in ("", "_i", "_j"))
+_IN_UNIT = ("value", "d", "u", "U", "u_stab")
+_NUMBERS = (*_IN_UNIT, "k", "En")
+_Cell = Decimal | str | None
 
 
 def read_side_table(
@@ -20,22 +35,155 @@ def read_side_table(
     input_settings: Input,
     named_at: Place | None = None,
     sheet: str | None = None,
+    *,
+    unit: str | None = None,
+    as_typed: Collection[str] | None = (),
 ) -> SideTable:
-    return table_of(name, list(csv.reader(io.StringIO(folder.read_text(name, named_at)))), axes)
+    """Known columns get their documented names, and their numbers are put in `unit`, the measurand's.
+
+    A column keeps its header if that gives another kind of unit, or is in `as_typed`. With None there, the table
+    is only to be shown: every header stays, and no column has to hold numbers.
+    """
+    grids = Opener(folder, limits.Budget(), input_settings.encoding).grids(name, named_at, [sheet] if sheet else ())
+    if len(grids) > 1:
+        hint = "give the table a file of its own, or hide the other sheets; `audit` takes --sheet"
+        raise fault(Place(name), f"the table may be on the sheets {sheet_list(grids)}", hint)
+    if not grids[0].rows:
+        raise fault(grids[0].place(), "the table is empty")
+    faults = Diagnostics()
+    vocabulary = _SideVocabulary(axes, input_settings, unit, as_typed or ())
+    table = _table(grids[0], vocabulary, faults, shown=as_typed is None)
+    reader = _Reader(table, axes, input_settings, unit, faults, shown=as_typed is None)
+    records = tuple(filter(None, map(reader.record, table.rows())))
+    faults.raise_errors()
+    return SideTable(name, reader.columns, records)
 
 
-def table_of(name: str, rows: Sequence[Sequence[str]], axes: Sequence[Axis]) -> SideTable:
-    records = []
-    for line, row in enumerate(rows[1:], 2):
-        texts = dict(zip(rows[0], map(unguarded, row), strict=False))
-        entry = Entry(texts["lab"], texts.get("run", "")) if "lab" in texts else None
-        at = {axis.column: axis_text(axis, texts[axis.column]) for axis in axes if axis.column in texts}
-        records.append(Record(entry, at, {key: _cell(key, text) for key, text in texts.items()}, Place(name, line)))
-    return SideTable(name, tuple(rows[0]), tuple(records))
+class _SideVocabulary(Vocabulary):
+    def __init__(self, axes: Sequence[Axis], settings: Input, unit: str | None, as_typed: Collection[str]) -> None:
+        keys = ("lab", "run", *(axis.column for axis in axes))
+        mapped = {role: header for role, header in settings.columns.items() if role in keys}
+        super().__init__((*_NAMES, *_NUMBERS, "in_reference"), axes, mapped, unit=unit or "")
+        self.as_typed, self._unit = set(as_typed), unit
+
+    def heading(self, text: str) -> Heading:
+        heading = super().heading(text)
+        if heading.role in self.keys:
+            return heading
+        # Here "x" and "u_x" are columns in their own right.
+        alias = heading.rank > 1 and not (heading.role in ("u", "U", "k") and " " in heading.name)
+        other_unit = heading.unit and (self._unit is None or conversion(heading.unit, self._unit or "1") is None)
+        return heading._replace(role=None) if alias or other_unit or text in self.as_typed else heading
 
 
-def _cell(column: str, text: str) -> Decimal | str | None:
-    try:
-        return (text or None) if column.startswith(("lab", "run", "comparison")) else Decimal(text)
-    except InvalidOperation:
-        return text or None
+def _table(grid: Grid, vocabulary: _SideVocabulary, faults: Diagnostics, *, shown: bool) -> Table:
+    """As a table in which every column has a role, if only its own header."""
+
+    def find(faults: Diagnostics) -> Table:
+        return (
+            long_table(grid, first_full_row(grid), vocabulary, faults)
+            if shown
+            else find_table(grid, vocabulary, faults)
+        )
+
+    first = find(Diagnostics())
+    if first.layout != "long":
+        return find(faults)
+    # Of "U" and "U(d)", neither is simply U.
+    columns = [*first.series[0].columns.values(), *first.others]
+    twice = {column.heading.role for column in first.others} - {None}
+    vocabulary.as_typed |= {column.heading.text for column in columns if shown or column.heading.role in twice}
+    table = find(faults)
+    named = dict(table.series[0].columns)
+    for column in table.others:
+        if named.setdefault(column.heading.text, column) is not column:
+            faults.error(column.place, f"there are two columns {quoted(column.heading.text)}", "rename one of them")
+    return replace(table, series=[replace(table.series[0], columns=dict(sorted(named.items(), key=_position)))])
+
+
+def _position(item: tuple[str, Column]) -> int:
+    return item[1].position
+
+
+class _Reader:
+    def __init__(
+        self, table: Table, axes: Sequence[Axis], settings: Input, unit: str | None, faults: Diagnostics, *, shown: bool
+    ) -> None:
+        self._faults, self._unit, self._shown = faults, unit, shown
+        columns = {name: column for series in table.series for name, column in series.columns.items()}
+        fixed = [name for series in table.series for name in series.fixed]
+        self._axes = {axis.column: axis for axis in axes if axis.column in (*columns, *fixed)}
+        self._headers = {name: column.heading.text for name, column in columns.items() if shown}
+        texts: dict[str, set[str]] = {name: set() for name in (*fixed, *columns)}
+        for series in table.series:
+            for name, column in series.columns.items():
+                texts[name].update(table.grid.text(row, column.position) for row in table.body)
+        self._numeric = {name for name in texts if self._holds_numbers(name, texts[name])}
+        self._dialect = Dialect(table.grid, (text for name in self._numeric for text in texts[name]), (), settings)
+        self._k = columns["U"].heading.k if "U" in columns and "k" not in columns and not shown else None
+        self.columns = (*(self._headers.get(name, name) for name in texts), *(["k"] if self._k else []))
+        self._readers = {name: self._reader(name) for name in texts}
+        self._known: dict[tuple[str, int, str, type], _Cell] = {}
+
+    def record(self, row: Row) -> Record | None:
+        cells: dict[str, _Cell] = dict.fromkeys(self._readers)
+        for name, field in row.items():
+            with self._faults.collecting():
+                cells[name] = self._readers[name](field)
+        if all(cell is None for cell in cells.values()):
+            return None
+        entry = Entry(str(cells["lab"]), str(cells.get("run") or "")) if cells.get("lab") else None
+        at = {name: text for name in self._axes if (text := self._at(row[name], self._axes[name], cells[name]))}
+        last = next(reversed(row.values()))
+        place = last.column.grid.place(last.row)
+        shown = {self._headers.get(name, name): cell for name, cell in cells.items()}
+        return Record(entry, at, shown | ({"k": self._k} if self._k else {}), place)
+
+    def _holds_numbers(self, name: str, texts: set[str]) -> bool:
+        if name in self._axes:
+            return self._axes[name].numeric
+        if name in _NAMES or folded(name) in map(folded, _NAMES):
+            return False
+        # A serial number such as 007 is a name, and so are the others in its column.
+        return not any(re.fullmatch(r"0\d+", text) for text in texts)
+
+    def _reader(self, name: str) -> Callable[[Field], _Cell]:
+        if name in self._axes and self._axes[name].numeric and not self._shown:
+            return lambda field: self._dialect.on_axis(field, self._axes[name]) if field.text else None
+        if name in _NUMBERS and name not in self._axes and not self._shown:
+            return self._measure
+        if name == "in_reference" and not self._shown:
+            return lambda field: (
+                str(FLAGS[word]).lower() if (word := field.text.casefold()) in FLAGS else self._text(field)
+            )
+        return self._number_or_text if name in self._numeric else self._text
+
+    def _at(self, field: Field, axis: Axis, cell: _Cell) -> str | None:
+        if cell is None or not axis.numeric:
+            return field.text or None
+        if self._shown and not isinstance(cell, Decimal):
+            return field.text
+        key = axis.column, field.column.position, field.text, type(field.text)
+        if key not in self._known:
+            self._known[key] = self._dialect.axis_value(field, axis)
+        return str(self._known[key])
+
+    def _measure(self, field: Field) -> _Cell:
+        heading = field.column.heading
+        if is_absent(field.text):
+            return None
+        if heading.role is None:
+            return self._number_or_text(field)
+        if field.text.endswith("%") and self._unit == "%":
+            return self._dialect.quantity(field)[0]
+        power = conversion(heading.unit, self._unit or "1") if heading.unit and heading.role in _IN_UNIT else 0
+        return self._dialect.number(field).scaleb(power or 0, EXACT)
+
+    def _number_or_text(self, field: Field) -> _Cell:
+        found = numeral(field.text)
+        if not found or (found.percent and "%" not in field.column.heading.text):
+            return None if is_absent(field.text) and not field.text[:1].isalpha() else self._text(field)
+        return self._dialect.quantity(field)[0]
+
+    def _text(self, field: Field) -> _Cell:
+        return self._dialect.name(field) if isinstance(field.text, Unusable) else str(field.text) or None

@@ -37,7 +37,7 @@ def validated(model: type[M], document: Document, file: str) -> M:
         errors = error.errors()
     found: dict[Key, Diagnostic] = {}
     for details in errors:
-        key = _key(details, document.data)
+        key = error_key(details, document.data)
         place = nearest_place(document.places, key, file)
         # A value that fits no member of a union fails once for each; the first says enough.
         found.setdefault(key, Diagnostic(place, *_explained(details, key, model)))
@@ -62,11 +62,12 @@ def _without_echoes(found: Mapping[Key, Diagnostic]) -> Iterator[Diagnostic]:
             yield fault
 
 
-def _key(details: ErrorDetails, data: Any) -> Key:
+def error_key(details: ErrorDetails, data: Any) -> Key:
     """pydantic's location, without the names of union members."""
     key: Key = ()
     for part in details["loc"]:
-        if (isinstance(data, dict) and part in data) or (isinstance(data, list) and isinstance(part, int)):
+        inside = range(len(data)) if isinstance(data, list) else data if isinstance(data, dict) else ()
+        if part in inside:
             key, data = (*key, part), data[part]
     return (*key, details["loc"][-1]) if details["type"] == "missing" else key
 

@@ -1,0 +1,44 @@
+"""kcreport check"""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from kcreport.cli.console import FolderArgument, progress, reporting_faults, show
+
+if TYPE_CHECKING:
+    from kcreport.model.comparison import Comparison
+
+
+def check(
+    folder: FolderArgument,
+    strict: Annotated[bool, typer.Option("--strict", help="Exit with status 1 if there is a warning.")] = False,
+) -> None:
+    """List every fault in a comparison folder, and write nothing."""
+    from kcreport.folder import Folder
+    from kcreport.pipeline.checking import check_folder
+
+    with reporting_faults(), progress() as step:
+        checked = check_folder(Folder(folder), step)
+    show(checked.faults)
+    if checked.further:
+        typer.echo("\nAlso, unless they only follow from the errors above:", err=True)
+        show(checked.further)
+    errors, warnings = len(checked.faults.errors) + len(checked.further), len(checked.faults.warnings)
+    verdict = f"{_count(errors, 'error')}, {_count(warnings, 'warning')}."
+    if errors or checked.comparison is None:
+        typer.echo(verdict, err=True)
+        raise typer.Exit(2)
+    typer.echo(f"{checked.comparison.settings.id}: {extent(checked.comparison)}; {verdict}")
+    raise typer.Exit(1 if strict and warnings else 0)
+
+
+def extent(comparison: "Comparison") -> str:
+    if not comparison.results:
+        return "computed results only"
+    labs = _count(len(comparison.labs), "laboratory").replace("ys", "ies")
+    return f"{_count(len(comparison.results), 'result')} of {labs} at {_count(len(comparison.points), 'point')}"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number or 'no'} {noun}{'' if number == 1 else 's'}"

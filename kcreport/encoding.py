@@ -1,0 +1,100 @@
+"""From bytes to text. A file in a Windows code page does not say which one, so a guess that matters is reported."""
+
+import codecs
+import re
+import unicodedata
+from typing import NamedTuple
+
+from kcreport.diagnostics import Diagnostic, InputError, Place, fault
+
+# UTF-32 first: its little-endian mark starts like that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CODE_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257", "cp1251", "cp1253")
+_WORD = re.compile(rb"[A-Za-z\x80-\x9f\xa1-\xff]+")
+_GREEK_OR_CYRILLIC = "[\u0370-\u052f]"
+_UNLIKELY = re.compile(
+    rf"[A-Za-z]{_GREEK_OR_CYRILLIC}|{_GREEK_OR_CYRILLIC}[A-Za-z]|[À-ÖØ-öø-ž]{{4}}|[˛˘ˇ˙˝¸¨¯¤¦¬¶]|mł$|[¹²³¼½¾£¥¿][a-z]"
+)
+_SAVE_AS_UTF8 = "save the file as UTF-8"
+
+
+class Decoded(NamedTuple):
+    text: str
+    warning: Diagnostic | None = None
+
+
+def decode(content: bytes, file: str, *, encoding: str | None = None, expected: str | None = None) -> Decoded:
+    """Text with "\\n" for line ends. `encoding` counts only where the file is not Unicode.
+
+    `expected` is given for tables, where the pilot can set the encoding. It holds names that the file may have.
+    """
+    hint = _SAVE_AS_UTF8 if expected is None else f'{_SAVE_AS_UTF8}, or set input.encoding, as in encoding = "cp1250"'
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None) or _unmarked_utf16(content)
+    try:
+        text, warning = content.decode(marked or "utf-8"), None
+    except UnicodeDecodeError as error:
+        if marked:
+            raise _undecodable(content, file, error, marked.upper(), _SAVE_AS_UTF8) from None
+        if encoding:
+            text, warning = _as_stated(content, file, encoding), None
+        elif _is_mostly_utf8(content):
+            raise _undecodable(content, file, error, "UTF-8, unlike the rest of the file", hint) from None
+        else:
+            text, warning = _guessed(content, file, expected or "", hint)
+    # Ctrl+Z ends a file that was put together with the Windows `copy` command.
+    text = text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return Decoded(text, warning)
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    even, odd = content[0:400:2], content[1:400:2]
+    if odd.count(0) > len(odd) / 2 > even.count(0):
+        return "utf-16-le"
+    return "utf-16-be" if even.count(0) > len(even) / 2 > odd.count(0) else None
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    text = content.decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - stray >= stray
+
+
+def _as_stated(content: bytes, file: str, encoding: str) -> str:
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise _undecodable(content, file, error, encoding, f"{_SAVE_AS_UTF8}, or correct input.encoding") from None
+
+
+def _undecodable(content: bytes, file: str, error: UnicodeDecodeError, encoding: str, hint: str) -> InputError:
+    line = content.count(b"\n", 0, error.start) + 1
+    return fault(Place(file, line), f"the encoding of this line is not {encoding}", hint)
+
+
+def _guessed(content: bytes, file: str, expected: str, hint: str) -> Decoded:
+    words = [word for word in dict.fromkeys(_WORD.findall(content[:5_000_000])) if not word.isascii()][:2000]
+    readings = {page: [word.decode(page, "replace") for word in words] for page in _CODE_PAGES}
+    likely = [page for page in _CODE_PAGES if not any(map(_is_unlikely, readings[page]))]
+    if not likely:
+        line = content.count(b"\n", 0, content.find(words[0])) + 1
+        raise fault(Place(file, line), "the encoding is neither Unicode nor a European Windows code page", hint)
+    known = {page: sum(word in expected for word in readings[page]) for page in likely}
+    page, *rivals = [page for page in likely if known[page] == max(known.values())]
+    text = _as_stated(content, file, page)
+    for rival in rivals:
+        for word, ours, theirs in zip(words, readings[page], readings[rival], strict=True):
+            if ours != theirs:
+                place = Place(file, content.count(b"\n", 0, content.find(word)) + 1)
+                message = f'the encoding was taken to be {page}, which gives "{ours}"; {rival} would give "{theirs}"'
+                return Decoded(text, Diagnostic(place, message, hint, "warning"))
+    return Decoded(text)
+
+
+def _is_unlikely(word: str) -> bool:
+    return "\ufffd" in word or bool(_UNLIKELY.search(word)) or any(unicodedata.category(c) == "Cc" for c in word)

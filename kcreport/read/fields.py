@@ -1,0 +1,146 @@
+"""From a cell's text to a name, a number, an axis value, a date or a yes, in the dialect of its own file."""
+
+import datetime
+import re
+from collections.abc import Iterable
+from decimal import Context, Decimal
+
+from kcreport import limits
+from kcreport.diagnostics import InputError, fault
+from kcreport.model.points import Axis, canonical
+from kcreport.numbers import EXACT
+from kcreport.read.dates import FLAGS, date_order, date_readings
+from kcreport.read.grid import Grid, Stored, Unusable, is_absent, quoted
+from kcreport.read.numerals import Numeral, decimal_signs, numeral
+from kcreport.read.table import Field
+from kcreport.read.units import conversion
+from kcreport.settings.input import Input
+
+# What a spreadsheet shows of a number: beyond it lies the noise of 0.1 + 0.2.
+_SHOWN = Context(prec=15)
+_SIGN_NAMES = {".": "point", ",": "comma"}
+_FORMULA_HINT = "mend the formula, or empty the cell if nothing was measured"
+_NUMBER_HINTS = (
+    (r"^#[A-Z]", _FORMULA_HINT),
+    (r"^#+$", "the column was too narrow when it was saved; widen it and save again"),
+    (r"^=", "save the values of the formulas, not the formulas"),
+    (r"^\d{4}-\d\d-\d\d", "the spreadsheet has made a date of it; format the cell as a number and type it again"),
+    (r"^\([\d.,]+\)$|^[\d.,]+[-−]$", "write a negative number with its minus sign in front"),
+    (r"\d ?(±|\+/?-|\(\d+\))", "put the value and its uncertainty in columns of their own"),
+    (r"[×x*·] ?10\d", "write the power of ten as in 4.5e6"),
+    (r"^[-+−]?[\d.,]+ [^\W\d]", "a unit belongs in the header"),
+)
+
+
+class Dialect:
+    """Reads the cells of one grid. Each method raises the located fault of a cell that it cannot read.
+
+    With `binding`, the decimal sign of the settings is this very file's. Otherwise it only fills a silence.
+    """
+
+    def __init__(
+        self, grid: Grid, numbers: Iterable[str], dates: Iterable[str], settings: Input, *, binding: bool = False
+    ) -> None:
+        self._stated = settings.decimal_sign if binding else None
+        fallback = dict.fromkeys(".,", settings.decimal_sign) if settings.decimal_sign else {}
+        # The documented format. No program that parts cells with commas groups thousands with points.
+        plain = {".": "."} if grid.delimiter == "," else {}
+        shown = decimal_signs({text for text in numbers if not isinstance(text, Stored)})
+        self.signs = fallback if self._stated else fallback | plain | shown
+        self._stated_order = settings.date_order
+        self._order = date_order(set(dates))
+        self._unsettled: dict[str, InputError] = {}
+
+    def name(self, field: Field) -> str:
+        _refuse_unusable(field)
+        if re.fullmatch(r"#(REF!|DIV/0!|VALUE!|NAME\?|N/A|NUM!)", field.text):
+            raise fault(field.place, f"this cell holds the error {field.text}", "mend the formula")
+        limits.NAME.check(len(field.text), field.place if len(field.text) > limits.NAME.most else None)
+        return str(field.text)
+
+    def number(self, field: Field) -> Decimal:
+        number, percent = self.quantity(field)
+        if percent:
+            raise fault(field.place, f"{quoted(field.text)} is a percentage", "write it as a plain number")
+        return number
+
+    def quantity(self, field: Field) -> tuple[Decimal, bool]:
+        """The number, and whether a percent sign follows it."""
+        found = numeral(field.text)
+        if not found:
+            _refuse_unusable(field)
+            hint = next((hint for pattern, hint in _NUMBER_HINTS if re.search(pattern, field.text[:200])), None)
+            raise fault(
+                field.place, f"{quoted(field.text)} is not a number" if field.text else "the cell is empty", hint
+            )
+        number = self._settled(field, found)
+        if len(field.text) > limits.DIGITS.most or abs(number.adjusted()) > limits.EXPONENT.most:
+            limits.DIGITS.check(len(number.as_tuple().digits), field.place)
+            limits.EXPONENT.check(abs(number.adjusted()), field.place)
+        return number, found.percent
+
+    def axis_value(self, field: Field, axis: Axis) -> str:
+        if not field.text:
+            raise fault(field.place, f'there is no value for "{axis.column}"', "fill it in on every row")
+        return canonical(self.on_axis(field, axis)) if axis.numeric else self.name(field)
+
+    def on_axis(self, field: Field, axis: Axis) -> Decimal:
+        """A number in the axis's unit. The cell may repeat the unit, as the header of a matrix does."""
+        heading, unit = field.column.heading, field.column.heading.unit
+        found = None if numeral(field.text) else re.fullmatch(r"(.*[\d.]) ?([^\d\s].*)", field.text[:200])
+        if found and axis.unit and conversion(found[2], axis.unit) is not None:
+            field, unit = field._replace(text=found[1]), found[2]
+        number = self.quantity(field)[0] if axis.unit.startswith("%") else self.number(field)
+        power = conversion(unit, axis.unit) if unit and axis.unit else 0
+        if power is None and not heading.is_vouched_for:
+            message = f'the header gives the unit "{unit}", but the axis "{axis.column}" is in "{axis.unit}"'
+            raise fault(field.column.place, message, "make the two agree; only decimal prefixes are converted")
+        return (_SHOWN.plus(number) if isinstance(field.text, Stored) else number).scaleb(power or 0, EXACT)
+
+    def flag(self, field: Field) -> bool:
+        _refuse_unusable(field)
+        word = re.sub(r"^([01])[.,]0+$", r"\1", field.text.casefold())
+        if word not in FLAGS:
+            raise fault(field.place, f"{quoted(field.text)} is neither yes nor no", "write yes or no")
+        return FLAGS[word]
+
+    def date(self, field: Field) -> datetime.date | None:
+        _refuse_unusable(field)
+        if is_absent(field.text):
+            return None
+        readings = date_readings(field.text, self._stated_order)
+        dates = sorted(set(readings.values()))
+        if not dates:
+            hint = "format the cell as a date" if isinstance(field.text, Stored) else "write it as in 2012-04-03"
+            raise fault(field.place, f"{quoted(field.text)} is not a date", hint)
+        if len(dates) == 1:
+            return dates[0]
+        if self._order in readings:
+            return readings[self._order]
+        message = f"the date {quoted(field.text)} is ambiguous: it may be {' or '.join(map(str, dates))}"
+        hint = 'under [input], set date_order = "day-month-year" or "month-day-year"'
+        raise self._once("date", fault(field.place, message, hint))
+
+    def _settled(self, field: Field, found: Numeral) -> Decimal:
+        if self._stated and self._stated not in found.readings:
+            message = (
+                f'{quoted(field.text)} has no decimal {_SIGN_NAMES[self._stated]}, but decimal_sign is "{self._stated}"'
+            )
+            raise fault(field.place, message, "correct the cell, or input.decimal_sign")
+        if not found.is_ambiguous:
+            return next(iter(found.readings.values()))
+        mark = "," if "," in field.text else "."
+        if mark in self.signs:
+            return found.readings[self.signs[mark]]
+        message = f"{quoted(field.text)} is ambiguous: the {_SIGN_NAMES[mark]} may be a decimal sign or group thousands"
+        raise self._once(mark, fault(field.place, message, 'under [input], set decimal_sign = "," or "."'))
+
+    def _once(self, cause: str, error: InputError) -> InputError:
+        """One setting mends all such cells, so only the first is reported."""
+        return InputError(self._unsettled.setdefault(cause, error).diagnostics)
+
+
+def _refuse_unusable(field: Field) -> None:
+    if isinstance(field.text, Unusable):
+        hint = "open the workbook in a spreadsheet program and save it" if "stored" in field.text else _FORMULA_HINT
+        raise fault(field.place, f"this cell holds {field.text}", hint)

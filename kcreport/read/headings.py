@@ -1,0 +1,140 @@
+"""What a header says: which column it is, its unit, a coverage factor, and whether it is relative."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from kcreport.model.points import Axis
+from kcreport.read.grid import Stored
+from kcreport.read.units import is_unit, same_unit
+
+# Says neither standard nor expanded; only a coverage factor beside it makes it usable.
+UNCERTAINTY = "uncertainty"
+UNCERTAINTIES = ("u", "U", UNCERTAINTY)
+RESULT_COLUMNS = ("lab", "run", "value", "u", "U", "k", "in_reference", "date", "loop", "cycle", "actual")
+
+_SYNONYMS = {
+    "lab": "laboratory, laboratories, labs, lab name, participant, institute, nmi, labor, laboratoire, laboratorio",
+    "value": "values, x, xi, result, results, measured value, measured values, reported value, measurement result, "
+    "wert, messwert, valeur, valor, valore",
+    "u": "standard uncertainty, standard uncertainties, combined standard uncertainty, std unc, std uncertainty, "
+    "standardunsicherheit, incertitude type, incertidumbre típica",
+    "U": "expanded uncertainty, expanded uncertainties, exp unc, erweiterte unsicherheit, erweiterte messunsicherheit, "
+    "incertitude élargie, incertidumbre expandida",
+    UNCERTAINTY: "uncertainty, uncertainties, unc, unsicherheit, messunsicherheit, incertitude, incertidumbre",
+    "k": "coverage factor, k factor, coverage factor k",
+    "in_reference": "in ref, in kcrv, include, included, contributes",
+    "date": "measurement date, date of measurement, datum, fecha",
+}
+_BRACKETS = re.compile(r"\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\]]*)\])")
+_COVERAGE = re.compile(r"(?:\b(?:at|for|with) )?(?<![^\W_])k ?= ?([0-9]{1,2}(?:[.,][0-9]+)?)", re.IGNORECASE)
+_RELATIVE = re.compile(r"(?<![^\W_])rel(?:ative|\.)?(?![^\W_])|(?<=^u)_?r(?:el)?(?![^\W_])", re.IGNORECASE)
+_PROBABILITY = re.compile(r"(?:p ?= ?)?(?<![0-9.])(?:68|95|99)(?:[.,][0-9]+)? ?%", re.IGNORECASE)
+_ARGUMENT = r"(?<=[uU])\((?:[xXdDy]_?(?:i|ij|j)?|{})\)"
+
+
+class Heading(NamedTuple):
+    text: str
+    # The documented name of the column, or an axis's; None if it is neither.
+    role: str | None = None
+    # Of several columns for one role the lowest counts: 0 is mapped in the settings, 1 its own name, 2 a synonym.
+    rank: int = 9
+    name: str = ""
+    unit: str = ""
+    k: Decimal | None = None
+    relative: bool = False
+
+    @property
+    def is_vouched_for(self) -> bool:
+        """Whether the pilot mapped this header, and what follows its name is a remark rather than a unit."""
+        return self.rank == 0 and not is_unit(self.unit) and not is_unit(self.unit.capitalize())
+
+
+class Vocabulary:
+    """The headers that one kind of table knows."""
+
+    def __init__(
+        self,
+        roles: Iterable[str],
+        axes: Sequence[Axis],
+        mapped: Mapping[str, str],
+        *,
+        ignored: Iterable[str] = (),
+        value_names: Iterable[str] = (),
+        unit: str = "",
+        symbol: str = "x",
+    ) -> None:
+        self.axes = tuple(axis.column for axis in axes)
+        self.roles = (*roles, *self.axes)
+        self.mapped = dict(mapped)
+        self._ignored = {folded(text) for text in ignored}
+        self._units = [unit, *(axis.unit for axis in axes)]
+        self._argument = re.compile(_ARGUMENT.format(re.escape(symbol)))
+        synonyms = {name: role for role in self.roles for name in _SYNONYMS.get(role, "").split(", ")}
+        synonyms |= {f"{name}_{end}": name for name in ("u", "U") for end in ("c", "i", "x") if name in self.roles}
+        synonyms |= dict.fromkeys(value_names, "value") | {axis.name: axis.column for axis in axes}
+        self._known = {folded(name): (role, 2) for name, role in synonyms.items() if folded(name)}
+        self._known |= {folded(role): (role, 2 if role == UNCERTAINTY else 1) for role in self.roles}
+        self._headings: dict[str, Heading] = {}
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        """The roles that say whose result a row holds, and where."""
+        return ("lab", "run", "cycle", "loop", *self.axes)
+
+    def ignores(self, text: str) -> bool:
+        return folded(text) in self._ignored or folded(self._parsed(text).name) in self._ignored
+
+    def heading(self, text: str) -> Heading:
+        if isinstance(text, Stored) or len(text) > 200:
+            return Heading(text)
+        if text not in self._headings:
+            self._headings[text] = self._recognised(text)
+        return self._headings[text]
+
+    def _recognised(self, text: str) -> Heading:
+        heading = Heading(text, name=text) if folded(text) in self._known else self._parsed(text)
+        for mapped, header in self.mapped.items():
+            if folded(header) in (folded(text), folded(heading.name)) and folded(header):
+                return heading._replace(role=mapped, rank=0)
+        if self.ignores(text):
+            return heading
+        role, rank = self._role(heading.name)
+        if heading.relative and role not in UNCERTAINTIES:
+            # "Relative humidity" is a name like any other.
+            heading = self._parsed(text, maybe_relative=False)
+            role, rank = self._role(heading.name)
+        return heading._replace(role=role, rank=rank + heading.relative)
+
+    def _role(self, name: str) -> tuple[str | None, int]:
+        if folded(name) in self._known:
+            return self._known[folded(name)]
+        # "Expanded uncertainty U", "Uncertainty u"
+        if found := re.fullmatch(r"(.*\S) ([uUkx])", name):
+            named, symbol = (self._role(part)[0] for part in found.groups())
+            if named == symbol or (named == UNCERTAINTY and symbol in ("u", "U")):
+                return symbol, 2
+        return None, 9
+
+    def _parsed(self, text: str, *, maybe_relative: bool = True) -> Heading:
+        coverage = _COVERAGE.search(text)
+        rest = _PROBABILITY.sub("", _COVERAGE.sub("", self._argument.sub("", text)))
+        rest, relative = _RELATIVE.subn("", rest) if maybe_relative else (rest, 0)
+        units = [(round_ or square).strip(" ,;") for round_, square in _BRACKETS.findall(rest)]
+        name, *after = re.split(r"\s*/\s*| in (?!ref|kcrv)|, ", _BRACKETS.sub("", rest).strip(" ,;:*_"), maxsplit=1)
+        if not after and (suffix := re.fullmatch(r"(.+?)(?:[ _]+([^ _]{2,})|[ _]*([%‰]))", name)):
+            unit = suffix[2] or suffix[3]
+            if folded(name) not in self._known and (is_unit(unit) or any(same_unit(unit, one) for one in self._units)):
+                name, after = suffix[1], [unit]
+        unit = " ".join(filter(None, (part.removeprefix("in ").strip() for part in [*after, *units])))
+        k = Decimal(coverage[1].replace(",", ".")) if coverage else None
+        return Heading(text, None, 9, name.strip(" _"), unit, k, bool(relative))
+
+
+def folded(text: str) -> str:
+    """Without case, spaces and punctuation. A leading `u` or `U` that is a symbol keeps its case."""
+    text = unicodedata.normalize("NFKC", text).strip()
+    plain = re.sub(r"[\s_.:\-]", "", text).casefold()
+    return "U" + plain[1:] if re.match(r"U(?![A-Za-z]{2})", text) else plain

@@ -1,0 +1,81 @@
+"""Finds the table in a grid: its header under any titles, and its layout."""
+
+from collections import Counter
+from dataclasses import replace
+
+from kcreport.diagnostics import Diagnostics, fault
+from kcreport.read.grid import Grid, filled
+from kcreport.read.headings import UNCERTAINTIES, Heading, Vocabulary
+from kcreport.read.table import VALUES, Series, Table, body_rows, by_role, header_columns, with_units
+from kcreport.read.wide import matrix_table, wide_table
+
+_TITLE_ROWS = 50
+
+
+def find_table(grid: Grid, vocabulary: Vocabulary, faults: Diagnostics) -> Table:
+    if not grid.rows:
+        raise fault(grid.place(), "the table is empty", "it needs a header, and a row for each result")
+    best, most = None, 1
+    for row in range(min(len(grid.rows), _TITLE_ROWS)):
+        if wide := wide_table(grid, row, vocabulary, faults):
+            return wide
+        roles = _roles(grid, row, vocabulary)
+        if len(roles) > most:
+            best, most = row, len(roles)
+        if best == row and roles & {*VALUES} and roles & {*UNCERTAINTIES} and "lab" in roles:
+            break
+    return long_table(grid, first_full_row(grid) if best is None else best, vocabulary, faults)
+
+
+def long_table(grid: Grid, row: int, vocabulary: Vocabulary, faults: Diagnostics) -> Table:
+    columns, header = header_columns(grid, row, vocabulary), range(row, row + 1)
+    if united := with_units(columns, row + 1, vocabulary):
+        columns, header = united, range(row, row + 2)
+    chosen, others = by_role(columns, faults)
+    return Table(grid, "long", row, body_rows(grid, header, columns, faults), [Series(chosen)], others)
+
+
+def first_full_row(grid: Grid) -> int:
+    """Titles are narrower than the table."""
+    extents = [filled(row)[-1] for row in grid.rows[: 4 * _TITLE_ROWS]]
+    usual = max(Counter(extent for extent in extents if extent or not any(extents)).items(), key=lambda n: n[::-1])[0]
+    return next(row for row, extent in enumerate(extents) if extent >= usual)
+
+
+def has_results(grid: Grid, vocabulary: Vocabulary) -> bool:
+    """Whether a sheet has a header with a value and an uncertainty."""
+    rows = range(min(len(grid.rows), _TITLE_ROWS))
+    return any(
+        (roles := _roles(grid, row, vocabulary)) & {*VALUES} and roles & {*UNCERTAINTIES} for row in rows
+    ) or bool(_stacked(grid, vocabulary))
+
+
+def separate_matrices(grids: list[Grid], vocabulary: Vocabulary, faults: Diagnostics) -> list[Table]:
+    """Matrices of values and of uncertainties, on sheets named after them or one under the other."""
+    titled = [(vocabulary.heading(grid.sheet or ""), grid) for grid in grids if not has_results(grid, vocabulary)]
+    titled = [(title, grid) for title, grid in titled if title.role in ("value", *UNCERTAINTIES, "k")]
+    if not _complete([title for title, _ in titled]):
+        titled = _stacked(grids[0], vocabulary) if len(grids) == 1 else []
+    return [matrix_table(grid, title, vocabulary, faults) for title, grid in titled]
+
+
+def _stacked(grid: Grid, vocabulary: Vocabulary) -> list[tuple[Heading, Grid]]:
+    alone = ((row, vocabulary.heading(max(cells))) for row, cells in enumerate(grid.rows) if len(filled(cells)) == 1)
+    titles = {row: title for row, title in alone if title.role in ("value", *UNCERTAINTIES, "k")}
+    if not _complete(list(titles.values())):
+        return []
+    spans = [slice(start + 1, end) for start, end in zip(titles, [*list(titles)[1:], len(grid.rows)], strict=True)]
+    blocks = [replace(grid, rows=grid.rows[span], lines=grid.lines[span]) for span in spans]
+    # "Results" above a long table, and "Uncertainties" above its budget, are mere titles.
+    if any(block.rows and _roles(block, 0, vocabulary) & {*VALUES, *UNCERTAINTIES} for block in blocks):
+        return []
+    return list(zip(titles.values(), blocks, strict=True))
+
+
+def _complete(titles: list[Heading]) -> bool:
+    roles = [title.role for title in titles]
+    return "value" in roles and bool({*roles} & {*UNCERTAINTIES}) and len({*roles}) == len(roles)
+
+
+def _roles(grid: Grid, row: int, vocabulary: Vocabulary) -> set[str]:
+    return {role for text in grid.rows[row] if text and (role := vocabulary.heading(text).role)}

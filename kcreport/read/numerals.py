@@ -1,0 +1,90 @@
+"""Numbers as people type them. They never pass through a float, and keep the digits that were typed."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple
+
+from kcreport.read.grid import Stored
+
+_PLAIN = re.compile(r"-?(?:\d+|0\.\d+|\d+\.(?:\d{1,2}|\d{4,}))(?:[eE][-+]?\d{1,4})?", re.ASCII)
+_SIGNS = str.maketrans("−‐‑‒–—’ʼ⋅·∙", "------''×××")
+_RAISED = re.compile("[⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_PARTS = re.compile(
+    r"(?P<sign>[-+]?) ?(?P<digits>[\d.,][\d.,' ]*?)"
+    # After "×10" the exponent needs a sign or a caret: "×106" may have lost its raised 6, or be 106.
+    r"(?: ?[eE] ?(?P<e>[-+]?\d{1,4})(?:[.,]0+)?| ?[×xX*] ?10 ?(?:\^|\*\*|(?=[-+]))[({]?(?P<power>[-+]? ?\d{1,4})[)}]?)?"
+    r" ?(?P<percent>%?)",
+    re.ASCII,
+)
+_OTHER = {".": ",", ",": "."}
+_DIGITS = {
+    sign: re.compile(
+        rf"(?P<whole>\d*|[1-9]\d{{0,2}}(?P<group>[ '{other}])\d{{3}}(?:(?P=group)\d{{3}})*)"
+        rf"(?:[{sign}](?P<fraction>\d*|(?:\d{{3}}[ '])+\d{{1,4}}))?"
+    )
+    for sign, other in _OTHER.items()
+}
+
+
+class Numeral(NamedTuple):
+    """What the text means under each decimal sign that gives it a meaning."""
+
+    readings: dict[str, Decimal]
+    percent: bool = False
+
+    @property
+    def is_ambiguous(self) -> bool:
+        return len(set(self.readings.values())) > 1
+
+
+def numeral(text: str) -> Numeral | None:
+    if isinstance(text, Stored):
+        return Numeral(dict.fromkeys(_OTHER, Decimal(text.removesuffix("%"))), text.endswith("%"))
+    if _PLAIN.fullmatch(text):
+        return Numeral(dict.fromkeys("." if "." in text else _OTHER, Decimal(text)))
+    return _typed(text) if len(text) < 200 else None
+
+
+@lru_cache(maxsize=4096)
+def _typed(text: str) -> Numeral | None:
+    text = unicodedata.normalize("NFKC", _RAISED.sub(lambda raised: f"^{raised[0]}", text)).translate(_SIGNS)
+    parts = _PARTS.fullmatch(text)
+    if not parts or not any(map(str.isdigit, parts["digits"])):
+        return None
+    exponent = (parts["e"] or parts["power"] or "").replace(" ", "")
+    readings = {}
+    for sign, pattern in _DIGITS.items():
+        digits = pattern.fullmatch(parts["digits"])
+        # Nobody groups the thousands of a mantissa: 1,234E-5 has a decimal comma.
+        if digits and not (exponent and digits["group"] == _OTHER[sign] and digits["fraction"] is None):
+            whole, fraction = (re.sub(r"\D", "", digits[name] or "") for name in ("whole", "fraction"))
+            readings[sign] = Decimal(f"{parts['sign']}{whole or 0}.{fraction}e{exponent or 0}")
+    return Numeral(readings, bool(parts["percent"])) if readings else None
+
+
+def decimal_signs(texts: Iterable[str]) -> dict[str, str]:
+    """For each mark that a file settles, the decimal sign under which to read a number such as 1,234.
+
+    That another number has a decimal point does not make this comma a thousands mark: one laboratory's numbers
+    may have been pasted in its own style. Only a number that is grouped beyond doubt, such as 1,234.5, does.
+    """
+    decimal, grouping = set(), set()
+    for text in texts:
+        if (found := numeral(text)) and len(found.readings) == 1:
+            [sign] = found.readings
+            decimal.add(sign)
+            if _OTHER[sign] in text:
+                grouping.add(_OTHER[sign])
+    return {
+        mark: mark if mark in decimal else other
+        for mark, other in _OTHER.items()
+        if (mark in decimal) != (mark in grouping)
+    }
+
+
+def half_unit(number: Decimal) -> Decimal:
+    """Half a unit in the last typed digit."""
+    return Decimal((0, (5,), int(number.as_tuple().exponent) - 1))

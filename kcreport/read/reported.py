@@ -1,0 +1,140 @@
+"""A set of results, from its files to its slips: the main one, or one that the settings or a change name."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from kcreport import limits
+from kcreport.diagnostics import Diagnostics, Place, did_you_mean
+from kcreport.folder import Folder
+from kcreport.model.comparison import Comparison, Key, Result
+from kcreport.model.points import Axis, Point
+from kcreport.read.delimited import grid_of
+from kcreport.read.files import Opener
+from kcreport.read.headings import RESULT_COLUMNS, UNCERTAINTY, Vocabulary
+from kcreport.read.quantities import Quantities, is_unmeasured
+from kcreport.read.results import Read, read_results, typed_axis
+from kcreport.read.rows import source_rows
+from kcreport.read.slips import doubtful_names, duplicates, unread_columns
+from kcreport.read.sources import Finder, Source, as_tuple, is_pattern, lab_of_file, result_files
+from kcreport.read.table import Row
+from kcreport.settings.input import Input
+from kcreport.settings.root import Settings
+
+
+class Reported(NamedTuple):
+    results: tuple[Result, ...]
+    axes: tuple[Axis, ...]
+    points: tuple[Point, ...]
+    # Whether the laboratory and point of every row could be read.
+    complete: bool
+
+
+def result_vocabulary(settings: Settings, axes: Sequence[Axis], given: Input) -> Vocabulary:
+    measurand = settings.measurand
+    names = [measurand.name, measurand.symbol, *(["d"] if settings.link else [])]
+    return Vocabulary(
+        (*RESULT_COLUMNS, UNCERTAINTY),
+        axes,
+        given.columns,
+        ignored=given.ignore,
+        value_names=names,
+        unit=measurand.unit,
+        symbol=measurand.symbol,
+    )
+
+
+@dataclass(frozen=True)
+class ResultReader:
+    comparison: Comparison
+    folder: Folder
+    faults: Diagnostics
+
+    def main(self, grid: Sequence[Sequence[str]] | None) -> Reported:
+        given, place = self.comparison.settings.input, self.comparison.place
+        finder = self._finder(given)
+        sources, where = [], Place("results")
+        with finder.faults.collecting():
+            names = [] if grid is not None else result_files(self.folder, given.file, place("input", "file"))
+            sources = [] if grid is None else [finder.source(grid_of(grid, "results"))]
+            own = len(names) > 1 or any(map(is_pattern, as_tuple(given.file)))
+            for name in names:
+                where, named_at = Place(name), place("input", "file") if given.file else None
+                with finder.faults.collecting():
+                    lab = lab_of_file(name) if own else None
+                    sources += finder.sources(name, named_at, as_tuple(given.sheet), place("input", "sheet"), lab)
+                if finder.opener.budget.is_overdrawn:
+                    break
+        self._check_input(sources if grid is None else ())
+        # The numbers of a grid were not typed, so the pilot's decimal sign is not theirs.
+        return self._reported(sources, finder, given, where, main=True, binding=grid is None)
+
+    def other(self, name: str, key: Key, lab: str | None) -> Reported:
+        given = self.comparison.settings.input
+        if key[0] == "link":
+            # Another comparison's table: what the settings say of our uncertainties does not hold for it.
+            columns = {role: header for role, header in given.columns.items() if role not in ("u", "U", "k")}
+            given = given.model_copy(update={"columns": columns, "k": None, "relative": None})
+        finder, sources = self._finder(given), []
+        with finder.faults.collecting():
+            sources = finder.sources(name, self.comparison.place(*key), lab=lab)
+        return self._reported(sources, finder, given, Place(name), main=False, binding=False)
+
+    def _finder(self, given: Input) -> Finder:
+        settings = self.comparison.settings
+        expected = self.folder.read_text("comparison.toml")
+        opener = Opener(self.folder, limits.Budget.for_results(), given.encoding, expected)
+        return Finder(opener, result_vocabulary(settings, self.comparison.axes, given), Diagnostics())
+
+    def _reported(
+        self, sources: Sequence[Source], finder: Finder, given: Input, where: Place, *, main: bool, binding: bool
+    ) -> Reported:
+        settings, faults, axes = self.comparison.settings, finder.faults, self.comparison.axes
+        rows = [row for source in sources for row in source_rows(source, finder.vocabulary, faults)]
+        complete = not faults.errors
+        measured = [row for row in rows if not is_unmeasured(row)]
+        if complete and not measured and (not main or settings.reference.method != "given"):
+            faults.error(where, "there are no results", "add a row for each laboratory and point")
+        if main:
+            axes = tuple(typed_axis(axis, (row[axis.column].text for row in measured)) for axis in axes)
+        read: list[Read] = []
+        points: tuple[Point, ...] = ()
+        with faults.collecting():
+            read, points = read_results(rows, Quantities(settings.measurand.unit, axes, given), faults, binding=binding)
+            self._note_slips(read, sources, axes, finder)
+        if any(table.layout != "long" for source in sources for table in source):
+            read = _by_laboratory(read, rows)
+        self.faults.extend(faults)
+        return Reported(tuple(one.result for one in read), axes, points, complete and len(read) == len(measured))
+
+    def _note_slips(
+        self, read: Sequence[Read], sources: Sequence[Source], axes: Sequence[Axis], finder: Finder
+    ) -> None:
+        settings, tables = self.comparison.settings, [table for source in sources for table in source]
+        finder.faults.extend(duplicates(read, axes, [column for table in tables for column in table.others]))
+        finder.faults.extend(doubtful_names(read, axes, [lab.name for lab in settings.lab]))
+        for table in tables:
+            if table.others:
+                own = [one for one in read if one.row["value"].column.grid is table.grid]
+                finder.faults.extend(unread_columns(table, own, finder.vocabulary, settings.measurand.unit))
+
+    def _check_input(self, sources: Sequence[Source]) -> None:
+        """A setting that meets no column was meant for one."""
+        given, tables = self.comparison.settings.input, [table for source in sources for table in source]
+        columns = [column for table in tables for series in table.series for column in series.columns.values()]
+        roles = {column.heading.role for column in columns}
+        others = [column.heading.text for table in tables for column in table.others]
+        for role, header in given.columns.items():
+            if role in ("run", "k", "in_reference", "date", "loop", "cycle", "actual") and role not in roles and tables:
+                place = self.comparison.place("input", "columns", role)
+                self.faults.error(place, f'the results have no column "{header}"', did_you_mean(header, others))
+        if given.k not in (None, 1) and "u" in roles and not roles & {"U", UNCERTAINTY}:
+            message = "input.k is set, but the results have standard uncertainties (u)"
+            hint = 'if they are expanded, head them U or set input.columns.U = "u"; if not, take k away'
+            self.faults.error(self.comparison.place("input", "k"), message, hint)
+
+
+def _by_laboratory(read: Sequence[Read], rows: Sequence[Row]) -> list[Read]:
+    """As a long table would have them, whichever way the wide one lies."""
+    order = {lab: position for position, lab in enumerate(dict.fromkeys(row["lab"].text for row in rows))}
+    return sorted(read, key=lambda one: order[one.row["lab"].text])

@@ -1,0 +1,178 @@
+"""From rows of cells to results."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import NamedTuple
+
+from kcreport import limits
+from kcreport.diagnostics import Diagnostic, Diagnostics, InputError, fault
+from kcreport.model.comparison import Result
+from kcreport.model.points import Axis, Entry, Point
+from kcreport.read.fields import Dialect
+from kcreport.read.grid import Grid, is_absent, quoted
+from kcreport.read.headings import UNCERTAINTIES
+from kcreport.read.numerals import numeral
+from kcreport.read.quantities import Quantities, Uncertainty, is_unmeasured
+from kcreport.read.table import Row
+from kcreport.settings.root import Settings
+
+# Stands in for the numbers of a faulty row, so that its laboratory and point are still known to the other checks.
+_UNREAD = Decimal(0), Uncertainty(Decimal(1), Decimal(0))
+
+
+class Read(NamedTuple):
+    result: Result
+    row: Row
+
+
+class Results(NamedTuple):
+    read: list[Read]
+    # In the order of the file, which rows without a result show too.
+    points: tuple[Point, ...]
+
+
+def declared_axes(settings: Settings) -> tuple[Axis, ...]:
+    return tuple(
+        Axis(one.column, one.name or one.column, one.unit, one.symbol, bool(one.unit)) for one in settings.axis
+    )
+
+
+def typed_axis(axis: Axis, texts: Iterable[str]) -> Axis:
+    """Without a unit, 1 and 2 are names, as of two artefacts. A sign or decimals among them make them numbers."""
+    distinct = set(texts) - {""}
+    numbers = all(numeral(text) and not re.match(r"0\d", text) for text in distinct)
+    return replace(axis, numeric=axis.numeric or (numbers and any(re.search("[-+−.,]", text) for text in distinct)))
+
+
+def read_results(rows: Sequence[Row], quantities: Quantities, faults: Diagnostics, *, binding: bool) -> Results:
+    """`binding`: whether the decimal sign of the settings was stated for this very file."""
+    measured = [row for row in rows if not is_unmeasured(row)]
+    if measured:
+        _check_size(measured)
+    reader = _Reader(quantities, _dialects(rows, quantities, binding), faults)
+    read = []
+    points: dict[Point, None] = {}
+    for row in rows:
+        if is_unmeasured(row):
+            with suppress(InputError):
+                points[reader.point(row)] = None
+            continue
+        with faults.collecting():
+            read.append(Read(reader.result(row), row))
+            points[read[-1].result.point] = None
+    reader.check_relative()
+    return Results(read, tuple(points))
+
+
+def _check_size(rows: Sequence[Row]) -> None:
+    place = replace(rows[0]["value"].column.grid.place(), sheet=None)
+    limits.RESULTS.check(len(rows), place)
+    limits.LABORATORIES.check(len({row["lab"].text for row in rows}), place)
+
+
+def _dialects(rows: Sequence[Row], quantities: Quantities, binding: bool) -> dict[Grid, Dialect]:
+    numeric = {"value", *UNCERTAINTIES, "k", "actual", *(axis.column for axis in quantities.axes if axis.numeric)}
+    numbers: dict[Grid, list[str]] = defaultdict(list)
+    dates: dict[Grid, list[str]] = defaultdict(list)
+    for row in rows:
+        for role, field in row.items():
+            if role in numeric or role == "date":
+                (numbers if role in numeric else dates)[field.column.grid].append(field.text)
+    binding = binding and len({grid.file for grid in numbers}) == 1
+    return {grid: Dialect(grid, numbers[grid], dates[grid], quantities.settings, binding=binding) for grid in numbers}
+
+
+@dataclass
+class _Reader:
+    quantities: Quantities
+    dialects: dict[Grid, Dialect]
+    faults: Diagnostics
+
+    def __post_init__(self) -> None:
+        self._axes = self.quantities.axes
+        self._columns = {axis.column for axis in self._axes}
+        self._numeric = [axis for axis in self._axes if axis.numeric]
+        self._relative: list[tuple[Decimal, Row]] = []
+        self._values: dict[tuple[object, ...], str] = {}
+
+    def point(self, row: Row) -> Point:
+        texts = []
+        faults: list[Diagnostic] = []
+        for axis in self._axes:
+            field = row[axis.column]
+            key = field.column.grid, field.column.heading, axis.column, field.text, type(field.text)
+            try:
+                if key not in self._values:
+                    self._values[key] = self.dialects[row["value"].column.grid].axis_value(field, axis)
+                texts.append(self._values[key])
+            except InputError as error:
+                faults += error.diagnostics
+        if faults:
+            raise InputError(faults)
+        return tuple(texts)
+
+    def result(self, row: Row) -> Result:
+        dialect = self.dialects[row["value"].column.grid]
+        entry = point = None
+        with self.faults.collecting():
+            entry = self._entry(row, dialect)
+        with self.faults.collecting():
+            point = self.point(row)
+        value, uncertainty = self._numbers(row, dialect, ("1",) * len(self._axes) if point is None else point)
+        place = replace(row["value"].place, column=None)
+        result = Result(entry or Entry(""), point or (), value, uncertainty.u, uncertainty.rounding, place=place)
+        for role in ("in_reference", "date", "loop", "cycle", "actual"):
+            if role in row and role not in self._columns and row[role].text:
+                with self.faults.collecting():
+                    result = self._with(result, role, row, dialect)
+        if entry is None or point is None:
+            raise InputError([])
+        return result
+
+    def check_relative(self) -> None:
+        """Values on both sides of zero are deviations, whose relative uncertainty is rarely a fraction of them."""
+        if not self.quantities.settings.relative_to and len({value > 0 for value, _ in self._relative}) > 1:
+            row = self._relative[0][1]
+            place = next(row[role] for role in UNCERTAINTIES if role in row).column.place
+            hint = 'under [input], set relative_to = "value", or to the column of the axis with the nominal value'
+            self.faults.error(place, "the values have both signs: what are these uncertainties relative to?", hint)
+
+    def _entry(self, row: Row, dialect: Dialect) -> Entry:
+        if not any(map(str.isalnum, row["lab"].text)):
+            shown = f"{quoted(row['lab'].text)} is no laboratory" if row["lab"].text else "there is no laboratory"
+            raise fault(row["lab"].place, shown, "name the laboratory on every row")
+        return Entry(dialect.name(row["lab"]), dialect.name(row["run"]) if "run" in row else "")
+
+    def _numbers(self, row: Row, dialect: Dialect, point: Point) -> tuple[Decimal, Uncertainty]:
+        value = None
+        with self.faults.collecting():
+            value = self.quantities.value(row["value"], dialect)
+        with self.faults.collecting():
+            theirs = next((row[role] for role in UNCERTAINTIES if role in row), row["value"]).column.grid
+            uncertainty = self.quantities.uncertainty(
+                row, self.dialects[theirs], Decimal(1) if value is None else value, point
+            )
+            if value is not None:
+                self._relative += [(value, row)] if uncertainty.relative else []
+                return value, uncertainty
+        return _UNREAD
+
+    def _with(self, result: Result, role: str, row: Row, dialect: Dialect) -> Result:
+        field = row[role]
+        if role == "in_reference":
+            return replace(result, in_reference=dialect.flag(field))
+        if role == "date":
+            return replace(result, date=dialect.date(field))
+        if role == "loop":
+            return replace(result, loop=dialect.name(field))
+        if role == "cycle":
+            return replace(result, cycle=dialect.name(field))
+        if is_absent(field.text):
+            return result
+        unit = field.column.heading.unit
+        axis = next((axis for axis in self._numeric if axis.unit == unit), next(iter(self._numeric), Axis("", "")))
+        return replace(result, actual=dialect.on_axis(field, axis))

@@ -1,0 +1,123 @@
+"""Which files and sheets hold the results, and whose each of them is."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import PurePosixPath
+
+from kcreport import limits
+from kcreport.diagnostics import Diagnostics, Place, fault
+from kcreport.folder import Folder
+from kcreport.read.files import ALL_SHEETS, Opener, sheet_list
+from kcreport.read.grid import Grid, cleaned, filled, quoted
+from kcreport.read.headings import Heading, Vocabulary
+from kcreport.read.layouts import find_table, has_results, separate_matrices
+from kcreport.read.numerals import numeral
+from kcreport.read.table import Column, Field, Table
+
+DEFAULT_FILE = "results.csv"
+ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".ncb")
+
+
+# One table of results, or the matrices that make one together.
+Source = Sequence[Table]
+
+
+def as_tuple(given: str | tuple[str, ...] | None) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else given or ()
+
+
+def is_pattern(name: str) -> bool:
+    return bool(re.search(r"[*?]", name))
+
+
+def default_files(folder: Folder) -> list[str]:
+    found = [name for ending in ENDINGS if folder.exists(name := f"results{ending}")]
+    return [DEFAULT_FILE] if DEFAULT_FILE in found else found
+
+
+def result_files(folder: Folder, given: str | tuple[str, ...] | None, named_at: Place) -> list[str]:
+    if given is None:
+        found = default_files(folder)
+        if len(found) > 1:
+            raise fault(named_at, f"the results may be in {' or '.join(found)}", f'set input.file = "{found[0]}"')
+        if not found:
+            raise fault(Place(DEFAULT_FILE), "there is no such file", "put the results there, or set input.file")
+        return found
+    names: list[str] = []
+    for name in as_tuple(given) or ("",):
+        matches = folder.names(name) if is_pattern(name) else [name] if name else []
+        if not matches:
+            raise fault(named_at, f"no file matches {quoted(name)}")
+        names += matches
+        limits.RESULT_FILES.check(len(names), named_at)
+    return list(dict.fromkeys(names))
+
+
+@dataclass(frozen=True)
+class Finder:
+    opener: Opener
+    vocabulary: Vocabulary
+    faults: Diagnostics
+
+    def sources(
+        self,
+        name: str,
+        named_at: Place | None,
+        sheets: Sequence[str] = (),
+        sheets_at: Place | None = None,
+        lab: str | None = None,
+    ) -> list[Source]:
+        """`lab` is whose file it is, should it not say so itself."""
+        grids = self.opener.grids(name, named_at, sheets, sheets_at)
+        if matrices := separate_matrices(grids, self.vocabulary, self.faults):
+            return [matrices]
+        by_sheet = ALL_SHEETS in sheets or len(sheets) > 1
+        if ALL_SHEETS in sheets:
+            # A sheet of instructions has no rows of numbers. One with a misspelt header must not be passed over.
+            grids = [grid for grid in grids if has_results(grid, self.vocabulary) or _has_numbers(grid)]
+        elif not sheets and len(grids) > 1:
+            grids = [self._only_table(grids)]
+        sources = []
+        for grid in grids:
+            with self.faults.collecting():
+                sources.append(self.source(grid, (grid.sheet if by_sheet else None) or lab))
+        return sources
+
+    def source(self, grid: Grid, lab: str | None = None) -> Source:
+        table = find_table(grid, self.vocabulary, self.faults)
+        whose = Field(lab, Column(grid, 0, Heading(""), table.header_row), table.header_row) if lab else None
+        if whose := lab_in_titles(table, self.vocabulary) or whose:
+            table = replace(table, series=[replace(one, fixed={"lab": whose} | one.fixed) for one in table.series])
+        return [table]
+
+    def _only_table(self, grids: list[Grid]) -> Grid:
+        likely = [grid for grid in grids if has_results(grid, self.vocabulary)]
+        if len(likely) != 1:
+            first = (likely or grids)[0]
+            hint = f'under [input], set sheet = "{first.sheet}", or sheet = "*" if each laboratory has its own'
+            raise fault(Place(first.file), f"the results may be on the sheets {sheet_list(likely or grids)}", hint)
+        if passed := [grid for grid in grids if grid is not likely[0] and _has_numbers(grid)]:
+            message = f"only the sheet {sheet_list(likely)} is read, and not {sheet_list(passed)}"
+            self.faults.warning(Place(grids[0].file), message, f'under [input], set sheet = "{likely[0].sheet}"')
+        return likely[0]
+
+
+def lab_in_titles(table: Table, vocabulary: Vocabulary) -> Field | None:
+    """From "Laboratory: PTB" above the header, in one cell or two."""
+    grid = table.grid
+    for row in range(table.header_row):
+        positions = filled(grid.rows[row])
+        label, _, name = grid.text(row, positions[0]).partition(":")
+        if vocabulary.heading(label).role == "lab" and len(positions) == (1 if name else 2):
+            field = Column(grid, positions[-1], Heading(""), row).at(row)
+            return field._replace(text=name.strip()) if name else field
+    return None
+
+
+def lab_of_file(name: str) -> str:
+    return cleaned(PurePosixPath(name.replace("\\", "/")).stem)
+
+
+def _has_numbers(grid: Grid) -> bool:
+    return any(sum(numeral(text) is not None for text in row) > 1 for row in grid.rows[:200])

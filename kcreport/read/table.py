@@ -1,0 +1,164 @@
+"""A table whose layout is known: every layout gives rows of the same kind, with each cell's place."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from kcreport.diagnostics import Diagnostics, Place
+from kcreport.read.grid import Grid, filled, is_absent, quoted
+from kcreport.read.headings import UNCERTAINTIES, Heading, Vocabulary
+from kcreport.read.numerals import numeral
+
+VALUES = ("value", "d")
+MEASURES = (*VALUES, *UNCERTAINTIES, "En", "u_stab")
+
+
+class Column(NamedTuple):
+    grid: Grid
+    position: int
+    heading: Heading
+    header_row: int
+
+    @property
+    def place(self) -> Place:
+        return self.at(self.header_row).place
+
+    def at(self, row: int) -> "Field":
+        return Field(self.grid.text(row, self.position), self, row)
+
+
+class Field(NamedTuple):
+    text: str
+    column: Column
+    row: int
+
+    @property
+    def place(self) -> Place:
+        return self.column.grid.place(self.row, self.column.position, self.column.heading.text or None)
+
+
+# By role.
+Row = dict[str, Field]
+
+
+@dataclass(frozen=True)
+class Series:
+    """The columns of one laboratory, or of one point, with what their header says. A long table is one series."""
+
+    columns: dict[str, Column]
+    fixed: Row = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Table:
+    grid: Grid
+    layout: Literal["long", "wide", "matrix"]
+    header_row: int
+    body: Sequence[int]
+    series: Sequence[Series]
+    # Columns without a role.
+    others: Sequence[Column] = ()
+
+    def rows(self) -> Iterator[Row]:
+        for series in self.series:
+            for row in self.body:
+                yield series.fixed | {role: column.at(row) for role, column in series.columns.items()}
+
+
+def header_columns(grid: Grid, row: int, vocabulary: Vocabulary) -> list[Column]:
+    return [Column(grid, index, vocabulary.heading(grid.text(row, index)), row) for index in filled(grid.rows[row])]
+
+
+def by_role(columns: Sequence[Column], faults: Diagnostics) -> tuple[dict[str, Column], list[Column]]:
+    """The column for each role, and the rest."""
+    chosen: dict[str, Column] = {}
+    for column in sorted(columns, key=lambda column: column.heading.rank):
+        role = column.heading.role
+        first = chosen.setdefault(role, column) if role else column
+        if first is not column and first.heading.rank == column.heading.rank:
+            both = f"{quoted(first.heading.text)} and {quoted(column.heading.text)}"
+            hint = (
+                "rename one of them" if first.heading == column.heading else f'choose one: input.columns.{role} = "..."'
+            )
+            faults.error(column.place, f'the columns {both} both stand for "{role}"', hint)
+    taken = {column.position: role for role, column in chosen.items()}
+    ordered = {taken[position]: chosen[taken[position]] for position in sorted(taken)}
+    return ordered, [column for column in columns if column.position not in taken]
+
+
+def with_units(columns: Sequence[Column], row: int, vocabulary: Vocabulary) -> list[Column] | None:
+    """The columns with their units, if `row` is a row of units under the header."""
+    grid = columns[0].grid
+    if row >= len(grid.rows):
+        return None
+    texts = {column.heading.role: column.at(row).text for column in columns}
+    measures = [column.at(row).text for column in columns if column.heading.role in MEASURES]
+    units = [text for text in measures if not is_absent(text) and text != "1"]
+    lab = texts.get("lab", "").lower()
+    if not units or not (is_absent(lab) or lab.startswith("unit")) or not all(map(_may_be_unit, units)):
+        return None
+    if any(numeral(texts.get(axis, "")) for axis in vocabulary.axes):
+        return None
+    return [column._replace(heading=_with_unit(column.heading, column.at(row).text, vocabulary)) for column in columns]
+
+
+def _may_be_unit(text: str) -> bool:
+    return type(text) is str and bool(re.match(r"[^\d#+\-−.,]|10\^?[-−⁻]|1[eE]-|1/", text))
+
+
+def _with_unit(heading: Heading, text: str, vocabulary: Vocabulary) -> Heading:
+    if is_absent(text.strip("()[]")) or text == heading.text or heading.role == "lab":
+        return heading
+    whole = f"{heading.text} {text}" if text[0] in "([/" else f"{heading.text} ({text})"
+    return vocabulary.heading(whole)._replace(role=heading.role, rank=heading.rank)
+
+
+def body_rows(grid: Grid, header: range, columns: Sequence[Column], faults: Diagnostics) -> list[int]:
+    """The rows under the header, without comments, footnotes and repeats of the header."""
+    repeats = [grid.rows[row] for row in header]
+    end = len(grid.rows)
+    while len(columns) > 1 and end > header.stop and _is_footnote(grid, end - 1):
+        end -= 1
+    width = max(len(grid.rows[row]) for row in header)
+    last = max(column.position for column in columns)
+    needed = [column.position for column in columns if column.heading.role not in (None, "in_reference", "date")]
+    least = max(needed, default=last) + 1
+    rows = []
+    for row in range(header.stop, end):
+        cells = grid.rows[row]
+        if cells in repeats or _is_comment(cells):
+            continue
+        if grid.delimiter and (len(cells) < least or _overflows(cells[last + 1 :], width - last - 1, grid.delimiter)):
+            _note_ragged(grid, row, last + 1, faults)
+        else:
+            rows.append(row)
+    return rows
+
+
+def _overflows(beyond: Sequence[str], unnamed: int, delimiter: str) -> bool:
+    """A remark under an empty header is harmless. Digits there may be the decimals of the last number."""
+    return any(beyond[unnamed:]) or (delimiter == "," and any(text.isdigit() for text in beyond[:1]))
+
+
+def _note_ragged(grid: Grid, row: int, width: int, faults: Diagnostics) -> None:
+    count = len(grid.rows[row])
+    hint = "leave a cell empty, but keep its separator"
+    if count > width:
+        hint = "put quotes around a cell that holds the separator"
+        hint += ", such as a number with a decimal comma" if grid.delimiter == "," else ""
+    cells = "1 cell" if count == 1 else f"{count} cells"
+    faults.error(grid.place(row), f"this row has {cells}, but the header has {width}", hint)
+
+
+def _is_comment(cells: Sequence[str]) -> bool:
+    """A laboratory may be called "#1", or "# 1"."""
+    return cells[0].startswith(("#", "```")) and (len(filled(cells)) == 1 or bool(re.match(r"#+ \D", cells[0])))
+
+
+def _is_footnote(grid: Grid, row: int) -> bool:
+    texts = [text for text in grid.rows[row] if text]
+    apart = grid.lines[row] > grid.lines[row - 1] + 1
+    # A row with the wrong separator is one cell too.
+    like_data = re.search(r"[,;|] ?[-−]?\d.*[,;|] ?[-−]?\d|\d\S* [-−]?\d\S*$", texts[0][:500]) or numeral(texts[0])
+    return len(texts) == 1 and not like_data and (apart or texts[0].count(" ") > 1 or ":" in texts[0])

@@ -1,0 +1,184 @@
+"""Tables with a column, or a group of columns, for each laboratory (or for each point, with laboratories in rows)."""
+
+import re
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from kcreport.diagnostics import Diagnostics, fault
+from kcreport.read.grid import Grid, filled, quoted
+from kcreport.read.headings import UNCERTAINTIES, Heading, Vocabulary
+from kcreport.read.numerals import numeral
+from kcreport.read.table import (
+    MEASURES,
+    VALUES,
+    Column,
+    Field,
+    Row,
+    Series,
+    Table,
+    body_rows,
+    by_role,
+    header_columns,
+    with_units,
+)
+
+_RUN = re.compile(r"(.+?)[ ,(]+run ([^()]+)\)?", re.IGNORECASE)
+_JOINED = re.compile(r"(.+)[ _:]+([^\W\d_]+(?: ?[(\[/].*)?)")
+
+
+class _Labelled(NamedTuple):
+    column: Column
+    # The laboratory or point that it belongs to; None if it holds for the whole row.
+    label: Field | None
+
+
+def wide_table(grid: Grid, row: int, vocabulary: Vocabulary, faults: Diagnostics) -> Table | None:
+    """The table whose header has `value`, `U` and so on in `row`, if it is wide."""
+    columns = header_columns(grid, row, vocabulary)
+    values = [(column.heading.role, column.heading.rank) for column in columns if column.heading.role in VALUES]
+    if len(set(values)) < len(values) and row and len(filled(grid.rows[row - 1])) > 1:
+        return _table(_names_above(grid, row, vocabulary), range(row - 1, row + 1), "wide", vocabulary, faults)
+    if row + 1 < len(grid.rows) and (labelled := _titles_above(grid, row, vocabulary)):
+        return _table(labelled, range(row, row + 2), "matrix", vocabulary, faults)
+    if not values and (labelled := _joined_headers(columns, vocabulary)):
+        return _table(labelled, range(row, row + 1), "wide", vocabulary, faults)
+    return None
+
+
+def matrix_table(grid: Grid, title: Heading, vocabulary: Vocabulary, faults: Diagnostics) -> Table:
+    """One matrix by itself, of the values or of the uncertainties."""
+    for row in range(min(len(grid.rows), 50)):
+        columns = header_columns(grid, row, vocabulary)
+        if len(columns) > 1 and (not vocabulary.axes or any(one.heading.role in vocabulary.keys for one in columns)):
+            labelled = [
+                _Labelled(column, None)
+                if column.heading.role in vocabulary.keys or vocabulary.ignores(column.heading.text)
+                else _Labelled(column._replace(heading=title), column.at(row))
+                for column in columns
+            ]
+            return _table(labelled, range(row, row + 1), "matrix", vocabulary, faults)
+    hint = f"head its first columns {', '.join(vocabulary.axes)}, and the others with the laboratories"
+    raise fault(grid.place(), f"the matrix {quoted(title.text)} has no header", hint)
+
+
+def _key_column(grid: Grid, position: int, upper: int, vocabulary: Vocabulary) -> Column | None:
+    """An axis may be named in either row of the header, or above its unit."""
+    above, below = grid.text(upper, position), grid.text(upper + 1, position)
+    if vocabulary.heading(below).role in vocabulary.keys:
+        return Column(grid, position, vocabulary.heading(below), upper + 1)
+    unit = below.strip("()[]") if below != above else ""
+    heading = vocabulary.heading(f"{above} ({unit})" if unit else above)
+    # "Laboratory" above an axis's name is the caption of the row of names.
+    known = heading.role in (vocabulary.axes if unit else vocabulary.keys)
+    return Column(grid, position, heading, upper) if known and vocabulary.heading(below).role not in MEASURES else None
+
+
+def _names_above(grid: Grid, row: int, vocabulary: Vocabulary) -> list[_Labelled]:
+    """A name holds until the next one, whether or not its cells are merged."""
+    labelled, label = [], None
+    for position in range(max(len(grid.rows[row - 1]), len(grid.rows[row]))):
+        above, below = grid.text(row - 1, position), grid.text(row, position)
+        column = Column(grid, position, vocabulary.heading(below or above), row)
+        key = _key_column(grid, position, row - 1, vocabulary)
+        if key and (key.heading.role in ("lab", *vocabulary.axes) or not label):
+            column, label = key, None
+        elif above:
+            label = None if above == below or not below else column.at(row - 1)
+        if above or below:
+            labelled.append(_Labelled(column, label))
+    return [one for one in labelled if not (one.label and vocabulary.ignores(one.label.text))]
+
+
+def _titles_above(grid: Grid, row: int, vocabulary: Vocabulary) -> list[_Labelled]:
+    """A matrix of values beside one of uncertainties: the same names stand under both titles."""
+    labelled, title = [], Heading("")
+    for position in range(len(grid.rows[row + 1])):
+        above, below = grid.text(row, position), grid.text(row + 1, position)
+        title = vocabulary.heading(above) if above else title
+        if key := _key_column(grid, position, row, vocabulary):
+            labelled.append(_Labelled(key, None))
+        elif below:
+            column = Column(grid, position, title, row)
+            named = title.role in (*MEASURES, "k") and not vocabulary.ignores(below)
+            plain = Column(grid, position, Heading(below), row + 1)
+            labelled.append(_Labelled(column, plain.at(row + 1)) if named else _Labelled(plain, None))
+    values, uncertainties = (
+        {one.label.text for one in labelled if one.label and one.column.heading.role in roles}
+        for roles in (VALUES, UNCERTAINTIES)
+    )
+    return labelled if min(len(values), len(uncertainties)) > 1 and values & uncertainties else []
+
+
+def _joined_headers(columns: Sequence[Column], vocabulary: Vocabulary) -> list[_Labelled]:
+    """One row of headers such as "PTB value" and "PTB U"."""
+    labelled = []
+    for column in columns:
+        found = None if column.heading.role else _JOINED.fullmatch(column.heading.text[:200])
+        if found and vocabulary.heading(found[2]).role in (*MEASURES, "k", "in_reference", "date"):
+            label = Field(found[1].strip(" _:"), column, column.header_row)
+            labelled.append(
+                _Labelled(column._replace(heading=vocabulary.heading(found[2])._replace(text=found[0])), label)
+            )
+        else:
+            labelled.append(_Labelled(column, None))
+    values, uncertainties = (
+        {one.label.text for one in labelled if one.label and one.column.heading.role in roles}
+        for roles in (("value",), UNCERTAINTIES)
+    )
+    return labelled if len(values & uncertainties) > 1 else []
+
+
+def _table(
+    labelled: Sequence[_Labelled],
+    header: range,
+    layout: Literal["wide", "matrix"],
+    vocabulary: Vocabulary,
+    faults: Diagnostics,
+) -> Table:
+    columns = [one.column for one in labelled]
+    grid = columns[0].grid
+    if united := with_units(columns, header.stop, vocabulary):
+        columns, header = united, range(header.start, header.stop + 1)
+    body = body_rows(grid, header, columns, faults)
+    groups: dict[str, tuple[Field, list[Column]]] = {}
+    shared: list[Column] = []
+    for column, (_, label) in zip(columns, labelled, strict=True):
+        if label:
+            groups.setdefault(label.text, (label, []))[1].append(column)
+        elif column.heading.role in MEASURES:
+            faults.error(column.place, "no laboratory is named above this column", "name it above its first column")
+        elif not _repeats(column, shared, body, faults):
+            shared.append(column)
+    keys, others = by_role(shared, faults)
+    series = []
+    for label, group in groups.values():
+        own, rest = by_role(group, faults)
+        # A group without measures is something else, such as the remarks.
+        if own.keys() & MEASURES:
+            series.append(Series(keys | own, _fixed(label, keys, vocabulary)))
+        others += rest
+    return Table(grid, layout, header.start, body, series, others)
+
+
+def _repeats(column: Column, earlier: Sequence[Column], body: Sequence[int], faults: Diagnostics) -> bool:
+    """Each matrix may have its own axis columns, but their rows must be the same points."""
+    first = next((one for one in earlier if one.heading.role and one.heading.role == column.heading.role), None)
+    for ours, theirs in ((first.at(row), column.at(row)) for row in body) if first else ():
+        one, other = numeral(ours.text), numeral(theirs.text)
+        if ours.text != theirs.text and not (one and other and {*one.readings.values()} & {*other.readings.values()}):
+            message = f"this row is at {quoted(theirs.text)} here, but at {quoted(ours.text)} further left"
+            faults.error(theirs.place, message, "give both parts of the table the same rows, in the same order")
+    return first is not None
+
+
+def _fixed(label: Field, keys: dict[str, Column], vocabulary: Vocabulary) -> Row:
+    """What the name above a group of columns says."""
+    label = label._replace(column=label.column._replace(heading=Heading("")))
+    if "lab" not in keys:
+        run = _RUN.fullmatch(label.text[:200]) if "run" not in keys else None
+        return {"lab": label._replace(text=run[1]), "run": label._replace(text=run[2])} if run else {"lab": label}
+    missing = [axis for axis in vocabulary.axes if axis not in keys]
+    if len(missing) != 1:
+        hint = "with laboratories in rows, the header gives the values of exactly one [[axis]]; the others need columns"
+        raise fault(label.place, f"it is not clear which axis {quoted(label.text)} is a value of", hint)
+    return {missing[0]: label}
