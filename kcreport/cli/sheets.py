@@ -29,7 +29,7 @@ def sheets(
     typer.echo(f"A sheet for each laboratory, {count} in all. Send each only its own:\n  {out / TO_SEND}")
     typer.echo(f"For the pilot alone:\n  {out / SCREENING}")
     for lab, run, points, slip, _ in made.screening:
-        where = f" at {points}" if points and ";" not in points else ""
+        where = f" at {points.count(';') + 1} points" if ";" in points else f" at {points}" if points else ""
         typer.echo(f"    {lab}{f', run {run}' if run else ''}{where}: {slip}")
     if not made.screening:
         typer.echo("    No result looks anomalous.")

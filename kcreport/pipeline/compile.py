@@ -88,6 +88,7 @@ def compile_report(
 
     context = Context(folder, cache, diagnostics)
     files = rendered(options.formats, comparison, evaluation, document, voice, context, progress)
+    diagnostics.extend(folder.warnings)
     diagnostics.raise_errors()
     codes = staging.codes.key if staging.codes else {}
     return Compiled(comparison, evaluation, document, files, diagnostics.warnings, digest, codes, snapshot)

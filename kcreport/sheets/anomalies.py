@@ -16,6 +16,8 @@ from kcreport.numbers import EXACT, as_decimal
 
 # The standard deviation of the median of normal values, over that of their mean: √(π/2).
 _MEDIAN_EFFICIENCY = 1.253
+# |En| against the others at which a result is queried although the report would let it pass.
+_GROSS = 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +35,7 @@ class Reading:
     # The median of the other laboratories' uncertainties.
     u_others: float
     k: float
-    anomalous: bool
+    anomalous: bool = False
     # The runs behind it, where the pilot enters with a mean or a median.
     sources: tuple[Entry, ...] = ()
 
@@ -52,23 +54,36 @@ def _at_point(point: PointEvaluation, k: float) -> Iterator[Reading]:
     compared = [each for each in point.observations if each.role == "compared" and not each.disturbed]
     if len({each.entry.lab for each in compared}) < 2:
         return
-    found = [_reading(each, compared, point, k) for each in compared]
-    # What the report itself will call a disagreement counts too, unless a gross slip is behind it.
-    dragged = any(reading.anomalous for reading in found) and "median" not in point.method.method
-    disagreeing = set() if dragged else {doe.entry for doe in point.doe if not doe.agrees}
-    for reading in found:
-        yield replace(reading, anomalous=True) if reading.entry in disagreeing else reading
+    panel = _trusted(compared, point, k)
+    found = [_reading(each, panel, point, k) for each in compared]
+    agrees = {doe.entry: doe.agrees for doe in point.doe}
+    # The report's own verdict counts too, but a gross slip may spoil it either way.
+    odd = {one.entry for one in found if one.misfit() > (_GROSS if agrees.get(one.entry) else 1)}
+    if not odd or "median" in point.method.method:
+        odd |= {entry for entry, agreed in agrees.items() if not agreed}
+    yield from (replace(reading, anomalous=reading.entry in odd) for reading in found)
 
 
-def _reading(own: Observation, compared: list[Observation], point: PointEvaluation, k: float) -> Reading:
-    others = [each for each in compared if each.entry.lab != own.entry.lab]
+def _trusted(compared: list[Observation], point: PointEvaluation, k: float) -> list[Observation]:
+    """Two slips on one side shift even a median, so the worst results leave the panel while most remain."""
+    panel = list(compared)
+    while len({each.entry.lab for each in panel}) > 3 and 2 * (len(panel) - 1) > len(compared):
+        misfits = [_reading(each, panel, point, k).misfit() for each in panel]
+        if max(misfits) <= 1:
+            break
+        del panel[misfits.index(max(misfits))]
+    return panel
+
+
+def _reading(own: Observation, panel: list[Observation], point: PointEvaluation, k: float) -> Reading:
+    others = [each for each in panel if each.entry.lab != own.entry.lab]
     # The median of two others would follow a slip in either, so the laboratory's own result then takes part.
-    panel = compared if len(others) == 2 else others
-    offsets = [float(EXACT.subtract(each.x.value, own.x.value)) for each in panel]
+    voters = [own, *others] if len(others) == 2 else others
+    offsets = [float(EXACT.subtract(each.x.value, own.x.value)) for each in voters]
     u_others = median(each.x.u for each in others)
     u_median = u_others * (_MEDIAN_EFFICIENCY if len(others) > 2 else 1) / math.sqrt(len(others))
     typed = own.reported or own.x
-    reading = Reading(
+    return Reading(
         entry=own.entry,
         point=point.point,
         value=typed.value,
@@ -77,7 +92,5 @@ def _reading(own: Observation, compared: list[Observation], point: PointEvaluati
         u_expected=math.hypot(u_median, point.stability.u if point.stability else 0),
         u_others=u_others,
         k=k,
-        anomalous=False,
         sources=tuple(run for run in own.pilot_runs if run.lab == own.entry.lab),
     )
-    return replace(reading, anomalous=reading.misfit() > 1)

@@ -39,9 +39,10 @@ def _of_entry(own: Sequence[Reading], axes: Sequence[Axis]) -> Iterator[Suspicio
         for suspicion in list(explain(left, own, axes)) if left else ():
             yield suspicion
             left = [reading for reading in left if reading.point not in suspicion.points]
-    for reading in left:
-        evidence = f"{reading.value} is {reading.misfit():.1f} times its expanded uncertainty from the others' median"
-        yield Suspicion(reading.entry, (reading.point,), "anomalous, with no likely slip", evidence)
+    if left:
+        worst = max(reading.misfit() for reading in left)
+        evidence = f"|En| against the others' median reaches {worst:.1f}"
+        yield Suspicion(own[0].entry, tuple(one.point for one in left), "anomalous, with no likely slip", evidence)
     yield from _odd_uncertainties(own)
 
 
@@ -71,14 +72,14 @@ def _fit_exchanged(pairs: Sequence[tuple[Reading, Reading]]) -> bool:
 
 def _mistyped(left: Sequence[Reading], own: Sequence[Reading], axes: Sequence[Axis]) -> Iterator[Suspicion]:
     for reading in (reading for reading in left if reading.misfit() > _WELL_OFF):
-        for slip, value, u in _meant(reading):
+        for slip, value, u in _meant(reading, alone=len(left) <= max(1, len(own) // 4)):
             if reading.misfit(value, u) <= 1:
                 yield Suspicion(reading.entry, (reading.point,), slip, f"{reading.value} would fit as {value:f}")
                 break
 
 
-def _meant(reading: Reading) -> Iterator[tuple[str, Decimal, float]]:
-    """What may have been meant, the likeliest first."""
+def _meant(reading: Reading, *, alone: bool) -> Iterator[tuple[str, Decimal, float]]:
+    """What may have been meant, the likeliest first. Among many anomalies some transposition fits by chance."""
     value, u = reading.value, reading.u
     yield "wrong sign", value.copy_negate(), u
     # Near zero any value fits once it is made small enough.
@@ -88,7 +89,7 @@ def _meant(reading: Reading) -> Iterator[tuple[str, Decimal, float]]:
             # A wrong unit inflates the uncertainty with the value.
             yield name, value.scaleb(power, EXACT), min(u, max(u * 10.0**power, reading.u_others))
     sign, digits, exponent = value.as_tuple()
-    for index in range(len(digits) - 1):
+    for index in range(len(digits) - 1) if alone else ():
         turned = (*digits[:index], digits[index + 1], digits[index], *digits[index + 2 :])
         yield "two digits transposed", Decimal((sign, turned, int(exponent))), u
 

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterable, Iterator
+from fnmatch import fnmatchcase
 from typing import Any
 
 from kcreport.changes.scope import new_u, wanted
@@ -23,8 +24,8 @@ def capture(
     read_presentation(folder, reported.settings.style)
     # They are not inputs until something asks for them, so another Folder reads them.
     aside = Folder(folder.root)
-    inputs = {name: aside.read_bytes(name) for name in also if _is_plain(name) and aside.exists(name)} | folder.inputs
-    prose = sorted(name for name in folder.inputs if name.startswith("text/") and name.endswith(".md"))
+    inputs = {name: aside.read_bytes(name) for name in also if aside.exists(name)} | folder.inputs
+    prose = sorted(name for name in folder.inputs if fnmatchcase(name.casefold(), "text/*.md"))
     others = sorted(inputs.keys() - {*prose, *_TOLD_OTHERWISE})
     variants = [variant.file for variant in reported.settings.variant if variant.file]
     return Snapshot(
@@ -38,10 +39,6 @@ def capture(
         prose={name: folder.read_text(name) for name in prose},
         files={name: hashlib.sha256(inputs[name]).hexdigest() for name in others},
     )
-
-
-def _is_plain(name: str) -> bool:
-    return not name.startswith("/") and ".." not in name.split("/")
 
 
 def result_rows(results: Iterable[Result]) -> tuple[ResultRow, ...]:

@@ -4,6 +4,7 @@ import hashlib
 import json
 import posixpath
 import re
+from urllib.parse import unquote
 
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison
@@ -27,8 +28,8 @@ def read_presentation(folder: Folder, style: Style) -> None:
     for name in overrides:
         for linked in _LINKED.findall(folder.read_bytes(name)):
             for base in ("", posixpath.dirname(name)):
-                target = posixpath.normpath(posixpath.join(base, linked.decode(errors="replace").strip()))
-                if not target.startswith(("/", "..")) and folder.exists(target):
+                target = posixpath.join(base, unquote(linked.decode(errors="replace").strip()))
+                if folder.exists(target):
                     folder.read_bytes(target)
 
 

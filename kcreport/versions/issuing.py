@@ -1,8 +1,8 @@
 """Makes the next version of a stage, if the history accounts for it."""
 
+import contextlib
 import platform
-import posixpath
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from importlib import metadata
 from pathlib import Path
@@ -33,8 +33,8 @@ from kcreport.versions.store import (
 )
 
 _PACKAGES = (
-    *("babel", "fonttools", "jinja2", "markdown-it-py", "matplotlib", "numpy", "pydantic", "python-calamine"),
-    *("python-docx", "scipy", "weasyprint", "xlsxwriter", "ziamath"),
+    *("babel", "fonttools", "jinja2", "latex2mathml", "markdown-it-py", "matplotlib", "numpy", "pandas", "pillow"),
+    *("pybtex", "pydantic", "python-calamine", "scipy", "weasyprint", "xlsxwriter", "ziamath"),
 )
 _README = """\
 This folder is for the pilot alone. Do not send it with the report.
@@ -83,21 +83,11 @@ def issue_version(folder: Folder, options: Options, progress: Callable[[str], No
         MANIFEST: as_json(_manifest(compiled, options, last)),
         SNAPSHOT: as_json(compiled.snapshot),
         **({f"{PRIVATE}/codes.csv": key_table(compiled.codes)} if compiled.codes else {}),
-        **_frozen_inputs(folder.inputs),
+        **{f"{INPUTS}/{name}": content for name, content in folder.inputs.items()},
     }
     if [version.name for version in versions(folder)] != [version.name for version in earlier]:
         raise fault(Place(ISSUED), "another run has just issued a version, so this run issued nothing", "issue again")
     return Issued(freeze(folder.path(ISSUED), f"{stage}-{number}", compiled.files | private), compiled)
-
-
-def _frozen_inputs(inputs: Mapping[str, bytes]) -> dict[str, bytes]:
-    frozen = {}
-    for name, content in inputs.items():
-        plain = posixpath.normpath(name.replace("\\", "/"))
-        if plain.startswith(("/", "../")) or plain[1:2] == ":" or not plain.isprintable():
-            raise fault(Place(name), "a file named in this way cannot be frozen", "name it from the comparison folder")
-        frozen[f"{INPUTS}/{plain}"] = content
-    return frozen
 
 
 def _manifest(compiled: Compiled, options: Options, last: Version | None) -> Manifest:
@@ -114,6 +104,14 @@ def _manifest(compiled: Compiled, options: Options, last: Version | None) -> Man
         anonymous=compiled.comparison.anonymous,
         seeds=seeds_of(compiled.evaluation),
         digest=compiled.digest,
-        packages={"kcreport": __version__, "python": platform.python_version()}
-        | {name: metadata.version(name) for name in _PACKAGES},
+        packages=_packages(),
     )
+
+
+def _packages() -> dict[str, str]:
+    """kcreport, Python, and the libraries that read, compute or typeset."""
+    found = {"kcreport": __version__, "python": platform.python_version()}
+    for name in _PACKAGES:
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            found[name] = metadata.version(name)
+    return found
