@@ -34,7 +34,7 @@ def allowances(
     reach = np.asarray(_MARGIN * upwards.sum(axis=0))
     (rest,) = np.nonzero(reach < [gap for _, gap in gaps])
     if len(rest):
-        probe = Probe(comparison, [gaps[index][0] for index in rest])
+        probe = Probe(comparison, [gaps[index][0] for index in rest.tolist()])
         reach[rest] = _rounding(probe, inputs, upwards[:, rest]) + monte_carlo_noise(probe, evaluation, table_trials)
     return reach
 

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
+from itertools import pairwise
 
 from kcreport.diagnostics import Diagnostics
 from kcreport.evaluation.given.checks import Reported, check_numbers, check_places
@@ -28,8 +29,7 @@ def given_evaluation(comparison: Comparison) -> Evaluation:
     diagnostics.raise_errors()
     check_numbers(comparison, given, reported, diagnostics)
 
-    named = (entry for row in (*given.doe, *given.pairwise) for entry in row.entries)
-    entries = sorted(dict.fromkeys(named), key=lambda entry: not entry.comparison)
+    entries = _entries(given)
     order = {entry: index for index, entry in enumerate(entries)}
     doe, pairs = _by_point(sorted(given.doe, key=lambda row: order[row.entries[0]])), _by_point(given.pairwise)
     reference = {row.point: _estimate(row) for row in given.reference}
@@ -48,6 +48,22 @@ def given_evaluation(comparison: Comparison) -> Evaluation:
     )
     points = tuple(replace(at, contributors=tuple(doe.entry for doe in at.doe if doe.in_reference)) for at in points)
     return Evaluation(comparison.axes, tuple(entries), points, diagnostics.warnings)
+
+
+def _entries(given: Given) -> list[Entry]:
+    """In the order of the table, a parent's first. One that skips the first point keeps its place among the others."""
+    named = (entry for row in (*given.doe, *given.pairwise) for entry in row.entries)
+    before: dict[Entry, set[Entry]] = {entry: set() for entry in named}
+    for rows in _by_point(given.doe).values():
+        for earlier, later in pairwise(rows):
+            before[later.entries[0]].add(earlier.entries[0])
+    ordered: list[Entry] = []
+    while before:
+        # Where the points have different orders, the first one counts.
+        entry = next((entry for entry in before if before[entry].isdisjoint(before)), next(iter(before)))
+        ordered.append(entry)
+        del before[entry]
+    return sorted(ordered, key=lambda entry: not entry.comparison)
 
 
 def _by_point(rows: Iterable[Row]) -> defaultdict[Point, list[Row]]:
@@ -82,13 +98,16 @@ def _observations(comparison: Comparison, point: Point, rows: list[Row], reporte
     """The table's own x and u_x, as those are what it was computed from; or else the reported result."""
     settings = comparison.settings
 
+    def noted(entry: Entry, status: str) -> bool:
+        notes = (note for note in settings.run if note.status == status and not entry.comparison)
+        return any(selects(note, comparison.axes, entry, point) for note in notes)
+
     def observed(entry: Entry, x: Decimal, u: Decimal) -> Observation:
         result = reported.get((entry, point))
-        notes = [note for note in settings.run if selects(note, comparison.axes, entry, point)]
         return Observation(
             entry,
             Estimate(x, float(u), float(EXACT.multiply(u, settings.coverage_factor))),
-            disturbed=not entry.comparison and any(note.status == "disturbed" for note in notes),
+            disturbed=noted(entry, "disturbed"),
             date=result.date if result else None,
         )
 
@@ -102,7 +121,10 @@ def _observations(comparison: Comparison, point: Point, rows: list[Row], reporte
     for (entry, at), result in reported.items():
         if at == point and entry not in compared:
             seen = observed(entry, result.value, result.u)
-            yield replace(seen, role="pilot-run") if rows and entry.lab == settings.pilot else seen
+            if noted(entry, "left-out"):
+                yield replace(seen, role="left-out")
+            else:
+                yield replace(seen, role="pilot-run") if rows and entry.lab == settings.pilot else seen
 
 
 def _en(row: Row) -> float:

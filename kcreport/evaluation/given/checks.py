@@ -12,7 +12,7 @@ from kcreport.diagnostics import Diagnostic, Diagnostics, Place, did_you_mean
 from kcreport.evaluation.given.cells import at_point, entry_name, half_unit
 from kcreport.evaluation.given.tables import Given, Row
 from kcreport.model.comparison import Comparison, Result
-from kcreport.model.points import Entry, Point
+from kcreport.model.points import Entry, Point, selects
 from kcreport.numbers import EXACT
 
 Reported = Mapping[tuple[Entry, Point], Result]
@@ -151,7 +151,11 @@ def _unmatched(comparison: Comparison, given: Given, reported: Reported) -> Iter
             yield _warning(row.place, f"{row.name} has a degree of equivalence but no result", hint)
     compared = {(row.entries[0].lab, row.point) for row in given.doe}
     points = {row.point for row in given.doe}
+    settings = comparison.settings
+    uncompared = [*settings.reference.no_doe, *(note for note in settings.run if note.status == "left-out")]
     for (entry, point), result in reported.items():
+        if any(selects(selector, comparison.axes, entry, point) for selector in uncompared):
+            continue
         if point in points and (entry.lab, point) not in compared:
             message = f"{entry_name(entry)} has a result{at_point(point)} but no row in computed/doe.csv"
             yield _warning(result.place, message)

@@ -1,12 +1,15 @@
 """Lays a sheet out: its title, the stage's mark, the headings with a row of units, the cells, and a chart."""
 
+import math
 import re
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import Any
 
 from kcreport.compose.voice import Voice
 from kcreport.model.document import Document
 from kcreport.model.text import Span, Text, plain
+from kcreport.numbers import as_decimal
 from kcreport.render.workbook.numbers import Figure
 from kcreport.render.workbook.sheets import Sheet
 
@@ -14,6 +17,7 @@ from kcreport.render.workbook.sheets import Sheet
 _HEADINGS = 5
 _FIRST = _HEADINGS + 2
 _NAME_LENGTH = 31
+_MOST_STEPS = 10
 _SCRIPTS = {"sup": 1, "sub": 2}
 
 
@@ -107,13 +111,13 @@ class Writer:
         if isinstance(figure.value, str):
             page.write_string(row, column, figure.value, self._format(num_format="@", align="right", bold=figure.bold))
         else:
-            pattern = "0." + "0" * figure.decimals if figure.decimals else "0"
+            pattern = _pattern(figure.decimals)
             page.write_number(row, column, figure.value, self._format(num_format=pattern, bold=figure.bold))
 
     def _chart(self, page: Any, sheet: Sheet) -> Any:
         last, colour = _FIRST + len(sheet.rows) - 1, self.document.style.colour
         bars = f"='{page.name}'!$C${_FIRST + 1}:$C${last + 1}"
-        sizes = [cell.value if isinstance(cell := row[2], Figure) else 0 for row in sheet.rows]
+        values, sizes = ([_number(row[column]) for row in sheet.rows] for column in (1, 2))
         chart = self.book.add_chart({"type": "line"})
         chart.add_series(
             {
@@ -135,12 +139,37 @@ class Writer:
                 # With "!" XlsxWriter would take the label for a reference to a cell.
                 "name": (sheet.graph or "").replace("!", "ǃ"),
                 "name_font": {"bold": False},
-                "num_format": "General",
+                **_limits(values, sizes),
                 "major_gridlines": {"visible": True, "line": {"color": "#d9d9d9"}},
             }
         )
         chart.set_size({"width": max(560, 120 + 26 * len(sheet.rows)), "height": 400})
         return chart
+
+
+def _pattern(decimals: int) -> str:
+    return "0." + "0" * decimals if decimals > 0 else "0"
+
+
+def _number(cell: Figure | str | None) -> float:
+    return cell.value if isinstance(cell, Figure) and isinstance(cell.value, float) else 0.0
+
+
+def _limits(values: list[float], sizes: list[float]) -> dict[str, float | str]:
+    """Round limits that hold zero and every bar: left to itself, LibreOffice cuts the bars off."""
+    low = min(0.0, *(value - size for value, size in zip(values, sizes, strict=True)))
+    high = max(0.0, *(value + size for value, size in zip(values, sizes, strict=True)))
+    if low == high:
+        return {}
+    least = as_decimal((high - low) / _MOST_STEPS)
+    step = next(step for factor in (1, 2, 5, 10) if (step := Decimal(factor).scaleb(least.adjusted())) >= least)
+    return {
+        "min": float(math.floor(low / float(step)) * step),
+        "max": float(math.ceil(high / float(step)) * step),
+        "major_unit": float(step),
+        # The general format would show the noise of the ticks' arithmetic, such as 5.55E-17 for 0.
+        "num_format": _pattern(-step.adjusted()),
+    }
 
 
 def _runs(text: Text, look: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
