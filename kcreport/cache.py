@@ -30,7 +30,9 @@ class Cache:
     def of_user(cls) -> "Cache":
         from platformdirs import user_cache_path
 
-        return cls(Path(os.environ.get("KCREPORT_CACHE") or user_cache_path("kcreport", appauthor=False)))
+        opened = cls(Path(os.environ.get("KCREPORT_CACHE") or user_cache_path("kcreport", appauthor=False)))
+        opened.prune()
+        return opened
 
     def fetch(self, kind: str, key: object, make: Callable[[], bytes]) -> bytes:
         """`repr(key)` must tell all that `make` depends on, beyond kcreport and its libraries."""

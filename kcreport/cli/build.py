@@ -69,7 +69,7 @@ def _summarise(compiled: "Compiled", out: Path) -> None:
     found = findings(compiled.evaluation.points)
     verdict = f"{found.agreeing} of {found.results} results agree with the reference value"
     if found.disagreeing:
-        verdict += f"; not all those of {', '.join(found.disagreeing_labs)}"
+        verdict += f". Disagreements: {', '.join(found.disagreeing_labs)}"
     typer.echo(f"{cover.id}, {cover.stage_name}: {verdict if found.results else 'no point has a reference value'}.")
     if compiled.codes:
         typer.echo("The key to the codes, for the pilot alone:")

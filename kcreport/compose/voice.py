@@ -128,10 +128,14 @@ def _parsed(pattern: str) -> tuple[str | Text, ...]:
     end = 0
     for found in _MARKUP.finditer(pattern):
         if found.start() > end:
-            parts.append((pattern[end : found.start()],))
+            parts.append(_typeset(pattern[end : found.start()]))
         tex, label, name = found.groups()
         parts.append(name or (inline_math(tex) if tex else (CrossReference(label),)))
         end = found.end()
     if end < len(pattern):
-        parts.append((pattern[end:],))
+        parts.append(_typeset(pattern[end:]))
     return tuple(parts)
+
+
+def _typeset(words: str) -> Text:
+    return (words.replace("'", "’"),)
