@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
-from kcreport.compose.generated.scale import in_unit
+from kcreport.compose.generated.marks import en_text
+from kcreport.compose.generated.scene import Scene
 from kcreport.compose.parts import Parts, Section
-from kcreport.compose.voice import Voice, sentences
-from kcreport.model.comparison import Comparison
+from kcreport.compose.voice import sentences
 from kcreport.model.document import Block, Listing, Paragraph
 from kcreport.model.points import Entry, Point
 from kcreport.model.table import Cell, Column, Group, Row, Table
@@ -19,34 +19,21 @@ SECTION = "changes-since"
 
 
 def with_changes_since(
-    parts: Parts,
-    difference: Difference,
-    version: int,
-    comparison: Comparison,
-    voice: Voice,
-    shown: Callable[[Entry], Entry],
+    parts: Parts, difference: Difference, version: int, scene: Scene, shown: Callable[[Entry], Entry]
 ) -> Parts:
     """`shown` gives the entry that the report shows for a real one: itself, or its code."""
-    blocks = tuple(_Since(difference, version, comparison, voice, shown).blocks(parts))
-    section = Section(SECTION, voice.say("Changes since version {n}", n=version), blocks)
+    blocks = tuple(_Since(difference, version, scene, shown).blocks(parts))
+    section = Section(SECTION, scene.voice.say("Changes since version {n}", n=version), blocks)
     return replace(parts, sections=(section, *parts.sections))
 
 
 class _Since:
-    def __init__(
-        self,
-        difference: Difference,
-        version: int,
-        comparison: Comparison,
-        voice: Voice,
-        shown: Callable[[Entry], Entry],
-    ) -> None:
-        self.difference, self.version, self.voice, self.shown = difference, version, voice, shown
-        self.comparison = comparison
-        self.settings = comparison.settings
+    def __init__(self, difference: Difference, version: int, scene: Scene, shown: Callable[[Entry], Entry]) -> None:
+        self.difference, self.version, self.scene, self.shown = difference, version, scene, shown
+        self.voice, self.comparison, self.settings = scene.voice, scene.comparison, scene.settings
         self.points = [point for point in difference.points if not point.variant and self._fits(point.at)]
         self.results = [move for move in difference.results if self._fits(move.either.at)]
-        if comparison.anonymous:
+        if self.comparison.anonymous:
             self.results.sort(key=lambda move: shown(move.either.key[0]).lab)
 
     def blocks(self, parts: Parts) -> Iterator[Block]:
@@ -72,7 +59,8 @@ class _Since:
         )
 
     def _who(self, entry: Entry) -> Text:
-        return self.voice.entry(self.shown(entry))
+        shown = self.shown(entry)
+        return self.scene.name(shown) if shown in self.scene.evaluation.entries else self.voice.entry(shown)
 
     def _grouped(self, keep: Callable[[Move[ResultRow]], bool]) -> Iterator[tuple[Text, int]]:
         entries = [move.either.key[0] for move in self.results if keep(move)]
@@ -139,45 +127,37 @@ class _Since:
             yield self._table((Column(voice.say("Laboratory"), "left"), *self._point_columns()), rows)
 
     def _result_cells(self, row: ResultRow, k: Decimal) -> tuple[Cell, Cell]:
-        numbers = self.voice.numbers
-        return Cell(numbers.exact(row.value)), Cell(numbers.uncertainty(k * row.u))
+        """With every digit of the value, since a correction may lie beyond those that the report prints."""
+        scale = self.scene.values()
+        return Cell(self.voice.numbers.exact(scale.of(row.value, row.at))), Cell(scale.uncertainty(k * row.u, row.at))
 
     def _values(self, lead: Text, of: Callable[[PointDifference], Move[Value] | None]) -> Iterator[Block]:
         rows = []
         for point in self.points:
             if move := of(point):
-                old, new = self._value_cells(move.old), self._value_cells(move.new)
+                old, new = (self._value_cells(value, point.at) for value in (move.old, move.new))
                 if old != new:
                     rows.append(Row((*self._point_cells(point.at), *old, *new)))
         if rows:
             yield Paragraph(lead)
             yield self._table(self._point_columns(), rows)
 
-    def _value_cells(self, value: Value | None) -> tuple[Cell, Cell]:
-        if value is None:
-            return Cell("–"), Cell("–")
-        numbers = self.voice.numbers
-        if not value.U:
-            return Cell(numbers.exact(value.value)), Cell("0")
-        decimals = self.settings.numbers.decimals.get("reference", numbers.decimals(value.U))
-        return Cell(numbers.fixed(value.value, decimals)), Cell(numbers.uncertainty(value.U, decimals))
+    def _value_cells(self, value: Value | None, point: Point) -> tuple[Cell, ...]:
+        texts = self.scene.values("reference").measured(value.value, value.U, point) if value else ("–", "–")
+        return tuple(map(Cell, texts))
 
     def _point_columns(self) -> tuple[Column, ...]:
         return tuple(
-            Column(self._heading((axis.name,), axis.unit), "number" if axis.numeric else "left")
-            for axis in self.voice.axes
+            Column(self.scene.axis_heading(axis), "number" if axis.numeric else "left") for axis in self.scene.axes
         )
 
     def _point_cells(self, point: Point) -> Iterable[Cell]:
         return (Cell(self.voice.coordinate(axis, text)) for axis, text in zip(self.voice.axes, point, strict=True))
 
-    def _heading(self, name: Text, unit: str) -> Text:
-        return in_unit(self.voice.numbers, unit).heading(name)
-
     def _table(self, stub: tuple[Column, ...], rows: Sequence[Row]) -> Table:
         """Without a caption it takes no number, so the other tables keep those that the comments refer to."""
-        voice, unit = self.voice, self.settings.measurand.unit
-        columns = (Column(self._heading(voice.say("Value"), unit)), Column(self._heading(voice.fill("$U$"), unit)))
+        voice, heading = self.voice, self.scene.values().heading
+        columns = (Column(heading(voice.say("Value"))), Column(heading(voice.fill("$U$"))))
         groups = (Group(columns, voice.say("Version {n}", n=self.version)), Group(columns, voice.say("This version")))
         return Table("", (), stub, groups, tuple(rows))
 
@@ -206,7 +186,7 @@ class _Since:
             what = self._who(new.entry)
             if point.at:
                 what = voice.say("{lab}, at {points}", lab=what, points=voice.point(point.at))
-            was, now = voice.numbers.fixed(old.En, 2), voice.numbers.fixed(new.En, 2)
+            was, now = (en_text(self.scene, doe.En, doe.agrees) for doe in (old, new))
             if new.agrees:
                 yield voice.say(
                     r"{what}: now agrees with the reference value ($E_\mathrm{n}$ was {was} and is {now}).",

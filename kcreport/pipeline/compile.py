@@ -8,6 +8,7 @@ from kcreport.changes import apply_changes
 from kcreport.compose.assemble import assemble
 from kcreport.compose.cover import make_colophon, make_cover, make_words
 from kcreport.compose.generated import generate
+from kcreport.compose.generated.scene import Scene
 from kcreport.compose.history import with_history
 from kcreport.compose.language import Language
 from kcreport.compose.prose.images import read_image
@@ -65,7 +66,7 @@ def compile_report(
     progress("Composing")
     voice = make_voice(folder, comparison, options.locale)
     parts = with_history(generate(comparison, evaluation, voice), comparison, voice)
-    parts = staging.with_news(parts, named, comparison, voice)
+    parts = staging.with_news(parts, named, Scene(comparison, evaluation, voice))
     abstract, body = assemble(parts, comparison, evaluation, voice, folder, diagnostics, cache, staging.aliases)
     logo = read_logo(folder, comparison, diagnostics)
     diagnostics.raise_errors()

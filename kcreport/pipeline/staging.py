@@ -9,6 +9,7 @@ from kcreport.changes.confidential.codes import Codes
 from kcreport.changes.confidential.names import named_participants
 from kcreport.changes.confidential.numbers import Figure, quoted_secrets
 from kcreport.compose.cover import with_paragraph_numbers
+from kcreport.compose.generated.scene import Scene
 from kcreport.compose.parts import Parts
 from kcreport.compose.since import with_changes_since
 from kcreport.compose.voice import Voice
@@ -51,7 +52,7 @@ class Staging:
     def shown(self, evaluation: Evaluation) -> tuple[Comparison, Evaluation]:
         return anonymised(self.comparison, evaluation, self.codes) if self.codes else (self.comparison, evaluation)
 
-    def with_news(self, parts: Parts, evaluation: Evaluation, shown: Comparison, voice: Voice) -> Parts:
+    def with_news(self, parts: Parts, evaluation: Evaluation, shown: Scene) -> Parts:
         """A Draft A opens with what has changed since the last one."""
         drafts = list(self._drafts(last_only=True)) if self.stage == "draft-a" else []
         if not drafts:
@@ -62,7 +63,7 @@ class Staging:
             return parts
         self._marked_from = drafts[-1]
         entry = self.codes.entry if self.codes else lambda entry: entry
-        return with_changes_since(parts, difference, drafts[-1].number, shown, voice, entry)
+        return with_changes_since(parts, difference, drafts[-1].number, shown, entry)
 
     def finished(self, document: Document, evaluation: Evaluation, voice: Voice) -> Document:
         """With its marks and numbers to comment by, and checked for what it must not show."""

@@ -5,13 +5,14 @@ from decimal import Decimal
 
 from kcreport.compose.cover import make_words
 from kcreport.compose.generated.scale import in_unit
+from kcreport.compose.generated.scene import capitalised
 from kcreport.compose.voice import Voice
 from kcreport.model.comparison import Result
 from kcreport.model.document import Block, Cover, Document, Image
 from kcreport.model.points import Entry, Point
 from kcreport.model.table import Cell, Column, Group, Row, Table
 from kcreport.model.text import Span
-from kcreport.numbers import EXACT
+from kcreport.numbers import EXACT, rounded
 from kcreport.settings.root import Settings
 
 _QUERY = "†"
@@ -76,7 +77,7 @@ def _table(results: Sequence[Result], flags: Sequence[bool], settings: Settings,
             (
                 *(Cell(cell(result)) for _, cell in stub),
                 Cell(numbers.exact(result.value), _QUERY if flag else ""),
-                *(Cell(_uncertainty(u, voice)) for u in (result.u, EXACT.multiply(k, result.u))),
+                *(Cell(_uncertainty(result, factor, voice)) for factor in (Decimal(1), k)),
             )
         )
         for result, flag in zip(results, flags, strict=True)
@@ -96,14 +97,18 @@ def _stub(voice: Voice) -> Iterator[tuple[Column, Callable[[Result], str]]]:
     yield Column(voice.say("Cycle"), "left"), lambda result: result.cycle
     yield Column(voice.say("Date"), "left"), lambda result: voice.date(result.date) if result.date else ""
     for index, axis in enumerate(voice.axes):
-        name = in_unit(voice.numbers, axis.unit).heading((axis.name,))
+        name = in_unit(voice.numbers, axis.unit).heading((capitalised(axis.name),))
         yield Column(name, "number" if axis.numeric else "left"), coordinate(index)
     actual = Column(voice.say("Actual point"))
     yield actual, lambda result: "" if result.actual is None else voice.numbers.exact(result.actual)
 
 
-def _uncertainty(u: Decimal, voice: Voice) -> str:
+def _uncertainty(result: Result, factor: Decimal, voice: Voice) -> str:
     """With every digit that was typed: the sheet is for checking, so it rounds as little as it can."""
+    u = EXACT.multiply(factor, result.u)
+    last_digit = EXACT.multiply(2 * factor, result.u_rounding).normalize(EXACT)
+    if last_digit.as_tuple().digits == (1,) and rounded(u, -last_digit.adjusted()) == u:
+        return voice.numbers.fixed(u, -last_digit.adjusted())
     if len(u.as_tuple().digits) <= _TYPED_DIGITS:
         return voice.numbers.exact(u)
     return voice.numbers.significant(u, _TYPED_DIGITS - 2)
