@@ -41,7 +41,7 @@ def monte_carlo_median(
     reaches = None
     if tails:
         reaches = np.empty((len(x), 2))
-        reaches[model.rows] = tails.shortest() + trials.drift
+        reaches[model.rows] = tails.shortest() + trials.rest_of_mean
     for twins in _twins(sample, members):
         variances[twins] = variances[twins].mean()
         if reaches is not None:
@@ -71,10 +71,14 @@ class _Model:
 
     def errors(self, z: Floats, aside: np.random.Generator) -> Floats:
         """The others share one further draw: only their relation to the members matters."""
+        # Centred, and with this scale still standard normal. Else a result that is always the median would differ
+        # from the reference value by noise, with no uncertainty to cover that.
+        z -= z.mean(axis=1, keepdims=True)
+        scale = math.sqrt(z.shape[1] / (z.shape[1] - 1))
         if self.loadings is not None:
-            errors = self.loadings @ z
+            errors = (scale * self.loadings) @ z
         else:
-            z *= self.u[: self.n, None]
+            z *= scale * self.u[: self.n, None]
             errors = np.concatenate([z, np.zeros((len(self.rest), z.shape[1]))]) if len(self.rest) else z
         if len(self.rest):
             errors[self.n :] += self.rest[:, None] * aside.standard_normal(z.shape[1])
@@ -90,16 +94,19 @@ class _Trials:
         self.model = model
         self.x = x[model.rows[: model.n]]
         self.method = method
+        # Used again for every chunk: fresh memory costs as much as the sort.
+        self.draws, self.rows = np.empty(model.n * _CHUNK), np.empty((_CHUNK, model.n))
         self.centre: float | None = None
         self.sum = self.squares = 0.0
-        self.error_sums = np.zeros(len(model.rows))
         self.error_squares = np.zeros(len(model.rows))
 
     def run(self) -> Iterator[Floats]:
         """Yields, chunk by chunk, the trials of x_i − median less their expected value, nearly."""
         chunks = math.ceil(self.method.trials / _CHUNK)
         for chunk in range(chunks):
-            errors = self.model.errors(self._draws((self.method.trials + chunk) // chunks), self.aside)
+            size = (self.method.trials + chunk) // chunks
+            z = self.main.standard_normal(out=self.draws[: self.model.n * size].reshape(self.model.n, size))
+            errors = self.model.errors(z, self.aside)
             medians = self._medians(errors[: self.model.n])
             if self.centre is None:
                 self.centre = float(medians.mean())
@@ -107,37 +114,30 @@ class _Trials:
             errors -= medians
             self.sum += float(medians.sum())
             self.squares += float(np.einsum("i,i", medians, medians))
-            self.error_sums += errors.sum(axis=1)
             self.error_squares += np.einsum("ij,ij->i", errors, errors)
             yield errors
 
-    def _draws(self, size: int) -> Floats:
-        """Centred, and still standard normal. Else a result that is always the median would differ from it by noise."""
-        z = self.main.standard_normal((self.model.n, size))
-        z -= z.mean(axis=1, keepdims=True)
-        z *= math.sqrt(size / (size - 1))
-        return z
-
     def _medians(self, errors: Floats) -> Floats:
         n = self.model.n
-        rows = np.ascontiguousarray((errors + self.x[:, None]).T)
+        rows = self.rows[: errors.shape[1]]
+        # Several times faster than a transposed copy.
+        np.add(errors, self.x[:, None], out=rows.T)
         rows.sort(axis=1)
         lower = n // 2 if self.method.middle == "upper" else (n - 1) // 2
         upper = (n - 1) // 2 if self.method.middle == "lower" else n // 2
         return (rows[:, lower] + rows[:, upper]) / 2
 
     @property
-    def drift(self) -> float:
+    def rest_of_mean(self) -> float:
         """How far the mean of all the medians lies from that of the first chunk."""
         return self.sum / self.method.trials
 
     def median(self) -> tuple[float, float]:
-        variance = (self.squares - self.sum * self.drift) / (self.method.trials - 1)
-        return (self.centre or 0.0) + self.drift, math.sqrt(variance)
+        variance = (self.squares - self.sum * self.rest_of_mean) / (self.method.trials - 1)
+        return (self.centre or 0.0) + self.rest_of_mean, math.sqrt(variance)
 
     def variances(self) -> Floats:
-        count = self.method.trials
-        return (self.error_squares - self.error_sums**2 / count) / (count - 1)
+        return (self.error_squares - self.sum * self.rest_of_mean) / (self.method.trials - 1)
 
 
 class _Tails:

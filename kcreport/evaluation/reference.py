@@ -18,6 +18,7 @@ from kcreport.settings.method import SENSITIVITY_TRIALS, Method, MethodName, Out
 
 # A standard uncertainty of d below this part of the result's own is the noise of a zero.
 _NOTHING = 1e-9
+_SINGLE_PRECISION = 1e-6
 _ALL_METHODS: tuple[tuple[MethodName, Outliers], ...] = tuple(
     (name, outliers)
     for name in get_args(MethodName)
@@ -156,8 +157,12 @@ def _equivalence(
     En, agrees = score(d, U)
     if consensus.reaches is None or not u:
         return Equivalence(entry, d, tidy(u), U, En, agrees, contributes)
-    below, above = consensus.reaches[index]
-    interval = (tidy(d + below, 7), tidy(d + above, 7))
+    # A result is the median itself in many trials, so zero is often an end of its interval, and must stay zero.
+    low, high = (
+        tidy(d + reach, 7) if abs(d + reach) > _SINGLE_PRECISION * (abs(d) + u) else 0.0
+        for reach in consensus.reaches[index]
+    )
+    interval = (low, high)
     En, agrees = _score_by_interval(d, interval, U)
     return Equivalence(entry, d, tidy(u), U, En, agrees, contributes, interval)
 

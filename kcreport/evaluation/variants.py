@@ -24,10 +24,16 @@ def variant_comparison(comparison: Comparison, variant: Variant) -> Comparison:
         results = _Fitted(comparison, variant.fit, (*key, "fit")).results(results)
         # A fit gives values at the nominal points, from readings that were corrected before.
         changes |= {"zero": None, "nominal": ()}
-    own = {at[len(key) :]: place for at, place in comparison.places.items() if at[:3] == (*key, "reference")}
+    inherited = len(reference.override) - len(variant.reference.override) if variant.reference else 0
+    own = {_moved(at[2:], inherited): place for at, place in comparison.places.items() if at[:3] == (*key, "reference")}
     return replace(
         comparison, settings=settings.model_copy(update=changes), results=results, places={**comparison.places, **own}
     )
+
+
+def _moved(key: Key, inherited: int) -> Key:
+    """The variant's own overrides follow those that it inherits."""
+    return (*key[:2], int(key[2]) + inherited, *key[3:]) if key[1:2] == ("override",) and len(key) > 2 else key
 
 
 def _reference(main: Reference, own: Reference | None) -> Reference:
