@@ -73,8 +73,7 @@ def _notice(comparison: Comparison, voice: Voice) -> str:
     if stage == "final":
         return ""
     notice = voice.word(
-        "This draft is confidential to the participants of the comparison. "
-        "Its results may change, and must not be quoted or passed on."
+        "The results in this draft may still change. They must not be quoted, or passed on beyond the participants."
     )
     if comparison.anonymous:
         notice += " " + voice.word("Codes stand for the laboratories. Each participant is told only its own code.")
@@ -108,7 +107,7 @@ def _bylines(settings: Settings, affiliations: Sequence[str]) -> tuple[Byline, .
 def _details(comparison: Comparison, voice: Voice, *, preview: bool) -> Iterator[tuple[str, str]]:
     settings = comparison.settings
     stage, approval = settings.report.stage, settings.approval
-    if settings.pilot and not comparison.anonymous:
+    if settings.pilot:
         yield voice.word("Pilot laboratory"), settings.pilot
     if settings.report.date:
         yield voice.word("Date"), voice.date(settings.report.date)

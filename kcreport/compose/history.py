@@ -23,8 +23,8 @@ def history_blocks(history: Sequence[Applied], voice: Voice) -> tuple[Block, ...
     if not history:
         return ()
     opening = voice.count(
-        "One change to the participation or the results is on record.",
-        "{n} changes to the participation or the results are on record.",
+        "The record holds one change to the participation or the results.",
+        "The record holds {n} changes to the participation or the results.",
         len(history),
     )
     if any(applied.in_force and applied.change.decision == "pending" for applied in history):

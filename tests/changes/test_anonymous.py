@@ -130,6 +130,19 @@ def test_runs_are_numbered(tmp_path):
     }
 
 
+@pytest.mark.parametrize("enter", ['enter = "mean"', 'enter = "run"\nrun = "b"'])
+def test_the_runs_of_the_pilot_do_not_give_its_code_away(tmp_path, enter):
+    rows = ("ALDER,a,1.111", "ALDER,b,1.2", "ALDER,c,1.289", "ROWAN,,1.3", "HAZEL,,1.1")
+    results = "lab,run,value,pressure,u\n" + "".join(f"{row},100,0.1\n" for row in rows)
+    settings = f'{SECRET}[stability]\nmethod = "pilot-range"\n[pilot_runs]\n{enter}'
+    folder = folder_with(tmp_path, settings=settings, results=results)
+    made = compiled(folder, ("data",), anonymous=True)
+    (point,) = made.evaluation.points
+    assert [seen.entry for seen in point.observations] == sorted(map(Entry, made.codes.values()))
+    assert point.stability.change == pytest.approx(0.178)
+    assert not any("pilot" in text and made.codes["ALDER"] in text for text in paragraphs(made.document))
+
+
 def photograph(comment):
     notes, data = PngImagePlugin.PngInfo(), io.BytesIO()
     notes.add_text("Author", comment)

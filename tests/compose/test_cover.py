@@ -37,7 +37,7 @@ def test_each_stage_has_its_own_marks(tmp_path, stage, version, name, mark, deta
     document = compiled(folder_with(tmp_path, settings=STAGED), stage=stage, version=version).document
     cover = document.cover
     assert (cover.stage_name, cover.mark, [value for _, value in cover.details]) == (name, mark, ["ALDER", *details])
-    assert ("confidential" in cover.notice, bool(cover.notice)) == (stage == "draft-a", stage != "final")
+    assert ("must not be quoted" in cover.notice, bool(cover.notice)) == (stage == "draft-a", stage != "final")
     numbers = [block.number for block in (*document.abstract, *document.body) if isinstance(block, Paragraph)]
     assert numbers == (list(range(1, len(numbers) + 1)) if stage == "draft-a" else [0] * len(numbers))
 

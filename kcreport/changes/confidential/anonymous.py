@@ -12,7 +12,7 @@ from pydantic import BaseModel
 
 from kcreport.changes.confidential.codes import Codes
 from kcreport.model.comparison import Applied, Comparison, Record, Result, SideTable
-from kcreport.model.evaluation import Evaluation, Observation
+from kcreport.model.evaluation import Evaluation, Observation, PointEvaluation
 from kcreport.model.points import Entry
 from kcreport.settings.base import Selector
 from kcreport.settings.change import Change
@@ -63,15 +63,18 @@ def coded(value: T, codes: Codes) -> T:
             changed = tuple(sorted(items, key=rank) if all(map(rank, items)) else items)
     elif is_dataclass(value) and not isinstance(value, type):
         parts = {field.name: coded(getattr(value, field.name), codes) for field in fields(value)}
-        changed = _without_traces(replace(value, **parts))
+        changed = _without_traces(replace(value, **parts), codes)
     return cast(T, changed)
 
 
-def _without_traces(value: object) -> object:
+def _without_traces(value: object, codes: Codes) -> object:
     """A date, a loop, the pilot's runs around a result and its correction for drift all tell who measured it."""
     if isinstance(value, Observation):
-        own_runs = tuple(run for run in value.pilot_runs if run.lab == value.entry.lab)
-        return replace(value, date=None, loop="", reported=None, pilot_runs=own_runs)
+        return replace(value, date=None, loop="", reported=None, pilot_runs=())
+    if isinstance(value, PointEvaluation):
+        # The pilot's result could be worked out from its runs.
+        others = (seen for seen in value.observations if seen.entry.lab != codes.pilot_runs)
+        return replace(value, observations=tuple(others))
     return replace(value, warnings=()) if isinstance(value, Evaluation) else value
 
 
@@ -90,6 +93,8 @@ def coded_change(change: Change, codes: Codes) -> Change:
 def _results(results: tuple[Result, ...], codes: Codes, parent: str = "") -> tuple[Result, ...]:
     def code(result: Result) -> Result:
         entry = codes.entry(result.entry._replace(comparison=parent))._replace(comparison=result.entry.comparison)
+        if entry.lab == codes.pilot_runs:
+            entry = Entry(codes.lab(result.entry.lab))
         return replace(result, entry=entry, date=None, loop="", place=None)
 
     return tuple(sorted(map(code, results), key=rank))
@@ -98,13 +103,11 @@ def _results(results: tuple[Result, ...], codes: Codes, parent: str = "") -> tup
 def _settings(settings: Settings, codes: Codes) -> Settings:
     """The authors, the logo and the report number would give the pilot away."""
     evaluating = {name: _selectors(getattr(settings, name), codes) for name in Evaluating.model_fields}
-    if chosen := settings.pilot_runs.run:
-        run = codes.entry(Entry(settings.pilot, chosen)).run
-        evaluating["pilot_runs"] = settings.pilot_runs.model_copy(update={"run": run})
     return settings.model_copy(
         update={
             **evaluating,
-            "pilot": settings.pilot and codes.lab(settings.pilot),
+            "pilot": "",
+            "pilot_runs": settings.pilot_runs.model_copy(update={"run": None}),
             "author": (),
             "lab": (),
             "circulation": (),

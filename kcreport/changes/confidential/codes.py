@@ -33,6 +33,9 @@ class Codes:
         self._secret = settings.draft.secret.encode()
         self._id = settings.id
         self._link_labs = {selector.lab for selector in settings.link.labs} if settings.link else set()
+        pilot = settings.pilot_runs
+        self._enters_once = (settings.pilot, "") if pilot.enter != "each" or settings.loops else None
+        self._chosen_run = Entry(settings.pilot, pilot.run or "") if pilot.enter == "run" else None
         entries = list(dict.fromkeys(_own_entries(reported)))
         self.labs = tuple(sorted({entry.lab for entry in entries}))
         self._codes: dict[tuple[str, str], str] = {}
@@ -46,21 +49,25 @@ class Codes:
 
     def lab(self, name: str, comparison: str = "") -> str:
         """In a published parent a laboratory has another code, unless it forms the link."""
-        key = (name, "" if name in self._link_labs else comparison)
-        if key not in self._codes:
-            taken = {*self._codes.values(), *self.labs}
-            self._codes[key] = next(code for code in self._candidates(key) if code not in taken)
-        return self._codes[key]
+        return self._code((name, "" if name in self._link_labs else comparison))
+
+    @property
+    def pilot_runs(self) -> str:
+        """The code of the pilot's runs that do not enter themselves. Under its own code they would give that away."""
+        return self._code(("", ""))
 
     def entry(self, entry: Entry) -> Entry:
         """A run's name may be a date or a facility, so the runs are numbered."""
-        run, runs = entry.run, self._runs.setdefault((entry.lab, entry.comparison), [])
-        if run in runs or run not in ("", *_COMBINED_RUNS):
-            if entry.run not in runs:
-                runs.append(entry.run)
-            named = [name for name in runs if name]
-            run = str(named.index(run) + 1) if run and (len(runs) > 1 or entry.comparison) else ""
-        return Entry(self.lab(entry.lab, entry.comparison), run, entry.comparison)
+        code, runs = self.lab(entry.lab, entry.comparison), self._runs.setdefault((entry.lab, entry.comparison), [])
+        if not entry.run or (entry.run in _COMBINED_RUNS and entry.run not in runs) or entry == self._chosen_run:
+            return Entry(code, "", entry.comparison)
+        if entry.run not in runs:
+            runs.append(entry.run)
+        if len(runs) == 1 and not entry.comparison:
+            return Entry(code)
+        if self._enters_once == (entry.lab, entry.comparison):
+            code = self.pilot_runs
+        return Entry(code, str([run for run in runs if run].index(entry.run) + 1), entry.comparison)
 
     def with_run(self, run: str) -> list[str]:
         """The laboratories that have a run of this name."""
@@ -75,6 +82,12 @@ class Codes:
     def aliases(self) -> dict[Entry, Entry]:
         entries = (Entry(lab, run) for lab in self.labs for run in ("", *self._runs[lab, ""]))
         return {entry: self.entry(entry) for entry in entries}
+
+    def _code(self, key: tuple[str, str]) -> str:
+        if key not in self._codes:
+            taken = {*self._codes.values(), *self.labs}
+            self._codes[key] = next(code for code in self._candidates(key) if code not in taken)
+        return self._codes[key]
 
     def _candidates(self, key: tuple[str, str]) -> Iterable[str]:
         for attempt in count():
