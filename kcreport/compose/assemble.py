@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import takewhile
 
 from kcreport.cache import Cache
-from kcreport.compose import method
+from kcreport.compose.method import SOURCES
 from kcreport.compose.parts import Parts, Section
 from kcreport.compose.prose.bibtex import BibTeX
 from kcreport.compose.prose.exhibits import Exhibits
@@ -59,11 +59,10 @@ def assemble(
     abstract, body = _mended(abstract, body, usual, voice)
 
     bibtex = BibTeX(folder, voice, cache or Cache(), diagnostics)
-    sources: Mapping[str, Text] = ChainMap(own.entries, bibtex, method.SOURCES)  # type: ignore[arg-type]
+    sources: Mapping[str, Text] = ChainMap(own.entries, bibtex, SOURCES)  # type: ignore[arg-type]
     listed = bibliography((*abstract, *body, *remarks), sources, own.entries)
-    heading = own.heading or Heading(1, voice.say("References"))
-    closing = Section(REFERENCES, heading.text, (*remarks, *([listed] if listed.sources else [])))
-    body = _before_appendices(body, without_empty_sections(author.section(closing, None)))
+    closing = Section(REFERENCES, voice.say("References"), (*remarks, *([listed] if listed.sources else [])))
+    body = _before_appendices(body, without_empty_sections(author.framed(closing, own.heading)))
 
     numbering = Numbering(voice, diagnostics)
     abstract, body = numbering.numbered(abstract), numbering.numbered(body)

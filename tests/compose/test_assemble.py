@@ -191,6 +191,11 @@ def test_faults_in_placing(tmp_path, typed, message):
     assert faults(tmp_path, {"text/introduction.md": f"x\n\n{typed}"}) == [f"text/introduction.md:3: {message}"]
 
 
+def test_the_generated_part_is_placed_once(tmp_path):
+    found = faults(tmp_path, {"text/results.md": "{{ generated }} {{ generated }}"})
+    assert found == ["text/results.md: the generated part is placed twice"]
+
+
 def test_a_table_of_the_settings_is_never_lost(tmp_path):
     files = {"extra.csv": "a,b\n1,2\n"}
     document = compiled(tmp_path, files, EXTRA + "[report]\nappendices = []").document

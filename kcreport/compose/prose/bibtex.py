@@ -12,7 +12,7 @@ from typing import Any
 from kcreport.cache import Cache
 from kcreport.compose.prose.running import joined
 from kcreport.compose.tex import inline_math
-from kcreport.compose.voice import NO_BREAK, Voice
+from kcreport.compose.voice import NO_BREAK, Voice, sentences
 from kcreport.diagnostics import Diagnostics, Place, fault
 from kcreport.folder import Folder
 from kcreport.model.text import Hyperlink, Inline, Span, Text
@@ -134,7 +134,7 @@ def _text(field: str, place: Place) -> Text:
 
 
 def _set(entry: dict[str, Any], place: Place, voice: Voice) -> Text:
-    """ "A. Author and B. Author, “Title”, *Journal* **39**, 589–595 (2002), doi:…" """
+    """ "A. Author and B. Author, “Title”, *Journal* **39** (2002) 589–595, doi:…" """
 
     def first(*names: str) -> Text:
         return next((_text(entry[name], place) for name in names if entry.get(name)), ())
@@ -155,10 +155,10 @@ def _set(entry: dict[str, Any], place: Place, voice: Voice) -> Text:
         first(*_ISSUERS) if entry["type"] != "article" else (),
         number,
         first("address") if entry["type"] != "article" else (),
-        _text(re.sub(r"(?<=\d)\s*-+\s*(?=\d)", "–", entry.get("pages", "")), place),
     ]
     year = first("year") or _text(entry.get("date", "")[:4], place)
-    main = _with_commas(parts) + ((" (", *year, ")") if year else ())
+    pages = _text(re.sub(r"(?<=\d)\s*-+\s*(?=\d)", "–", entry.get("pages", "")), place)
+    main = sentences(_with_commas(parts), ("(", *year, ")") if year else (), pages)
     text = _with_commas([main, first("note"), _link(entry)])
     return joined(text if isinstance(text[-1], str) and text[-1].endswith(".") else (*text, "."))
 

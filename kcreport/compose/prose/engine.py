@@ -13,7 +13,7 @@ from jinja2.runtime import Context, LoopContext
 from jinja2.utils import Namespace
 
 from kcreport.compose.prose.limits import Runaway
-from kcreport.compose.prose.markup import Content, Splices, shielded
+from kcreport.compose.prose.markup import Content, Splices, quoted_back, shielded
 from kcreport.compose.prose.sandbox import INTERNAL_FILTERS, PACKAGE, Sandbox, explained, hook
 from kcreport.compose.prose.values import Narrowable, Record, Typed, printed
 from kcreport.compose.voice import Voice
@@ -59,7 +59,11 @@ class Engine(Sandbox):
         """A fault in an expression is noted. One that stops the whole file is raised."""
         self._names = sorted([*context, *self.globals])
         with localcontext(DecimalContext(prec=50, Emin=-300, Emax=300)):
-            return self.render(name, context)
+            try:
+                return self.render(name, context)
+            except InputError as error:
+                # Jinja quotes a character that it cannot read.
+                raise InputError(replace(one, message=quoted_back(one.message)) for one in error.diagnostics) from None
 
     def preprocess(self, source: str, name: str | None = None, filename: str | None = None) -> str:
         return shielded(source, filename or "")
@@ -134,7 +138,8 @@ class Engine(Sandbox):
 
     @contextmanager
     def _noting(self, file: str, line: int) -> Iterator[None]:
-        self.place = place = Place(file, line)
+        place = Place(file, line)
+        outer, self.place = self.place, place
         try:
             yield
         except _Noted:
@@ -145,6 +150,8 @@ class Engine(Sandbox):
             self.diagnostics.extend(replace(one, place=one.place or place) for one in error.diagnostics)
         except Exception as error:
             self.diagnostics.error(place, explained(error))
+        finally:
+            self.place = outer
 
     def _print(self, compute: Callable[[], Any], file: str, line: int) -> str:
         with self._noting(file, line):
@@ -175,8 +182,8 @@ class Engine(Sandbox):
             return self._defined(_listed(compute()))
         return _Failed()
 
-    def _counted(self, items: Any) -> Iterator[Any]:
-        return self.allowance.counted(self._defined(items()))
+    def _counted(self, items: Any, steps: int) -> Iterator[Any]:
+        return self.allowance.counted(self._defined(items()), steps)
 
     def _joined(self, parts: Callable[[], list[Any]]) -> Any:
         """`a ~ b` prints its numbers in the report's format, as `{{ a }}{{ b }}` would."""

@@ -40,10 +40,14 @@ class Allowance:
         if self._left < 0:
             raise Runaway
 
-    def counted(self, items: Iterable[Any]) -> Iterator[Any]:
+    def counted(self, items: Iterable[Any], steps: int = 1) -> Iterator[Any]:
         for item in items:
-            self.spend()
+            self.spend(_STEP * steps)
             yield item
+
+    def searched(self, value: Any) -> Any:
+        self.spend(len(value) if isinstance(value, str | list | tuple | range) else 0)
+        return value
 
     def weighed(self, value: Any) -> Any:
         """Pays for a value by its whole size: a list that holds another twice is twice as long when printed."""

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import groupby
+from itertools import accumulate, groupby
 from typing import Any
 
 from markdown_it import MarkdownIt
@@ -25,7 +25,7 @@ from kcreport.model.text import Inline, Text
 
 _QUOTES = {"de": "„“‚‘", "fr": ["«\u00a0", "\u00a0»", "“", "”"], "es": "«»“”"}
 _CAPTION = re.compile(r"Table:\s+|:\s+")
-_BRACES = re.compile(r"\s*\{([#-][^{}]*)\}\s*$")
+_BRACES = re.compile(r"\{([#-][^{}]*)\}\s*$")
 _DEEPEST = 40
 
 
@@ -33,12 +33,16 @@ def read_markdown(page: Page) -> Blocks:
     environment: dict[str, Any] = {}
     tokens = _parser(page.reading.language).parse(page.markdown, environment)
     # Past its limit the parser drops text without a word.
-    if deep := [token for token in tokens if token.level >= _DEEPEST - 1 and token.map]:
+    if deep := [token for token in tokens if token.map and _depth(token) >= _DEEPEST - 1]:
         page.reading.diagnostics.error(page.place((deep[0].map or [0])[0]), "this is nested too deeply")
         return ()
     notes = environment.get("footnotes", {}).get("list", {})
     running = Running(page, {number: note.get("tokens", []) for number, note in notes.items()})
     return _Reader(page, running).read(SyntaxTreeNode(tokens))
+
+
+def _depth(token: Token) -> int:
+    return token.level + max(accumulate(child.nesting for child in token.children or ()), default=0)
 
 
 @cache

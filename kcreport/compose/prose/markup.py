@@ -29,7 +29,7 @@ INLINE = rf"\$(?!\d[^$\n]*(?:\s\$|\$\d))(?P<inline>(?:{_IN_PARAGRAPH}[^$\\]|\\.)
 
 _TAG = r"\{%(?:(?!%\}|\{%)(?s:.))*+%\}"
 _EXPRESSION = r"\{\{(?:(?!\}\}|\{\{)(?s:.))*+\}\}"
-_COMMENT = r"\{#(?![^\s#{}]+[^#{}\n]*(?:\}|\{\{))(?:(?!#\}|\{#\s)(?s:.))*+#\}"
+_COMMENT = r"\{#(?:\s(?:(?!#\}|\{#\s)(?s:.))*+|[^{}#\n]*+)#\}"
 _SILENT = rf"(?:{_TAG}|{_COMMENT}|(?=\{{\{{\s*(?:require|drop)\(){_EXPRESSION})"
 _SHIELDED = re.compile(
     rf"^[ \t]*(?P<alone>(?:{_SILENT}[ \t]*)++)$"
@@ -110,6 +110,10 @@ class Splices:
 
 def restored(text: str) -> str:
     return text.replace(_BRACE, "{").replace(_JOIN, "")
+
+
+def quoted_back(message: str) -> str:
+    return message.replace(repr(_BRACE), "'{'").replace(repr(_JOIN), "at the end of the line")
 
 
 def shielded(source: str, file: str) -> str:

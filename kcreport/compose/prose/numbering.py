@@ -21,8 +21,8 @@ class Numbering:
     def __init__(self, voice: Voice, diagnostics: Diagnostics) -> None:
         self._voice, self._diagnostics = voice, diagnostics
         self._counts: Counter[str] = Counter()
-        # The numbers of the open headings; None for one without a number.
-        self._path: list[int | None] = []
+        # The numbers of the open headings; None for one without a number, as the abstract is.
+        self._path: list[int | None] = [None]
         self._places: dict[str, Place | None] = {}
         # What a reference to each label shows.
         self.shown: dict[str, str] = {}

@@ -91,6 +91,9 @@ class Running:
         if stray := _STRAY_LABEL.search(content):
             hint = "refer with [@label]; a {#label} follows a heading, an image, a $$ or the caption of a table"
             self._diagnostics.error(self._place, f'"{stray[0]}" would be printed as it stands', hint)
+        if command := re.search(r"(?<![\w:])\\[A-Za-z]{2,}", content):
+            message = f'"{command[0]}" is printed as it stands'
+            self._diagnostics.warning(self._place, message, "TeX goes between $ signs, and code between backticks")
         pieces: list[Piece] = []
         for part in self._splices.split(content):
             if isinstance(part, tuple):

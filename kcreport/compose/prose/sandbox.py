@@ -7,7 +7,7 @@ from typing import Any
 
 from jinja2 import BaseLoader, Environment, StrictUndefined, TemplateNotFound, TemplateSyntaxError, nodes, pass_context
 from jinja2.compiler import CodeGenerator, Frame
-from jinja2.runtime import Context
+from jinja2.runtime import Context, LoopContext
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 from jinja2.utils import Namespace
 from jinja2.visitor import NodeTransformer
@@ -52,6 +52,7 @@ def hook(method: str, node: nodes.Node, *arguments: object) -> nodes.Expr:
     return nodes.Filter(node, _HOOK, constants, [], None, None, lineno=node.lineno, environment=node.environment)
 
 
+_NODES_IN_A_STEP = 100
 _BUILDERS = (nodes.List, nodes.Tuple, nodes.Dict, nodes.BinExpr, nodes.Getitem)
 
 
@@ -64,7 +65,9 @@ class _Metering(NodeTransformer):
     def generic_visit(self, node: nodes.Node, *args: Any, **kwargs: Any) -> nodes.Node:
         node = super().generic_visit(node)
         if isinstance(node, nodes.For):
-            node.iter = hook("_counted", node.iter)
+            node.iter = hook("_counted", node.iter, 1 + sum(1 for _ in node.find_all(nodes.Node)) // _NODES_IN_A_STEP)
+        elif isinstance(node, nodes.Operand):
+            node.expr = hook("_searched", node.expr)
         elif isinstance(node, nodes.Include | nodes.Import | nodes.FromImport):
             node.template = hook("_weighed", node.template)
         elif isinstance(node, nodes.Filter) and node.name != _HOOK:
@@ -154,6 +157,8 @@ class Sandbox(ImmutableSandboxedEnvironment):
         self.allowance.spend()
         # The sandbox wraps `str.format`.
         owner = getattr(getattr(function, "__wrapped__", function), "__self__", None)
+        if isinstance(function, LoopContext):
+            args = tuple(map(self.allowance.counted, args))
         if function is dict:
             return self.allowance.weighed(super().call(context, function, *args, **kwargs))
         if not isinstance(owner, str | bytes | int):
@@ -175,8 +180,11 @@ class Sandbox(ImmutableSandboxedEnvironment):
         self.allowance.before_call(name, [value, *(args or ()), *(kwargs or {}).values()])
         return self.allowance.weighed(super().call_filter(name, value, args, kwargs, *rest, **named))
 
-    def _counted(self, items: Any) -> Iterator[Any]:
-        return self.allowance.counted(items())
+    def _counted(self, items: Any, steps: int) -> Iterator[Any]:
+        return self.allowance.counted(items(), steps)
+
+    def _searched(self, value: Any) -> Any:
+        return self.allowance.searched(value())
 
     def _weighed(self, value: Any) -> Any:
         return self.allowance.weighed(value())

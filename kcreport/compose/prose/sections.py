@@ -8,14 +8,14 @@ from kcreport.compose.prose.engine import Engine
 from kcreport.compose.prose.exhibits import Exhibits
 from kcreport.compose.prose.markdown import read_markdown
 from kcreport.compose.prose.markup import Content
-from kcreport.compose.prose.outline import CHANGES_SINCE
+from kcreport.compose.prose.outline import CHANGES_SINCE, PARTICIPANTS
 from kcreport.compose.prose.page import Page, Reading
 from kcreport.compose.prose.tree import Blocks
 from kcreport.compose.prose.values import Lab, Record
 from kcreport.compose.voice import Voice
 from kcreport.diagnostics import Diagnostics, Place, fault
 from kcreport.folder import Folder
-from kcreport.model.document import Block, Heading, PageBreak, walk
+from kcreport.model.document import Heading, PageBreak, walk
 from kcreport.model.text import LabName, Text
 
 _FRAME = "sections/section.md"
@@ -49,20 +49,28 @@ class Author:
     def section(self, section: Section, file: str | None, subsections: Blocks = ()) -> Blocks:
         """It starts with its heading, even where nothing follows."""
         generated = Content(section.blocks)
-        heading, prose = self._titled(self.read(file, generated=generated) if file else (), section.title)
-        left = Content(()) if self._is_dealt_with(generated, prose) else generated
-        if left.blocks or subsections:
-            self._refuse_further_sections(prose)
-        frame = self._frame(section.name)
-        parts = {"prose": Content(prose), "generated": left, "subsections": Content(subsections)}
-        framed, body = self._titled(
-            self.read(frame, title=Record("the title", {}, heading.text), **parts), heading.text
-        )
-        if file and self.complete and not _holds((framed, *body), prose):
-            self._diagnostics.warning(Place(file), "this text is not in the report", "its frame lacks {{ prose }}")
-        if self.complete and not _holds(body, subsections):
-            message = "the participants' own texts are not in the report"
-            self._diagnostics.warning(Place(f"templates/{frame}"), message, "add {{ subsections }}")
+        prose = self.read(file, generated=generated) if file else ()
+        if _copies(prose, section.blocks) > 1:
+            self._diagnostics.error(Place(file or ""), "the generated part is placed twice")
+            return ()
+        if _holds(prose, section.blocks) or any(dropped is generated for dropped in self._dropped):
+            section = replace(section, blocks=())
+        text = self._titled(prose, ())[1]
+        if section.blocks or subsections:
+            self._refuse_further_sections(text)
+        blocks = self.framed(section, prose, subsections)
+        for part, name in ((text, "prose"), (subsections, "subsections")):
+            if self.complete and not _holds(blocks, tuple(one for one in part if not isinstance(one, Heading))):
+                place = Place(file if file and part is text else f"text/{PARTICIPANTS}")
+                self._diagnostics.warning(place, "this text is not in the report", f"its frame lacks {{{{ {name} }}}}")
+        return blocks
+
+    def framed(self, section: Section, prose: Blocks, subsections: Blocks = ()) -> Blocks:
+        """The title is that of `prose`, if it opens with one."""
+        heading, prose = self._titled(prose, section.title)
+        parts = {"prose": Content(prose), "generated": Content(section.blocks), "subsections": Content(subsections)}
+        filled = self.read(self._frame(section.name), title=Record("the title", {}, heading.text), **parts)
+        framed, body = self._titled(filled, heading.text)
         label = f"sec:{section.name}"
         self.synonyms |= {own: label for own in (heading.label, framed.label) if own and own != label}
         # The other sections keep their numbers from one Draft A to the next.
@@ -76,14 +84,13 @@ class Author:
     def abstract(self, generated: Blocks, file: str | None) -> Blocks:
         blocks = self._titled(self.read(file, generated=Content(generated)), ())[1] if file else generated
         # An empty file is no reason for a report without an abstract.
-        return tuple(replace(one, numbered=False) if isinstance(one, Heading) else one for one in blocks or generated)
+        return _below(2, blocks or generated, shift=0)
 
     def subsection(self, lab: Lab, file: str, label: str) -> Blocks:
         heading, prose = self._titled(self.read(file, lab=lab), (LabName(str(lab), str(lab)),))
         if heading.label:
             self.synonyms[heading.label] = label
-        below = (replace(one, level=max(one.level + 1, 3)) if isinstance(one, Heading) else one for one in prose)
-        return (replace(heading, level=2, label=label), *below)
+        return (replace(heading, level=2, label=label), *_below(3, prose, shift=1))
 
     def table(self, name: object) -> Content:
         return Content(self._exhibits.placed("tab", str(name), self._engine.place))
@@ -109,9 +116,6 @@ class Author:
             raise fault(None, message, "reword the text to suit the results, and then its condition")
         return ""
 
-    def _is_dealt_with(self, generated: Content, prose: Blocks) -> bool:
-        return _holds(prose, generated.blocks) or any(dropped is generated for dropped in self._dropped)
-
     def _titled(self, blocks: Blocks, title: Text) -> tuple[Heading, Blocks]:
         if blocks and isinstance(blocks[0], Heading) and blocks[0].level == 1:
             return replace(blocks[0], text=blocks[0].text or title), blocks[1:]
@@ -127,5 +131,16 @@ class Author:
         return f"sections/{name}.md" if self._folder.exists(f"templates/sections/{name}.md") else _FRAME
 
 
-def _holds(blocks: Blocks, part: tuple[Block, ...]) -> bool:
-    return not part or any(block is part[0] for block in walk(blocks))
+def _below(highest: int, blocks: Blocks, *, shift: int) -> Blocks:
+    return tuple(
+        replace(one, level=max(one.level + shift, highest)) if isinstance(one, Heading) else one for one in blocks
+    )
+
+
+def _holds(blocks: Blocks, part: Blocks) -> bool:
+    return not part or _copies(blocks, part) > 0
+
+
+def _copies(blocks: Blocks, part: Blocks) -> int:
+    """A part is always placed whole, so its first block tells."""
+    return sum(block is first for first in part[:1] for block in walk(blocks))

@@ -14,7 +14,8 @@ from kcreport.model.text import CrossReference, Text, plain
 class OwnSources:
     """What `text/references.md` holds."""
 
-    heading: Heading | None = None
+    # Its first line, if that is a title.
+    heading: Blocks = ()
     # What stands in the file beside the list.
     remarks: list[Block] = field(default_factory=list)
     # These are listed even where nothing cites them.
@@ -26,7 +27,7 @@ def own_sources(blocks: Blocks, file: str, diagnostics: Diagnostics) -> OwnSourc
     own = OwnSources()
     for block in blocks:
         if isinstance(block, Heading) and block.level == 1 and block is blocks[0]:
-            own.heading = block
+            own.heading = (block,)
         elif isinstance(block, Listing):
             for item in block.items:
                 _add(own, item, Place(file), diagnostics, numbered=block.start is not None)

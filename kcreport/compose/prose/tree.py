@@ -83,6 +83,9 @@ def _table(table: Table, rewrite: Rewrite) -> Table:
         return tuple(Column(rewrite(column.heading), column.align) for column in given)
 
     def row(given: Row) -> Row:
+        # Most rows hold only numbers.
+        if all(type(cell.text) is str for cell in given.cells):
+            return given
         cells = [cell if isinstance(cell.text, str) else cell._replace(text=rewrite(cell.text)) for cell in given.cells]
         return given._replace(cells=tuple(cells))
 

@@ -75,6 +75,11 @@ def test_an_unused_footnote_is_a_warning(tmp_path):
     assert str(warning).startswith('text/notes.md:3: warning: nothing refers to the footnote "a"')
 
 
+def test_tex_outside_dollar_signs_is_a_warning(tmp_path):
+    [warning] = compiled(tmp_path, {"text/notes.md": "In C:\\data\\runs,\nas \\cite{a} has it."}).warnings
+    assert (warning.place.line, warning.message) == (2, '"\\cite" is printed as it stands')
+
+
 TABLE = "| Lab | $|E_n|$ | $x$ | Note |\n|---|---|---|:-:|\n| A | -1.5 | 1,234 | 7 |\n| B | - | 2 | *b* |\n"
 
 
@@ -137,6 +142,7 @@ def test_headings_leave_no_gaps(tmp_path):
         ("<!-- never closed", "this <!-- has no -->"),
         ("{% if %}", "Expected an expression"),
         ("{{ 1 | round }}", 'unknown filter "round"'),
+        ("\n" + "*" * 200 + "a" + "*" * 200, "nested too deeply"),
         ("\n" + "> " * 50 + "deep", "nested too deeply"),
     ],
 )

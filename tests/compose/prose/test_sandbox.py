@@ -37,7 +37,9 @@ RUNAWAY = [
     "{% set n = namespace(s=0) %}{% for i in range(60) %}{% set n.s = dict(a=n.s, b=n.s) %}{% endfor %}",
     "{% macro m(n) %}{% if n %}{{ m(n - 1) }}{{ m(n - 1) }}{% endif %}{% endmacro %}{{ m(50) }}",
 ]
-WIDENING = [
+OTHERS = [
+    "{% for a in range(999) recursive %}{% if loop.depth == 1 %}{{ loop(range(99999)) }}{% endif %}{% endfor %}",
+    "{% set s = 'a' * 999999 %}{% for a in range(9999) %}{% if 'ab' in s %}{% endif %}{% endfor %}",
     "{{ 'a'.center(10 ** 10) }}",
     "{{ 'a' | center(10 ** 10) }}",
     "{{ ['a'] | map('center', 10 ** 10) | list }}",
@@ -47,7 +49,7 @@ WIDENING = [
 ]
 
 
-@pytest.mark.parametrize("template", RUNAWAY + WIDENING)
+@pytest.mark.parametrize("template", RUNAWAY + OTHERS)
 def test_work_and_memory_are_bounded(tmp_path, template):
     with pytest.raises(InputError, match=r"templates/page.html:2: this takes too much work"):
         rendered(tmp_path, f"\n{template}")

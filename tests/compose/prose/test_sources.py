@@ -55,7 +55,7 @@ def test_bibtex(tmp_path):
     assert "uncited" not in listed
     assert words(listed["one"].text) == (
         "A. B. Müster and J.-L. van der Probe, “On SI units & χ² at 95%, again”, "
-        "Journal of Made-up Tests 39(6), 589–595 (2002), doi:10.0000/a_b."
+        "Journal of Made-up Tests 39(6) (2002) 589–595, doi:10.0000/a_b."
     )
     assert Span("bold", ("39",)) in listed["one"].text
     assert Hyperlink("https://doi.org/10.0000/a_b", ("doi:10.0000/a_b",)) in listed["one"].text
