@@ -12,7 +12,7 @@ _HANG = 0.4
 # A longer word is broken; among numbers, shorter text is never wrapped.
 _LONGEST_WORD = 16.0
 # Wrapped text is given at least this.
-_NARROWEST_TEXT = 8.0
+_NARROWEST_TEXT, _WRAPPED_AMONG_NUMBERS = 8.0, 12.0
 # A longer heading of numbers is better wrapped than its column widened.
 _WIDEST_HEADING = 8.5
 
@@ -66,6 +66,8 @@ def _text(column: Column, cells: Sequence[Cell], metrics: Metrics, among_numbers
     heading = tuple(runs(column.heading))
     body = max((metrics.widest(line, inf) for line in lines), default=0)
     word = max(metrics.widest(line, 0) for line in (heading, *lines))
-    unwrapped = body if among_numbers and body <= _LONGEST_WORD else min(body, _NARROWEST_TEXT)
+    unwrapped = min(body, _NARROWEST_TEXT)
+    if among_numbers:
+        unwrapped = body if body <= _LONGEST_WORD else _WRAPPED_AMONG_NUMBERS
     least = max(unwrapped, min(word, _LONGEST_WORD))
     return Extent(least, max(least, body, metrics.widest(heading, _LONGEST_WORD)), body)

@@ -22,9 +22,11 @@ _BETWEEN_GROUPS = 1.8
 # In pt, largest first.
 _SIZES = (9.5, 9.0, 8.5, 8.0, 7.5)
 _SIZES_IF_CUT = _SIZES[2:]
-_CAPTION_AND_HEAD = 75
+_CAPTION_AND_HEAD = 52
+_LINE = 12
+_HEADING = 35
 # Of a page. Moving a taller table whole could leave half a page empty.
-_SHORT = 0.47
+_SHORT = 0.5
 
 
 class Area(NamedTuple):
@@ -127,16 +129,27 @@ class _Fitter:
         return len(fitted.parts) * (1 / int(1 / share) if share <= 1 else share)
 
     def _on_page(self, largest: float, turned: bool) -> Fitted:
-        width = text_area(self.paper, turned).width
-        easy = [size for size in _SIZES[:2] if size <= largest and self._at_ease() <= width / size]
+        area = text_area(self.paper, turned)
+        sizes = [size for size in _SIZES if size <= largest]
+        if turned:
+            # A few rows left over would have a turned page to themselves.
+            sizes = [size for size in sizes if self._height(size) + _HEADING <= area.height] or sizes
+        easy = [size for size in sizes if size not in _SIZES_IF_CUT and self._at_ease() <= area.width / size]
         if easy:
             size, cut = easy[0], [self.pieces]
         else:
-            cuts = {size: self._cut(width / size) for size in _SIZES_IF_CUT if size <= largest}
+            cuts = {size: self._cut(area.width / size) for size in sizes if size in _SIZES_IF_CUT}
             size, cut = min(cuts.items(), key=lambda item: len(item[1]))
             # Where not even one column fits beside the stub, small type is better than a lost number.
-            size = min(size, width / max(map(self._least, cut)))
+            size = min(size, area.width / max(map(self._least, cut)))
         return Fitted(size, turned, tuple(self._parts(cut, size, turned)))
+
+    def _height(self, size: float, lines: int = 1) -> float:
+        """In pt, where the deepest cell has so many `lines`. Seldom are all rows as deep."""
+        table = self.table
+        rows = len(table.rows) * ROW_HEIGHT * (1 + lines) / 2 + ROW_SPACE * sum(row.spaced for row in table.rows)
+        extra_lines = min(len(table.notes), 2) + any(group.heading for group in table.groups)
+        return _CAPTION_AND_HEAD + _LINE * extra_lines + rows * size
 
     def _at_ease(self) -> float:
         widths = (
@@ -153,18 +166,16 @@ class _Fitter:
             if blocks[-1] and self._least([*blocks[-1], piece]) > room:
                 blocks.append([])
             blocks[-1].append(piece)
-        ends = [ceil(len(pieces) * n / len(blocks)) for n in range(len(blocks) + 1)]
-        even = [pieces[start:end] for start, end in pairwise(ends)]
+        even = [pieces[share] for share in _evenly(len(pieces), len(blocks))]
         return even if all(self._least(block) <= room for block in even) else blocks
 
     def _divided(self, piece: _Piece, room: float) -> list[_Piece]:
         """A group that is too wide by itself is cut between its columns."""
         parts, total = [piece], len(piece.columns)
         while len(parts) < total and any(self._least([part]) > room for part in parts):
-            ends = [ceil(total * n / (len(parts) + 1)) for n in range(len(parts) + 2)]
             parts = [
-                _Piece(replace(piece.group, columns=piece.group.columns[start:end]), piece.columns[start:end])
-                for start, end in pairwise(ends)
+                _Piece(replace(piece.group, columns=piece.group.columns[share]), piece.columns[share])
+                for share in _evenly(total, len(parts) + 1)
             ]
         return parts
 
@@ -221,8 +232,7 @@ class _Fitter:
             slots.append(Slot(left * size, (left + width) * size, anchor if self.aligns[column] == "number" else None))
             lines = max(lines, ceil(extent.cells / width - 1e-6) if width else 1)
             left += width
-        # Seldom is every row as deep as the deepest.
-        height = _CAPTION_AND_HEAD + len(self.table.rows) * ROW_HEIGHT * size * (1 + lines) / 2
+        height = self._height(size, lines)
         short = height <= _SHORT * text_area(self.paper).height
         groups = tuple(piece.group for piece in pieces)
         return Part(tuple(columns), groups, tuple(slots), (left + gaps[-1]) * size, height, short, lines > 1)
@@ -236,6 +246,12 @@ class _Fitter:
         gaps = self._gaps(pieces, min((width - text - fixed) / stretch, _WIDEST_GAP) if stretch > 1e-6 else 0)
         margin = max(0, 0.5 * room - text - sum(gaps)) / 2
         return [gaps[0] + margin, *gaps[1:-1], gaps[-1] + margin]
+
+
+def _evenly(total: int, shares: int) -> list[slice]:
+    """The larger shares come first."""
+    each, over = divmod(total, shares)
+    return [slice(*ends) for ends in pairwise(n * each + min(n, over) for n in range(shares + 1))]
 
 
 def _widest_column(own: Sequence[Extent], room: float) -> float:

@@ -3,6 +3,7 @@
 import json
 import warnings
 from dataclasses import dataclass
+from functools import lru_cache
 from xml.etree import ElementTree
 
 from kcreport.cache import Cache
@@ -10,8 +11,8 @@ from kcreport.diagnostics import Place, fault
 
 # Drawn large, so that two decimals are enough.
 _SIZE = 20
-# STIX Two Math has taller letters than STIX General.
-_EM = _SIZE / 0.96
+# STIX Two Math has taller letters than STIX General, which shows within a line of text.
+_IN_TEXT = 0.96
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +36,8 @@ def formula(tex: str, cache: Cache, *, display: bool = False, place: Place | Non
     return Formula(*json.loads(cache.fetch("formula", (tex, display), lambda: _typeset(tex, display, place))))
 
 
+# The HTML and the PDF ask for the same formulas, also where there is no cache.
+@lru_cache(maxsize=512)
 def _typeset(tex: str, display: bool, place: Place | None) -> bytes:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -58,5 +61,5 @@ def _typeset(tex: str, display: bool, place: Place | None) -> bytes:
             del element.attrib["fill"]
     _, top, width, height = map(float, svg.attrib["viewBox"].split())
     shapes = "".join(ElementTree.tostring(shape, encoding="unicode") for shape in svg)
-    lengths = [round(length / _EM, 3) for length in (width, height, top + height)]
+    lengths = [round(length / _SIZE * (1 if display else _IN_TEXT), 3) for length in (width, height, top + height)]
     return json.dumps([*lengths, svg.attrib["viewBox"], shapes]).encode()

@@ -17,6 +17,7 @@ _RISE = {"sup": 0.36, "sub": -0.16}
 _WHOLE_PART = re.compile(r"\D*\d[\d\u202f\u2009]*")
 # A line may end at a space, but "/ hPa" stays together.
 _BREAK = re.compile(r"(\n|(?<!/) )")
+_LINE_ENDS = re.compile("[\t-\r\x85\u2028\u2029]+")
 _TEX_SYNTAX = re.compile(r"\\(?:math|text|operator|left|right|frac)[a-z]*|[{}_^ ]")
 
 
@@ -34,12 +35,17 @@ Line = tuple[Run, ...]
 _PLAIN = Run("")
 
 
+def on_one_line(text: str) -> str:
+    """As in HTML, a tab or the end of a line within a string is only a space."""
+    return _LINE_ENDS.sub(" ", text)
+
+
 def runs(text: str | Text, like: Run = _PLAIN) -> Iterator[Run]:
     """Mathematics becomes letters of about its width."""
     for inline in (text,) if isinstance(text, str) else text:
         match inline:
             case str():
-                yield like._replace(text=inline)
+                yield like._replace(text=on_one_line(inline))
             case Span(style="italic"):
                 yield from runs(inline.text, like._replace(italic=True))
             case Span(style="bold"):
@@ -52,12 +58,12 @@ def runs(text: str | Text, like: Run = _PLAIN) -> Iterator[Run]:
             case Hyperlink():
                 yield from runs(inline.text, like)
             case LabName() | CrossReference():
-                yield like._replace(text=inline.shown)
+                yield like._replace(text=on_one_line(inline.shown))
             case Math():
                 signs = re.sub(r"\\[A-Za-z]+", "M", _TEX_SYNTAX.sub("", inline.tex))
                 yield like._replace(text=signs, scale=1.2 * like.scale)
             case Footnote():
-                yield like._replace(text=str(inline.number), scale=SCRIPT_SCALE)
+                yield like._replace(text=f"\u00a0({inline.number})", scale=SCRIPT_SCALE)
             case LineBreak():
                 yield like._replace(text="\n")
 

@@ -176,6 +176,16 @@ def check_no_stranded_heading(pdf, document):
         assert any(top + 20 < box[1] < height - 20 * MM for box in boxes), plain(heading.text)
 
 
+def check_no_half_empty_page(pdf, document):
+    """But for the front pages, the last one, and those at a turn to or from landscape."""
+    pages = list(pdf.inked())
+    first = pdf.page_of(next(block.label for block in document.body if isinstance(block, Heading)))
+    for number in range(first, len(pages)):
+        (size, boxes), (following, _) = pages[number - 1 : number + 1]
+        foot = max(bottom for _, _, _, bottom in boxes if bottom < size[1] - 20 * MM)
+        assert size != following or foot > size[1] / 2, f"page {number}"
+
+
 def check_report(data, document):
     pdf = Pdf(data)
     check_archival(pdf)

@@ -83,7 +83,7 @@ class Writer(InlineWriter):
         return f"<figcaption>{number}{self.text(block.caption)}</figcaption>" if number or block.caption else ""
 
     def notes(self, table: Table) -> str:
-        notes = "".join(f"<p>{self.text(note)}</p>" for note in table.notes)
+        notes = "\n".join(f"<p>{self.text(note)}</p>" for note in table.notes)
         return f'<div class="table-notes">{notes}</div>' if notes else ""
 
     def image(self, image: Image, alternative: str) -> str:
@@ -98,7 +98,10 @@ class Writer(InlineWriter):
     def _heading(self, heading: Heading) -> str:
         tag, number = f"h{min(heading.level + 1, 6)}", self.heading_number(heading)
         shown = f'<span class="number">{escape(number)}</span> ' if number else ""
-        return f"<{tag}{attribute('id', heading.label)}>{shown}{self.text(heading.text)}</{tag}>"
+        known_by = attribute("id", heading.label) + attribute(
+            "class", "appendix" * (heading.appendix and heading.level == 1)
+        )
+        return f"<{tag}{known_by}>{shown}{self.text(heading.text)}</{tag}>"
 
     def _equation(self, equation: Equation) -> str:
         maths = self.maths(Math(equation.tex, equation.place), display=True)
@@ -110,7 +113,7 @@ class Writer(InlineWriter):
         content = (
             self.image(figure.content, figure.alternative) if isinstance(figure.content, Image) else self.chart(figure)
         )
-        kind = "picture" if is_image else "graph"
+        kind = ("picture" if is_image else "graph") + " floats" * bool(figure.number)
         return f'<figure class="{kind}"{attribute("id", figure.label)}>{content}{self.caption(figure)}</figure>'
 
     def _bibliography(self, bibliography: Bibliography) -> str:

@@ -28,7 +28,7 @@ def _list(writer: Writer, kind: str) -> str:
     words = writer.document.words
     title, wanted = (words.tables, Table) if kind == "tables" else (words.figures, Figure)
     entries = "".join(
-        _entry(writer, "listed", block.label, block.number, _first_sentence(block.caption))
+        _entry(writer, "listed", block.label, block.number, first_sentence(block.caption))
         for block in writer.all_blocks
         if isinstance(block, Table | Figure) and isinstance(block, wanted) and block.number
     )
@@ -40,7 +40,7 @@ def _entry(writer: Writer, kind: str, label: str, number: str, text: Text) -> st
     return f'<li class="{kind}"><a {link_to(label)}>{shown}{writer.text(without_links(text))}</a></li>'
 
 
-def _first_sentence(caption: Text) -> Text:
+def first_sentence(caption: Text) -> Text:
     """A caption's later sentences explain its signs, which a list can do without."""
     kept = list(without_links(caption))
     for index, inline in enumerate(kept):

@@ -84,10 +84,14 @@ def _subset(face: Face, cache: Cache) -> bytes:
 
         font = TTFont(BytesIO(face.whole(cache)), recalcBBoxes=False, recalcTimestamp=False, lazy=True)
         options = subset.Options(hinting=False)
-        options.drop_tables += ["FFTM", "MATH"]
+        options.drop_tables += ["FFTM", "MATH", "name"]
         subsetter = subset.Subsetter(options)
         subsetter.populate(text=face.characters)
+        # The names, with the copyright, are kept whole. Pruning them would take a third of the time.
+        names = font.get("name")
         subsetter.subset(font)
+        if names:
+            font["name"] = names
         font.flavor = "woff"
         saved = BytesIO()
         font.save(saved)

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from html import escape
 from urllib.parse import quote
 
-from kcreport.model.text import CrossReference, Footnote, Hyperlink, Inline, LabName, LineBreak, Math, Span, Text
+from kcreport.model.text import CrossReference, Footnote, Hyperlink, Inline, LabName, LineBreak, Math, Span, Text, plain
 from kcreport.render.context import Context
 from kcreport.render.maths import Formula, formula
 
@@ -39,6 +39,12 @@ def without_links(text: Text) -> Text:
     return tuple(kept)
 
 
+def _call(note: Footnote, before: Text) -> str:
+    """After a number, a symbol or another note, a bare raised number would read as a power."""
+    ambiguous = before and (isinstance(before[-1], Math | Span | Footnote) or plain(before[-1:])[-1:].isdigit())
+    return f"\u00a0({note.number})" if ambiguous else str(note.number)
+
+
 class InlineWriter(ABC):
     """What differs between screen and print is left to a subclass."""
 
@@ -46,7 +52,7 @@ class InlineWriter(ABC):
         self.context = context
 
     @abstractmethod
-    def footnote(self, note: Footnote) -> str: ...
+    def footnote(self, note: Footnote, call: str) -> str: ...
 
     @abstractmethod
     def formula(self, typeset: Formula, attributes: str, tex: str) -> str: ...
@@ -55,7 +61,12 @@ class InlineWriter(ABC):
         return escape(name.shown)
 
     def text(self, text: str | Text) -> str:
-        return escape(text) if isinstance(text, str) else "".join(map(self._inline, text))
+        if isinstance(text, str):
+            return escape(text)
+        return "".join(
+            self.footnote(inline, _call(inline, text[:n])) if isinstance(inline, Footnote) else self._inline(inline)
+            for n, inline in enumerate(text)
+        )
 
     def maths(self, maths: Math, *, display: bool = False) -> str:
         # Bad TeX stops the build, but only once all of it is known.
@@ -67,7 +78,7 @@ class InlineWriter(ABC):
             return self.formula(typeset, f'class="maths" style="{style}"', maths.tex)
         return ""
 
-    def _inline(self, inline: Inline) -> str:
+    def _inline(self, inline: str | Span | Math | LabName | Hyperlink | CrossReference | LineBreak) -> str:
         match inline:
             case str():
                 return escape(inline)
@@ -83,7 +94,5 @@ class InlineWriter(ABC):
                 return self.text(inline.text)
             case CrossReference():
                 return f"<a {link_to(inline.label)}>{escape(inline.shown)}</a>"
-            case Footnote():
-                return self.footnote(inline)
             case LineBreak():
                 return "<br>"

@@ -14,6 +14,8 @@ from kcreport.render.html.contents import contents, lists
 from kcreport.render.html.styles import Medium
 from kcreport.version import __version__
 
+# A number and the short word after it, which may be its unit.
+AFTER_NUMBER = re.compile(r"(\S*\d) ([^\s\d]{1,5}(?!\S))")
 _PAGE_FIELD = re.compile(r"\{(pages?)\}")
 
 
@@ -23,6 +25,8 @@ def page(writer: Writer, medium: Medium) -> str:
     # In reading order, in which the footnotes are gathered.
     pieces = {
         "logo": writer.image(cover.logo, "") if cover.logo else "",
+        "title": _unbroken(cover.title),
+        "subtitle": _unbroken(cover.subtitle),
         "note": writer.text(cover.note),
         "abstract": writer.blocks(document.abstract),
         "contents": contents(writer),
@@ -45,3 +49,9 @@ def page(writer: Writer, medium: Medium) -> str:
     sandbox = Sandbox(writer.context.folder, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     html = sandbox.render(f"{'sheet' if document.kind == 'sheet' else cover.stage}.html", values)
     return with_sources_embedded(html, writer.context)
+
+
+def _unbroken(title: str) -> str:
+    pieces = re.split(f"({AFTER_NUMBER.pattern})", title)
+    kept = [f'<span class="unbroken">{escape(pair)}</span>' for pair in pieces[1::4]]
+    return "".join(escape(loose) + pair for loose, pair in zip(pieces[::4], [*kept, ""], strict=True))

@@ -32,10 +32,10 @@ class ScreenWriter(Writer):
     def lab(self, name: LabName) -> str:
         return f"<span{attribute('data-lab', name.lab)}>{escape(name.shown)}</span>"
 
-    def footnote(self, note: Footnote) -> str:
+    def footnote(self, note: Footnote, call: str) -> str:
         anchor = "" if note.number in self._notes else f' id="note-call-{note.number}"'
         self._notes[note.number] = self.text(note.text)
-        return f'<sup><a{anchor} href="#note-{note.number}" role="doc-noteref">{note.number}</a></sup>'
+        return f'<sup><a{anchor} href="#note-{note.number}" role="doc-noteref">{call}</a></sup>'
 
     def endnotes(self) -> str:
         notes = "".join(

@@ -126,6 +126,6 @@ def _outside(box: Any, area: tuple[float, float, float, float], label: str) -> I
         x, y = box.content_box_x(), box.content_box_y()
         if max(area[0] - x, area[1] - y, x + box.width - area[2], y + box.height - area[3]) > _TOLERANCE:
             yield box, label
-    elif not has_class(box, "continued") and not has_class(box, "paragraph-number"):
+    elif not has_class(box, "continued"):
         for child in children(box):
             yield from _outside(child, area, label)

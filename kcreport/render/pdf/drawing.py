@@ -37,6 +37,8 @@ class Drawing:
     def __init__(self, svg: str, pen: Pen) -> None:
         self._root, self._pen = ElementTree.fromstring(svg), pen
         self._left, self._top, self._width, self._height = map(float, self._root.attrib["viewBox"].split())
+        # A graph may be shrunk to fit the rest of a page.
+        self.scale = 1.0
 
     @property
     def is_plain(self) -> bool:
@@ -50,7 +52,7 @@ class Drawing:
 
     def get_intrinsic_size(self, resolution: float, font_size: float) -> tuple[float, float, float]:
         # A graph's units are pt, and a formula is always given its size.
-        return self._width / 0.75, self._height / 0.75, self._width / self._height
+        return self._width * self.scale / 0.75, self._height * self.scale / 0.75, self._width / self._height
 
     def draw(self, stream: Any, width: float, height: float, style: Any) -> None:
         x, y = width / self._width, height / self._height

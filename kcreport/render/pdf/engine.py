@@ -8,13 +8,17 @@ from kcreport.model.document import Document
 from kcreport.render.context import Context
 from kcreport.render.fit import MM, PAPER, text_area
 from kcreport.render.html.faces import faces
-from kcreport.render.html.page import page
+from kcreport.render.html.page import AFTER_NUMBER, page
+from kcreport.render.metrics import Run
 from kcreport.render.html.styles import folder_css, own_css
 from kcreport.render.pdf.checks import check_overflow, complaints
-from kcreport.render.pdf.finishing import empty_first_continuations, number_lines
+from kcreport.render.pdf.finishing import empty_first_continuations, empty_repeated_notes, number_lines
+from kcreport.render.pdf.floating import float_figures
 from kcreport.render.pdf.writer import PrintWriter
 
 _VARIANT = "pdf/a-2b"
+# In pt, as in the style sheets.
+_TITLE_SIZE = 2.45 * 11
 
 
 def typeset(document: Document, context: Context) -> bytes:
@@ -26,9 +30,11 @@ def typeset(document: Document, context: Context) -> bytes:
         with complaints(writer, name):
             sheets.append(_sheet(css, writer))
     with complaints(writer):
-        laid_out = weasyprint.HTML(string=html, url_fetcher=writer.store).render(
-            writer.fonts, stylesheets=sheets, cache=writer.store.images, pdf_variant=_VARIANT
-        )
+        parsed = weasyprint.HTML(string=html, url_fetcher=writer.store)
+        options = {"stylesheets": sheets, "cache": writer.store.images, "pdf_variant": _VARIANT}
+        float_figures(parsed, writer.fonts, options)
+        laid_out = parsed.render(writer.fonts, **options)
+        empty_repeated_notes(laid_out.pages)
         empty_first_continuations(laid_out.pages)
         check_overflow(laid_out.pages, writer)
         if document.line_numbers:
@@ -45,7 +51,20 @@ def _own_css(writer: PrintWriter, html: str) -> str:
     style = writer.document.style
     needed = faces(writer.typefaces, html + writer.painted_text())
     fonts = "".join(face.rule(writer.store.add(face.whole(writer.context.cache), "font/sfnt")) for face in needed)
-    return fonts + _page("", style.paper) + _page("turned", style.paper) + own_css("print", style, writer.typefaces)
+    pages = _page("", style.paper) + _page("turned", style.paper)
+    return fonts + pages + own_css("print", style, writer.typefaces) + _balanced_title(writer)
+
+
+def _balanced_title(writer: PrintWriter) -> str:
+    """The narrowest measure at which the title takes no more lines, so that its last line is not one word."""
+    title = [Run(AFTER_NUMBER.sub("\\1\u00a0\\2", writer.document.cover.title))]
+    limit = text_area(writer.document.style.paper).width / _TITLE_SIZE
+    lines = len(writer.metrics.wrapped(title, limit))
+    if lines == 1 or writer.document.kind == "sheet":
+        return ""
+    while limit > 8 and len(writer.metrics.wrapped(title, limit - 0.25)) == lines:
+        limit -= 0.25
+    return f".cover:not(.crowded) h1{{max-width:{limit + 0.1:.2f}em}}"
 
 
 def _page(name: str, paper: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 from weasyprint.formatting_structure import boxes
@@ -32,6 +33,19 @@ def empty_first_continuations(pages: Sequence[Any]) -> None:
             if isinstance(box, boxes.TableRowBox) and has_class(box, "continued") and box.element not in seen:
                 seen.add(box.element)
                 box.children = []
+
+
+def empty_repeated_notes(pages: Sequence[Any]) -> None:
+    """Every part of a cut table has the notes, but a page needs them only under its last part."""
+    for page in pages:
+        figures = [
+            box for box in page._page_box.descendants() if box.element_tag == "figure" and has_class(box, "table")
+        ]
+        for figure, following in pairwise(figures):
+            if has_class(following, "further"):
+                for box in figure.descendants():
+                    if has_class(box, "table-notes"):
+                        box.children = []
 
 
 def number_lines(pages: Sequence[Any], pen: Pen) -> None:

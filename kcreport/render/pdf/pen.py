@@ -16,7 +16,7 @@ from weasyprint.svg.text import Style, TextBox
 from weasyprint.text.line_break import split_first_line
 
 from kcreport.render.fonts import Typeface
-from kcreport.render.metrics import Run
+from kcreport.render.metrics import Run, on_one_line
 
 # Everything is shaped at this size, and scaled where it is placed.
 SHAPED_SIZE = 100
@@ -79,7 +79,7 @@ class Pen:
             font_kerning="none",
             font_variant_ligatures="none",
         )
-        layout, _, _, width, _, baseline = split_first_line(text, style, None, inf, 0)
+        layout, _, _, width, _, baseline = split_first_line(on_one_line(text), style, None, inf, 0)
         layout.reactivate(style)
         box, scratch = TextBox(layout, style), stream.clone()
         box.baseline = baseline

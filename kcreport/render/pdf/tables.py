@@ -5,10 +5,11 @@ from html import escape
 from itertools import accumulate, pairwise
 
 from kcreport.model.table import Cell, Row, Table
-from kcreport.model.text import LabName, Span, Text
+from kcreport.model.text import LabName, Span, Text, plain
 from kcreport.render.fit import Fitted, Part
 from kcreport.render.html.blocks import Writer
 from kcreport.render.html.cells import Cells
+from kcreport.render.html.contents import first_sentence
 from kcreport.render.html.inline import attribute
 from kcreport.render.pdf.pen import Pen
 from kcreport.render.pdf.resources import Store
@@ -16,25 +17,31 @@ from kcreport.render.pdf.strips import Head, Rows, Setting, Strip
 
 # A page is never left with fewer rows of a table than this.
 _ROWS_TOGETHER = 3
+# In characters.
+_LONGEST_REPEATED_NOTES = 1500
 
 
 class PrintedTable:
     def __init__(self, table: Table, fitted: Fitted, writer: Writer, store: Store, pen: Pen) -> None:
         self.table, self.fitted, self.writer, self.store, self.pen = table, fitted, writer, store, pen
         number = f'<span class="number">{escape(table.number)}</span> ' if table.number else ""
-        self.continued = f"{number}({escape(writer.document.words.continued)})"
+        subject = writer.text(first_sentence(table.caption)).removesuffix(".")
+        self.continued = f"{number}({escape(writer.document.words.continued)})" + (subject and f". {subject}.")
 
     def html(self) -> str:
         return "\n".join(self._figure(n, part) for n, part in enumerate(self.fitted.parts))
 
     def _figure(self, n: int, part: Part) -> str:
         caption = f"<figcaption>{self.continued}</figcaption>" if n else self.writer.caption(self.table)
-        notes = self.writer.notes(self.table) if n == len(self.fitted.parts) - 1 else ""
+        notes = self.writer.notes(self.table)
         setting = Setting(self.table, part, self.fitted.size, self.writer.metrics, self.pen)
         head = Head(setting)
         paintable = self.table.rows and not part.wraps and _is_simple(self.table, part) and head.fits(setting.metrics)
         content = self._strips(setting, head, notes) if paintable else self._cells(part, notes)
         classes = "table" + " short" * part.short + " turned" * self.fitted.turned
+        classes += " further" * (n > 0) + " unfinished" * (n < len(self.fitted.parts) - 1)
+        if self.table.number and (part.short or self.fitted.turned):
+            classes += " floats"
         if self.fitted.turned and n and not part.short:
             classes += " new-page"
         label = attribute("id", "" if n else self.table.label)
@@ -46,10 +53,7 @@ class PrintedTable:
             return heading + self._image(Rows(setting, rows, first=True, last=True), "foot strip") + notes
         runs = list(_runs_of(rows))
         strips = (
-            self._image(
-                Rows(setting, run, first=n == 0, last=n == len(runs) - 1),
-                "foot strip" if n == len(runs) - 1 else "strip",
-            )
+            self._image(Rows(setting, run, first=n == 0, last=n == len(runs) - 1), "strip")
             for n, run in enumerate(runs)
         )
         body = "".join(f'<tr><td class="rows">{strip}</td></tr>' for strip in strips)
@@ -83,12 +87,14 @@ class PrintedTable:
         return self._long(part, "", len(part.columns), widths, cells.head(), cells.rows(), notes)
 
     def _long(self, part: Part, kind: str, span: int, widths: str, head: str, body: str, notes: str) -> str:
-        """A table that may run over pages. Its notes are a row, so that they stay with the last numbers."""
-        continued = f'<tr class="continued"><td colspan="{span}">{self.continued}</td></tr>'
-        notes = notes and f'<tr class="notes"><td colspan="{span}">{notes}</td></tr>'
+        """A table that may run over pages, with its head and its notes on each."""
+        continued = f'<tr class="continued"><td colspan="{span}"><div>{self.continued}</div></td></tr>'
+        # WeasyPrint would drop a foot that is too tall for the page.
+        repeated = sum(len(plain(note)) + 100 for note in self.table.notes) < _LONGEST_REPEATED_NOTES
         return (
             f'<table class="long {kind}" {self._measure(part)}>{widths}<thead>{continued}{head}</thead>'
-            f"<tbody>{body}{notes}</tbody></table>"
+            f'<tbody>{body}</tbody><tfoot><tr><td colspan="{span}">{notes * repeated}</td></tr></tfoot></table>'
+            f"{'' if repeated else notes}"
         )
 
     def _measure(self, part: Part) -> str:

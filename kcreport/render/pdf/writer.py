@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from html import escape
 
 from kcreport.diagnostics import Place
-from kcreport.model.document import Block, Document, Equation, Figure, Heading, Image, PageBreak, Paragraph
+from kcreport.model.document import Block, Document, Equation, Figure, Heading, Image, PageBreak
 from kcreport.model.table import Table
-from kcreport.model.text import Footnote, Text, plain
+from kcreport.model.text import Footnote, Text
 from kcreport.render.context import Context
 from kcreport.render.fit import fit_tables
 from kcreport.render.html.blocks import Writer
@@ -17,8 +17,6 @@ from kcreport.render.pdf.pen import Pen
 from kcreport.render.pdf.resources import Store, private_fonts
 from kcreport.render.pdf.tables import PrintedTable
 
-# In characters: a paragraph that is short enough to follow its heading onto a turned page.
-_SHORT_PARAGRAPH = 700
 # In em: an equation is shrunk to the 36 em of the measure, but below three quarters it is hard to read.
 _WIDEST_EQUATION = 48
 
@@ -56,13 +54,12 @@ class PrintWriter(Writer):
             if not (isinstance(block, PageBreak) and n in (0, len(blocks) - 1))
         )
 
-    def footnote(self, note: Footnote) -> str:
-        call = f"<sup>{note.number}</sup>"
+    def footnote(self, note: Footnote, call: str) -> str:
         # A heading that is repeated does not repeat its note.
         if note.number in self._notes:
-            return call
+            return f"<sup>{call}</sup>"
         self._notes.add(note.number)
-        return f'{call}<span class="footnote">{call} {self.text(note.text)}</span>'
+        return f'<sup>{call}</sup><span class="footnote"><sup>{note.number}</sup> {self.text(note.text)}</span>'
 
     def formula(self, typeset: Formula, attributes: str, tex: str) -> str:
         return f'<img {attributes} src="{self._drawn(typeset.svg)}" alt="{escape(tex)}">'
@@ -94,15 +91,11 @@ class PrintWriter(Writer):
                 )
 
     def _leading_to_turned(self, blocks: Sequence[Block]) -> set[int]:
-        """Headings, with their opening words, that would be stranded on the page before a turned table."""
+        """Headings that would be stranded on the page before a turned table."""
         leading: set[int] = set()
-        for n, block in enumerate(blocks):
-            if isinstance(block, Table) and self._fitted[id(block)].turned:
-                start, before = n, blocks[n - 1]
-                brief = isinstance(before, Paragraph) and len(plain(before.text)) < _SHORT_PARAGRAPH
-                if n > 1 and brief and isinstance(blocks[n - 2], Heading):
-                    start -= 1
-                while start and isinstance(blocks[start - 1], Heading):
-                    start -= 1
-                leading.update(range(start, n))
+        for n, block in reversed(list(enumerate(blocks[:-1]))):
+            following = blocks[n + 1]
+            turned = isinstance(following, Table) and self._fitted[id(following)].turned
+            if isinstance(block, Heading) and (turned or n + 1 in leading):
+                leading.add(n)
         return leading

@@ -7,7 +7,7 @@ from lxml import html
 from kcreport.diagnostics import InputError
 from kcreport.model.document import Byline, Paragraph
 from kcreport.model.table import Cell, Column, Group, Row, Table
-from kcreport.model.text import Hyperlink, LabName
+from kcreport.model.text import Footnote, Hyperlink, LabName
 from kcreport.render.html import render_html
 from kcreport.resources import TEMPLATES
 from tests.support.documents import COVER, context_in, document_of, photograph, rendered, rich_document
@@ -70,6 +70,12 @@ def test_names_stay_text(tmp_path):
     assert set(page.xpath("//@data-lab")) == {name}
     assert page.xpath("//option/@value") == ["", name, "B"]
     assert "A<b>" not in "".join(page.xpath("//style/text() | //script/text()"))
+
+
+def test_the_call_of_a_footnote_cannot_be_read_as_a_power(tmp_path):
+    text = ("It is 10", Footnote(("One.",), 1), " at most.", Footnote(("Two.",), 2))
+    page = html.fromstring(rendered(render_html, document_of(Paragraph(text)), tmp_path)[0])
+    assert page.xpath("//main/p/sup/a/text()") == ["\u00a0(1)", "2"]
 
 
 def test_only_web_and_mail_addresses_become_links(tmp_path):

@@ -132,6 +132,13 @@ def test_a_final_report_has_no_mark_and_a_sheet_no_contents(tmp_path):
     assert "page 1 of 1" in sheet
 
 
+def test_a_title_is_not_broken_between_a_number_and_its_unit(tmp_path):
+    cover = replace(COVER, title="Negative gauge pressure, −950 hPa to 0 hPa")
+    pdf = pdf_of(document_of(cover=cover, abstract=(Paragraph(("Short.",)),)), tmp_path)
+    assert "\nNegative gauge pressure, \n−950 hPa to 0 hPa\n" in pdf.texts[0]
+    assert "Abstract" in pdf.texts[1]
+
+
 def test_thirty_authors_fit_on_the_cover(tmp_path):
     authors = tuple(Byline(f"Author Number {n}", (n,)) for n in range(1, 31))
     institutes = tuple(f"Invented Institute of Measurement {n}, Some Town, Some Country" for n in range(1, 31))

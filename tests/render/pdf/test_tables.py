@@ -46,12 +46,24 @@ def test_a_long_table_repeats_its_head_and_says_that_it_continues(tmp_path, in_c
     texts = pdf_of(tmp_path, shaped(number_table(1, rows=110), in_cells)).texts
     assert [text.count("Table 1 (continued)") for text in texts] == [0, 1, 1]
     assert all(text.count("U / hPa") == 1 for text in texts)
-    assert ["does not agree" in text for text in texts] == [False, False, True]
+    assert all(text.count("does not agree") == 1 for text in texts)
 
 
 def test_each_block_of_a_wide_table_has_the_stub_and_says_that_it_continues(tmp_path):
     text = pdf_of(tmp_path, number_table(1, groups=13)).text
     assert (text.count("Table 1 (continued)"), text.count("Direction"), text.count("120 down")) == (2, 3, 3)
+
+
+def test_each_page_of_a_cut_table_has_its_caption_and_its_notes_once(tmp_path):
+    texts = pdf_of(tmp_path, number_table(1, groups=24)).texts
+    assert len(texts) > 1
+    assert all("Differences, with their" in text and text.count("does not agree") == 1 for text in texts)
+
+
+def test_a_turned_matrix_takes_a_page_for_each_block_and_the_text_goes_on_upright(tmp_path):
+    matrix = replace(number_table(1, rows=30, groups=30, en=False, may_turn=True), notes=(("A note.",),) * 4)
+    pdf = pdf_of(tmp_path, section("1", "Pairs"), matrix, Paragraph((PROSE,)))
+    assert [page.mediabox.width > page.mediabox.height for page in pdf.reader.pages] == [False, True, True, True, False]
 
 
 def test_a_footnote_of_a_repeated_heading_is_printed_once(tmp_path):
@@ -79,6 +91,13 @@ def test_long_text_and_long_words_are_wrapped(tmp_path):
     text = pdf_of(tmp_path, replace(table, rows=(long, *table.rows[1:]))).text
     assert text.count("W") == 90
     assert text.count("barometer") == 30
+
+
+def test_a_line_end_within_a_cell_loses_nothing(tmp_path):
+    table = number_table(1, rows=1)
+    cells = table.rows[0].cells
+    row = table.rows[0]._replace(cells=(cells[0], cells[1]._replace(text="up\r\nthen\tdown"), *cells[2:]))
+    assert "10 up then down" in pdf_of(tmp_path, replace(table, rows=(row,))).text
 
 
 def test_a_table_without_rows_or_headings_is_no_fault(tmp_path):
