@@ -45,7 +45,8 @@ def apply_changes(comparison: Comparison, preview: Sequence[int] = ()) -> Compar
         history.append(Applied(_without_numbers(change), in_force, _touched(current, change)))
         with diagnostics.collecting():
             current = _applied(current, index, in_force=in_force)
-        ever |= dict.fromkeys(known_keys(current))
+        if change.kind == "addition":
+            ever |= dict.fromkeys(_selected(current, change))
     diagnostics.raise_errors()
     if ever and not known_keys(current):
         raise fault(Place("changes.toml"), "the changes leave no results")

@@ -14,7 +14,8 @@ from kcreport.model.points import Entry, Point
 
 FORMAT = 1
 
-Exact = Annotated[Decimal, Field(max_digits=350)]
+# Far beyond any measurement, yet 1e999999999 cannot fill the memory.
+Exact = Annotated[Decimal, Field(max_digits=1000)]
 
 
 class Stored(BaseModel):

@@ -80,6 +80,14 @@ def test_late_results_come_from_a_file(tmp_path):
     )
 
 
+@pytest.mark.parametrize(("decision", "mean"), [("accepted", 6.04 / 3), ("pending", 2.005)])
+def test_the_settings_may_name_a_late_laboratory_before_it_is_accepted(tmp_path, decision, mean):
+    files = {"late.csv": "lab,pressure,value,u\nWILLOW,200,2.03,0.01\n"}
+    settings = '[reference]\ncontributors = ["ALDER", "BEECH", "WILLOW"]'
+    folder = folder_with(tmp_path, change("addition", "WILLOW", 'file = "late.csv"', decision), settings, files=files)
+    assert float(evaluate(applied(folder)).points[1].reference.value) == pytest.approx(mean)
+
+
 def test_a_preview_applies_only_the_pending_change_that_it_names(tmp_path):
     folder = folder_with(
         tmp_path, CORRECTION.replace("accepted", "pending") + change("withdrawal", "BEECH", "", "pending")

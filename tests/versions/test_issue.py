@@ -123,6 +123,14 @@ def test_an_edit_of_another_file_of_results_stops_it_too(tmp_path, changes, sett
     assert "ROWAN at 200 hPa" in refused.output
 
 
+def test_an_uncertainty_that_is_an_endless_quotient_is_frozen_and_found_again(tmp_path):
+    results = RESULTS.replace("value,u", "value,U,k").replace("0.010\n", "0.02,1.96\n")
+    assert issue(folder_with(tmp_path, results=results)).exit_code == 0
+    changes = change("correction", more="at = { pressure = 200 }\nU = 0.05\nk = 1.96")
+    assert issue(folder_with(tmp_path, changes, results=results.replace("2.0873,0.02", "2.0873,0.05"))).exit_code == 0
+    assert run("verify", tmp_path).exit_code == 0
+
+
 def test_the_cache_is_not_used(tmp_path, monkeypatch):
     monkeypatch.setenv("KCREPORT_CACHE", str(tmp_path / "cache"))
     assert issue(folder_with(tmp_path / "folder")).exit_code == 0
