@@ -42,6 +42,8 @@ _PARAGRAPH_NUMBER = run_properties(element("rStyle", "ParagraphNumber"))
 _IN_MARGIN = element("ind", left=0, hanging=twips(24))
 _EQUATION_NUMBER = 32.0
 _CAPTION_ROOM = 90.0
+# A paragraph of fewer characters than this only introduces the table or figure after it, and stays with it.
+_SIGNPOST = 200
 
 
 class Nesting(NamedTuple):
@@ -88,7 +90,8 @@ class Writer:
             case Heading():
                 return self._heading(block)
             case Paragraph():
-                leads_in = isinstance(following, Equation | Listing) or plain(block.text).endswith(":")
+                signpost = isinstance(following, Table | Figure) and len(plain(block.text)) < _SIGNPOST
+                leads_in = signpost or isinstance(following, Equation | Listing)
                 return self._paragraph(block, nesting, KEEP_NEXT if leads_in else "")
             case Listing():
                 return self._listing(block, nesting)
@@ -163,7 +166,8 @@ class Writer:
         inset = element("ind", left=margin, right=margin) if margin else ""
         for index, part in enumerate(fitted.parts):
             if index:
-                made.append(paragraph("TableCaption", self._continued(table), inset))
+                fresh_page = element("pageBreakBefore") if fitted.turned and not part.short else ""
+                made.append(paragraph("TableCaption", self._continued(table), inset, fresh_page))
             elif table.number or table.caption:
                 made.append(paragraph("TableCaption", self._caption(table), inset))
             else:

@@ -50,7 +50,7 @@ def _node(node: Element) -> str:
         case "mspace":
             return _space(node.get("width", ""))
         case tag if tag in _TOKENS:
-            return _token(node)
+            return _token(node) or _NOTHING
         case "mfrac":
             bare = re.fullmatch(r"0\D*", node.get("linethickness", ""))
             return _made("f", _set(type="noBar") if bare else "", num=_node(node[0]), den=_node(node[1]))
@@ -221,7 +221,7 @@ def _space(width: str) -> str:
     for size, space in _SPACES:
         count, left = divmod(left, size)
         spaces += space * int(count)
-    return _run(spaces)
+    return _run(spaces, "<m:nor/>")
 
 
 def _run(text: str, properties: str = "") -> str:

@@ -73,7 +73,7 @@ FIELD_END = '<w:r><w:fldChar w:fldCharType="end"/></w:r>'
 
 def field(code: str, result: str, properties: str = "") -> str:
     """`result` is the runs that show until Word updates the field."""
-    return field_start(code, properties) + result + FIELD_END
+    return field_start(code, properties) + result + FIELD_END.replace("<w:r>", f"<w:r>{properties}")
 
 
 def link(bookmark: str, content: str) -> str:

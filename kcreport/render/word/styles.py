@@ -61,7 +61,7 @@ def _text() -> list[str]:
     leading = element("spacing", after=twips(6), line=264, lineRule="auto")
     return [
         _style("BodyText", "Body Text", [leading, element("jc", "both")]),
-        _style("ListParagraph", "List Paragraph", [_space(0, 3), element("jc", "left")], [], "BodyText"),
+        _style("ListParagraph", "List Paragraph", [_space(0, 4.5), element("jc", "left")], [], "BodyText"),
         _style("Quote", "Quote", [borders(rule("left", 8, "BBBBBB", 8))], [], "BodyText"),
         _style("SourceCode", "Source Code", [_space(2, 8), _UNBROKEN], [_CODE, _size(9)]),
         _style("Equation", "Equation", [_space(2, 7), _CENTRED]),

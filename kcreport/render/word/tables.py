@@ -16,6 +16,7 @@ _SIDES = {"number": "center", "left": "left", "centre": "center", "right": "righ
 _CHANGED = element("shd", "clear", color="auto", fill="FFEFB0")
 # Word's letters may be a little wider than those that were measured.
 _SLACK = 2.0
+_ROUNDING = 0.8
 # So many rows stay with the heading, and with the last row.
 _KEPT_ROWS = 2
 
@@ -45,7 +46,7 @@ class PartWriter:
         self._table, self._part, self._inline, self._metrics = table, part, inline, metrics
         self._size = max(int(2 * size), 2) / 2
         self._aligns = [table.columns[column].align for column in part.columns]
-        self._edges = [0.0, *accumulate(part.widths)]
+        self._edges = [0.0, *(self._edge(at, usual) for at, usual in enumerate(accumulate(part.widths)))]
         self._widths = [twips(self._edges[at + 1]) - twips(self._edges[at]) for at in range(len(part.columns))]
         self._start = cache(self._cell_start)
 
@@ -58,6 +59,16 @@ class PartWriter:
             for index, row in enumerate(rows)
         )
         return table_start(self._widths, title) + self._head() + "".join(body) + "</w:tbl>"
+
+    def _edge(self, at: int, usual: float) -> float:
+        """Word hides what leaves a cell, so a column is widened for the marks that hang out of it."""
+        slots, column = self._part.slots, self._part.columns[at]
+        anchor = slots[at].anchor
+        if anchor is None or at + 1 == len(slots):
+            return usual
+        marked = (row.cells[column] for row in self._table.rows if row.cells[column].mark)
+        needed = anchor + max((self._after_sign(cell, at) or 0 for cell in marked), default=0)
+        return max(usual, min(needed, slots[at + 1].left - _ROUNDING))
 
     def _keeps(self, index: int) -> bool:
         return self._part.short or not _KEPT_ROWS - 1 <= index < len(self._table.rows) - _KEPT_ROWS
@@ -122,9 +133,7 @@ class PartWriter:
         if after_sign is None or anchor is None:
             place = self._placed(at)
         else:
-            # The room to the left is borrowed, so that a number never breaks.
-            right = twips(self._edges[at + 1] - anchor - after_sign)
-            place = (element("jc", "right"), element("ind", left=-twips(2 * _SLACK), right=right))
+            place = (element("jc", "right"), _indent(0, self._edges[at + 1] - anchor - after_sign))
         properties = paragraph_properties(
             element("pStyle", table_text(self._size)),
             KEEP_NEXT if kept else "",

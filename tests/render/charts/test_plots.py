@@ -181,3 +181,9 @@ def test_no_mark_is_hidden(draw, values):
     for lab in labs:
         shown = points(graph.marks(lab)[0])
         assert shown and all(0 <= x <= graph.width and 0 <= y <= graph.height for x, y in shown)
+
+
+def test_joined_series_without_bars_meet_at_their_category(draw):
+    series = tuple(Series((Mark(0, 1, values="1"), Mark(1, 2)), lab=lab, joined=True) for lab in "AB")
+    graph = draw(Plot((Panel(series, charts.D, categories=categories(["first", "second"])),)))
+    assert points(graph.marks("A")[0]) == points(graph.marks("B")[0])

@@ -92,3 +92,8 @@ def test_the_reference_stays_in_sight_however_far_the_results_are():
 )
 def test_the_value_of_a_mark_off_scale(far, span, expected):
     assert value_text(far, span, COMMA).replace("\u00a0", " ") == expected
+
+
+def test_a_jump_of_the_standard_stays_on_scale():
+    marks = [Mark(n, y) for n, y in enumerate((0, 1, -1, 0, 1, -1, 0, 1, 9))]
+    assert shown_range(marks, [0]) == (-1, 9)

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import uuid
 import zipfile
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,12 +15,14 @@ import pdfplumber
 import pytest
 from lxml import etree
 
-from kcreport.model.document import Heading, Image, Listing, Paragraph
+from kcreport.model.document import Equation, Figure, Heading, Image, Listing, Paragraph, walk
+from kcreport.model.table import Table
 from kcreport.model.text import CrossReference, Footnote
 from kcreport.render.word import render_docx
 from kcreport.settings.appearance import Font, Style
 from tests.support import documents
 from tests.support.documents import COVER, context_in, document_of, letter_of, rich_document, section
+from tests.support.samples import compiled_sample
 
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 # The sequences of ECMA-376, part 1, annex A.1, as far as a report could use them.
@@ -194,3 +197,14 @@ def test_a_word_processor_numbers_the_pages_and_headings_and_aligns_the_decimal_
         commas = sorted(each["x0"] for each in pdf.pages[2].chars if each["text"] == ",")
     assert {"1 One", "1.1 Two", "Appendix A More", "Report 17 page 3 of 3"} <= set(text.splitlines())
     assert sorted(sum(abs(x - other) < 0.3 for other in commas) for x in commas)[-36:] == [12] * 36
+
+
+@pytest.mark.parametrize("name", ["euromet-em-bipm-k11", "apmp-m-p-k9"])
+def test_a_real_report_has_every_cell_figure_and_equation(name, tmp_path):
+    document = compiled_sample(name, ("data",)).document
+    word, blocks = Word(document, tmp_path), list(walk(document.body))
+    rows = [row for block in blocks if isinstance(block, Table) for row in block.rows]
+    cells = Counter(cell.text + cell.mark for row in rows for cell in row.cells if isinstance(cell.text, str))
+    assert cells and cells <= Counter(map(text_of, word.body.iter(f"{W}tc")))
+    assert len(word.opened.inline_shapes) == sum(isinstance(block, Figure) for block in blocks)
+    assert len(word.body.findall(".//{*}oMathPara")) == sum(isinstance(block, Equation) for block in blocks)
