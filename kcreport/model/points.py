@@ -41,9 +41,11 @@ def axis_text(axis: Axis, value: AxisValue) -> str:
     if not axis.numeric:
         return str(value)
     try:
-        return canonical(Decimal(str(value).replace("−", "-")))
+        number = Decimal(str(value).replace("−", "-"))
     except InvalidOperation:
         return str(value)
+    # No point lies at 1e99999999, and spelled out it would fill the memory.
+    return canonical(number) if number.is_finite() and abs(number.adjusted()) < 400 else str(value)
 
 
 def is_at(at: At, axes: Sequence[Axis], point: Point) -> bool:
