@@ -45,7 +45,7 @@ def _graph(scene: Scene, subset: Subset, points: Sequence[PointEvaluation]) -> F
         )
         caption = sentences(caption, sides)
     label = scene.label("fig", "equivalence", *(points[0].point if len(scene.points) > 1 else ()))
-    return plots.figure(scene, label, caption, [panel])
+    return plots.figure(scene, label, plots.with_link_sign(scene, caption, entries), [panel])
 
 
 def en_graphs(scene: Scene) -> list[Figure]:
@@ -56,7 +56,7 @@ def en_graphs(scene: Scene) -> list[Figure]:
         for at in facet.points:
             for doe in at.doe:
                 if not doe.entry.comparison:
-                    mark = replace(plots.doe_mark(scene, at, doe, scale), y=doe.En, low=None, high=None)
+                    mark = replace(plots.doe_mark(scene, at, doe, scale), y=doe.En, low=None, high=None, hollow=False)
                     found.setdefault(doe.entry, {})[at.point] = mark
         if found:
             panels.append((facet, replace(plots.across_points(scene, facet, found, symbol), levels=(-1, 0, 1))))
@@ -93,4 +93,10 @@ def _heat_map(scene: Scene, subset: Subset) -> Figure:
         scale_label=voice.fill("$E_n$"),
     )
     caption = scene.caption(voice.say("$E_n$ of every result"), subset.name)
-    return Figure(scene.label("fig", "heat-map", *subset.key), caption, chart, plain(caption))
+    if any(tile.failed for tile in tiles.values()):
+        caption = sentences(caption, voice.say("A dark, framed tile does not agree with the reference value."))
+    if len(tiles) < len(entries) * len(points):
+        caption = sentences(caption, voice.say("A tile that is struck through has no value."))
+    failing = dict.fromkeys(entry.lab for (entry, _), tile in tiles.items() if tile.failed)
+    label = scene.label("fig", "heat-map", *subset.key)
+    return Figure(label, caption, chart, plots.alternative(scene, caption, failing))

@@ -5,12 +5,12 @@ from kcreport.compose.generated.reference import test_cells, test_columns, test_
 from kcreport.compose.generated.scale import Scale
 from kcreport.compose.generated.scene import Scene, Subset
 from kcreport.compose.voice import sentences
-from kcreport.model.chart import Category, Panel, Series
+from kcreport.model.chart import Panel, Series
 from kcreport.model.document import Block, Figure, Paragraph
 from kcreport.model.evaluation import Estimate, LinkTerm, PointEvaluation
 from kcreport.model.points import Point
 from kcreport.model.table import Cell, Column, Group, Row, Table
-from kcreport.model.text import Text, plain
+from kcreport.model.text import Text
 
 _Links = list[tuple[PointEvaluation, LinkTerm]]
 
@@ -148,6 +148,7 @@ def link_graphs(scene: Scene) -> list[Figure]:
         both = [doe for doe in at.doe if not doe.entry.comparison and doe.entry.lab in parent]
         if not both:
             continue
+        entries = [doe.entry for doe in both]
         sides = ((parent_id(scene), [parent[doe.entry.lab] for doe in both]), (scene.settings.id, both))
         panel = Panel(
             tuple(
@@ -155,10 +156,11 @@ def link_graphs(scene: Scene) -> list[Figure]:
                 for name, found in sides
             ),
             scale.heading(voice.fill("$d$")),
-            categories=tuple(Category(plain(scene.name(doe.entry)), doe.entry.lab) for doe in both),
+            categories=plots.categories(scene, entries),
             levels=(0,),
         )
         caption = voice.say("Degrees of equivalence of the laboratories that took part in both comparisons")
         label = scene.label("fig", "link", *(at.point if len(scene.points) > 1 else ()))
-        graphs.append(plots.figure(scene, label, scene.caption(caption, voice.point(at.point)), [panel]))
+        caption = plots.with_link_sign(scene, scene.caption(caption, voice.point(at.point)), entries)
+        graphs.append(plots.figure(scene, label, caption, [panel]))
     return graphs

@@ -1,12 +1,12 @@
 """What the generated graphs share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from kcreport.compose.generated import marks
 from kcreport.compose.generated.scale import Scale
 from kcreport.compose.generated.scene import Scene, Subset
-from kcreport.compose.voice import NO_BREAK
+from kcreport.compose.voice import NO_BREAK, sentences
 from kcreport.model.chart import Category, Mark, Panel, Plot, Series
 from kcreport.model.document import Figure
 from kcreport.model.evaluation import Equivalence, PointEvaluation
@@ -53,13 +53,24 @@ def across_points(scene: Scene, facet: Subset, found: Mapping[Entry, Mapping[Poi
     )
     if along is None:
         return Panel(series, y_label, categories=tuple(Category(scene.point_name(at, facet)) for at in facet.points))
-    lowest, highest = min(position.values()), max(position.values())
-    logarithmic = lowest > 0 and highest >= 100 * lowest
+    # Where half of the points would crowd into the first quarter of a linear axis.
+    ordered = sorted(position.values())
+    logarithmic = ordered[0] > 0 and ordered[-1] >= max(15 * ordered[0], 4 * ordered[(len(ordered) - 1) // 2])
     return Panel(series, y_label, scene.axis_heading(scene.axes[along]), x_scale="log" if logarithmic else "linear")
 
 
 def categories(scene: Scene, entries: Sequence[Entry]) -> tuple[Category, ...]:
-    return tuple(Category(plain(scene.name(entry)), entry.lab) for entry in entries)
+    return tuple(Category(plain(scene.name(entry)) + _link_sign(scene, entry), entry.lab) for entry in entries)
+
+
+def _link_sign(scene: Scene, entry: Entry) -> str:
+    return f"{NO_BREAK}({marks.LINK})" if marks.LINK in marks.side_mark(scene, entry) else ""
+
+
+def with_link_sign(scene: Scene, caption: Text, entries: Sequence[Entry]) -> Text:
+    if not any(_link_sign(scene, entry) for entry in entries):
+        return caption
+    return sentences(caption, scene.voice.say("{sign} marks a link laboratory.", sign=f"({marks.LINK})"))
 
 
 def doe_mark(scene: Scene, at: PointEvaluation, doe: Equivalence, scale: Scale, x: float = 0) -> Mark:
@@ -100,7 +111,8 @@ def figure(scene: Scene, label: str, caption: Text, panels: Sequence[Panel], hol
         disturbed=word("disturbed transfer standard"),
         off_scale=word("off scale"),
     )
-    return Figure(label, caption, plot, alternative(scene, caption, panels))
+    failed = dict.fromkeys(m.lab for panel in panels for series in panel.series for m in series.marks if m.failed)
+    return Figure(label, caption, plot, alternative(scene, caption, failed))
 
 
 def figures_of(scene: Scene, name: str, caption: Text, panels: Sequence[tuple[Subset, Panel]]) -> list[Figure]:
@@ -116,8 +128,7 @@ def figures_of(scene: Scene, name: str, caption: Text, panels: Sequence[tuple[Su
     return made
 
 
-def alternative(scene: Scene, caption: Text, panels: Sequence[Panel]) -> str:
-    failed = dict.fromkeys(m.lab for panel in panels for series in panel.series for m in series.marks if m.failed)
+def alternative(scene: Scene, caption: Text, failed: Collection[str]) -> str:
     if not failed:
         return plain(caption)
     return f"{plain(caption)} " + scene.voice.word("Marked as not agreeing: {labs}.", labs=scene.voice.series(failed))

@@ -8,6 +8,7 @@ from kcreport.compose.generated.matrix import matrix
 from kcreport.compose.generated.scale import Scale
 from kcreport.compose.generated.scene import Scene, Subset
 from kcreport.compose.generated.stability import is_combined
+from kcreport.compose.voice import sentences
 from kcreport.model.chart import Band, Mark, Panel, Series
 from kcreport.model.document import Figure
 from kcreport.model.evaluation import Estimate, Observation, PointEvaluation
@@ -134,7 +135,10 @@ def _band_graph(scene: Scene, at: PointEvaluation, label: str) -> Figure:
         band = Band((centre,), (low,), (high,), name=voice.say("reference value"))
         caption = voice.say("Results and reference value, with their expanded uncertainties")
     panel = Panel((Series(drawn),), y_label, categories=plots.categories(scene, entries), band=band)
-    return plots.figure(scene, label, scene.caption(caption, voice.point(at.point)), [panel])
+    caption = scene.caption(caption, voice.point(at.point))
+    if any(mark.failed for mark in drawn):
+        caption = sentences(caption, voice.say("Agreement is judged by $U(d)$, not by the bars."))
+    return plots.figure(scene, label, plots.with_link_sign(scene, caption, entries), [panel])
 
 
 def _ordinate(scene: Scene, estimates: Sequence[Estimate]) -> tuple[Scale, Decimal, Text]:
