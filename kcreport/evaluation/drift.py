@@ -52,7 +52,7 @@ def _check_dates(readings: Sequence[Reading], place: Place) -> None:
 
 
 def _fitted(drift: Drift, runs: Sequence[Reading], date: datetime.date) -> DriftTerm:
-    """An unweighted straight line (GUM, H.3): most of the runs' uncertainty is common to them, and tilts no line."""
+    """An unweighted straight line: most of the runs' uncertainty is common to them, and tilts no line."""
     n = len(runs)
     least = min(run.value for run in runs)
     t = _centred([float((run.date - date).days) for run in runs if run.date])

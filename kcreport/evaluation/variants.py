@@ -48,6 +48,7 @@ def _reference(main: Reference, own: Reference | None) -> Reference:
         choices = [Override(at=one.at, contributors=one.contributors, exclude=one.exclude) for one in main.override]
         changes |= {
             "contributors": main.contributors,
+            "fewest": main.fewest if own.fewest == Reference().fewest else own.fewest,
             "exclude": own.exclude + main.exclude,
             "override": (*choices, *own.override),
         }

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
 
+from kcreport.limits import TRIALS
 from kcreport.settings.base import At, Model, Name, Positive, Selector
 
 MethodName = Literal[
@@ -64,7 +65,7 @@ class Method(Model):
     interval: Literal["symmetric", "shortest"] = Field(
         default="symmetric", description="`shortest` judges by the shortest 95 % interval of the Monte Carlo trials."
     )
-    trials: int = Field(default=1_000_000, ge=1000, description="Monte Carlo trials at each point.")
+    trials: int = Field(default=1_000_000, ge=1000, le=TRIALS.most, description="Monte Carlo trials at each point.")
     seed: int = Field(default=1, ge=0, description="The seed of the Monte Carlo trials.")
     mean_uncertainty: Literal["scatter", "propagated"] = Field(
         default="scatter", description="The uncertainty of the plain mean: s/√n, or √(Σu²)/n."
@@ -83,7 +84,7 @@ class Override(Model):
     significance: float | None = Field(default=None, gt=0, lt=1, description="As in `[reference]`.")
     middle: Literal["mean", "upper", "lower"] | None = Field(default=None, description="As in `[reference]`.")
     interval: Literal["symmetric", "shortest"] | None = Field(default=None, description="As in `[reference]`.")
-    trials: int | None = Field(default=None, ge=1000, description="As in `[reference]`.")
+    trials: int | None = Field(default=None, ge=1000, le=TRIALS.most, description="As in `[reference]`.")
     seed: int | None = Field(default=None, ge=0, description="As in `[reference]`.")
     mean_uncertainty: Literal["scatter", "propagated"] | None = Field(default=None, description="As in `[reference]`.")
     tau_in_doe: bool | None = Field(default=None, description="As in `[reference]`.")

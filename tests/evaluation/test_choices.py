@@ -101,7 +101,7 @@ def test_an_option_without_effect_is_pointed_out():
 def test_the_coverage_factor():
     at = point_of(THREE, "coverage_factor = 1.96")
     assert [one.U / one.u for one in (at.reference, at.doe[0], at.observations[0].x)] == approx([1.96] * 3)
-    assert pairs(at)["A", "B"].U == approx(1.96 * math.sqrt(5))
+    assert approx(1.96 * math.sqrt(5)) == pairs(at)["A", "B"].U
 
 
 def correlated(labs="AB", r=0.25):
@@ -143,7 +143,7 @@ def test_methods_that_cannot_take_correlations(choice):
     at = point_of(
         listed([1, 2, 3, 4], [1] * 4), f'[reference]\n{choice}\nexclude = ["C", "D"]\n' + correlated("CD", 0.5)
     )
-    assert pairs(at)["C", "D"].U == approx(2)
+    assert approx(2) == pairs(at)["C", "D"].U
 
 
 def test_sensitivity():

@@ -1,4 +1,4 @@
-"""Each estimator against a calculation by hand, and against published values where those are at hand."""
+"""Each estimator against an independent calculation, and against published values where those are at hand."""
 
 import math
 from decimal import Decimal
@@ -77,7 +77,7 @@ def test_dersimonian_laird(in_doe):
     else:
         expected = [(1 - 2 * g / sum(a)) * own + 1 / sum(a) for g, own in zip([*a, 0], (1, 4, 4, 9), strict=True)]
     assert variances(at) == approx(expected)
-    assert pairs(at)["A", "B"].U == approx(2 * math.sqrt(5))
+    assert approx(2 * math.sqrt(5)) == pairs(at)["A", "B"].U
 
 
 def test_mandel_paule_of_equal_uncertainties_is_the_excess_variance():

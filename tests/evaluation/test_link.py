@@ -1,4 +1,4 @@
-"""Links, by hand."""
+"""Links, against independent calculations."""
 
 import math
 

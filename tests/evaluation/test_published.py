@@ -66,7 +66,7 @@ class TestNegativeGaugePressure:
     def test_degrees_of_equivalence(self, s9):
         for row, at in s9.table("doe", 168):
             assert doe(at, row).d == near(row["d"], 0.0015), row
-            assert doe(at, row).U == approx(float(row["U"]), abs=0.003, rel=0.03), row
+            assert approx(float(row["U"]), abs=0.003, rel=0.03) == doe(at, row).U, row
 
     def test_five_results_disagree(self, s9):
         found = {(one.entry.lab, *at.point) for at in s9.evaluation.points for one in at.doe if not one.agrees}
@@ -82,7 +82,7 @@ class TestNegativeGaugePressure:
         for row, at in s9.table("pairwise", 2184):
             pair = pairs.pop((at.point, row["lab_i"], row["lab_j"]))
             assert pair.d == near(row["d"], 0.0015), row
-            if pair.U != near(row["U"], 0.0015):
+            if near(row["U"], 0.0015) != pair.U:
                 departures.append((row["lab_i"], row["lab_j"], at.point, row["U"], round(pair.U, 3)))
         assert departures == [("CMI", "FSB-LPM", ("-800", "up"), "1.494", 0.223)]
         assert not pairs
@@ -109,7 +109,7 @@ class TestEffectiveArea:
     def test_reference_values(self, area):
         for row, at in area.table("reference", 10):
             assert float(at.reference.value) == near(row["value"], 1.5e-6)
-            assert (at.reference.U == near(row["U"], 1.5e-6)) == (at.point not in self.DEPARTURES)
+            assert (near(row["U"], 1.5e-6) == at.reference.U) == (at.point not in self.DEPARTURES)
 
     def test_departure_of_the_uncertainty_at_three_pressures(self, area):
         found = [round(at.reference.U * 1e6) for at in area.evaluation.points if at.point in self.DEPARTURES]
@@ -120,7 +120,7 @@ class TestEffectiveArea:
             d, U = area.relative(at, doe(at, row))
             assert d == near(row["d_ppm"], 0.15), row
             if at.point not in self.DEPARTURES:
-                assert U == near(row["U_ppm"], 0.15), row
+                assert near(row["U_ppm"], 0.15) == U, row
 
     def test_departure_of_the_degrees_of_equivalence_at_those_pressures(self, area):
         rows = [(row, at) for row, at in area.table("doe", 140) if at.point in self.DEPARTURES]
@@ -183,7 +183,7 @@ class TestAirSpeed:
             expected = near(row["value"], 0.0002 if row["artefact"] == "SWEMA" else 0.0004)
             assert (float(at.reference.value) == expected) == (at.point not in self.MISCOPIED), row
             if row["artefact"] == "SWEMA":
-                assert (at.reference.U == near(row["U"], 0.0002)) == (at.point not in self.MISCOPIED), row
+                assert (near(row["U"], 0.0002) == at.reference.U) == (at.point not in self.MISCOPIED), row
 
     def test_departure_of_two_reference_values(self, air):
         found = {at.point: float(at.reference.value) for at in air.evaluation.points if at.point in self.MISCOPIED}
@@ -192,7 +192,7 @@ class TestAirSpeed:
     def test_departure_of_every_uncertainty_of_the_ee75(self, air):
         for row, at in air.table("reference", 15):
             if row["artefact"] == "EE75":
-                assert at.reference.U != near(row["U"], 0.0004), row
+                assert near(row["U"], 0.0004) != at.reference.U, row
 
     def test_one_laboratory_gives_no_reference_value(self, air):
         assert [(at.point, at.doe) for at in air.evaluation.points if not at.reference] == [(("EE75", "0.05"), ())]
@@ -233,8 +233,8 @@ class TestAbsolutePressure:
             columns = {"cc_mean": at.link.parent_mean, "rmo_mean": at.link.here_mean, "value": at.link.link}
             if at.point == ("70",):
                 # Printed as −0.24, which the parent's rounded figures do not give.
-                by_hand = (-0.33 / 0.49**2 - 0.19 / 0.44**2) / (1 / 0.49**2 + 1 / 0.44**2)
-                assert float(columns.pop("cc_mean").value) == approx(by_hand)
+                expected = (-0.33 / 0.49**2 - 0.19 / 0.44**2) / (1 / 0.49**2 + 1 / 0.44**2)
+                assert float(columns.pop("cc_mean").value) == approx(expected)
             for column, found in columns.items():
                 u = row["u" if column == "value" else f"u_{column}"]
                 assert (float(found.value), found.u) == (near(row[column], 0.011), near(u, 0.011)), (row, column)
@@ -251,7 +251,7 @@ class TestAbsolutePressure:
             d, U = k9.relative(at, doe(at, row))
             per_pascal = 1000 / float(row["pressure"])
             assert d == near(row["d_ppm"], 0.011 * per_pascal + 0.05), row
-            assert U == near(row["U_ppm"], 2 * 0.08 * per_pascal + 0.5), row
+            assert near(row["U_ppm"], 2 * 0.08 * per_pascal + 0.5) == U, row
 
 
 class TestVoltage:

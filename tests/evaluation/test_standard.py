@@ -101,7 +101,8 @@ def test_a_stability_file_may_lack_an_axis_and_points():
 
 
 def test_a_budget():
-    lines = 'method = "budget"\ncomponent = [{ name = "T", columns = ["a", "b"], divisor = 2 }, { name = "L", columns = ["c"] }]'
+    lines = 'method = "budget"\ncomponent = [{ name = "T", columns = ["a", "b"], divisor = 2 }, '
+    lines += '{ name = "L", columns = ["c"] }]'
     term = point_of(TWO_WAYS, FILE + lines, tables={"s.csv": "a,b,c\n1,-6,4"}).stability
     assert (term.components, term.u) == ((("T", 3), ("L", 4)), 5)
 
@@ -164,7 +165,7 @@ def test_results_share_the_uncertainty_of_a_slope():
     results = "lab,p,actual,value,u\nA,100,102,1.02,0.3\nB,100,99,0.99,0.4"
     at = point_of(results, "[[nominal]]\nslope = 0.01\nu = 0.1")
     assert (seen(at)["A"].x.u ** 2, pairs(at)["A", "B"].d) == (approx(0.09 + 0.04), 0)
-    assert pairs(at)["A", "B"].U == approx(2 * math.sqrt(0.25 + 0.3**2))
+    assert approx(2 * math.sqrt(0.25 + 0.3**2)) == pairs(at)["A", "B"].U
 
 
 # The standard drifts by 0.1 a day. A reads 1 too high, and B 2 too low.

@@ -84,7 +84,7 @@ def cycles(w: Writer) -> list[Block]:
         return []
     settings = w.settings.cycles
     if settings.uncertainty == "correlated":
-        variance = r"\left(\frac{1}{N} \sum_j u_{ij}\right)^2"
+        variance = r"\frac{1}{N^2} \sum_j \sum_l u_{ij} u_{il}"
         reading = w.say("The cycles are taken as fully correlated, so averaging does not reduce their uncertainty.")
     else:
         variance, reading = r"\frac{1}{N^2} \sum_j u_{ij}^2", w.say("The cycles are taken as independent.")
@@ -152,7 +152,6 @@ def loops(w: Writer) -> list[Block]:
         if settings.interpolate
         else r"f_i = \frac{1}{2}"
     )
-    one_sided = any(len(seen.pilot_runs) == 1 and seen.reported for at in w.points for seen in at.observations)
     blocks: list[Block] = [
         w.paragraph(
             "The transfer standard travelled in loops. Each value {before} enters as its difference from the pilot's"
@@ -165,7 +164,7 @@ def loops(w: Writer) -> list[Block]:
         *joined(
             w.say("Here $t$ is the date of each measurement.") if settings.interpolate else (),
             w.say("Where a loop has a run of the pilot on one side only, that run stands for both.")
-            if one_sided
+            if settings.one_sided
             else (),
             w.say(
                 "The pilot's own result is zero, with the uncertainty of the mean of its runs. An error that is common"

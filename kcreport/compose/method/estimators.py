@@ -226,8 +226,7 @@ def _random_effects(w: Writer, method: Method, _: Points) -> list[Block]:
         ),
         w.equation(
             "dersimonian-laird",
-            r"\tau^2 = \max\left(0, \frac{\chi^2 - (n - 1)}{\sum_i u_i^{-2} -"
-            r" \sum_i u_i^{-4} / \sum_i u_i^{-2}}\right)",
+            r"\tau^2 = \frac{\max(0, \chi^2 - n + 1)}{\sum_i u_i^{-2} - \sum_i u_i^{-4} / \sum_i u_i^{-2}}",
         ),
     ]
 

@@ -54,7 +54,8 @@ def _selected(w: Writer, notes: list[RunNote], at: PointEvaluation) -> set[Entry
 def _pilot_runs(w: Writer) -> list[Block]:
     settings = w.settings.pilot_runs
     runs = {seen.entry for at in w.points for seen in at.observations if seen.entry.lab == w.settings.pilot}
-    if len(runs) < 2:
+    # An anonymous evaluation no longer shows the runs.
+    if len(runs) < 2 and not (w.comparison.anonymous and settings.enter != "each"):
         return []
     if settings.enter == "each":
         return [w.paragraph("Each run of the pilot laboratory is compared as a result of its own.")]
@@ -117,7 +118,9 @@ def _from_pilot(w: Writer, settings: Stability) -> list[Block]:
         change = rf"\frac{{{change}}}{{{w.tex_divisor(settings.divisor)}}}"
     runs = max((at.stability.runs for at in w.points if at.stability), key=len)
     ordered = settings.method == "pilot-shift" and len(runs) > 2 and not w.comparison.anonymous
-    loops = w.settings.loops and any(seen.loop for at in w.points for seen in at.observations)
+    loops = w.settings.loops and (
+        w.comparison.anonymous or any(seen.loop for at in w.points for seen in at.observations)
+    )
     return [
         *joined(source),
         w.equation("stability", rf"u_\mathrm{{stab}} = {change}"),

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 import pytest
-import ziamath
 
+from kcreport.cache import Cache
 from kcreport.compose.language import Language
 from kcreport.compose.method import SOURCES, method_name, method_text, standard_text, variant_comparison
 from kcreport.compose.tex import check_tex
@@ -13,6 +13,7 @@ from kcreport.evaluation import evaluate
 from kcreport.model.document import Equation, Heading, Paragraph, walk
 from kcreport.model.evaluation import Evaluation
 from kcreport.model.text import CrossReference, plain
+from kcreport.render.maths import formula
 from kcreport.settings.method import Method
 from tests.support.evaluating import comparison_of
 
@@ -26,6 +27,7 @@ FILES = {
     "parent": "lab,way,p,value,u\nA,up,0,1,1\nA,up,10,1,1\nB,up,0,1,1",
     "tables": {"s.csv": "a,b\n1,2", "fit.csv": "lab,A0,lambda\nP,1,1\nA,2,1\nB,3,1\nC,4,1"},
 }
+CYCLES, SCATTER = "lab,cycle,value,u\nA,1,1,1\nA,2,2,1\nB,1,2,1", "[cycles]\nscatter = true"
 ONCE = 'pilot_runs = { enter = "mean" }\n'
 CORRELATED = '[[correlation]]\nlabs = ["A", "B"]\nr = 0.25\nreason = "B is traceable to A."\n'
 LINK = '[reference]\nmethod = "link"\n[link]\ncomparison = "CC"\nfile = "parent.csv"\nlabs = ["A", "B"]\n'
@@ -94,10 +96,8 @@ CASES = [
     (by("mean", '[stability]\nmethod = "pilot-range"'), [r"\min_j x_j}{2\sqrt{3}}"], ["order"]),
     (by("mean", '[stability]\nmethod = "pilot-shift"\ndivisor = 1'), [r"= \max_j |", "order 1, 2 and 3"], []),
     (
-        by(
-            "mean",
-            '[stability]\nmethod = "budget"\nfile = "s.csv"\ncomponent = [{ name = "T$", columns = ["a", "b"] }]',
-        ),
+        by("mean", '[stability]\nmethod = "budget"\nfile = "s.csv"')
+        + 'component = [{ name = "T$", columns = ["a", "b"] }]',
         ["T$: the largest in magnitude of 2"],
         [],
     ),
@@ -140,14 +140,16 @@ def test_the_text_follows_the_method(settings, said, unsaid):
 
 def test_every_equation_can_be_set_within_the_page():
     equations = {block.tex for settings, _, _ in CASES for block in told(settings) if isinstance(block, Equation)}
+    equations |= {block.tex for block in told(SCATTER, CYCLES) if isinstance(block, Equation)}
     for tex in sorted(equations):
         check_tex(tex, None)
-        assert 0 < ziamath.Latex(tex, size=10.5).getsize()[0] < 400, tex
+        found = formula(tex, Cache(), display=True)
+        assert 0 < found.width < 38 and 0 < found.height < 5, tex
 
 
 def test_cycles():
-    blocks = told("[cycles]\nscatter = true", "lab,cycle,value,u\nA,1,1,1\nA,2,2,1\nB,1,2,1")
-    assert squeezed(r"u_{ij}\right)^2 + \frac{s_i^2}{N}") in words(blocks)
+    blocks = told(SCATTER, CYCLES)
+    assert squeezed(r"u_{ij} u_{il} + \frac{s_i^2}{N}") in words(blocks)
 
 
 def test_an_anonymous_report_names_no_run_of_the_pilot():
