@@ -39,26 +39,32 @@ def extents(table: Table, metrics: Metrics) -> list[Extent]:
     cells = list(zip(*(row.cells for row in table.rows), strict=True)) or [()] * len(columns)
     among_numbers = 2 * sum(column.align == "number" for column in columns) >= len(columns)
     return [
-        _numbers(column, own, metrics) if column.align == "number" else _text(column, own, metrics, among_numbers)
-        for column, own in zip(columns, cells, strict=True)
+        _numbers(column, own, metrics, 0 if _is_bracketed(following) else _HANG)
+        if column.align == "number"
+        else _text(column, own, metrics, among_numbers)
+        for column, own, following in zip(columns, cells, [*cells[1:], ()], strict=False)
     ]
 
 
-def _numbers(column: Column, cells: Sequence[Cell], metrics: Metrics) -> Extent:
+def _is_bracketed(cells: Sequence[Cell]) -> bool:
+    first = next((cell.text for cell in cells if cell.text), "")
+    return isinstance(first, str) and first.startswith("(")
+
+
+def _numbers(column: Column, cells: Sequence[Cell], metrics: Metrics, hang: float) -> Extent:
     before = after = words = 0.0
     for cell in cells:
         halves = metrics.halves(cell.text, cell.failed) if isinstance(cell.text, str) else None
         if halves is None:
             words = max(words, metrics.line_width(cell_runs(cell)))
             continue
-        mark = max(0, metrics.line_width(mark_runs(cell.mark, cell.failed)) - _HANG) if cell.mark else 0
+        mark = max(0, metrics.line_width(mark_runs(cell.mark, cell.failed)) - hang) if cell.mark else 0
         before, after = max(before, halves[0]), max(after, halves[1] + mark)
     heading = tuple(runs(column.heading))
     body = max(before + after, words)
     least = max(body, min(metrics.widest(heading, 0), _LONGEST_WORD))
     most = max(least, min(metrics.widest(heading, _WIDEST_HEADING), _LONGEST_WORD))
-    first = next((cell.text for cell in cells if cell.text), "")
-    return Extent(least, most, body, before, after, isinstance(first, str) and first.startswith("("))
+    return Extent(least, most, body, before, after, _is_bracketed(cells))
 
 
 def _text(column: Column, cells: Sequence[Cell], metrics: Metrics, among_numbers: bool) -> Extent:

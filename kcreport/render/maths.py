@@ -1,6 +1,7 @@
 """TeX as SVG outlines, measured so that it can stand on the baseline of the text."""
 
 import json
+import re
 import warnings
 from dataclasses import dataclass
 from functools import lru_cache
@@ -13,6 +14,8 @@ from kcreport.diagnostics import Place, fault
 _SIZE = 20
 # STIX Two Math has taller letters than STIX General, which shows within a line of text.
 _IN_TEXT = 0.96
+# Sums, products and integrals. ziamath makes brackets around one that may stretch about 200 em high.
+_LARGE_OPERATOR = re.compile("<mo>(&#x0(?:220F|221[01]|222[B-F]|223[0-3]|22C[0-3]|2A0[0-6]);)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,12 +45,14 @@ def _typeset(tex: str, display: bool, place: Place | None) -> bytes:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         import ziamath
+        from ziamath.tex import tex2mml
 
         # Plain paths: symbols would need ids, which must not repeat within a page.
         usual = ziamath.config.svg2, ziamath.config.precision
         ziamath.config.svg2, ziamath.config.precision = False, 2
         try:
-            maths = ziamath.Latex(tex, size=_SIZE, inline=not display, margin=0.6)
+            mathml = _LARGE_OPERATOR.sub(r'<mo stretchy="false">\1', tex2mml(tex, inline=not display))
+            maths = ziamath.Math(mathml, size=_SIZE, margin=0.6)
             svg = maths.svgxml()
         except Exception:  # Neither ziamath nor latex2mathml has one exception for bad TeX.
             raise fault(place, f'cannot typeset "{tex}"', "check its braces and the names of its commands") from None

@@ -10,7 +10,7 @@ from kcreport.folder import Folder
 from kcreport.model.table import Cell, Column, Group, Row, Table
 from kcreport.render.fit import fit_tables, text_area
 from kcreport.render.fonts import typefaces
-from kcreport.render.metrics import Metrics, Run, runs, whole_part
+from kcreport.render.metrics import Metrics, Run, cell_runs, runs, whole_part
 from kcreport.settings.appearance import Style
 from tests.support.documents import number_table, symbol, text_table
 
@@ -59,6 +59,14 @@ def test_a_large_matrix_is_turned_only_if_it_may_be():
     assert fitted(matrix).turned
     assert len(fitted(matrix).parts) == 3
     assert not fitted(replace(matrix, may_turn=False)).turned
+
+
+def test_marks_do_not_run_into_the_bracket_after_them():
+    cells = Cell("0,064", "*†", failed=True), Cell("(0,042)")
+    table = fitted(Table("", (), (), (Group((Column(()), Column(()))),), (Row(cells),)))
+    value, bracket = table.parts[0].slots
+    end = value.anchor + (METRICS.line_width(cell_runs(cells[0])) - METRICS.width("0", True)) * table.size
+    assert end < bracket.anchor - METRICS.width("(0") * table.size
 
 
 def test_long_text_is_wrapped_and_not_cut():

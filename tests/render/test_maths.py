@@ -15,6 +15,14 @@ def test_a_displayed_fraction_is_taller_than_one_in_the_text():
     assert formula(r"\frac{a}{b}", Cache(), display=True).height > formula(r"\frac{a}{b}", Cache()).height
 
 
+@pytest.mark.parametrize("operator", [r"\sum_j", r"\sum", r"\prod_{j=1}^n", r"\int_0^1", r"\oint", r"\bigcup_j"])
+@pytest.mark.parametrize("display", [False, True])
+def test_brackets_around_a_large_operator_are_about_as_high_as_it(operator, display):
+    inner = rf"\frac{{1}}{{N}} {operator} u_j"
+    bare, bracketed = (formula(tex, Cache(), display=display) for tex in (inner, rf"\left( {inner} \right)"))
+    assert bracketed.height < 1.6 * bare.height
+
+
 def test_a_cached_formula_is_the_same(tmp_path):
     assert formula("x^2", Cache(tmp_path)) == formula("x^2", Cache(tmp_path)) == formula("x^2", Cache())
 

@@ -20,7 +20,7 @@ from kcreport.model.document import (
     walk,
 )
 from kcreport.model.table import Table
-from kcreport.model.text import Math
+from kcreport.model.text import Math, plain
 from kcreport.render.context import Context
 from kcreport.render.fonts import typefaces
 from kcreport.render.html.inline import InlineWriter, attribute
@@ -101,7 +101,8 @@ class Writer(InlineWriter):
         known_by = attribute("id", heading.label) + attribute(
             "class", "appendix" * (heading.appendix and heading.level == 1)
         )
-        return f"<{tag}{known_by}>{shown}{self.text(heading.text)}</{tag}>"
+        bookmark = attribute("data-bookmark", f"{number} {plain(heading.text)}".strip())
+        return f"<{tag}{known_by}{bookmark}>{shown}{self.text(heading.text)}</{tag}>"
 
     def _equation(self, equation: Equation) -> str:
         maths = self.maths(Math(equation.tex, equation.place), display=True)

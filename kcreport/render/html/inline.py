@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from html import escape
-from urllib.parse import quote
 
 from kcreport.model.text import CrossReference, Footnote, Hyperlink, Inline, LabName, LineBreak, Math, Span, Text, plain
 from kcreport.render.context import Context
@@ -13,7 +12,7 @@ _SCHEMES = ("http://", "https://", "mailto:")
 
 
 def link_to(label: str) -> str:
-    return f'href="#{quote(label, safe=":")}"'
+    return f'href="#{escape(label)}"'
 
 
 def attribute(name: str, value: str) -> str:

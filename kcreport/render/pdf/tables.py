@@ -57,7 +57,7 @@ class PrintedTable:
             for n, run in enumerate(runs)
         )
         body = "".join(f'<tr><td class="rows">{strip}</td></tr>' for strip in strips)
-        return self._long(setting.part, "strips", 1, "", f'<tr><td class="rows">{heading}</td></tr>', body, notes)
+        return self._long("strips", 1, "", f'<tr><td class="rows">{heading}</td></tr>', body, notes)
 
     def _image(self, strip: Strip, classes: str) -> str:
         return f'<img class="{classes}" src="{self.store.add_painter(strip)}">'
@@ -80,25 +80,26 @@ class PrintedTable:
             return "n" if align == "number" else align, padding
 
         cells = Cells(self.writer, self.table, part.groups, part.columns, placing)
-        widths = "".join(f'<col style="width:{width:.2f}pt">' for width in part.widths)
+        widths = "".join(f'<col style="width:{100 * width / part.width:.3f}%">' for width in part.widths)
         if part.short:
             content = f"{widths}<thead>{cells.head()}</thead><tbody>{cells.rows()}</tbody>"
-            return f"<table {self._measure(part)}>{content}</table>{notes}"
-        return self._long(part, "", len(part.columns), widths, cells.head(), cells.rows(), notes)
+            return f"<table {self._type}>{content}</table>{notes}"
+        return self._long("", len(part.columns), widths, cells.head(), cells.rows(), notes)
 
-    def _long(self, part: Part, kind: str, span: int, widths: str, head: str, body: str, notes: str) -> str:
+    def _long(self, kind: str, span: int, widths: str, head: str, body: str, notes: str) -> str:
         """A table that may run over pages, with its head and its notes on each."""
         continued = f'<tr class="continued"><td colspan="{span}"><div>{self.continued}</div></td></tr>'
         # WeasyPrint would drop a foot that is too tall for the page.
         repeated = sum(len(plain(note)) + 100 for note in self.table.notes) < _LONGEST_REPEATED_NOTES
         return (
-            f'<table class="long {kind}" {self._measure(part)}>{widths}<thead>{continued}{head}</thead>'
+            f'<table class="long {kind}" {self._type}>{widths}<thead>{continued}{head}</thead>'
             f'<tbody>{body}</tbody><tfoot><tr><td colspan="{span}">{notes * repeated}</td></tr></tfoot></table>'
             f"{'' if repeated else notes}"
         )
 
-    def _measure(self, part: Part) -> str:
-        return f'style="width:{part.width:.2f}pt;font-size:{self.fitted.size:.2f}pt"'
+    @property
+    def _type(self) -> str:
+        return f'style="font-size:{self.fitted.size:.2f}pt"'
 
 
 def _runs_of(rows: Sequence[Row]) -> Iterator[Sequence[Row]]:

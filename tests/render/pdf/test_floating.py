@@ -36,13 +36,13 @@ def test_a_figure_stays_after_its_colon_and_before_an_appendix(tmp_path):
 
 def test_a_graph_that_nearly_fits_is_shrunk(tmp_path):
     figure = graph(1)
-    figure = replace(figure, content=replace(figure.content, panels=figure.content.panels * 3))
+    figure = replace(figure, content=replace(figure.content, panels=figure.content.panels * 2))
 
     def set_after(lines):
         pdf = pdf_of(tmp_path, *[Paragraph(("Line",))] * lines, figure)
         page = pdf.page_of("fig:1")
         return page, round(pdf.pages[page - 1].search("Lab N")[0]["chars"][0]["size"], 1)
 
-    (_, full), *others = map(set_after, (0, 4, 6, 8, 20))
+    (_, full), *others = map(set_after, (1, 6, 8, 10, 20))
     assert any(page == 1 and 0.8 * full < size < full for page, size in others)
     assert others[-1] == (2, full)

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import pytest
 
-from kcreport.model.document import Byline, Figure, Paragraph
+from kcreport.model.document import Byline, Figure, Heading, Paragraph
+from kcreport.model.text import Footnote
 from kcreport.render.fonts import code_typeface
 from kcreport.render.pdf import render_pdf
 from kcreport.resources import TEMPLATES
@@ -137,6 +138,13 @@ def test_a_title_is_not_broken_between_a_number_and_its_unit(tmp_path):
     pdf = pdf_of(document_of(cover=cover, abstract=(Paragraph(("Short.",)),)), tmp_path)
     assert "\nNegative gauge pressure, \n−950 hPa to 0 hPa\n" in pdf.texts[0]
     assert "Abstract" in pdf.texts[1]
+
+
+def test_a_label_in_any_script_and_a_heading_with_a_footnote(tmp_path):
+    heading = Heading(1, ("Größe", Footnote(("A note.",), 1)), "sec:größe", number="1")
+    pdf = pdf_of(document_of(heading), tmp_path)
+    assert "1Größe3" in squeezed(pdf.texts[1]).replace(".", "")
+    assert pdf.bookmarks()[-1] == (1, "1 Größe", 3)
 
 
 def test_thirty_authors_fit_on_the_cover(tmp_path):

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from kcreport.model.document import PageBreak, Paragraph
+from kcreport.model.document import Listing, PageBreak, Paragraph
 from kcreport.model.table import Column
 from kcreport.model.text import Footnote, Math
 from kcreport.render.pdf import render_pdf
@@ -98,6 +98,11 @@ def test_a_line_end_within_a_cell_loses_nothing(tmp_path):
     cells = table.rows[0].cells
     row = table.rows[0]._replace(cells=(cells[0], cells[1]._replace(text="up\r\nthen\tdown"), *cells[2:]))
     assert "10 up then down" in pdf_of(tmp_path, replace(table, rows=(row,))).text
+
+
+@painted_or_in_cells
+def test_a_wide_table_within_a_list_stays_on_the_page(tmp_path, in_cells):
+    assert "Table 1." in pdf_of(tmp_path, Listing(((shaped(number_table(1, rows=2, groups=5), in_cells),),))).text
 
 
 def test_a_table_without_rows_or_headings_is_no_fault(tmp_path):
