@@ -24,8 +24,7 @@ def method_text(comparison: Comparison, evaluation: Evaluation, voice: Voice, pr
     variant = w.settings.variant[0] if prefix and len(w.settings.variant) == 1 else None
     opening = _variant_results(w, variant) if variant else []
     if variant and not variant.reference:
-        same = w.paragraph("These values were evaluated by the same method as the main results.")
-        return (*opening, same, *([] if method == "link" else contributors(w)))
+        return (*opening, *([] if method == "link" else contributors(w)))
     if method == "link":
         basis = w.section("link", w.say("Link"), link(w) + correlations(w))
         unilateral, mutual = linked_equivalence(w), linked_pairs(w)
@@ -70,10 +69,11 @@ def _given(w: Writer) -> list[Block]:
 
 
 def _variant_results(w: Writer, variant: Variant) -> list[Block]:
+    same = () if variant.reference else w.say("These values were evaluated by the same method as the main results.")
     if variant.fit:
         return [
             w.paragraph("For this evaluation each value was computed from the laboratory's own fitted parameters, as"),
             fit_equation(w, variant.fit),
-            w.paragraph("The uncertainties are those that the laboratory reported at each point."),
+            *joined(w.say("The uncertainties are those that the laboratory reported at each point."), same),
         ]
-    return [w.paragraph("This evaluation rests on a further set of results.")] if variant.file else []
+    return joined(w.say("This evaluation rests on a further set of results.") if variant.file else (), same)
