@@ -19,7 +19,7 @@ _CODE_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257", "cp1251", "cp1253")
 _WORD = re.compile(rb"[A-Za-z\x80-\x9f\xa1-\xff]+")
 _GREEK_OR_CYRILLIC = "[\u0370-\u052f]"
 _UNLIKELY = re.compile(
-    rf"[A-Za-z]{_GREEK_OR_CYRILLIC}|{_GREEK_OR_CYRILLIC}[A-Za-z]|[À-ÖØ-öø-ž]{{4}}|[˛˘ˇ˙˝¸¨¯¤¦¬¶]|mł$|[¹²³¼½¾£¥¿][a-z]"
+    rf"[A-Za-z]{_GREEK_OR_CYRILLIC}|{_GREEK_OR_CYRILLIC}[A-Za-z]|[À-ÖØ-öø-ž]{{4}}|[˛˘ˇ˙˝¸¨¯¤¦¬¶]|mł$|[¹²³¼½¾£¥¿][a-z]|ƒ"
 )
 _SAVE_AS_UTF8 = "save the file as UTF-8"
 
@@ -82,18 +82,29 @@ def _guessed(content: bytes, file: str, expected: str, hint: str) -> Decoded:
     readings = {page: [word.decode(page, "replace") for word in words] for page in _CODE_PAGES}
     likely = [page for page in _CODE_PAGES if not any(map(_is_unlikely, readings[page]))]
     if not likely:
-        line = content.count(b"\n", 0, content.find(words[0])) + 1
-        raise fault(Place(file, line), "the encoding is neither Unicode nor a European Windows code page", hint)
+        message = "the encoding is neither Unicode nor a European Windows code page"
+        raise fault(_place_of(words[0], content, file), message, hint)
     known = {page: sum(word in expected for word in readings[page]) for page in likely}
     page, *rivals = [page for page in likely if known[page] == max(known.values())]
     text = _as_stated(content, file, page)
     for rival in rivals:
         for word, ours, theirs in zip(words, readings[page], readings[rival], strict=True):
             if ours != theirs:
-                place = Place(file, content.count(b"\n", 0, content.find(word)) + 1)
-                message = f'the encoding was taken to be {page}, which gives "{ours}"; {rival} would give "{theirs}"'
-                return Decoded(text, Diagnostic(place, message, hint, "warning"))
+                guess = f'{page}, which gives "{ours}"; {rival} would give "{theirs}"'
+                return Decoded(text, _doubt(content, file, word, guess, hint))
+    # Chinese, Japanese or Korean text can pass for a run of European letters and signs.
+    for word, ours in zip(words, readings[page], strict=True):
+        if re.search(rb"[\x80-\xff]{4}", word) and ours not in expected:
+            return Decoded(text, _doubt(content, file, word, f'{page}, which gives "{ours}"', hint))
     return Decoded(text)
+
+
+def _doubt(content: bytes, file: str, word: bytes, guess: str, hint: str) -> Diagnostic:
+    return Diagnostic(_place_of(word, content, file), f"the encoding was taken to be {guess}", hint, "warning")
+
+
+def _place_of(word: bytes, content: bytes, file: str) -> Place:
+    return Place(file, content.count(b"\n", 0, content.find(word)) + 1)
 
 
 def _is_unlikely(word: str) -> bool:

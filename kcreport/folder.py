@@ -2,6 +2,7 @@
 
 import os
 import posixpath
+import re
 import stat
 import unicodedata
 from fnmatch import fnmatchcase
@@ -12,6 +13,9 @@ from kcreport.diagnostics import Diagnostic, InputError, Place, did_you_mean, fa
 from kcreport.encoding import decode
 
 _DEEPEST = 20
+# Pasted text brings them along, and no output format can hold them.
+_CONTROLS = re.compile(r"\x1b\[[0-9;]*m|[\x01-\x08\x0e-\x1f\x7f-\x9f]")
+_BREAKS = str.maketrans("\v\f", "  ")
 
 
 class Folder:
@@ -77,7 +81,7 @@ class Folder:
             )
         if warning and warning not in self.warnings:
             self.warnings.append(warning)
-        return unicodedata.normalize("NFC", text)
+        return unicodedata.normalize("NFC", _CONTROLS.sub("", text.translate(_BREAKS)))
 
     def _content(self, path: Path, name: str, place: Place) -> bytes:
         status = path.stat()

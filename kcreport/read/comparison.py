@@ -1,7 +1,6 @@
 """The whole folder: settings, changes, results, and every table that they name."""
 
 import re
-from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
@@ -12,7 +11,7 @@ from kcreport.model.comparison import Comparison, Key, Result, SideTable
 from kcreport.model.points import Axis
 from kcreport.read.references import Measured, column_faults, reference_faults, settings_faults
 from kcreport.read.reported import Reported, ResultReader
-from kcreport.read.results import declared_axes, typed_axis
+from kcreport.read.results import check_size, declared_axes, typed_axis
 from kcreport.read.settings import read_changes, read_settings
 from kcreport.read.side import read_side_table
 from kcreport.read.sources import default_files
@@ -69,12 +68,10 @@ def _with_tables(
     comparison = replace(comparison, axes=main.axes, results=main.results, point_order=main.points)
     if given and not main.results:
         comparison = replace(comparison, axes=_computed_axes(comparison, folder))
-    _check_size(comparison, main.results)
 
     reader = ResultReader(comparison, folder, faults)
     others = {name: reader.other(name, key, lab) for name, key, lab in _result_files(comparison)}
-    for other in others.values():
-        _check_size(comparison, other.results)
+    _check_draws(comparison, max((one.results for one in (main, *others.values())), key=len))
     tables = _side_tables(comparison, folder, faults)
     files = {name: other.results for name, other in others.items()}
     comparison = replace(comparison, result_files=files, side_tables=tables)
@@ -154,26 +151,15 @@ def _measured(comparison: Comparison) -> list[Measured]:
         records = [one for one in computed.records if len(one.at) == len(comparison.axes)]
         points = [tuple(one.at[axis.column] for axis in comparison.axes) for one in records]
         own = [Measured(one.entry, point) for one, point in zip(records, points, strict=True) if one.entry]
-        _check_counts(own, Place(_COMPUTED_DOE))
+        check_size(own, Place(_COMPUTED_DOE))
         measured += own
     return list(dict.fromkeys(measured))
 
 
-def _check_size(comparison: Comparison, results: Sequence[Result]) -> None:
-    if not results:
-        return
-    place = Place(results[0].place.file) if results[0].place else None
-    _check_counts(list({Measured(result.entry, result.point) for result in results}), place)
+def _check_draws(comparison: Comparison, results: Sequence[Result]) -> None:
     references = [comparison.settings.reference, *filter(None, (one.reference for one in comparison.settings.variant))]
     for reference in references:
         choices: list[Reference | Override] = [reference, *reference.override]
         if any(one.method == "monte-carlo-median" or "trials" in one.model_fields_set for one in choices):
             trials = max(one.trials or 0 for one in choices)
             limits.DRAWS.check(trials * len(results), comparison.place("reference", "trials"), "take fewer trials")
-
-
-def _check_counts(measured: Sequence[Measured], place: Place | None) -> None:
-    at_point = Counter(one.point for one in measured)
-    limits.LABORATORIES.check(len({one.entry.lab for one in measured}), place)
-    limits.POINTS.check(len(at_point), place, "are the axes the nominal points, and not the measured ones?")
-    limits.PAIRS.check(sum(count * (count - 1) for count in at_point.values()), place, "split the comparison")

@@ -86,13 +86,13 @@ class Dialect:
 
     def on_axis(self, field: Field, axis: Axis) -> Decimal:
         """A number in the axis's unit. The cell may repeat the unit, as the header of a matrix does."""
-        heading, unit = field.column.heading, field.column.heading.unit
+        unit = field.column.heading.unit
         found = None if numeral(field.text) else re.fullmatch(r"(.*[\d.]) ?([^\d\s].*)", field.text[:200])
         if found and axis.unit and conversion(found[2], axis.unit) is not None:
             field, unit = field._replace(text=found[1]), found[2]
         number = self.quantity(field)[0] if axis.unit.startswith("%") else self.number(field)
         power = conversion(unit, axis.unit) if unit and axis.unit else 0
-        if power is None and not heading.is_vouched_for:
+        if power is None:
             message = f'the header gives the unit "{unit}", but the axis "{axis.column}" is in "{axis.unit}"'
             raise fault(field.column.place, message, "make the two agree; only decimal prefixes are converted")
         return (_SHOWN.plus(number) if isinstance(field.text, Stored) else number).scaleb(power or 0, EXACT)

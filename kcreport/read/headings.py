@@ -7,7 +7,6 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from kcreport.model.points import Axis
-from kcreport.read.grid import Stored
 from kcreport.read.units import is_unit, same_unit
 
 # Says neither standard nor expanded; only a coverage factor beside it makes it usable.
@@ -32,6 +31,10 @@ _BRACKETS = re.compile(r"\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\]]*)\])")
 _COVERAGE = re.compile(r"(?:\b(?:at|for|with) )?(?<![^\W_])k ?= ?([0-9]{1,2}(?:[.,][0-9]+)?)", re.IGNORECASE)
 _RELATIVE = re.compile(r"(?<![^\W_])rel(?:ative|\.)?(?![^\W_])|(?<=^u)_?r(?:el)?(?![^\W_])", re.IGNORECASE)
 _PROBABILITY = re.compile(r"(?:p ?= ?)?(?<![0-9.])(?:68|95|99)(?:[.,][0-9]+)? ?%", re.IGNORECASE)
+# Whatever else stands in brackets is taken for a unit, and has to fit.
+_REMARK = re.compile(
+    r"\((?:mean|average|corrected|abs\.?|absolute|measured|reported|nominal|gauge|final)\)", re.IGNORECASE
+)
 _ARGUMENT = r"(?<=[uU])\((?:[xXdDy]_?(?:i|ij|j)?|{})\)"
 
 
@@ -45,11 +48,6 @@ class Heading(NamedTuple):
     unit: str = ""
     k: Decimal | None = None
     relative: bool = False
-
-    @property
-    def is_vouched_for(self) -> bool:
-        """Whether the pilot mapped this header, and what follows its name is a remark rather than a unit."""
-        return self.rank == 0 and not is_unit(self.unit) and not is_unit(self.unit.capitalize())
 
 
 class Vocabulary:
@@ -74,6 +72,7 @@ class Vocabulary:
         self._argument = re.compile(_ARGUMENT.format(re.escape(symbol)))
         synonyms = {name: role for role in self.roles for name in _SYNONYMS.get(role, "").split(", ")}
         synonyms |= {f"{name}_{end}": name for name in ("u", "U") for end in ("c", "i", "x") if name in self.roles}
+        synonyms |= {"U95": "U"} | {axis.symbol: axis.column for axis in axes if folded(axis.symbol) != "x"}
         synonyms |= dict.fromkeys(value_names, "value") | {axis.name: axis.column for axis in axes}
         self._known = {folded(name): (role, 2) for name, role in synonyms.items() if folded(name)}
         self._known |= {folded(role): (role, 2 if role == UNCERTAINTY else 1) for role in self.roles}
@@ -85,10 +84,10 @@ class Vocabulary:
         return ("lab", "run", "cycle", "loop", *self.axes)
 
     def ignores(self, text: str) -> bool:
-        return folded(text) in self._ignored or folded(self._parsed(text).name) in self._ignored
+        return bool(self._ignored) and not self._ignored.isdisjoint(map(folded, (text, self._parsed(text[:200]).name)))
 
     def heading(self, text: str) -> Heading:
-        if isinstance(text, Stored) or len(text) > 200:
+        if len(text) > 200 or not any(map(str.isalpha, text)):
             return Heading(text)
         if text not in self._headings:
             self._headings[text] = self._recognised(text)
@@ -120,10 +119,14 @@ class Vocabulary:
 
     def _parsed(self, text: str, *, maybe_relative: bool = True) -> Heading:
         coverage = _COVERAGE.search(text)
-        rest = _PROBABILITY.sub("", _COVERAGE.sub("", self._argument.sub("", text)))
+        rest = _PROBABILITY.sub("", _COVERAGE.sub("", self._argument.sub("", _REMARK.sub("", text))))
         rest, relative = _RELATIVE.subn("", rest) if maybe_relative else (rest, 0)
         units = [(round_ or square).strip(" ,;") for round_, square in _BRACKETS.findall(rest)]
-        name, *after = re.split(r"\s*/\s*| in (?!ref|kcrv)|, ", _BRACKETS.sub("", rest).strip(" ,;:*_"), maxsplit=1)
+        name, *after = re.split(
+            r"\s*/\s*| in (?!ref|kcrv)|, |\s*(?=[×*·] ?10)| (?=x ?10)",
+            _BRACKETS.sub("", rest).strip(" ,;:*_#"),
+            maxsplit=1,
+        )
         if not after and (suffix := re.fullmatch(r"(.+?)(?:[ _]+([^ _]{2,})|[ _]*([%‰]))", name)):
             unit = suffix[2] or suffix[3]
             if folded(name) not in self._known and (is_unit(unit) or any(same_unit(unit, one) for one in self._units)):

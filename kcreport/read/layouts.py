@@ -2,21 +2,20 @@
 
 from collections import Counter
 from dataclasses import replace
+from itertools import islice
 
 from kcreport.diagnostics import Diagnostics, fault
 from kcreport.read.grid import Grid, filled
 from kcreport.read.headings import UNCERTAINTIES, Heading, Vocabulary
-from kcreport.read.table import VALUES, Series, Table, body_rows, by_role, header_columns, with_units
+from kcreport.read.table import VALUES, Series, Table, body_rows, by_role, header_columns, leading_rows, with_units
 from kcreport.read.wide import matrix_table, wide_table
-
-_TITLE_ROWS = 50
 
 
 def find_table(grid: Grid, vocabulary: Vocabulary, faults: Diagnostics) -> Table:
     if not grid.rows:
         raise fault(grid.place(), "the table is empty", "it needs a header, and a row for each result")
     best, most = None, 1
-    for row in range(min(len(grid.rows), _TITLE_ROWS)):
+    for row in leading_rows(grid):
         if wide := wide_table(grid, row, vocabulary, faults):
             return wide
         roles = _roles(grid, row, vocabulary)
@@ -37,14 +36,14 @@ def long_table(grid: Grid, row: int, vocabulary: Vocabulary, faults: Diagnostics
 
 def first_full_row(grid: Grid) -> int:
     """Titles are narrower than the table."""
-    extents = [filled(row)[-1] for row in grid.rows[: 4 * _TITLE_ROWS]]
+    extents = [filled(row)[-1] for row in grid.rows[:200]]
     usual = max(Counter(extent for extent in extents if extent or not any(extents)).items(), key=lambda n: n[::-1])[0]
     return next(row for row, extent in enumerate(extents) if extent >= usual)
 
 
 def has_results(grid: Grid, vocabulary: Vocabulary) -> bool:
     """Whether a sheet has a header with a value and an uncertainty."""
-    rows = range(min(len(grid.rows), _TITLE_ROWS))
+    rows = leading_rows(grid)
     return any(
         (roles := _roles(grid, row, vocabulary)) & {*VALUES} and roles & {*UNCERTAINTIES} for row in rows
     ) or bool(_stacked(grid, vocabulary))
@@ -61,7 +60,7 @@ def separate_matrices(grids: list[Grid], vocabulary: Vocabulary, faults: Diagnos
 
 def _stacked(grid: Grid, vocabulary: Vocabulary) -> list[tuple[Heading, Grid]]:
     alone = ((row, vocabulary.heading(max(cells))) for row, cells in enumerate(grid.rows) if len(filled(cells)) == 1)
-    titles = {row: title for row, title in alone if title.role in ("value", *UNCERTAINTIES, "k")}
+    titles = {row: title for row, title in islice(alone, 2000) if title.role in ("value", *UNCERTAINTIES, "k")}
     if not _complete(list(titles.values())):
         return []
     spans = [slice(start + 1, end) for start, end in zip(titles, [*list(titles)[1:], len(grid.rows)], strict=True)]

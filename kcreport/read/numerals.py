@@ -73,6 +73,8 @@ def decimal_signs(texts: Iterable[str]) -> dict[str, str]:
     """
     decimal, grouping = set(), set()
     for text in texts:
+        if "." in decimal and "," not in text and text.count(".") < 2:
+            continue
         if (found := numeral(text)) and len(found.readings) == 1:
             [sign] = found.readings
             decimal.add(sign)
@@ -83,6 +85,12 @@ def decimal_signs(texts: Iterable[str]) -> dict[str, str]:
         for mark, other in _OTHER.items()
         if (mark in decimal) != (mark in grouping)
     }
+
+
+def meaning(text: str) -> object:
+    """Equal for two spellings of one number, before the decimal sign is settled."""
+    found = numeral(text)
+    return frozenset(found.readings.values()) if found else text
 
 
 def half_unit(number: Decimal) -> Decimal:

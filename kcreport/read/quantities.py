@@ -17,7 +17,6 @@ from kcreport.read.units import conversion, fraction, same_unit
 from kcreport.settings.input import Input
 
 _QUOTIENT = Context(prec=34)
-_UNIT_HINT = "make the two agree; only decimal prefixes are converted"
 _K_HINT = "add a column k, or set k under [input], as in k = 2"
 
 
@@ -114,7 +113,7 @@ class Quantities:
         powers.discard(None)
         if len(powers) > 1:
             raise fault(field.place, "the cell, its header and input.relative do not agree on the unit")
-        if heading.unit and fraction(heading.unit) is None and not heading.is_vouched_for:
+        if heading.unit and fraction(heading.unit) is None:
             if powers or heading.relative:
                 raise fault(field.column.place, f'a relative uncertainty cannot be in "{heading.unit}"')
             return None
@@ -145,9 +144,9 @@ class Quantities:
     def _power(self, field: Field, wanted: str) -> int:
         heading = field.column.heading
         power = conversion(heading.unit, wanted or "1") if heading.unit else 0
-        if power is None and not heading.is_vouched_for:
+        if power is None:
             ours = f'is in "{self.unit}"' if self.unit else "has no unit"
-            hint = f'{_UNIT_HINT}. If it is no unit, set input.columns.{heading.role} = "{heading.text}"'
+            hint = "make the two agree; only decimal prefixes are converted"
             raise fault(
                 field.column.place, f'the header gives the unit "{heading.unit}", but the measurand {ours}', hint
             )

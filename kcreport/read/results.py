@@ -1,15 +1,14 @@
 """From rows of cells to results."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import NamedTuple
 
 from kcreport import limits
-from kcreport.diagnostics import Diagnostic, Diagnostics, InputError, fault
+from kcreport.diagnostics import Diagnostic, Diagnostics, InputError, Place, fault
 from kcreport.model.comparison import Result
 from kcreport.model.points import Axis, Entry, Point
 from kcreport.read.fields import Dialect
@@ -51,27 +50,25 @@ def typed_axis(axis: Axis, texts: Iterable[str]) -> Axis:
 def read_results(rows: Sequence[Row], quantities: Quantities, faults: Diagnostics, *, binding: bool) -> Results:
     """`binding`: whether the decimal sign of the settings was stated for this very file."""
     measured = [row for row in rows if not is_unmeasured(row)]
-    if measured:
-        _check_size(measured)
+    place = Place(rows[0]["value"].column.grid.file) if rows else None
+    limits.RESULTS.check(len(measured), place)
     reader = _Reader(quantities, _dialects(rows, quantities, binding), faults)
+    points = {id(row): point for row in rows if (point := reader.readable_point(row)) is not None}
+    entries = {id(row): Entry(row["lab"].text, row["run"].text if "run" in row else "") for row in measured}
+    check_size({(entry, points[key]) for key, entry in entries.items() if key in points}, place)
     read = []
-    points: dict[Point, None] = {}
-    for row in rows:
-        if is_unmeasured(row):
-            with suppress(InputError):
-                points[reader.point(row)] = None
-            continue
+    for row in measured:
         with faults.collecting():
             read.append(Read(reader.result(row), row))
-            points[read[-1].result.point] = None
     reader.check_relative()
-    return Results(read, tuple(points))
+    return Results(read, tuple(dict.fromkeys(points.values())))
 
 
-def _check_size(rows: Sequence[Row]) -> None:
-    place = replace(rows[0]["value"].column.grid.place(), sheet=None)
-    limits.RESULTS.check(len(rows), place)
-    limits.LABORATORIES.check(len({row["lab"].text for row in rows}), place)
+def check_size(measured: Collection[tuple[Entry, Point]], place: Place | None) -> None:
+    at_point = Counter(point for _, point in measured)
+    limits.LABORATORIES.check(len({entry.lab for entry, _ in measured}), place)
+    limits.POINTS.check(len(at_point), place, "do the axes hold the nominal points, and not the measured ones?")
+    limits.PAIRS.check(sum(count * (count - 1) for count in at_point.values()), place, "split the comparison")
 
 
 def _dialects(rows: Sequence[Row], quantities: Quantities, binding: bool) -> dict[Grid, Dialect]:
@@ -99,12 +96,18 @@ class _Reader:
         self._relative: list[tuple[Decimal, Row]] = []
         self._values: dict[tuple[object, ...], str] = {}
 
+    def readable_point(self, row: Row) -> Point | None:
+        try:
+            return self.point(row)
+        except InputError:
+            return None
+
     def point(self, row: Row) -> Point:
         texts = []
         faults: list[Diagnostic] = []
         for axis in self._axes:
             field = row[axis.column]
-            key = field.column.grid, field.column.heading, axis.column, field.text, type(field.text)
+            key = field.column.grid, field.column.position, axis.column, field.text, type(field.text)
             try:
                 if key not in self._values:
                     self._values[key] = self.dialects[row["value"].column.grid].axis_value(field, axis)

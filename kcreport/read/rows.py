@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from kcreport.diagnostics import Diagnostic, Diagnostics, did_you_mean
 from kcreport.read.grid import column_letters, is_absent, quoted
 from kcreport.read.headings import UNCERTAINTIES, Vocabulary
-from kcreport.read.numerals import numeral
+from kcreport.read.numerals import meaning
 from kcreport.read.sources import Source
 from kcreport.read.table import Row, Table
 
@@ -69,7 +69,8 @@ def _joined(matrices: Source, vocabulary: Vocabulary, faults: Diagnostics) -> li
     roles = set()
     for table in matrices:
         for row in table.rows():
-            key = tuple(_meaning(row, role, vocabulary) for role in vocabulary.keys if role in row)
+            names = (row[role].text for role in vocabulary.keys if role in row and role not in vocabulary.axes)
+            key = (*names, *(meaning(row[axis].text) for axis in vocabulary.axes))
             for role in row.keys() - vocabulary.keys:
                 roles.add(role)
                 if role in joined.get(key, ()) and not is_absent(row[role].text):
@@ -81,8 +82,3 @@ def _joined(matrices: Source, vocabulary: Vocabulary, faults: Diagnostics) -> li
                 message = f"the other matrix has no cell for {quoted(row['lab'].text)} at this point"
                 faults.error(field.place, message, "give both matrices the same laboratories and points")
     return [row for row in joined.values() if not roles - row.keys() - {"k"}]
-
-
-def _meaning(row: Row, role: str, vocabulary: Vocabulary) -> object:
-    found = numeral(row[role].text) if role in vocabulary.axes else None
-    return frozenset(found.readings.values()) if found else row[role].text

@@ -6,7 +6,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from kcreport import limits
-from kcreport.diagnostics import Diagnostics, Place, fault
+from kcreport.diagnostics import Diagnostics, InputError, Place, fault
 from kcreport.folder import Folder
 from kcreport.model.comparison import Record, SideTable
 from kcreport.model.points import Axis, Entry
@@ -123,17 +123,19 @@ class _Reader:
         self._k = columns["U"].heading.k if "U" in columns and "k" not in columns and not shown else None
         self.columns = (*(self._headers.get(name, name) for name in texts), *(["k"] if self._k else []))
         self._readers = {name: self._reader(name) for name in texts}
-        self._known: dict[tuple[str, int, str, type], _Cell] = {}
+        self._known: dict[tuple[str, int, str, type], str] = {}
 
     def record(self, row: Row) -> Record | None:
         cells: dict[str, _Cell] = dict.fromkeys(self._readers)
         for name, field in row.items():
-            with self._faults.collecting():
+            try:
                 cells[name] = self._readers[name](field)
+            except InputError as error:
+                self._faults.extend(error.diagnostics)
         if all(cell is None for cell in cells.values()):
             return None
         entry = Entry(str(cells["lab"]), str(cells.get("run") or "")) if cells.get("lab") else None
-        at = {name: text for name in self._axes if (text := self._at(row[name], self._axes[name], cells[name]))}
+        at = {name: text for name, axis in self._axes.items() if (text := self._at(row[name], axis, cells[name]))}
         last = next(reversed(row.values()))
         place = last.column.grid.place(last.row)
         shown = {self._headers.get(name, name): cell for name, cell in cells.items()}
@@ -165,8 +167,10 @@ class _Reader:
             return field.text
         key = axis.column, field.column.position, field.text, type(field.text)
         if key not in self._known:
-            self._known[key] = self._dialect.axis_value(field, axis)
-        return str(self._known[key])
+            self._known[key] = field.text
+            with self._faults.collecting():
+                self._known[key] = self._dialect.axis_value(field, axis)
+        return self._known[key]
 
     def _measure(self, field: Field) -> _Cell:
         heading = field.column.heading

@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import Literal, NamedTuple
 
+from kcreport import limits
 from kcreport.diagnostics import Diagnostics, Place
 from kcreport.read.grid import Grid, filled, is_absent, quoted
 from kcreport.read.headings import UNCERTAINTIES, Heading, Vocabulary
@@ -66,6 +68,12 @@ class Table:
                 yield series.fixed | {role: column.at(row) for role, column in series.columns.items()}
 
 
+def leading_rows(grid: Grid) -> range:
+    """The rows in which to look for a header."""
+    cells = accumulate(len(filled(row)) for row in grid.rows[:50])
+    return range(sum(count <= 3 * limits.COLUMNS.most for count in cells))
+
+
 def header_columns(grid: Grid, row: int, vocabulary: Vocabulary) -> list[Column]:
     return [Column(grid, index, vocabulary.heading(grid.text(row, index)), row) for index in filled(grid.rows[row])]
 
@@ -96,7 +104,7 @@ def with_units(columns: Sequence[Column], row: int, vocabulary: Vocabulary) -> l
     measures = [column.at(row).text for column in columns if column.heading.role in MEASURES]
     units = [text for text in measures if not is_absent(text) and text != "1"]
     lab = texts.get("lab", "").lower()
-    if not units or not (is_absent(lab) or lab.startswith("unit")) or not all(map(_may_be_unit, units)):
+    if not units or (lab.strip("-–—") and not lab.startswith("unit")) or not all(map(_may_be_unit, units)):
         return None
     if any(numeral(texts.get(axis, "")) for axis in vocabulary.axes):
         return None

@@ -11,7 +11,8 @@ from kcreport.diagnostics import Diagnostics, InputError, Place, fault
 from kcreport.folder import Folder
 from kcreport.model.comparison import Key
 
-_STRING = r'''"""(?:\\.|[^\\])*?"{3,5}|"(?:\\.|[^"\\\n])*"|''' + r"'''.*?'{3,5}|'[^'\n]*'"
+# A string without an end matches too, or each of its quotes would start another search.
+_STRING = r'''"""(?:\\.|[^\\])*?(?:"{3,5}|\\?\Z)|"(?:\\.|[^"\\\n])*+"?|''' + r"'''.*?(?:'{3,5}|\Z)|'[^'\n]*+'?"
 _TOKEN = re.compile(rf"{_STRING}|#[^\n]*|[\[\]{{}},=\n]|[^\s\[\]{{}},=#\"']+", re.DOTALL)
 _ODD_SPACE = re.compile(rf"({_STRING}|#[^\n]*)|[\u00a0\u2000-\u200b\u202f\u3000\ufeff]", re.DOTALL)
 _BACKSLASH_HINT = "put text with backslashes between single quotes, as in '\\beta' or 'data\\results.csv'"
@@ -37,7 +38,7 @@ def read_toml(folder: Folder, name: str) -> Document:
     limits.SETTINGS_BYTES.check(len(folder.read_bytes(name)), Place(name))
     # Text pasted from a web page or a word processor brings spaces that look like any other.
     text = _ODD_SPACE.sub(lambda match: match[1] or " ", folder.read_text(name))
-    if deep := re.search(r"(?m)^[ \t\[]*(?:[\w\"' -]+\.){50}", text):
+    if deep := re.search(r"(?m)^[ \t\[]*+(?:[\w\"' -]++\.){50}", text):
         raise fault(Place(name, text.count("\n", 0, deep.start()) + 1), "this key is nested too deeply")
     try:
         data = tomllib.loads(text, parse_float=Decimal)
@@ -58,7 +59,7 @@ def _syntax_fault(name: str, text: str, message: str) -> InputError:
     found = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)", message)
     number = min(int(found[1]), len(lines)) if found and found[1] else len(lines)
     message = message[: found.start()] if found else message
-    hint = next((hint for pattern, hint in _SYNTAX_HINTS if re.search(pattern, lines[number - 1])), None)
+    hint = next((hint for pattern, hint in _SYNTAX_HINTS if re.search(pattern, lines[number - 1][:300])), None)
     if re.search("twice|overwrite", message):
         hint = "a key or [table] may stand only once; a table that repeats has two brackets, as in [[axis]]"
     return fault(Place(name, number), f"this is not valid TOML: {message[:1].lower()}{message[1:]}", hint)

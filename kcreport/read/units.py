@@ -24,6 +24,9 @@ def conversion(given: str, wanted: str) -> int | None:
     if (ours := fraction(given)) is not None and (theirs := fraction(wanted)) is not None:
         # µg/g is not µmol/mol, but either may be called ppm.
         return None if _split(given) and _split(wanted) and _base(given) != _base(wanted) else ours - theirs
+    if scaled := re.fullmatch(r"(?:[×x] ?)?(?:1e|10)(-\d\d?) (.+)", _plain(given), re.IGNORECASE):
+        rest = conversion(scaled[2], wanted)
+        return None if rest is None else int(scaled[1]) + rest
     one, other = _split(given), _split(wanted)
     if _plain(given).casefold() == _plain(wanted).casefold():
         # "HPA" is hPa in capitals, but "MPA" and "MV" may be mega or milli.
@@ -53,11 +56,11 @@ def _base(unit: str) -> str:
 def _split(unit: str) -> tuple[int, str] | None:
     """The power of ten of the first prefix, and the unit without it: mm² is (-6, "m2")."""
     found = _UNIT.fullmatch(_plain(unit))
-    return (
-        (_PREFIXES[found[1]] * int(found[3] or 1), "".join(part or "" for part in found.groups()[1:]))
-        if found
-        else None
-    )
+    if not found:
+        return None
+    prefix, base, exponent, rest = found.groups("")
+    power, base = (_PREFIXES[prefix] + 5, "Pa") if base == "bar" else (_PREFIXES[prefix], base)
+    return power * int(exponent or 1), base + exponent + rest
 
 
 def _plain(unit: str) -> str:

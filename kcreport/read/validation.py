@@ -27,6 +27,7 @@ _KINDS = {
     "dict": "a table",
     "model": "a table",
 }
+_MOST_FAULTS = 1000
 _BOUNDS = {"gt": "greater than", "ge": "at least", "lt": "less than", "le": "at most"}
 
 
@@ -36,7 +37,7 @@ def validated(model: type[M], document: Document, file: str) -> M:
     except ValidationError as error:
         errors = error.errors()
     found: dict[Key, Diagnostic] = {}
-    for details in errors:
+    for details in errors[:_MOST_FAULTS]:
         key = error_key(details, document.data)
         place = nearest_place(document.places, key, file)
         # A value that fits no member of a union fails once for each; the first says enough.

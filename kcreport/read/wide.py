@@ -19,6 +19,7 @@ from kcreport.read.table import (
     body_rows,
     by_role,
     header_columns,
+    leading_rows,
     with_units,
 )
 
@@ -36,7 +37,12 @@ def wide_table(grid: Grid, row: int, vocabulary: Vocabulary, faults: Diagnostics
     """The table whose header has `value`, `U` and so on in `row`, if it is wide."""
     columns = header_columns(grid, row, vocabulary)
     values = [(column.heading.role, column.heading.rank) for column in columns if column.heading.role in VALUES]
-    if len(set(values)) < len(values) and row and len(filled(grid.rows[row - 1])) > 1:
+    uncertainties = [column.heading.text for column in columns if column.heading.role in UNCERTAINTIES]
+    if (
+        any(len(set(heads)) < len(heads) for heads in (values, uncertainties))
+        and row
+        and len(filled(grid.rows[row - 1])) > 1
+    ):
         return _table(_names_above(grid, row, vocabulary), range(row - 1, row + 1), "wide", vocabulary, faults)
     if row + 1 < len(grid.rows) and (labelled := _titles_above(grid, row, vocabulary)):
         return _table(labelled, range(row, row + 2), "matrix", vocabulary, faults)
@@ -47,12 +53,12 @@ def wide_table(grid: Grid, row: int, vocabulary: Vocabulary, faults: Diagnostics
 
 def matrix_table(grid: Grid, title: Heading, vocabulary: Vocabulary, faults: Diagnostics) -> Table:
     """One matrix by itself, of the values or of the uncertainties."""
-    for row in range(min(len(grid.rows), 50)):
+    for row in leading_rows(grid):
         columns = header_columns(grid, row, vocabulary)
         if len(columns) > 1 and (not vocabulary.axes or any(one.heading.role in vocabulary.keys for one in columns)):
             labelled = [
                 _Labelled(column, None)
-                if column.heading.role in vocabulary.keys or vocabulary.ignores(column.heading.text)
+                if _is_key(grid, row, column.position, vocabulary) or vocabulary.ignores(column.heading.text)
                 else _Labelled(column._replace(heading=title), column.at(row))
                 for column in columns
             ]
@@ -61,10 +67,18 @@ def matrix_table(grid: Grid, title: Heading, vocabulary: Vocabulary, faults: Dia
     raise fault(grid.place(), f"the matrix {quoted(title.text)} has no header", hint)
 
 
+def _is_key(grid: Grid, row: int, position: int, vocabulary: Vocabulary) -> bool:
+    """NMI may head the column of the laboratories, but further right it is one of them."""
+    text = grid.text(row, position)
+    return vocabulary.heading(text).role in vocabulary.keys and not (
+        text.upper() == "NMI" and any(grid.rows[row][:position])
+    )
+
+
 def _key_column(grid: Grid, position: int, upper: int, vocabulary: Vocabulary) -> Column | None:
     """An axis may be named in either row of the header, or above its unit."""
     above, below = grid.text(upper, position), grid.text(upper + 1, position)
-    if vocabulary.heading(below).role in vocabulary.keys:
+    if _is_key(grid, upper + 1, position, vocabulary):
         return Column(grid, position, vocabulary.heading(below), upper + 1)
     unit = below.strip("()[]") if below != above else ""
     heading = vocabulary.heading(f"{above} ({unit})" if unit else above)
@@ -102,11 +116,13 @@ def _titles_above(grid: Grid, row: int, vocabulary: Vocabulary) -> list[_Labelle
             named = title.role in (*MEASURES, "k") and not vocabulary.ignores(below)
             plain = Column(grid, position, Heading(below), row + 1)
             labelled.append(_Labelled(column, plain.at(row + 1)) if named else _Labelled(plain, None))
-    values, uncertainties = (
-        {one.label.text for one in labelled if one.label and one.column.heading.role in roles}
-        for roles in (VALUES, UNCERTAINTIES)
-    )
-    return labelled if min(len(values), len(uncertainties)) > 1 and values & uncertainties else []
+    values, uncertainties = _labels(labelled, VALUES), _labels(labelled, UNCERTAINTIES)
+    titles = {one.column.heading.text for one in labelled if one.column.heading.role in VALUES}
+    return labelled if len(titles) == 1 < min(len(values), len(uncertainties)) and values & uncertainties else []
+
+
+def _labels(labelled: Sequence[_Labelled], roles: Sequence[str]) -> set[str]:
+    return {one.label.text for one in labelled if one.label and one.column.heading.role in roles}
 
 
 def _joined_headers(columns: Sequence[Column], vocabulary: Vocabulary) -> list[_Labelled]:
@@ -121,10 +137,7 @@ def _joined_headers(columns: Sequence[Column], vocabulary: Vocabulary) -> list[_
             )
         else:
             labelled.append(_Labelled(column, None))
-    values, uncertainties = (
-        {one.label.text for one in labelled if one.label and one.column.heading.role in roles}
-        for roles in (("value",), UNCERTAINTIES)
-    )
+    values, uncertainties = _labels(labelled, VALUES), _labels(labelled, UNCERTAINTIES)
     return labelled if len(values & uncertainties) > 1 else []
 
 

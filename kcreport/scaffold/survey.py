@@ -13,11 +13,11 @@ from kcreport.read.files import ALL_SHEETS, Opener, sheet_list
 from kcreport.read.grid import Grid, filled, is_absent, quoted
 from kcreport.read.headings import RESULT_COLUMNS, UNCERTAINTIES, UNCERTAINTY, Heading, Vocabulary, folded
 from kcreport.read.layouts import find_table, has_results, separate_matrices
-from kcreport.read.numerals import decimal_signs, numeral
+from kcreport.read.numerals import decimal_signs, meaning, numeral
 from kcreport.read.references import RESERVED
 from kcreport.read.sources import ENDINGS, lab_in_titles
 from kcreport.read.table import Column, Table
-from kcreport.read.units import is_unit
+from kcreport.read.units import fraction, is_unit
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs"}
 _LAYOUTS = {
@@ -47,7 +47,10 @@ def survey(folder: Folder, names: Sequence[str], given: Mapping[str, object]) ->
     tables = separate_matrices(grids, _vocabulary(), Diagnostics()) or [_table(grids, found)]
     table = tables[0]
     own = "file" in found.input or found.input.get("sheet") == ALL_SHEETS or bool(lab_in_titles(table, _vocabulary()))
-    mapped = _guessed_columns(table, needs_lab=not own) if table.layout == "long" else {}
+    mapped = _guessed_columns(table, needs_lab=not own and table.layout == "long") if table.series else {}
+    if mapped and table.layout == "wide":
+        vocabulary = Vocabulary(_vocabulary().roles, [Axis("point", "point")], {"value": mapped["value"].heading.name})
+        tables = [table := find_table(table.grid, vocabulary, Diagnostics())]
     roles = {
         role: column for one in tables for series in one.series for role, column in series.columns.items()
     } | mapped
@@ -65,6 +68,10 @@ def survey(folder: Folder, names: Sequence[str], given: Mapping[str, object]) ->
         found.input["columns"] = headers
     value = roles["value"].heading
     found.unit, found.measurand = value.unit, value.name if "value" in mapped else found.measurand
+    absolute = (
+        column.heading for role, column in roles.items() if role in UNCERTAINTIES and not column.heading.relative
+    )
+    found.unit = found.unit or next((one.unit for one in absolute if fraction(one.unit) is None), "")
     found.title = _title(table)
     found.report = list(_report(table, roles, found, len(names)))
     return found
@@ -104,7 +111,7 @@ def _guessed_columns(table: Table, *, needs_lab: bool) -> dict[str, Column]:
     known, guessed = table.series[0].columns, {}
     uncertainty = min((known[role].position for role in UNCERTAINTIES if role in known), default=0)
     before = [column for column in table.others if column.position < uncertainty and _holds_numbers(table, column)]
-    if "value" not in known and before:
+    if "value" not in known and before and table.layout != "matrix":
         guessed["value"] = before[-1]
     words = [column for column in table.others if not _holds_numbers(table, column)]
     if "lab" not in known and needs_lab and words:
@@ -117,13 +124,15 @@ def _key_columns(tables: Sequence[Table]) -> list[Column]:
     table = tables[0]
     if table.layout == "long":
         return [column for column in table.others if all(_texts(table, column)) or column.position < 2][:12]
-    measures: dict[str, list[tuple[Column, list[str]]]] = {}
+    measures: dict[str, list[tuple[Column, set[object]]]] = {}
     for one in tables:
         for series in one.series:
             own = [series.columns[role] for role in ("value", *UNCERTAINTIES) if role in series.columns]
             label = next(iter(series.fixed.values()))
             heading = _vocabulary().heading(label.text)
-            measures.setdefault(label.text, []).extend((c._replace(heading=heading), _texts(one, c)) for c in own)
+            measures.setdefault(label.text, []).extend(
+                (c._replace(heading=heading), set(map(meaning, _texts(one, c)))) for c in own
+            )
     # Taken for a laboratory, an axis of a matrix has no uncertainties, or its own values for them.
     keys = [own[0][0] for own in measures.values() if own and table.layout == "matrix" and own[0][1] == own[-1][1]]
     first = min((own[0][0].position for own in measures.values() if own and own[0][0] not in keys), default=0)

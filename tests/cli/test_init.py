@@ -1,0 +1,125 @@
+import tomllib
+from decimal import Decimal
+
+import openpyxl
+import pytest
+from typer.testing import CliRunner
+
+from kcreport.cli.app import app
+from kcreport.folder import Folder
+from kcreport.read import read_comparison
+from kcreport.resources import SAMPLES
+from kcreport.scaffold import sample_names
+from tests.read.test_layouts import LAYOUTS, OWN
+from tests.support.folders import write_folder
+from tests.support.reading import CLEAN, USUAL, plain
+from tests.support.spreadsheets import xlsx
+
+
+def _init(*arguments):
+    return CliRunner().invoke(app, ["init", *map(str, arguments)], catch_exceptions=False)
+
+
+def _from(path, name, content, *arguments):
+    write_folder(path, files={name: content})
+    return _init(path / "new földer", "--from", path / name, *arguments), Folder(path / "new földer")
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_the_layout_is_worked_out(tmp_path, layout):
+    result, folder = _from(tmp_path, "mine.csv", LAYOUTS[layout])
+    assert result.exit_code == 0, result.output
+    assert layout[:4] in result.output.split("layout: ")[1].split("\n")[0]
+    found = [(lab, value, u) for lab, _, value, u in plain(read_comparison(folder).results)]
+    assert found == [(lab, value, u) for lab, _, value, u in USUAL]
+
+
+def test_a_pilots_own_headers(tmp_path):
+    rows = "Druckvergleich\nTeilnehmer;Nenndruck / hPa;Richtung;T;Abweichung (Pa);U (Pa)\n"
+    points = [(lab, p, way) for lab in "AB" for p in (1, 2) for way in ("auf", "ab")]
+    rows += "".join(f"{lab};{p};{way};20,{n};0,5;0,2\n" for n, (lab, p, way) in enumerate(points))
+    result, folder = _from(tmp_path, "mine.csv", rows, "--k", 2)
+    comparison = read_comparison(folder)
+    assert "text parted by semicolons, with decimal commas" in result.output
+    assert "Read 8 results of 2 laboratories at 4 points" in result.output
+    assert [(axis.column, axis.unit) for axis in comparison.axes] == [("nenndruck", "hPa"), ("richtung", "")]
+    settings = comparison.settings
+    assert (settings.title, settings.measurand.name, settings.measurand.unit) == ("Druckvergleich", "Abweichung", "Pa")
+    assert comparison.results[0].u == Decimal("0.1")
+    assert folder.read_bytes("results.csv") == rows.encode()
+
+
+def test_a_wide_table_with_its_own_word_for_the_value(tmp_path):
+    rows = LAYOUTS["wide"].replace("value", "Error (hPa)").replace("pressure", "p / hPa")
+    _, folder = _from(tmp_path, "mine.csv", rows)
+    assert plain(read_comparison(folder).results) == USUAL
+
+
+def test_what_cannot_be_worked_out_is_left_to_the_pilot(tmp_path):
+    result, folder = _from(tmp_path, "mine.csv", CLEAN.replace(",u", ",U"))
+    assert result.exit_code == 1
+    assert "needs its coverage factor" in result.output
+    assert "\n# k = 2 " in folder.read_text("comparison.toml")
+
+
+def test_a_sheet_or_a_file_for_each_laboratory(tmp_path):
+    _, folder = _from(tmp_path, "all.xlsx", xlsx(OWN))
+    assert plain(read_comparison(folder).results) == USUAL
+    write_folder(tmp_path, files={f"each/{lab}.xlsx": xlsx(rows) for lab, rows in OWN.items()})
+    _init(tmp_path / "second", "--from", tmp_path / "each")
+    assert plain(read_comparison(Folder(tmp_path / "second")).results) == USUAL
+
+
+def test_results_that_are_in_the_folder_already(tmp_path):
+    (tmp_path / "results.csv").write_text(CLEAN)
+    assert _init(tmp_path).exit_code == 0
+    assert plain(read_comparison(Folder(tmp_path)).results) == USUAL
+
+
+@pytest.mark.parametrize("content", [b"", b"just words\nand more", b"PK\x03\x04"])
+def test_no_folder_is_started_from_what_is_no_table(tmp_path, content):
+    result, folder = _from(tmp_path, "mine.csv", content)
+    assert (result.exit_code, folder.root.exists()) == (2, False)
+
+
+def test_nothing_is_overwritten(tmp_path):
+    (tmp_path / "results.csv").write_text("mine")
+    result = _init(tmp_path, "--sample", sample_names()[0])
+    assert result.exit_code == 2
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("results.csv", "mine")]
+
+
+@pytest.mark.parametrize("name", sample_names())
+def test_a_sample_is_copied_without_its_published_tables(tmp_path, name):
+    assert _init(tmp_path, "--sample", name).exit_code == 0
+    assert read_comparison(Folder(tmp_path)) == read_comparison(Folder(SAMPLES / name))
+    assert not (tmp_path / "published").exists()
+
+
+def test_the_commented_settings_are_valid_once_uncommented(tmp_path):
+    from kcreport.settings.change import Changes
+    from kcreport.settings.root import Settings
+
+    assert _init(tmp_path).exit_code == 0
+    for name, model in (("comparison.toml", Settings), ("changes.toml", Changes)):
+        lines = (tmp_path / name).read_text().splitlines()
+        text = "\n".join(line.removeprefix("# ") if " = " in line or "# [" in line else line for line in lines)
+        assert model.model_validate(tomllib.loads(text)).model_fields_set
+
+
+def test_the_form_holds_no_result_and_reads_back(tmp_path):
+    write_folder(tmp_path, '[input]\nfile = ["results.csv"]', CLEAN)
+    assert _init(tmp_path, "--workbook").exit_code == 0
+    book = openpyxl.load_workbook(tmp_path / "form.xlsx")
+    sheet = book.active
+    assert [[cell for cell in row if cell is not None] for row in sheet.iter_rows(min_row=7, values_only=True)] == [
+        [0],
+        [-200],
+    ]
+    sheet["B4"], sheet["B8"], sheet["C8"], sheet["D8"] = "001", 1.234, 0.5, 2
+    book.save(tmp_path / "returned.xlsx")
+    comparison = read_comparison(Folder(write_folder(tmp_path, '[input]\nfile = "returned.xlsx"')))
+    assert (plain(comparison.results), comparison.warnings) == (
+        [("001", ("-200",), Decimal("1.234"), Decimal("0.25"))],
+        (),
+    )

@@ -1,0 +1,106 @@
+from decimal import Decimal
+
+import pytest
+
+from kcreport.diagnostics import InputError
+from kcreport.folder import Folder
+from kcreport.model.points import Axis, Entry
+from kcreport.read import read_side_table
+from kcreport.settings.input import Input
+from tests.support.folders import write_folder
+from tests.support.reading import CLEAN, read, refusal
+from tests.support.spreadsheets import xlsx
+
+AXES = (Axis("pressure", "pressure", "hPa", numeric=True),)
+
+
+def _table(path, content, settings=None, **more):
+    folder = Folder(write_folder(path, files={"t": content}))
+    return read_side_table(folder, "t", AXES, settings or Input(), unit="hPa", **more)
+
+
+def _spelled(record):
+    return {name: cell if cell is None else f"{type(cell).__name__} {cell}" for name, cell in record.cells.items()}
+
+
+def test_our_own_tables_read_back_whatever_the_pilots_decimal_sign(tmp_path):
+    content = (
+        "lab,run,pressure,d,u,U,x,u_x,in_reference\n'=A,2,-200.0,1.234,1e-05,1.000,429228004229873.012,1.111,true\n"
+    )
+    [record] = _table(tmp_path, content, Input(decimal_sign=",")).records
+    assert (record.entry, record.at) == (Entry("=A", "2"), {"pressure": "-200"})
+    assert _spelled(record) == {
+        "lab": "str =A",
+        "run": "str 2",
+        "pressure": "Decimal -200.0",
+        "d": "Decimal 1.234",
+        "u": "Decimal 0.00001",
+        "U": "Decimal 1.000",
+        "x": "Decimal 429228004229873.012",
+        "u_x": "Decimal 1.111",
+        "in_reference": "str true",
+    }
+
+
+def test_a_pilots_own_headers(tmp_path):
+    content = "Table 3\nLab i;Lab j;Comparison i;Pressure (kPa);D / Pa;U (k=2);d / ppm;EN\n001;2;7;-20;1,50;–;3,0;0,10"
+    [record] = _table(tmp_path, content).records
+    assert _spelled(record) == {
+        "lab_i": "str 001",
+        "lab_j": "str 2",
+        "comparison_i": "str 7",
+        "pressure": "Decimal -2.0E+2",
+        "d": "Decimal 0.0150",
+        "U": None,
+        "d / ppm": "Decimal 3.0",
+        "En": "Decimal 0.10",
+        "k": "Decimal 2",
+    }
+    assert record.at == {"pressure": "-200"}
+
+
+def test_of_two_columns_for_one_name_neither_gets_it(tmp_path):
+    assert _table(tmp_path, "lab,x,U,d,U(d)\nA,1,2,3,4").columns == ("lab", "x", "U", "d", "U(d)")
+    with pytest.raises(InputError, match='two columns "U"'):
+        _table(tmp_path, "lab,x,U,d,U\nA,1,2,3,4")
+
+
+def test_a_wide_sheet_of_degrees_of_equivalence(tmp_path):
+    content = xlsx(
+        {"Notes": [["x"]], "DoE": [[None, "A", None, "B"], ["pressure", "d", "U", "d", "U"], [5, 1, 2, 3, 4]]}
+    )
+    records = _table(tmp_path, content, sheet="DoE").records
+    assert [(one.entry.lab, one.at, one.cells["d"], one.cells["U"]) for one in records] == [
+        ("A", {"pressure": "5"}, 1, 2),
+        ("B", {"pressure": "5"}, 3, 4),
+    ]
+    with pytest.raises(InputError, match='may be on the sheets "Notes", "DoE"'):
+        _table(tmp_path, content)
+
+
+def test_a_table_to_show_keeps_its_headers_and_its_words(tmp_path):
+    settings = '[[table]]\nname = "t"\ncaption = "c"\nfile = "t.csv"'
+    content = "Laboratory,Pressure / kPa,Value,Serial\nA,1.50,about 3,007\nB,all,4,12"
+    table = read(tmp_path, CLEAN, settings, files={"t.csv": content}).side_tables["t.csv"]
+    assert table.columns == ("Laboratory", "Pressure / kPa", "Value", "Serial")
+    assert [list(one.cells.values()) for one in table.records] == [
+        ["A", Decimal("1.50"), "about 3", "007"],
+        ["B", "all", 4, "12"],
+    ]
+    assert [(one.entry.lab, one.at["pressure"]) for one in table.records] == [("A", "15"), ("B", "all")]
+
+
+def test_the_parameters_of_a_fit_keep_their_case(tmp_path):
+    settings = '[[variant]]\nname = "v"\ntitle = "t"\nfit = { file = "f.csv", formula = "D + K * pressure" }'
+    assert read(tmp_path, CLEAN, settings, files={"f.csv": "Lab,D,K\nA,1,2"}).side_tables["f.csv"].columns == (
+        "lab",
+        "D",
+        "K",
+    )
+
+
+def test_given_results_need_only_the_degrees_of_equivalence(tmp_path):
+    settings = '[reference]\nmethod = "given"'
+    assert 'cannot read "computed/doe.csv"' in refusal(tmp_path, None, settings)
+    comparison = read(tmp_path, None, settings, files={"computed/doe.csv": "lab,pressure,d,U\nA,0,1,2"})
+    assert (comparison.results, list(comparison.side_tables)) == ((), ["computed/doe.csv"])
