@@ -35,6 +35,8 @@ def init(
 
     given = {key: value for key, value in (("sheet", sheet), ("k", int(k) if k and k % 1 == 0 else k)) if value}
     with reporting_faults():
+        if folder.is_file():
+            raise fault(None, f'"{folder}" is a file, not a folder', f'kcreport init FOLDER --from "{folder}"')
         files, survey, future = {}, None, Folder(folder)
         if sample is not None:
             if sources or given:

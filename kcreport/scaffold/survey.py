@@ -15,7 +15,7 @@ from kcreport.read.headings import RESULT_COLUMNS, UNCERTAINTIES, UNCERTAINTY, H
 from kcreport.read.layouts import find_table, has_results, separate_matrices
 from kcreport.read.numerals import decimal_signs, meaning, numeral
 from kcreport.read.references import RESERVED
-from kcreport.read.sources import ENDINGS, lab_in_titles
+from kcreport.read.sources import default_files, lab_in_titles
 from kcreport.read.table import Column, Table
 from kcreport.read.units import fraction, is_unit
 
@@ -40,7 +40,7 @@ class Survey:
 
 def survey(folder: Folder, names: Sequence[str], given: Mapping[str, object]) -> Survey:
     found = Survey(input=dict(given))
-    if len(names) > 1 or names[0] not in [f"results{ending}" for ending in ENDINGS]:
+    if list(names) != default_files(folder) or len(names) > 1:
         found.input["file"] = "labs/*" if all(name.startswith("labs/") for name in names) else list(names)
     sheets = [str(given["sheet"])] if "sheet" in given else []
     grids = Opener(folder, limits.Budget.for_results()).grids(names[0], sheets=sheets)

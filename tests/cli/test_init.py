@@ -10,6 +10,8 @@ from kcreport.folder import Folder
 from kcreport.read import read_comparison
 from kcreport.resources import SAMPLES
 from kcreport.scaffold import sample_names
+from kcreport.settings.change import Changes
+from kcreport.settings.root import Settings
 from tests.read.test_layouts import LAYOUTS, OWN
 from tests.support.folders import write_folder
 from tests.support.reading import CLEAN, USUAL, plain
@@ -82,6 +84,18 @@ def test_no_folder_is_started_from_what_is_no_table(tmp_path, content):
     assert (result.exit_code, folder.root.exists()) == (2, False)
 
 
+def test_the_file_that_was_named_counts_beside_an_older_results_file(tmp_path):
+    (tmp_path / "results.csv").write_text(CLEAN.replace("0.75", "9"))
+    (tmp_path / "results.tsv").write_text(CLEAN.replace(",", "\t"))
+    assert _init(tmp_path, "--from", tmp_path / "results.tsv").exit_code == 0
+    assert plain(read_comparison(Folder(tmp_path)).results) == USUAL
+
+
+def test_a_file_in_place_of_the_folder(tmp_path):
+    result = _init(write_folder(tmp_path) / "results.csv")
+    assert (result.exit_code, "--from" in result.stderr) == (2, True)
+
+
 def test_nothing_is_overwritten(tmp_path):
     (tmp_path / "results.csv").write_text("mine")
     result = _init(tmp_path, "--sample", sample_names()[0])
@@ -97,9 +111,6 @@ def test_a_sample_is_copied_without_its_published_tables(tmp_path, name):
 
 
 def test_the_commented_settings_are_valid_once_uncommented(tmp_path):
-    from kcreport.settings.change import Changes
-    from kcreport.settings.root import Settings
-
     assert _init(tmp_path).exit_code == 0
     for name, model in (("comparison.toml", Settings), ("changes.toml", Changes)):
         lines = (tmp_path / name).read_text().splitlines()
