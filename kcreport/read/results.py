@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from kcreport import limits
@@ -61,7 +62,30 @@ def read_results(rows: Sequence[Row], quantities: Quantities, faults: Diagnostic
         with faults.collecting():
             read.append(Read(reader.result(row), row))
     reader.check_relative()
-    return Results(read, tuple(dict.fromkeys(points.values())))
+    return Results(read, _in_order([(entries.get(key), point) for key, point in points.items()]))
+
+
+def _in_order(rows: Sequence[tuple[Entry | None, Point]]) -> tuple[Point, ...]:
+    """As they first appear, but a point that the first laboratories skipped goes where the others have it."""
+    first = {point: index for index, point in enumerate(dict.fromkeys(point for _, point in rows))}
+    sorter: TopologicalSorter[Point] = TopologicalSorter(dict.fromkeys(first, ()))
+    last: dict[Entry, Point] = {}
+    for entry, point in dict.fromkeys(rows):
+        if entry is not None:
+            if entry in last:
+                sorter.add(point, last[entry])
+            last[entry] = point
+    try:
+        sorter.prepare()
+    except CycleError:
+        return tuple(first)
+    ordered: list[Point] = []
+    ready: list[Point] = []
+    while sorter.is_active():
+        ready = sorted([*ready, *sorter.get_ready()], key=first.__getitem__)
+        ordered.append(ready.pop(0))
+        sorter.done(ordered[-1])
+    return tuple(ordered)
 
 
 def check_size(measured: Collection[tuple[Entry, Point]], place: Place | None) -> None:

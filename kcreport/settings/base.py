@@ -8,8 +8,13 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 Stage = Literal["draft-a", "draft-b", "final"]
 Positive = Annotated[Decimal, Field(gt=0)]
 
-# A run or a laboratory may be called 2, and TOML lets that be written without quotes.
-Name = Annotated[str, BeforeValidator(lambda name: str(name) if type(name) is int else name)]
+
+def _as_in_a_cell(name: Any) -> Any:
+    """A run may be called 2, without quotes; and a pasted name may hold a no-break space."""
+    return " ".join(str(name).split()) if type(name) in (int, str) else name
+
+
+Name = Annotated[str, BeforeValidator(_as_in_a_cell)]
 
 AxisValue = str | Decimal
 At = dict[str, AxisValue | tuple[AxisValue, ...]]

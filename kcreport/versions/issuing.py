@@ -34,7 +34,7 @@ from kcreport.versions.store import (
 
 _PACKAGES = (
     *("babel", "fonttools", "jinja2", "latex2mathml", "markdown-it-py", "matplotlib", "numpy", "pandas", "pillow"),
-    *("pybtex", "pydantic", "python-calamine", "scipy", "weasyprint", "xlsxwriter", "ziamath"),
+    *("pybtex", "pydantic", "scipy", "weasyprint", "xlrd", "xlsxwriter", "ziamath"),
 )
 _README = """\
 This folder is for the pilot alone. Do not send it with the report.

@@ -228,3 +228,21 @@ def test_a_table_in_any_dialect_reads_back(
     writer.writerows([*titles, *([row[column] for column in order] for row in rows)])
     results = read(tmp_path_factory.mktemp("dialect"), text.getvalue().encode(encoding)).results
     assert plain(results) == [(lab, (str(int(point)),), value, u) for lab, point, value, u in table]
+
+
+@pytest.mark.parametrize(
+    ("measured", "expected"),
+    [
+        ({"Lab A": (200, 400), "Lab B": (100, 200, 300, 400)}, (100, 200, 300, 400)),
+        ({"Lab A": (400, 200), "Lab B": (400, 300, 200)}, (400, 300, 200)),
+        ({"Lab A": (200, 400), "Lab B": (400, 200, 100)}, (200, 400, 100)),
+    ],
+)
+def test_a_point_without_a_row_of_the_first_laboratory_stands_where_the_others_have_it(tmp_path, measured, expected):
+    rows = "".join(f"{lab},{point},1.5,0.5\n" for lab, points in measured.items() for point in points)
+    assert read(tmp_path, f"lab,pressure,value,u\n{rows}").points == tuple((str(point),) for point in expected)
+
+
+def test_a_name_pasted_into_the_settings_with_a_no_break_space(tmp_path):
+    comparison = read(tmp_path, CLEAN, '[reference]\nexclude = ["Lab\u00a0A "]')
+    assert comparison.settings.reference.exclude[0].lab == "Lab A"
