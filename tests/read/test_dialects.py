@@ -244,5 +244,5 @@ def test_a_point_without_a_row_of_the_first_laboratory_stands_where_the_others_h
 
 
 def test_a_name_pasted_into_the_settings_with_a_no_break_space(tmp_path):
-    comparison = read(tmp_path, CLEAN, '[reference]\nexclude = ["Lab\u00a0A "]')
+    comparison = read(tmp_path, CLEAN.replace("A,", "Lab A,"), '[reference]\nexclude = ["Lab\u00a0A "]')
     assert comparison.settings.reference.exclude[0].lab == "Lab A"

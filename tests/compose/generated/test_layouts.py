@@ -12,7 +12,7 @@ from kcreport.model.text import plain
 from kcreport.pipeline.compile import compile_report
 from kcreport.pipeline.options import Options
 from tests.support.folders import RESULTS, SETTINGS, write_folder
-from tests.support.reading import Html
+from tests.support.reports import Html
 
 SINGLE = SETTINGS.partition("[[axis]]")[0]
 

@@ -9,7 +9,7 @@ from decimal import Decimal
 import pytest
 
 from tests.support.pdf import Pdf
-from tests.support.reading import NUMBER, Html, number, published
+from tests.support.reports import NUMBER, Html, number, published
 from tests.support.samples import compiled_sample
 
 S9 = "euramet-m-p-s9"
