@@ -44,20 +44,21 @@ def formula(tex: str, cache: Cache, *, display: bool = False, place: Place | Non
 def _typeset(tex: str, display: bool, place: Place | None) -> bytes:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        import ziamath
+        from ziamath.config import config
         from ziamath.tex import tex2mml
+        from ziamath.zmath import Math
 
         # Plain paths: symbols would need ids, which must not repeat within a page.
-        usual = ziamath.config.svg2, ziamath.config.precision
-        ziamath.config.svg2, ziamath.config.precision = False, 2
+        usual = config.svg2, config.precision
+        config.svg2, config.precision = False, 2
         try:
             mathml = _LARGE_OPERATOR.sub(r'<mo stretchy="false">\1', tex2mml(tex, inline=not display))
-            maths = ziamath.Math(mathml, size=_SIZE, margin=0.6)
+            maths = Math(mathml, size=_SIZE, margin=0.6)
             svg = maths.svgxml()
         except Exception:  # Neither ziamath nor latex2mathml has one exception for bad TeX.
             raise fault(place, f'cannot typeset "{tex}"', "check its braces and the names of its commands") from None
         finally:
-            ziamath.config.svg2, ziamath.config.precision = usual
+            config.svg2, config.precision = usual
     for sign in "".join(maths.mathml.itertext()):
         if sign.isprintable() and not sign.isspace() and not maths.font.glyphindex(sign):
             raise fault(place, f'the font of mathematics has no "{sign}"', "write it outside the dollar signs")

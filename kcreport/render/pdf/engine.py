@@ -9,11 +9,11 @@ from kcreport.render.context import Context
 from kcreport.render.fit import MM, PAPER, text_area
 from kcreport.render.html.faces import faces
 from kcreport.render.html.page import AFTER_NUMBER, page
-from kcreport.render.metrics import Run
 from kcreport.render.html.styles import folder_css, own_css
+from kcreport.render.metrics import Run
 from kcreport.render.pdf.checks import check_overflow, complaints
 from kcreport.render.pdf.finishing import empty_first_continuations, empty_repeated_notes, number_lines
-from kcreport.render.pdf.floating import float_figures
+from kcreport.render.pdf.floating import FloatingHtml
 from kcreport.render.pdf.writer import PrintWriter
 
 _VARIANT = "pdf/a-2b"
@@ -30,10 +30,8 @@ def typeset(document: Document, context: Context) -> bytes:
         with complaints(writer, name):
             sheets.append(_sheet(css, writer))
     with complaints(writer):
-        parsed = weasyprint.HTML(string=html, url_fetcher=writer.store)
-        options = {"stylesheets": sheets, "cache": writer.store.images, "pdf_variant": _VARIANT}
-        float_figures(parsed, writer.fonts, options)
-        laid_out = parsed.render(writer.fonts, **options)
+        parsed = FloatingHtml(string=html, url_fetcher=writer.store)
+        laid_out = parsed.render(writer.fonts, stylesheets=sheets, cache=writer.store.images, pdf_variant=_VARIANT)
         empty_repeated_notes(laid_out.pages)
         empty_first_continuations(laid_out.pages)
         check_overflow(laid_out.pages, writer)

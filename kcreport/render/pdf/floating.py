@@ -1,7 +1,7 @@
 """Fills the foot of a page where the next figure or table does not fit, as a typesetter would.
 
-CSS has no floats that wait for the next page. So the pages are first laid out one by one on trial. Where one ends
-early, a graph is shrunk a little, or the text that follows moves ahead. The HTML is then put into that order.
+CSS has no floats that wait for the next page. So where a page ends early it is laid out again, with a graph shrunk
+a little, or with the text that follows moved ahead. Doing so within WeasyPrint's own pass saves a second one.
 """
 
 from collections.abc import Sequence
@@ -9,10 +9,7 @@ from itertools import takewhile
 from typing import Any, NamedTuple
 
 import weasyprint
-from cssselect2 import ElementWrapper
-from weasyprint.css.counters import CounterStyle
-from weasyprint.formatting_structure.build import build_formatting_structure
-from weasyprint.layout import initialize_page_maker
+from weasyprint.layout import page as pagination
 from weasyprint.layout.page import remake_page
 
 from kcreport.render.pdf.drawing import Drawing
@@ -31,9 +28,8 @@ _MOST_WAITING = 3
 
 
 class _End(NamedTuple):
-    """How a page ends. The rest is known only where it ends within the body."""
+    """How a page ends, where it ends within the body."""
 
-    last: bool
     # The first block that is not wholly on the page, and whether part of it is.
     block: int | None = None
     split: bool = False
@@ -41,37 +37,35 @@ class _End(NamedTuple):
     gap: float = 0
 
 
-def float_figures(html: Any, fonts: Any, options: dict[str, Any]) -> None:
-    main = html.etree_element.find("body/main")
-    if main is None or main.find("figure") is None:
-        return
-    trial = _Trial(html, main, fonts, options)
-    # Text that a template has put straight into the body could not be moved with it.
-    if any(block.element is main for block in trial.blocks):
-        return
-    page = 0
-    while not trial.filled(page).last:
-        page += 1
-    if trial.blocks:
-        main[:] = [block.element for block in trial.blocks]
-        html.wrapper_element = ElementWrapper.from_html_root(html.etree_element, content_language=None)
+class FloatingHtml(weasyprint.HTML):  # type: ignore[misc]
+    """To be rendered once."""
+
+    filler: "_Filler | None" = None
 
 
-class _Trial:
-    def __init__(self, html: Any, main: Any, fonts: Any, options: dict[str, Any]) -> None:
-        counters = CounterStyle()
-        context = weasyprint.Document._build_layout_context(
-            html, fonts, counters, {}, weasyprint.DEFAULT_OPTIONS | options
-        )
-        given = context.style_for, context.get_image_from_uri, None, context.target_collector, counters
-        self.root = build_formatting_structure(html.etree_element, *given, context.footnotes)
-        self.html, self.context = html, context
-        initialize_page_maker(context, self.root)
-        context.rendered_notes = []
-        self.path, self.main = _find(self.root, main)
+def _made(page: int, context: Any, root: Any, html: Any) -> tuple[Any, Any]:
+    """WeasyPrint has no hook between pages, so this stands in for its function. Other documents pass through."""
+    if isinstance(html, FloatingHtml):
+        html.filler = html.filler or _Filler(context, root, html)
+        if not html.filler.done:
+            return html.filler.filled(page)
+    made: tuple[Any, Any] = remake_page(page, context, root, html)
+    return made
+
+
+pagination.remake_page = _made
+
+
+class _Filler:
+    def __init__(self, context: Any, root: Any, html: Any) -> None:
+        self.context, self.root, self.html = context, root, html
+        self.path, self.main = _find(root)
         self.blocks: list[Any] = list(self.main.children) if self.main else []
+        # Pages that are made again, to fill in the contents, keep the order that was found.
+        self.done = not any(map(_floats, self.blocks))
 
-    def filled(self, page: int) -> _End:
+    def filled(self, page: int) -> tuple[Any, Any]:
+        """The page, and where the next one resumes."""
         self._notes = list(self.context.footnotes), list(self.context.reported_footnotes)
         end = self._laid_out(page)
         # Each round puts at least one more block on the page.
@@ -80,7 +74,8 @@ class _Trial:
             if better is None:
                 break
             end = better
-        return end
+        self.done = self._latest[1] is None
+        return self._latest
 
     def _shrunk(self, page: int, first: int, gap: float) -> _End | None:
         index = first + len(list(takewhile(_is_heading, self.blocks[first:-1])))
@@ -115,26 +110,25 @@ class _Trial:
         context = self.context
         context.footnotes, context.reported_footnotes = map(list, self._notes)
         del context.page_maker[page + 1 :]
-        if self.main:
-            self.main.children = self.blocks
-        box, resume = remake_page(page, context, self.root, self.html)
-        last = resume is None
+        context.page_maker[page][-1].update(anchors=[], content_lookups=[])
+        self.main.children = self.blocks
+        box, resume = self._latest = remake_page(page, context, self.root, self.html)
         for index in self.path:
             resume = resume and resume.get(index)
-        placed = _find(box.children[0], self.main.element)[1] if resume and self.main else None
+        placed = _find(box.children[0])[1] if resume else None
         if not placed or not placed.children:
-            return _End(last)
+            return _End()
         block, within = next(iter(resume.items()))
         bottom = placed.children[-1].border_box_y() + placed.children[-1].border_height()
         forced = context.page_maker[-1][1]["break"] != "any"
-        return _End(last, block, within is not None, 0 if forced else max(0, context.page_bottom - bottom) / box.height)
+        return _End(block, within is not None, 0 if forced else max(0, context.page_bottom - bottom) / box.height)
 
 
-def _find(root: Any, main: Any) -> tuple[tuple[int, ...], Any]:
+def _find(root: Any) -> tuple[tuple[int, ...], Any]:
     """The way from the root through the body to the box of `main`, and that box."""
     for outer, body in enumerate(root.children):
         for inner, box in enumerate(getattr(body, "children", ())):
-            if box.element is main:
+            if box.element_tag == "main":
                 return (outer, inner), box
     return (), None
 

@@ -1,10 +1,11 @@
+import re
 from dataclasses import replace
 
 from kcreport.model.document import Figure, Paragraph
 from kcreport.model.text import Footnote
 from kcreport.render.pdf import render_pdf
-from tests.support.documents import PROSE, graph, letter_of, photograph, rendered, section
-from tests.support.pdf import Pdf, check_no_stranded_heading
+from tests.support.documents import PROSE, document_of, graph, letter_of, photograph, rendered, section
+from tests.support.pdf import Pdf, check_contents, check_no_stranded_heading
 
 TALL = Figure("fig:1", ("A tall picture.",), photograph(300, 700), "", "Figure 1")
 
@@ -25,6 +26,22 @@ def test_text_fills_the_page_that_a_figure_does_not_fit(tmp_path):
     for n in range(1, 16):
         (page,) = [text for text in pdf.texts if f"Step {n}." in text]
         assert page.count(f"Note {n}.") == pdf.text.count(f"Note {n}.") == 1
+
+
+def test_the_contents_follow_what_has_moved(tmp_path):
+    body = []
+    for n in range(1, 9):
+        body += [
+            section(str(n), "Part"),
+            Paragraph((PROSE * n,)),
+            replace(TALL, label=f"fig:{n}", number=f"Figure {n}"),
+        ]
+    document = document_of(*body, lists=("figures",))
+    pdf = Pdf(rendered(render_pdf, document, tmp_path)[0])
+    check_contents(pdf, document)
+    assert any(pdf.page_of(f"sec:{n + 1}") < pdf.page_of(f"fig:{n}") for n in range(1, 8))
+    for n in range(1, 9):
+        assert re.search(rf"Figure {n} A tall picture[ .]*{pdf.page_of(f'fig:{n}')}\b", pdf.texts[1])
 
 
 def test_a_figure_stays_after_its_colon_and_before_an_appendix(tmp_path):
