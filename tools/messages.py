@@ -38,7 +38,8 @@ def in_source(source: str) -> Iterator[Message]:
     calls = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call))
     for call in sorted(calls, key=lambda call: (call.lineno, call.col_offset)):
         name = getattr(call.func, "attr", getattr(call.func, "id", "")).lstrip("_")
-        count = _MESSAGES.get(name, 0)
+        # The function `paragraph` makes one of Word's, from the name of a style.
+        count = 0 if name == "paragraph" and isinstance(call.func, ast.Name) else _MESSAGES.get(name, 0)
         # A list has a `count` too, but with one argument; a text's takes no second text.
         literals = [_literals(argument) for argument in call.args[:count]]
         if count == 1 and literals:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import takewhile
 
 from kcreport.cache import Cache
-from kcreport.compose.method import SOURCES
+from kcreport.compose.method import sources as method_sources
 from kcreport.compose.parts import Parts, Section
 from kcreport.compose.prose.bibtex import BibTeX
 from kcreport.compose.prose.exhibits import Exhibits
@@ -59,7 +59,7 @@ def assemble(
     abstract, body = _mended(abstract, body, usual, voice)
 
     bibtex = BibTeX(folder, voice, cache or Cache(), diagnostics)
-    sources: Mapping[str, Text] = ChainMap(own.entries, bibtex, SOURCES)  # type: ignore[arg-type]
+    sources: Mapping[str, Text] = ChainMap(own.entries, bibtex, method_sources(voice))  # type: ignore[arg-type]
     listed = bibliography((*abstract, *body, *remarks), sources, own.entries)
     closing = Section(REFERENCES, voice.say("References"), (*remarks, *([listed] if listed.sources else [])))
     body = _before_appendices(body, without_empty_sections(author.framed(closing, own.heading)))

@@ -65,7 +65,8 @@ class Language:
     def _translated(self, message: str, n: int | None) -> str | None:
         for catalogue in self._catalogues:
             if found := catalogue.translated(message, n):
-                return found
+                # Swiss German has no ß.
+                return found.replace("ß", "ss") if str(self._text) in ("de_CH", "de_LI") else found
         self._untranslated[message] = None
         return None
 

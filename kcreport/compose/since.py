@@ -189,14 +189,14 @@ class _Since:
             was, now = (en_text(self.scene, doe.En, doe.agrees) for doe in (old, new))
             if new.agrees:
                 yield voice.say(
-                    r"{what}: now agrees with the reference value ($E_\mathrm{n}$ was {was} and is {now}).",
+                    r"{what}: now agrees with the reference value ($E_n$ was {was} and is {now}).",
                     what=what,
                     was=was,
                     now=now,
                 )
             else:
                 yield voice.say(
-                    r"{what}: no longer agrees with the reference value ($E_\mathrm{n}$ was {was} and is {now}).",
+                    r"{what}: no longer agrees with the reference value ($E_n$ was {was} and is {now}).",
                     what=what,
                     was=was,
                     now=now,
@@ -204,9 +204,7 @@ class _Since:
         if point.consistent is not None:
             passes = voice.say(r"The $\chi^2$ test now passes.")
             verdict = passes if point.consistent else voice.say(r"The $\chi^2$ test now fails.")
-            yield (
-                voice.fill("{point}: {verdict}", point=voice.point(point.at), verdict=verdict) if point.at else verdict
-            )
+            yield (voice.point(point.at), voice.colon, *verdict) if point.at else verdict
 
 
 def _fields(move: Move[ResultRow]) -> set[str]:

@@ -22,6 +22,8 @@ NO_BREAK = "\u00a0"
 
 Value = str | int | Text
 
+# Spanish "y" is "e" before the sound of an i: "PTB e INRIM", but "agua y hielo".
+_SOUND_OF_I = re.compile(r"(?i:[ií])|[Hh][ií](?![aeo])")
 _MARKUP = re.compile(r"\$([^$]+)\$|\[@([\w:.-]+)\]|\{(\w+)\}")
 
 
@@ -34,6 +36,10 @@ class Voice:
     def __init__(self, language: Language, numbers: Numbers, axes: Sequence[Axis] = ()) -> None:
         self.language = language
         self.axes = tuple(axes)
+        self._spoken = language.text_locale.language
+        # French sets a space before these.
+        space = NO_BREAK * (self._spoken == "fr")
+        self.colon, self.semicolon = f"{space}: ", f"{space}; "
         self.numbers = NumberFormat(
             decimal_sign=numbers.decimal_sign or get_decimal_symbol(language.locale),
             digits=numbers.digits,
@@ -72,14 +78,31 @@ class Voice:
         """ "A, B and C". Items that hold `numbers` are kept apart by semicolons where the decimal sign is a comma."""
         values = {f"item{index}": item for index, item in enumerate(items)}
         pattern = format_list([f"{{{name}}}" for name in values], locale=self.language.text_locale)
-        return self.fill(pattern.replace(", ", self.numbers.separator) if numbers else pattern, **values)
+        if numbers and self.numbers.separator != ", ":
+            pattern = pattern.replace(", ", self.semicolon)
+        if self._spoken == "es" and len(values) > 1:
+            *_, last = values.values()
+            if _SOUND_OF_I.match(last if isinstance(last, str) else plain(last)):
+                pattern = pattern.replace(" y ", " e ")
+        return self.fill(pattern, **values)
+
+    def apart(self, items: Iterable[Text]) -> Text:
+        """ "A; B; C", for items that hold commas themselves."""
+        return tuple(inline for item in items for inline in (self.semicolon, *item))[1:]
 
     def date(self, date: datetime.date) -> str:
-        return format_date(date, "long", locale=self.language.text_locale)
+        text = format_date(date, "long", locale=self.language.text_locale)
+        return re.sub(r"^1\b", "1er", text) if self._spoken == "fr" else text
 
     def entry(self, entry: Entry, *, run: bool = True) -> Text:
         """ "NPL", or "NPL (2)" with its run."""
-        return (LabName(entry.lab, f"{entry.lab} ({entry.run})" if run and entry.run else entry.lab),)
+        return (LabName(entry.lab, f"{entry.lab} ({self.run(entry.run)})" if run and entry.run else entry.lab),)
+
+    def run(self, name: str) -> str:
+        """The pilot's combined runs are named by kcreport, and all others by the pilot."""
+        if name == "mean":
+            return self.word("mean")
+        return self.word("median") if name == "median" else name
 
     def quantity(self, number: str, unit: str) -> str:
         return f"{number}{NO_BREAK}{unit_text(unit)}" if unit_text(unit) else number
@@ -108,7 +131,7 @@ class Voice:
     def points(self, points: Iterable[Point]) -> Text:
         """With several axes a point holds commas itself, so semicolons stand between points."""
         texts = [self.point(point) for point in points]
-        return ("; ".join(texts),) if len(self.axes) > 1 else self.series(texts, numbers=True)
+        return (self.semicolon.join(texts),) if len(self.axes) > 1 else self.series(texts, numbers=True)
 
 
 def unit_text(unit: str) -> str:

@@ -99,7 +99,7 @@ def hover(scene: Scene, at: PointEvaluation, entry: Entry, symbol: str, value: s
     unit = plain(scale.unit)
     if scale.power or (scale.relative and unit != "%"):
         unit = f"×{NO_BREAK}{unit}"
-    return f"{who}: {symbol} = ({value} ± {U}) {unit}".rstrip()
+    return f"{who}{scene.voice.colon}{symbol} = ({value} ± {U}) {unit}".rstrip()
 
 
 def figure(scene: Scene, label: str, caption: Text, panels: Sequence[Panel], hollow: str = "") -> Figure:

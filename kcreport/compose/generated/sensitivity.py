@@ -2,7 +2,7 @@
 
 from kcreport.compose.generated import marks
 from kcreport.compose.generated.reference import reference_symbol
-from kcreport.compose.generated.scene import Scene, Subset, capitalised
+from kcreport.compose.generated.scene import Scene, Subset
 from kcreport.compose.method import method_name
 from kcreport.compose.voice import sentences
 from kcreport.model.document import Block, Paragraph
@@ -38,9 +38,8 @@ def sensitivity(scene: Scene) -> tuple[Block, ...]:
 
 
 def _name(scene: Scene, other: Alternative) -> str:
-    return capitalised(
-        method_name(Method.model_validate({"method": other.method, "outliers": other.outliers}), scene.voice)
-    )
+    name = method_name(Method.model_validate({"method": other.method, "outliers": other.outliers}), scene.voice)
+    return name[:1].upper() + name[1:]
 
 
 def _letters(scene: Scene) -> dict[str, str]:

@@ -141,7 +141,7 @@ def _stability_panel(scene: Scene, facet: Subset) -> Panel | None:
                     y=float(scale.of(shift, at.point)),
                     hollow=seen.role == "left-out",
                     disturbed=seen.disturbed,
-                    values=f"{seen.entry.run}: {scale.measured(shift, seen.x.U, at.point)[0]}",
+                    values=f"{seen.entry.run}{scene.voice.colon}{scale.measured(shift, seen.x.U, at.point)[0]}",
                 )
             )
         if drawn:

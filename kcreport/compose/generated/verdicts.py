@@ -160,7 +160,8 @@ def _basis(scene: Scene) -> Text:
     if not methods or scene.settings.reference.method == "given":
         return ()
     if len(methods) > 1:
-        return voice.say("The method for the reference value differs by point: {methods}.", methods="; ".join(methods))
+        listed = voice.semicolon.join(methods)
+        return voice.say("The method for the reference value differs by point: {methods}.", methods=listed)
     return voice.say("The reference value is the {method}.", method=methods[0])
 
 

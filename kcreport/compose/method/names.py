@@ -7,35 +7,40 @@ from kcreport.model.text import Span, Text
 from kcreport.settings.method import Method, MethodName, Outliers
 
 
-def _article(authors: str, title: str, journal: str, volume: str, rest: str) -> Text:
-    return (f"{authors}, “{title}”, ", Span("italic", (journal,)), " ", Span("bold", (volume,)), f" {rest}.")
+def sources(voice: Voice) -> Mapping[str, Text]:
+    """The titles stay as they were published, but "and" and the quotation marks are the report's."""
 
+    def article(authors: list[str], title: str, journal: str, volume: str, rest: str) -> Text:
+        where = (Span("italic", (journal,)), " ", Span("bold", (volume,)), f" {rest}.")
+        return (*voice.series(authors), ", ", *voice.say("“{title}”", title=title), ", ", *where)
 
-SOURCES: Mapping[str, Text] = {
-    "cox2002": _article("M. G. Cox", "The evaluation of key comparison data", "Metrologia", "39", "(2002) 589–595"),
-    "cox2007": _article(
-        "M. G. Cox",
-        "The evaluation of key comparison data: determining the largest consistent subset",
-        "Metrologia",
-        "44",
-        "(2007) 187–200",
-    ),
-    "muller1995": ("J. W. Müller, Rapport BIPM-95/2, Bureau International des Poids et Mesures.",),
-    "dersimonian1986": _article(
-        "R. DerSimonian and N. Laird",
-        "Meta-analysis in clinical trials",
-        "Controlled Clinical Trials",
-        "7",
-        "(1986) 177–188",
-    ),
-    "paule1982": _article(
-        "R. C. Paule and J. Mandel",
-        "Consensus values and weighting factors",
-        "Journal of Research of the National Bureau of Standards",
-        "87",
-        "(1982) 377–385",
-    ),
-}
+    return {
+        "cox2002": article(
+            ["M. G. Cox"], "The evaluation of key comparison data", "Metrologia", "39", "(2002) 589–595"
+        ),
+        "cox2007": article(
+            ["M. G. Cox"],
+            "The evaluation of key comparison data: determining the largest consistent subset",
+            "Metrologia",
+            "44",
+            "(2007) 187–200",
+        ),
+        "muller1995": ("J. W. Müller, Rapport BIPM-95/2, Bureau International des Poids et Mesures.",),
+        "dersimonian1986": article(
+            ["R. DerSimonian", "N. Laird"],
+            "Meta-analysis in clinical trials",
+            "Controlled Clinical Trials",
+            "7",
+            "(1986) 177–188",
+        ),
+        "paule1982": article(
+            ["R. C. Paule", "J. Mandel"],
+            "Consensus values and weighting factors",
+            "Journal of Research of the National Bureau of Standards",
+            "87",
+            "(1982) 377–385",
+        ),
+    }
 
 
 def method_name(method: Method | MethodName, voice: Voice, outliers: Outliers = "keep") -> str:

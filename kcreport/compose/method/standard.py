@@ -39,8 +39,7 @@ def _noted(w: Writer, status: str) -> list[Text]:
         notes = [note for note in w.settings.run if (note.status, note.reason) == (status, reason)]
         found = by_entry(w, w.points, partial(_selected, w, notes))
         if found:
-            named = w.results(found)
-            labs = tuple(part for text in named for part in ("; ", *text))[1:]
+            labs = w.voice.apart(w.results(found))
             items.append(w.say("{labs}: {reason}", labs=labs, reason=reason) if reason else labs)
     return items
 

@@ -154,5 +154,5 @@ def _series(values: Iterable[object], voice: Voice) -> Text:
         raise fault(None, "the list is empty, which would leave a gap in the sentence", hint)
     # "−600 hPa, down" needs a stronger stop than a comma after it, whatever the decimal sign.
     if any(", " in plain(item) for item in items):
-        return tuple(inline for item in items for inline in ("; ", *item))[1:]
+        return voice.apart(items)
     return voice.series(items, numbers=not all(isinstance(value, str) for value in values))

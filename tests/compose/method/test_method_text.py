@@ -6,7 +6,7 @@ import pytest
 
 from kcreport.cache import Cache
 from kcreport.compose.language import Language
-from kcreport.compose.method import SOURCES, method_name, method_text, standard_text, variant_comparison
+from kcreport.compose.method import method_name, method_text, sources, standard_text, variant_comparison
 from kcreport.compose.tex import check_tex
 from kcreport.compose.voice import Voice
 from kcreport.evaluation import evaluate
@@ -15,6 +15,7 @@ from kcreport.model.evaluation import Evaluation
 from kcreport.model.text import CrossReference, plain
 from kcreport.render.maths import formula
 from kcreport.settings.method import Method
+from kcreport.settings.report import Numbers
 from tests.support.evaluating import comparison_of
 
 RESULTS = "lab,run,way,p,actual,date,value,u\n" + "\n".join(
@@ -135,7 +136,7 @@ def test_the_text_follows_the_method(settings, said, unsaid):
         for part in one.text
         if isinstance(part, CrossReference)
     }
-    assert cited <= SOURCES.keys()
+    assert cited <= sources(Voice(Language(), Numbers())).keys()
 
 
 def test_every_equation_can_be_set_within_the_page():
