@@ -32,3 +32,10 @@ def test_the_html_holds_every_number_and_every_link_has_a_target(name):
         for row, cells in zip(table.rows, shown.xpath("tbody/tr"), strict=True):
             for cell, element in zip(row.cells, cells, strict=True):
                 assert not isinstance(cell.text, str) or element.text_content() == cell.text + cell.mark
+
+
+@pytest.mark.parametrize("locale", ["de", "fr", "es"])
+def test_the_pdf_in_another_language(locale):
+    compiled = compiled_sample("euromet-em-bipm-k11", ("pdf",), locale)
+    check_report(compiled.files["report.pdf"], compiled.document)
+    assert not [warning for warning in compiled.warnings if "PDF" in warning.message]

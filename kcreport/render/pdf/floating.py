@@ -22,8 +22,8 @@ _GAP_TO_PASS = {
     "h2": 0.33,
 }
 _NEVER_PASS = ("appendix", "page-break", "turned")
-_GAP_TO_SHRINK = 0.33
-_SCALES = (0.94, 0.88, 0.82)
+# The same for each scale to which a graph may shrink.
+_GAP_TO_SHRINK = {0.94: 0.26, 0.88: 0.3, 0.82: 0.35}
 _MOST_WAITING = 3
 
 
@@ -61,6 +61,7 @@ class _Filler:
         self.context, self.root, self.html = context, root, html
         self.path, self.main = _find(root)
         self.blocks: list[Any] = list(self.main.children) if self.main else []
+        self._latest: tuple[Any, Any] = None, None
         # Pages that are made again, to fill in the contents, keep the order that was found.
         self.done = not any(map(_floats, self.blocks))
 
@@ -81,9 +82,10 @@ class _Filler:
         index = first + len(list(takewhile(_is_heading, self.blocks[first:-1])))
         images = (getattr(box, "replacement", None) for box in self.blocks[index].children)
         graph = next((image for image in images if isinstance(image, Drawing)), None)
-        if gap < _GAP_TO_SHRINK or graph is None or not _floats(self.blocks[index]):
+        scales = [scale for scale, least in _GAP_TO_SHRINK.items() if gap >= least]
+        if not scales or graph is None or not _floats(self.blocks[index]):
             return None
-        for graph.scale in (*_SCALES, 1):
+        for graph.scale in (*scales, 1):
             end = self._laid_out(page)
             if end.block is None or end.block > index:
                 return end
