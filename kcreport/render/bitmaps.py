@@ -9,6 +9,7 @@ from typing import Literal
 import PIL.Image
 import PIL.ImageOps
 
+from kcreport.compose.prose.images import whole_pictures_only
 from kcreport.diagnostics import Place, fault
 from kcreport.model.document import Image
 from kcreport.render.fonts import Typeface
@@ -41,6 +42,7 @@ def bitmap(image: Image, typefaces: Sequence[Typeface], place: Place | None) -> 
         raise fault(place, "cannot read this picture", "save it again as PNG, JPEG or plain SVG") from None
 
 
+@whole_pictures_only()
 def _upright(data: bytes) -> Bitmap:
     """Word takes no notice of the way that a camera was held."""
     picture: PIL.Image.Image = PIL.Image.open(io.BytesIO(data), formats=("PNG", "JPEG"))

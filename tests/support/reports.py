@@ -1,45 +1,49 @@
-"""Reads small folders, and puts what came of it in a form that a test can spell out."""
+"""Reads the numbers back out of a finished report."""
 
+import csv
+import re
 from decimal import Decimal
 
-import pytest
+import lxml.html
 
-from kcreport.diagnostics import InputError
-from kcreport.folder import Folder
-from kcreport.read import read_comparison
-from tests.support.folders import SETTINGS, write_folder
+from kcreport.resources import SAMPLES
 
-ONE_POINT = SETTINGS.partition("[[axis]]")[0]
+NUMBER = re.compile(r"−?\d+(?:[.,]\d+)?")
 
 
-def expected(*rows):
-    """From rows of laboratory, axis values, value and standard uncertainty."""
-    return [(lab, tuple(point), Decimal(value), Decimal(u)) for lab, *point, value, u in rows]
+def number(text):
+    return Decimal(NUMBER.search(text.replace("\u202f", ""))[0].replace("−", "-").replace(",", "."))
 
 
-# What the tables of most tests hold, in one form or another.
-USUAL = expected(
-    ("A", "0", "0.5", "0.01"),
-    ("A", "-200", "-1.25", "0.02"),
-    ("B", "0", "0.75", "0.03"),
-    ("B", "-200", "1234.5", "0.04"),
-)
-CLEAN = "lab,pressure,value,u\nA,0,0.5,0.01\nA,-200,-1.25,0.02\nB,0,0.75,0.03\nB,-200,1234.5,0.04\n"
+def published(sample, name):
+    with (SAMPLES / sample / "published" / f"{name}.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
 
 
-def read(path, results=CLEAN, settings="", **more):
-    return read_comparison(Folder(write_folder(path, settings, results, **more)))
+def words(element):
+    return element.text_content().replace("\u00a0", " ").strip()
 
 
-def plain(results):
-    return [(one.entry.lab, one.point, one.value, one.u) for one in results]
+class Html:
+    def __init__(self, data):
+        self.root = lxml.html.fromstring(data.decode())
+        for hidden in self.root.xpath("//style|//script"):
+            hidden.drop_tree()
+        self.text = re.sub(r"[ \n]+", " ", words(self.root))
+        self.labels = self.root.xpath("//figure/@id")
 
+    def rows(self, label):
+        return [[words(cell) for cell in row] for row in self.root.get_element_by_id(label).xpath(".//tbody/tr")]
 
-def refusal(path, results=CLEAN, settings="", **more):
-    with pytest.raises(InputError) as caught:
-        read(path, results, settings, **more)
-    return str(caught.value)
+    def headings(self, label):
+        """The group headings, if there are any, then the column headings."""
+        return [[words(cell) for cell in row] for row in self.root.get_element_by_id(label).xpath(".//thead/tr")]
 
+    def groups(self, label):
+        return [words(cell) for cell in self.root.get_element_by_id(label).xpath(".//th[@scope='colgroup']")]
 
-def warnings(comparison):
-    return "\n".join(map(str, comparison.warnings))
+    def caption(self, label):
+        return words(self.root.get_element_by_id(label).find("figcaption"))
+
+    def whole(self, label):
+        return words(self.root.get_element_by_id(label))

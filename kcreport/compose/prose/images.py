@@ -3,6 +3,8 @@
 import io
 import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Literal
 from xml.parsers import expat
 
@@ -41,6 +43,19 @@ def read_image(folder: Folder, name: str, place: Place | None) -> Image:
         raise fault(place, f'the image "{name}" {refusal}', hint) from None
 
 
+@contextmanager
+def whole_pictures_only() -> Iterator[None]:
+    """WeasyPrint, once imported, has Pillow pass a file that is cut short."""
+    from PIL import ImageFile
+
+    before, ImageFile.LOAD_TRUNCATED_IMAGES = ImageFile.LOAD_TRUNCATED_IMAGES, False
+    try:
+        yield
+    finally:
+        ImageFile.LOAD_TRUNCATED_IMAGES = before
+
+
+@whole_pictures_only()
 def _bitmap(data: bytes, kind: Literal["PNG", "JPEG"]) -> bytes:
     from PIL import Image as Pillow
     from PIL import ImageOps
