@@ -74,7 +74,7 @@ def _failures_table(scene: Scene, failures: _Failures) -> Table:
             numbers = (
                 Cell(d, marks.result_marks(points[point], doe)),
                 Cell(U),
-                Cell(marks.en_text(scene, doe.En, False)),
+                marks.en_cell(scene, doe.En, False),
             )
             cells = (marks.lab_cell(scene, entry), *scene.axis_cells(points[point], every), *numbers)
             rows.append(Row(cells, entry.lab, spaced=bool(rows) and index == 0))

@@ -5,6 +5,7 @@ The tolerances are those of the evaluation's tests, with half a unit of the last
 
 import re
 from decimal import Decimal
+from functools import cache
 
 import pytest
 
@@ -18,6 +19,13 @@ MISPRINT = ("CMI", "FSB-LPM", "-800", "up")
 
 def html(name):
     return Html(compiled_sample(name).files["report.html"])
+
+
+@cache
+def pdf_lines(name):
+    """In the order in which they are drawn, which is the order of copying and of reading aloud."""
+    pages = Pdf(compiled_sample(name).files["report.pdf"]).reader.pages
+    return [" ".join(line.split()) for page in pages for line in page.extract_text().splitlines()]
 
 
 def near(text, expected, tolerance):
@@ -70,7 +78,7 @@ class TestNegativeGaugePressure:
     def test_every_pair_in_the_pdf(self):
         compiled, shown = compiled_sample(S9), {}
         labs, lab, others = compiled.comparison.labs, None, []
-        for line in Pdf(compiled.files["report.pdf"]).text.replace("\u00a0", " ").splitlines():
+        for line in pdf_lines(S9):
             cells = line.split()
             if caption := re.search(r"between (\S+) and each other", line):
                 lab = caption[1]
@@ -92,7 +100,7 @@ class TestNegativeGaugePressure:
 
     def test_the_pdf_holds_the_same_rows_as_the_html(self):
         page = html(S9)
-        lines = {" ".join(line.split()) for line in Pdf(compiled_sample(S9).files["report.pdf"]).text.splitlines()}
+        lines = set(pdf_lines(S9))
         labels = [label for label in page.labels if label.startswith(("tab:doe-", "tab:reference"))]
         rows = [" ".join(row) for label in labels for row in page.rows(label)]
         assert len(rows) == 12 + 168
