@@ -46,6 +46,8 @@ class Voice:
             round_up=numbers.round_up,
             grouping=numbers.grouping,
         )
+        # Between numbers.
+        self.separator = self.numbers.separator.replace("; ", self.semicolon)
 
     def say(self, message: str, /, **values: Value) -> Text:
         return self.fill(self.language.gettext(message), **values)
@@ -78,8 +80,8 @@ class Voice:
         """ "A, B and C". Items that hold `numbers` are kept apart by semicolons where the decimal sign is a comma."""
         values = {f"item{index}": item for index, item in enumerate(items)}
         pattern = format_list([f"{{{name}}}" for name in values], locale=self.language.text_locale)
-        if numbers and self.numbers.separator != ", ":
-            pattern = pattern.replace(", ", self.semicolon)
+        if numbers:
+            pattern = pattern.replace(", ", self.separator)
         if self._spoken == "es" and len(values) > 1:
             *_, last = values.values()
             if _SOUND_OF_I.match(last if isinstance(last, str) else plain(last)):

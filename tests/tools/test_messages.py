@@ -6,6 +6,7 @@ voice.say("One {a}.", a=voice.word("Two" if x else "Three"))
 scene.voice.count("{n} lab", "{n} labs", n)
 say(r"A long $\\chi^2$ " "sentence.")
 voice.fill("{a}")
+paragraph("Caption")
 names.count("x")
 text.count("x", 0, 5)
 """

@@ -91,7 +91,7 @@ def doe_mark(scene: Scene, at: PointEvaluation, doe: Equivalence, scale: Scale, 
 def doe_values(scene: Scene, at: PointEvaluation, doe: Equivalence, scale: Scale) -> str:
     d, U = scale.measured(doe.d, doe.U, at.point)
     En = marks.en_text(scene, doe.En, doe.agrees)
-    return f"{hover(scene, at, doe.entry, 'd', d, U, scale)}{scene.numbers.separator}En = {En}"
+    return f"{hover(scene, at, doe.entry, 'd', d, U, scale)}{scene.voice.separator}En = {En}"
 
 
 def hover(scene: Scene, at: PointEvaluation, entry: Entry, symbol: str, value: str, U: str, scale: Scale) -> str:

@@ -74,7 +74,7 @@ def _pilot_runs(w: Writer) -> list[Block]:
         u = w.say("Its uncertainty is that of the middle run, or the mean of those of the two middle runs.")
     if settings.r < 1:
         u = w.say("Its uncertainty is propagated from the runs that form it.")
-    return joined(how, corrections.pilot_correlation(w), u)
+    return joined(how, u, corrections.pilot_correlation(w))
 
 
 def _stability(w: Writer, settings: Stability) -> list[Block]:
