@@ -17,13 +17,8 @@ def matrix(scene: Scene, subset: Subset, label: str, caption: Text, symbol: Text
     """`at` gives each entry's value and bracketed uncertainty at a point."""
     filled = [(point, cells) for point in subset.points if (cells := at(point))]
     entries = scene.entries(entry for _, cells in filled for entry in cells)
-    absent = (Cell(marks.DASH), Cell())
     rows = tuple(
-        Row(
-            (marks.lab_cell(scene, entry), *(cell for _, cells in filled for cell in cells.get(entry, absent))),
-            entry.lab,
-            opens_side(entries, index),
-        )
+        Row(_cells(scene, entry, [cells.get(entry) for _, cells in filled]), entry.lab, opens_side(entries, index))
         for index, entry in enumerate(entries)
     )
     columns = (Column(symbol), Column(scene.voice.fill("($U$)")))
@@ -35,6 +30,16 @@ def matrix(scene: Scene, subset: Subset, label: str, caption: Text, symbol: Text
         rows=rows,
         notes=(*marks.unit_note(scene, scale, bracketed=True), *marks.notes(scene, rows, entries)),
     )
+
+
+def _cells(scene: Scene, entry: Entry, found: Sequence[tuple[Cell, Cell] | None]) -> tuple[Cell, ...]:
+    """A sign that holds for the whole row stands once, at the name. A failure always stays at its number."""
+    signs = (marks.OUTSIDE, marks.DISTURBED, marks.LEFT_OUT)
+    shared = "".join(sign for sign in signs if all(sign in pair[0].mark for pair in found if pair))
+    cells = [marks.lab_cell(scene, entry)._replace(mark=shared)]
+    for value, U in (pair or (Cell(marks.DASH), Cell()) for pair in found):
+        cells += [value._replace(mark="".join(sign for sign in value.mark if sign not in shared)), U]
+    return tuple(cells)
 
 
 def opens_side(entries: Sequence[Entry], index: int) -> bool:

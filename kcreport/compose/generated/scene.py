@@ -120,6 +120,8 @@ class Scene:
     def caption(self, text: Text, *scopes: str) -> Text:
         """ "Reference values: SWEMA." """
         scope = ", ".join(scope for scope in scopes if scope)
+        if self.prefix:
+            text = (*text, " (", CrossReference(f"sec:{self.prefix}"), ")")
         if not scope:
             return (*text, ".")
         return (*self.voice.say("{caption}: {scope}", caption=text, scope=scope), ".")

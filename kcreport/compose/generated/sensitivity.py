@@ -52,11 +52,14 @@ def _values_table(scene: Scene, subset: Subset, letters: dict[str, str]) -> Tabl
     voice, scale = scene.voice, scene.values("sensitivity")
     points = [at for at in subset.points if at.alternatives]
 
+    # Without a verdict that changes, the third column would be empty.
+    width = 3 if any(other.flipped for at in points for other in at.alternatives) else 2
+
     def cells(at: PointEvaluation, reference: Estimate | None, flips: int) -> tuple[Cell, ...]:
         if reference is None:
-            return (Cell(marks.DASH), Cell(), Cell())
+            return (Cell(marks.DASH), Cell(), Cell())[:width]
         value, U = scale.measured(reference.value, reference.U, at.point)
-        return (Cell(value), marks.bracketed(U), Cell(str(flips) if flips else ""))
+        return (Cell(value), marks.bracketed(U), Cell(str(flips) if flips else ""))[:width]
 
     rows = [Row((Cell(voice.word("This report")), *(cell for at in points for cell in cells(at, at.reference, 0))))]
     others = [{_name(scene, other): other for other in at.alternatives} for at in points]
@@ -68,7 +71,7 @@ def _values_table(scene: Scene, subset: Subset, letters: dict[str, str]) -> Tabl
             row += cells(at, other.reference, len(other.flipped)) if other else cells(at, at.reference, 0)
         if any(name in found and found[name].reference for found in others):
             rows.append(Row(tuple(row), spaced=len(rows) == 1))
-    columns = (Column(reference_symbol(scene)), Column(voice.fill("($U$)")), Column(voice.fill("$m$")))
+    columns = (Column(reference_symbol(scene)), Column(voice.fill("($U$)")), Column(voice.fill("$m$")))[:width]
     return Table(
         label=scene.label("tab", "sensitivity", *subset.key),
         caption=scene.caption(voice.say("The reference value by other methods"), subset.name),
@@ -77,7 +80,7 @@ def _values_table(scene: Scene, subset: Subset, letters: dict[str, str]) -> Tabl
         rows=tuple(rows),
         notes=(
             *marks.unit_note(scene, scale, bracketed=True),
-            voice.say("$m$ is the number of verdicts that would change, where any would."),
+            *[voice.say("$m$ is the number of verdicts that would change, where any would.")] * (width == 3),
         ),
     )
 

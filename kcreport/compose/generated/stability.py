@@ -71,7 +71,7 @@ def stability_table(scene: Scene, subset: Subset) -> Table | None:
         groups.insert(0, Group((Column(scale.heading(say("Range") if by_range else say("Largest shift"))),)))
     rows = []
     for at, term in terms:
-        change = [scale.measured(term.change or 0, term.u, at.point)[0]] if changed else []
+        change = [scale.measured(term.change or 0, term.change or 0, at.point)[0]] if changed else []
         parts = [scale.uncertainty(u, at.point) for _, u in term.components]
         totals = [each.uncertainty(term.u, at.point) for each in (scale, *relative)]
         rows.append(Row((*scene.axis_cells(at, subset), *map(Cell, (*change, *parts, *totals)))))

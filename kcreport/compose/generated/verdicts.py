@@ -144,12 +144,16 @@ def mutual_agreement_in_full(scene: Scene) -> Text:
     # Those that tie with the last to be named are named too.
     least = involved.most_common(_MOST_FREQUENT)[-1][1]
     named = [
-        voice.count("{lab} in {n} pair", "{lab} in {n} pairs", involved[entry], lab=marks.lab_heading(scene, entry))
+        voice.count("{lab} in {n} pair", "{lab} in {n} pairs", involved[entry], lab=_with_side(scene, entry))
         for entry in sorted(scene.entries(involved), key=lambda entry: -involved[entry])
         if involved[entry] >= least
     ]
     often = voice.say("Those that disagree most often are {labs}.", labs=voice.series(named))
     return sentences(mutual_agreement(scene), uncounted, often)
+
+
+def _with_side(scene: Scene, entry: Entry) -> Text:
+    return (*scene.name(entry), *([f" ({entry.comparison})"] if entry.comparison else []))
 
 
 def _basis(scene: Scene) -> Text:

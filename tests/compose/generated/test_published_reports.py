@@ -119,7 +119,7 @@ class TestNegativeGaugePressure:
     [("tab:doe", "doe", (0.15, 0.15)), ("tab:model-doe", "doe_from_model", (0.6, 1.1))],
 )
 def test_relative_matrices_of_the_effective_area(label, table, tolerances):
-    rows = {row[0]: row[1:] for row in html("euromet-389").rows(label)}
+    rows = {row[0].rstrip("†"): row[1:] for row in html("euromet-389").rows(label)}
     for expected in published("euromet-389", table):
         row = rows[f"NPL ({expected['run']})" if expected["lab"] == "NPL" else expected["lab"]]
         d, U = row[2 * (int(expected["pressure"]) // 10 - 1) :][:2]
@@ -161,5 +161,5 @@ def test_air_speed_tells_its_exclusions_and_the_point_without_a_reference_value(
     dropped = {number(row[0]): row[-1] for row in page.rows("tab:chi-squared-ee75") if row[-1]}
     assert dropped == {Decimal("0.1"): "BEV/E+E (median)", Decimal("0.15"): "LEI", 1: "METAS"}
     assert "no degree of equivalence is given, at EE75, 0.05 m/s" in page.text
-    disturbed = [row[0] for row in page.rows("tab:doe-ee75") if "‡" in "".join(row)]
+    disturbed = [row[0].rstrip("†‡") for row in page.rows("tab:doe-ee75") if "‡" in row[0]]
     assert sorted(disturbed) == ["INRIM (R)", "INRIM (T)", "LNE-CETIAT (horizontal 2)", "LNE-CETIAT (vertical down)"]
