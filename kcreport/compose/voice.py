@@ -94,7 +94,10 @@ class Voice:
 
     def date(self, date: datetime.date) -> str:
         text = format_date(date, "long", locale=self.language.text_locale)
-        return re.sub(r"^1\b", "1er", text) if self._spoken == "fr" else text
+        if self._spoken == "fr":
+            text = re.sub(r"^1\b", "1er", text)
+        # The day stays with its month, whichever comes first.
+        return text.replace(" ", NO_BREAK, 2 if self._spoken == "es" else 1)
 
     def entry(self, entry: Entry, *, run: bool = True) -> Text:
         """ "NPL", or "NPL (2)" with its run."""

@@ -28,9 +28,9 @@ SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"><rect width=
 @pytest.mark.parametrize(
     ("stage", "version", "name", "mark", "details"),
     [
-        ("draft-a", 2, "Draft A, version 2", "Confidential to the participants", ["31 March 2026"]),
+        ("draft-a", 2, "Draft A, version 2", "Confidential to the participants", ["31\u00a0March 2026"]),
         ("draft-b", None, "Draft B", "Draft for the committee", []),
-        ("final", 1, "Final report", "", ["The committee", "1 September 2026", "Decision 12"]),
+        ("final", 1, "Final report", "", ["The committee", "1\u00a0September 2026", "Decision 12"]),
     ],
 )
 def test_each_stage_has_its_own_marks(tmp_path, stage, version, name, mark, details):

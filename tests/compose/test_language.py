@@ -72,14 +72,14 @@ def test_an_added_language_tells_what_stayed_in_english(speaking):
 def test_a_locale_without_a_catalogue_gives_english_with_its_numbers(speaking):
     voice = Voice(speaking("fi"), Numbers())
     assert (voice.language.tag, voice.numbers.fixed(0.5, 1)) == ("en", "0,5")
-    assert (words(voice.series("abc")), voice.date(datetime.date(2012, 3, 4))) == ("a, b and c", "4 March 2012")
+    assert (words(voice.series("abc")), voice.date(datetime.date(2012, 3, 4))) == ("a, b and c", "4\u00a0March 2012")
     [warning] = voice.language.warnings
     assert str(warning).startswith('comparison.toml:9: warning: there is no catalogue for "fi"')
 
 
 def test_lists_and_dates_follow_the_text(speaking):
     voice = Voice(speaking("de"), Numbers())
-    assert (words(voice.series("abc")), voice.date(datetime.date(2012, 3, 4))) == ("a, b und c", "4. März 2012")
+    assert (words(voice.series("abc")), voice.date(datetime.date(2012, 3, 4))) == ("a, b und c", "4.\u00a0März 2012")
 
 
 @pytest.mark.parametrize("locale", ["xx", "german", "", "../de", "de_"])

@@ -110,10 +110,10 @@ def test_plurals(locale, none, one, two):
 @pytest.mark.parametrize(
     ("locale", "names", "numbers", "first", "later"),
     [
-        ("de", "A, B und C", "0,5; 1,5 und 2", "1. März 2012", "11. März 2012"),
-        ("fr", "A, B et C", "0,5\u00a0; 1,5 et 2", "1er mars 2012", "11 mars 2012"),
-        ("es", "A, B y C", "0,5; 1,5 y 2", "1 de marzo de 2012", "11 de marzo de 2012"),
-        ("de_CH", "A, B und C", "0.5, 1.5 und 2", "1. März 2012", "11. März 2012"),
+        ("de", "A, B und C", "0,5; 1,5 und 2", "1.\u00a0März 2012", "11.\u00a0März 2012"),
+        ("fr", "A, B et C", "0,5\u00a0; 1,5 et 2", "1er\u00a0mars 2012", "11\u00a0mars 2012"),
+        ("es", "A, B y C", "0,5; 1,5 y 2", "1\u00a0de\u00a0marzo de 2012", "11\u00a0de\u00a0marzo de 2012"),
+        ("de_CH", "A, B und C", "0.5, 1.5 und 2", "1.\u00a0März 2012", "11.\u00a0März 2012"),
     ],
 )
 def test_lists_and_dates(locale, names, numbers, first, later):

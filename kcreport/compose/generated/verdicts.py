@@ -67,7 +67,7 @@ def agreement_in_full(scene: Scene) -> tuple[Block, ...]:
 def _failures_table(scene: Scene, failures: _Failures) -> Table:
     (every,) = scene.split([])
     points, scale = {at.point: at for at in scene.points}, scene.differences("doe")[0]
-    rows = []
+    rows: list[Row] = []
     for entry, found in failures.items():
         for index, (point, doe) in enumerate(found):
             d, U = scale.measured(doe.d, doe.U, point)
