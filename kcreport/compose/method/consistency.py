@@ -44,7 +44,7 @@ def limits(w: Writer, points: Points) -> list[Text]:
         texts += [
             w.only_at([at.point for at in points if at.method.significance == level], [at.point for at in points]),
             w.say(
-                r"The test fails if the probability $p$ of so large a $\chi^2$, with $n - 1$ degrees of freedom, is"
+                r"The test fails if the probability of so large a $\chi^2$, with $n - 1$ degrees of freedom, is"
                 r" below {level}.",
                 level=percent,
             ),

@@ -1,5 +1,6 @@
 """Running text as HTML. Every string is escaped here, so a name can never become markup."""
 
+import re
 from abc import ABC, abstractmethod
 from html import escape
 
@@ -7,6 +8,8 @@ from kcreport.model.text import CrossReference, Footnote, Hyperlink, Inline, Lab
 from kcreport.render.context import Context
 from kcreport.render.maths import Formula, formula
 
+# One that a line could end in, such as "Lab 5" or "BNM-LNE", and that is short enough to be kept whole.
+_SHORT_NAME = re.compile(r"(?=.*[ /-]).{1,16}")
 _TAGS = {"italic": "i", "bold": "b", "sub": "sub", "sup": "sup", "code": "code"}
 _SCHEMES = ("http://", "https://", "mailto:")
 
@@ -85,6 +88,8 @@ class InlineWriter(ABC):
                 return f"<{_TAGS[inline.style]}>{self.text(inline.text)}</{_TAGS[inline.style]}>"
             case Math():
                 return self.maths(inline)
+            case LabName() if _SHORT_NAME.fullmatch(inline.shown):
+                return f'<span class="name">{self.lab(inline)}</span>'
             case LabName():
                 return self.lab(inline)
             case Hyperlink() if inline.url.lower().startswith(_SCHEMES):
