@@ -44,7 +44,8 @@ def test_the_data_page(tmp_path):
     not_eligible = blocks_of("data.md", tmp_path)["toml"]
     with (tmp_path / "comparison.toml").open("a", encoding="utf-8") as settings:
         settings.write(not_eligible)
-    workbook, abstract = kcreport.build(tmp_path, formats=["xlsx", "abstract"])
+    workbook, *figures, abstract = kcreport.build(tmp_path, formats=["xlsx"])
+    assert {figure.suffix for figure in figures} == {".svg", ".png"}
     rows = list(openpyxl.load_workbook(workbook).active.iter_rows(min_row=7, values_only=True))
     assert rows == [(None, "hPa", "hPa", None), ("Lab A", 0.013, 0.02, 0.65)]
     assert abstract.read_text(encoding="utf-8").startswith("EXAMPLE.M-S1\nAn example\n")

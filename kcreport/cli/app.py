@@ -3,7 +3,6 @@
 import io
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -20,8 +19,7 @@ app = typer.Typer(
 )
 
 for _name in ("init", "check", "build", "serve", "sheets", "issue", "diff", "verify", "audit", "schema"):
-    if find_spec(f"kcreport.cli.{_name}"):
-        app.command(_name)(getattr(import_module(f"kcreport.cli.{_name}"), _name))
+    app.command(_name)(getattr(import_module(f"kcreport.cli.{_name}"), _name))
 
 
 def _show_version(wanted: bool) -> None:

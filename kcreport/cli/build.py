@@ -38,12 +38,13 @@ def build(
     """Compile a comparison folder into its report."""
     from kcreport.folder import Folder
     from kcreport.pipeline.compile import compile_report
-    from kcreport.pipeline.options import Options, known_formats
+    from kcreport.pipeline.options import Options, known_formats, possible_formats
     from kcreport.pipeline.publish import publish
 
     with reporting_faults():
+        possible, unmet = possible_formats(known_formats(formats.split(",")))
         options = Options(
-            formats=known_formats(formats.split(",")),
+            formats=possible,
             stage=stage.value if stage else None,
             locale=locale,
             anonymous=anonymous or None,
@@ -60,6 +61,9 @@ def build(
         out = out or folder / "build"
         publish(compiled.files, out, source)
     _summarise(compiled, out)
+    if unmet:
+        show([unmet])
+        raise typer.Exit(2)
 
 
 def _summarise(compiled: "Compiled", out: Path) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from kcreport.diagnostics import did_you_mean, fault
+from kcreport.diagnostics import Diagnostic, InputError, did_you_mean, fault
 from kcreport.settings.base import Stage
 
 FORMATS = ("html", "pdf", "docx", "xlsx", "data", "figures", "abstract")
@@ -30,4 +30,18 @@ def known_formats(names: Iterable[str]) -> tuple[str, ...]:
     for name in formats:
         if name not in FORMATS:
             raise fault(None, f'unknown format "{name}"', did_you_mean(name, FORMATS) or f"use {', '.join(FORMATS)}")
-    return formats
+    # An entry in the BIPM's database takes the abstract and the graphs with the workbook.
+    return (*formats, "abstract", "figures") if "xlsx" in formats else formats
+
+
+def possible_formats(formats: tuple[str, ...]) -> tuple[tuple[str, ...], Diagnostic | None]:
+    """Without Pango, the formats other than the PDF, and why that is not among them."""
+    if "pdf" not in formats:
+        return formats, None
+    from kcreport.render.pdf import pango_fault
+
+    missing = pango_fault()
+    others = tuple(name for name in formats if name != "pdf")
+    if missing and not others:
+        raise InputError([missing])
+    return others if missing else formats, missing

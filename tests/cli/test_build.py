@@ -1,3 +1,4 @@
+import contextlib
 import os
 import subprocess
 import sys
@@ -88,3 +89,30 @@ def test_help_names_every_command_and_loads_no_machinery():
 
 def test_version():
     assert run("--version").stdout == f"kcreport {__version__}\n"
+
+
+def test_without_pango_the_other_formats_are_written(tmp_path):
+    code = "import cffi; cffi.FFI.dlopen = lambda *given: open(''); from kcreport.cli import main; main()"
+    result = subprocess.run(
+        [sys.executable, "-c", code, "build", write_folder(tmp_path)], capture_output=True, text=True
+    )
+    assert result.returncode == 2
+    assert result.stderr.startswith("the PDF needs the system library Pango")
+    assert {name.partition("/")[0] for name in contents(tmp_path / "build") if name[0] != "."} == {
+        "report.html",
+        "data",
+    }
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs a pseudo-terminal")
+def test_a_terminal_shows_the_progress(tmp_path):
+    reader, terminal = os.openpty()
+    command = [sys.executable, "-m", "kcreport", "build", write_folder(tmp_path), "--format", "data", "--no-cache"]
+    shown = b""
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=terminal, env={**os.environ, "TERM": "xterm"}):
+        os.close(terminal)
+        with contextlib.suppress(OSError):
+            while more := os.read(reader, 4096):
+                shown += more
+    os.close(reader)
+    assert b"Composing" in shown
