@@ -95,6 +95,8 @@ class Folder:
     def _hint(self, path: Path, error: OSError) -> str | None:
         if isinstance(error, PermissionError):
             return "if it is open in another program, close it there"
+        if os.path.isfile(self.root):  # noqa: PTH113
+            return f'"{self.root.name}" is a file: name the folder, or start one with `kcreport init`'
         if not os.path.isdir(self.root):  # noqa: PTH112 (unlike Path.is_dir, it never raises)
             return f'there is no folder "{self.root.name}"; `kcreport init` starts one'
         stem = _folded(path.stem)[:4]

@@ -33,7 +33,8 @@ def summary_lines(table: TableAudit) -> Iterator[str]:
     """What was checked and what was not, so that silence is not taken for approval."""
     differing = sum(isinstance(finding, Departure) for finding in table.findings)
     verdict = {0: "none differs", 1: "1 differs"}.get(differing, f"{differing} differ")
-    yield f"{table.file}, read as {table.kind.title}: of {table.cells} cells in {', '.join(table.checked)}, {verdict}"
+    cells = "1 cell" if table.cells == 1 else f"{table.cells} cells"
+    yield f"{table.file}, read as {table.kind.title}: of {cells} in {', '.join(table.checked)}, {verdict}"
     if strays := len(table.findings) - differing:
         yield f"  rows that match nothing: {strays}"
     if table.unchecked:

@@ -8,10 +8,11 @@ from functools import cache
 
 from kcreport.settings.input import DateOrder
 
-YES = frozenset(
-    ["true", "yes", "y", "t", "1", "x", "✓", "✔", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "sì", "sim"]
+TICKS = frozenset("x✓✔")
+YES = TICKS | {"true", "yes", "y", "t", "1", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "sì", "sim", "included"}
+NO = frozenset(
+    ["false", "no", "n", "f", "0", "nein", "nee", "falsch", "non", "faux", "falso", "não", "excluded", *"✗✘"]
 )
-NO = frozenset(["false", "no", "n", "f", "0", "nein", "nee", "falsch", "non", "faux", "falso", "não"])
 FLAGS = dict.fromkeys(YES | {"verdadero", "verdadeiro", "vero"}, True) | dict.fromkeys(NO, False)
 
 _TIME = re.compile(r"(?:,? |T)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m|Z|UTC|[-+]\d\d:?\d\d)?$", re.IGNORECASE)

@@ -17,11 +17,12 @@ _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*(?=\n|$)', re.IGNORECASE)
 _NUMERAL = re.compile(r"\s*[-+−]?(\d[\d.,\s]*)?\d([eE][-+]?\d+)?\s*%?\s*")
 # The way to make Excel keep "001" as text.
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
+_MARKUP = re.compile(r"\s*<(?:[?!]|(?:html|head|meta|body|table|div|style|workbook)\b)", re.IGNORECASE)
 _QUOTES_HINT = 'a cell that starts with " must end with one; inside it, write ""'
 
 
 def read_delimited(text: str, file: str, budget: limits.Budget) -> Grid:
-    if text.lstrip()[:1] == "<" or text.count("\0", 0, 2000) > 20 or text.startswith("%PDF"):
+    if _MARKUP.match(text) or text.count("\0", 0, 2000) > 20 or text.startswith("%PDF"):
         raise fault(Place(file), "this is neither a table in text nor a workbook", "save it as .xlsx or .csv")
     declared = _SEP_LINE.match(text)
     text = text[declared.end() :] if declared else text

@@ -43,9 +43,9 @@ class Dialect:
     ) -> None:
         self._stated = settings.decimal_sign if binding else None
         fallback = dict.fromkeys(".,", settings.decimal_sign) if settings.decimal_sign else {}
-        # The documented format. No program that parts cells with commas groups thousands with points.
-        plain = {".": "."} if grid.delimiter == "," else {}
         shown = decimal_signs({text for text in numbers if not isinstance(text, Stored)})
+        # The documented format, unless the file has decimal commas between quotes.
+        plain = {".": "."} if grid.delimiter == "," and shown.get(",") != "," else {}
         self.signs = fallback if self._stated else fallback | plain | shown
         self._stated_order = settings.date_order
         self._order = date_order(set(dates))
@@ -112,6 +112,7 @@ class Dialect:
         dates = sorted(set(readings.values()))
         if not dates:
             hint = "format the cell as a date" if isinstance(field.text, Stored) else "write it as in 2012-04-03"
+            hint += f'; if no correction needs the dates, set input.ignore = ["{field.column.heading.text}"]'
             raise fault(field.place, f"{quoted(field.text)} is not a date", hint)
         if len(dates) == 1:
             return dates[0]

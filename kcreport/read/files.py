@@ -1,5 +1,6 @@
 """Opens a file of any known kind as grids."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,6 +14,7 @@ from kcreport.read.nist import is_consensus_builder, read_consensus_builder
 from kcreport.read.workbook import is_workbook, read_workbook
 
 ALL_SHEETS = "*"
+_WITH_SHEET = re.compile(r"(.+?\.(?:xls[xm]?|ods))#(.+)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,8 @@ class Opener:
         self, name: str, named_at: Place | None = None, sheets: Sequence[str] = (), sheets_at: Place | None = None
     ) -> list[Grid]:
         """The sheets that are named, or else all that are visible and not empty. A text file is one grid."""
+        if (found := _WITH_SHEET.fullmatch(name)) and not self.folder.exists(name):
+            name, sheets, sheets_at = found[1], [found[2]], named_at
         content = self.folder.read_bytes(name, named_at)
         if not is_workbook(content):
             return [self._text(content, name)]
@@ -50,6 +54,10 @@ class Opener:
 
 def sheet_list(grids: Sequence[Grid]) -> str:
     return ", ".join(quoted(grid.sheet or "") for grid in grids)
+
+
+def sheet_hint(grid: Grid) -> str:
+    return f'name the sheet after the file, as in "{grid.file}#{grid.sheet}"'
 
 
 def _chosen(visible: dict[str, bool], named: Sequence[str], file: str, named_at: Place | None) -> list[str]:

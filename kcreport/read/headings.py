@@ -12,10 +12,12 @@ from kcreport.read.units import is_unit, same_unit
 # Says neither standard nor expanded; only a coverage factor beside it makes it usable.
 UNCERTAINTY = "uncertainty"
 UNCERTAINTIES = ("u", "U", UNCERTAINTY)
+DIFFERENCES = ("d", "di", "doe", "degreeofequivalence")
 RESULT_COLUMNS = ("lab", "run", "value", "u", "U", "k", "in_reference", "date", "loop", "cycle", "actual")
 
 _SYNONYMS = {
-    "lab": "laboratory, laboratories, labs, lab name, participant, institute, nmi, labor, laboratoire, laboratorio",
+    "lab": "laboratory, laboratories, labs, lab name, laboratory name, lab code, participant, institute, nmi, labor, "
+    "laboratoire, laboratorio",
     "value": "values, x, xi, result, results, measured value, measured values, reported value, measurement result, "
     "wert, messwert, valeur, valor, valore",
     "u": "standard uncertainty, standard uncertainties, combined standard uncertainty, std unc, std uncertainty, "
@@ -23,19 +25,20 @@ _SYNONYMS = {
     "U": "expanded uncertainty, expanded uncertainties, exp unc, erweiterte unsicherheit, erweiterte messunsicherheit, "
     "incertitude élargie, incertidumbre expandida",
     UNCERTAINTY: "uncertainty, uncertainties, unc, unsicherheit, messunsicherheit, incertitude, incertidumbre",
-    "k": "coverage factor, k factor, coverage factor k",
+    "k": "coverage factor, k factor, coverage factor k, k95",
     "in_reference": "in ref, in kcrv, include, included, contributes",
     "date": "measurement date, date of measurement, datum, fecha",
 }
 _BRACKETS = re.compile(r"\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\]]*)\])")
-_COVERAGE = re.compile(r"(?:\b(?:at|for|with) )?(?<![^\W_])k ?= ?([0-9]{1,2}(?:[.,][0-9]+)?)", re.IGNORECASE)
+_COVERAGE = re.compile(r"(?:\b(?:at|for|with) )?(?<![^\W_])k ?[=≈:] ?([0-9]{1,2}(?:[.,][0-9]+)?)", re.IGNORECASE)
 _RELATIVE = re.compile(r"(?<![^\W_])rel(?:ative|\.)?(?![^\W_])|(?<=^u)_?r(?:el)?(?![^\W_])", re.IGNORECASE)
-_PROBABILITY = re.compile(r"(?:p ?= ?)?(?<![0-9.])(?:68|95|99)(?:[.,][0-9]+)? ?%", re.IGNORECASE)
+_PROBABILITY = re.compile(r"(?:p ?= ?)?(?<![0-9.])(68|95|99)(?:[.,][0-9]+)? ?%", re.IGNORECASE)
+_KIND = re.compile(r"(?<=[(\[])(?:(standard)|expanded)\b[,; ]*", re.IGNORECASE)
 # Whatever else stands in brackets is taken for a unit, and has to fit.
 _REMARK = re.compile(
     r"\((?:mean|average|corrected|abs\.?|absolute|measured|reported|nominal|gauge|final)\)", re.IGNORECASE
 )
-_ARGUMENT = r"(?<=[uU])\((?:[xXdDy]_?(?:i|ij|j)?|{})\)"
+_ARGUMENT = r"(?<=[uU])\((?:[xXdDy]_?(?:i|ij|j)?|(?i:value)|{})\)"
 
 
 class Heading(NamedTuple):
@@ -48,6 +51,8 @@ class Heading(NamedTuple):
     unit: str = ""
     k: Decimal | None = None
     relative: bool = False
+    # Whether words such as "95 %" call it expanded, or standard; None if there are none.
+    expanded: bool | None = None
 
 
 class Vocabulary:
@@ -63,13 +68,17 @@ class Vocabulary:
         value_names: Iterable[str] = (),
         unit: str = "",
         symbol: str = "x",
+        differences: bool = False,
     ) -> None:
+        """`differences`: the table is read for its degrees of equivalence."""
+        self.differences = differences
         self.axes = tuple(axis.column for axis in axes)
         self.roles = (*roles, *self.axes)
         self.mapped = dict(mapped)
         self._ignored = {folded(text) for text in ignored}
         self._units = [unit, *(axis.unit for axis in axes)]
-        self._argument = re.compile(_ARGUMENT.format(re.escape(symbol)))
+        value_names = [name for name in value_names if name]
+        self._argument = re.compile(_ARGUMENT.format("|".join(map(re.escape, (symbol, *value_names)))))
         synonyms = {name: role for role in self.roles for name in _SYNONYMS.get(role, "").split(", ")}
         synonyms |= {f"{name}_{end}": name for name in ("u", "U") for end in ("c", "i", "x") if name in self.roles}
         synonyms |= {"U95": "U"} | {axis.symbol: axis.column for axis in axes if folded(axis.symbol) != "x"}
@@ -105,6 +114,8 @@ class Vocabulary:
             # "Relative humidity" is a name like any other.
             heading = self._parsed(text, maybe_relative=False)
             role, rank = self._role(heading.name)
+        if role == UNCERTAINTY and heading.expanded is not None:
+            role = "U" if heading.expanded else "u"
         return heading._replace(role=role, rank=rank + heading.relative)
 
     def _role(self, name: str) -> tuple[str | None, int]:
@@ -118,8 +129,13 @@ class Vocabulary:
         return None, 9
 
     def _parsed(self, text: str, *, maybe_relative: bool = True) -> Heading:
-        coverage = _COVERAGE.search(text)
-        rest = _PROBABILITY.sub("", _COVERAGE.sub("", self._argument.sub("", _REMARK.sub("", text))))
+        coverage, probability, kind = _COVERAGE.search(text), _PROBABILITY.search(text), _KIND.search(text)
+        # "Standard uncertainty, u / hPa"
+        rest = re.sub(r", (?=[uUx](?: /|$| ?[(\[]))", " ", text.lstrip("± "))
+        for remark in (_REMARK, self._argument, _COVERAGE, _PROBABILITY, _KIND):
+            rest = remark.sub("", rest)
+        # Only the word settles a column headed Uncertainty: 68 % may be its unit.
+        expanded = not kind[1] if kind else True if probability and probability[1] != "68" else None
         rest, relative = _RELATIVE.subn("", rest) if maybe_relative else (rest, 0)
         units = [(round_ or square).strip(" ,;") for round_, square in _BRACKETS.findall(rest)]
         name, *after = re.split(
@@ -129,15 +145,18 @@ class Vocabulary:
         )
         if not after and (suffix := re.fullmatch(r"(.+?)(?:[ _]+([^ _]{2,})|[ _]*([%‰]))", name)):
             unit = suffix[2] or suffix[3]
-            if folded(name) not in self._known and (is_unit(unit) or any(same_unit(unit, one) for one in self._units)):
+            # In "m - 1 kg (mg)" the kilogram is part of the name.
+            plain = folded(name) in self._known or (any(units) and suffix[1][-1].isdigit())
+            if not plain and (is_unit(unit) or any(same_unit(unit, one) for one in self._units)):
                 name, after = suffix[1], [unit]
         unit = " ".join(filter(None, (part.removeprefix("in ").strip() for part in [*after, *units])))
+        unit = "" if unit in ("-", "–") else unit
         k = Decimal(coverage[1].replace(",", ".")) if coverage else None
-        return Heading(text, None, 9, name.strip(" _"), unit, k, bool(relative))
+        return Heading(text, None, 9, name.strip(" _"), unit, k, bool(relative), expanded)
 
 
 def folded(text: str) -> str:
     """Without case, spaces and punctuation. A leading `u` or `U` that is a symbol keeps its case."""
     text = unicodedata.normalize("NFKC", text).strip()
-    plain = re.sub(r"[\s_.:\-]", "", text).casefold()
-    return "U" + plain[1:] if re.match(r"U(?![A-Za-z]{2})", text) else plain
+    plain = re.sub(r"[\s_.:?\-]", "", text).casefold()
+    return "U" + plain[1:] if re.match(r"U(?:ij\b|(?![A-Za-z]{2}))", text) else plain

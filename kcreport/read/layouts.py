@@ -1,13 +1,25 @@
 """Finds the table in a grid: its header under any titles, and its layout."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 from itertools import islice
 
 from kcreport.diagnostics import Diagnostics, fault
 from kcreport.read.grid import Grid, filled
-from kcreport.read.headings import UNCERTAINTIES, Heading, Vocabulary
-from kcreport.read.table import VALUES, Series, Table, body_rows, by_role, header_columns, leading_rows, with_units
+from kcreport.read.headings import DIFFERENCES, UNCERTAINTIES, Heading, Vocabulary, folded
+from kcreport.read.table import (
+    VALUES,
+    Column,
+    Series,
+    Table,
+    body_rows,
+    by_role,
+    header_columns,
+    leading_rows,
+    with_units,
+)
+from kcreport.read.unnamed import named_in_header
 from kcreport.read.wide import matrix_table, wide_table
 
 
@@ -26,12 +38,40 @@ def find_table(grid: Grid, vocabulary: Vocabulary, faults: Diagnostics) -> Table
     return long_table(grid, first_full_row(grid) if best is None else best, vocabulary, faults)
 
 
+def results_table(grid: Grid, vocabulary: Vocabulary, faults: Diagnostics, *, owned: bool = False) -> Table:
+    """`owned`: whether it is known whose results these are, should the table not say."""
+    found = Diagnostics()
+    table = find_table(grid, vocabulary, found)
+    if table.layout == "long" and "lab" not in (roles := table.series[0].columns.keys()):
+        whole = roles >= {"value", *vocabulary.axes} and not found.errors
+        if not (owned and whole) and (wide := named_in_header(table, vocabulary, faults)):
+            return wide
+    faults.extend(found)
+    return table
+
+
 def long_table(grid: Grid, row: int, vocabulary: Vocabulary, faults: Diagnostics) -> Table:
     columns, header = header_columns(grid, row, vocabulary), range(row, row + 1)
     if united := with_units(columns, row + 1, vocabulary):
         columns, header = united, range(row, row + 2)
-    chosen, others = by_role(columns, faults)
+    chosen, others = by_role(_of_differences(columns) if vocabulary.differences else columns, faults)
     return Table(grid, "long", row, body_rows(grid, header, columns, faults), [Series(chosen)], others)
+
+
+def _of_differences(columns: list[Column]) -> list[Column]:
+    """Degrees of equivalence are often listed after the results, whose uncertainties are not theirs."""
+    d = next((one for one in columns if one.heading.role and folded(one.heading.name) in DIFFERENCES), None)
+    if d is None:
+        return columns
+    results = [one for one in columns if one.heading.role == "value" and one is not d]
+    start = min((one.position for one in results), default=d.position)
+    results += [
+        one for one in columns if one.heading.role in (*UNCERTAINTIES, "k") and start < one.position < d.position
+    ]
+    results += [one for one in columns if re.match(r"[uU][_(]?x", one.heading.text)]
+    return [one for one in columns if one not in results] + [
+        one._replace(heading=Heading(one.heading.text)) for one in results
+    ]
 
 
 def first_full_row(grid: Grid) -> int:

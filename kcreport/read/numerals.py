@@ -15,7 +15,8 @@ _RAISED = re.compile("[⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _PARTS = re.compile(
     r"(?P<sign>[-+]?) ?(?P<digits>[\d.,][\d.,' ]*?)"
     # After "×10" the exponent needs a sign or a caret: "×106" may have lost its raised 6, or be 106.
-    r"(?: ?[eE] ?(?P<e>[-+]?\d{1,4})(?:[.,]0+)?| ?[×xX*] ?10 ?(?:\^|\*\*|(?=[-+]))[({]?(?P<power>[-+]? ?\d{1,4})[)}]?)?"
+    r"(?: ?[eE] ?(?P<e>[-+]?\d{1,4})(?:[.,]0+)?"
+    r"| ?[×xX*] ?10 ?(?:\^|\*\*|(?=[-+]))[({]?(?P<power>[-+]? ?\d{1,4})(?:[.,]0+)?[)}]?)?"
     r" ?(?P<percent>%?)",
     re.ASCII,
 )

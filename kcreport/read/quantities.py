@@ -18,6 +18,7 @@ from kcreport.settings.input import Input
 
 _QUOTIENT = Context(prec=34)
 _K_HINT = "add a column k, or set k under [input], as in k = 2"
+_PARENT_K_HINT = "add a column k, or head it U (k=2): input.k does not hold for the parent comparison"
 
 
 class Uncertainty(NamedTuple):
@@ -31,6 +32,8 @@ class Quantities:
     unit: str
     axes: Sequence[Axis]
     settings: Input
+    # Whether input.k would hold for this table.
+    own: bool = True
 
     def value(self, field: Field, dialect: Dialect) -> Decimal:
         if is_absent(field.text):
@@ -74,6 +77,9 @@ class Quantities:
                 raise fault(row["k"].place, f"k is {row['k'].text} here, but {heading.k} in the header")
         if heading.k is not None and heading.k < 1:
             raise fault(field.column.place, f"k = {heading.k} is not a coverage factor")
+        if heading.expanded is (heading.role == "u") and heading.k != 1:
+            message = f"{quoted(heading.text)} may be a standard or an expanded uncertainty"
+            raise fault(field.column.place, message, "head it u if it is standard, or U (k=2) if it is expanded")
         if heading.role == "u":
             if heading.k not in (None, 1) or (not has_both and k not in (None, 1)):
                 message = f"{quoted(heading.text)} is a standard uncertainty, but k is {heading.k or k}"
@@ -83,7 +89,7 @@ class Quantities:
             return k
         if not alone:
             return None
-        raise _without_k(field, row)
+        raise _without_k(field, row, _K_HINT if self.own else _PARENT_K_HINT)
 
     def _standard(self, field: Field, k: Decimal, dialect: Dialect, value: Decimal, point: Point) -> Uncertainty:
         number, percent = dialect.quantity(
@@ -163,14 +169,14 @@ def _agree(one: Uncertainty, other: Uncertainty) -> bool:
         return abs(one.u - other.u) <= one.rounding + other.rounding + one.u.scaleb(-12)
 
 
-def _without_k(field: Field, row: Row) -> InputError:
+def _without_k(field: Field, row: Row, remedy: str) -> InputError:
     header = field.column.heading.text
     if "k" in row:
-        return fault(row["k"].place, "this U has no coverage factor k", "fill it in, or set k under [input]")
+        return fault(row["k"].place, "this U has no coverage factor k", "fill it in")
     if field.column.heading.role == "U":
-        hint = f"{_K_HINT}; a standard uncertainty is headed with a small u"
+        hint = f"{remedy}; a standard uncertainty is headed with a small u"
         return fault(field.column.place, "U is an expanded uncertainty, and needs its coverage factor k", hint)
-    hint = f'if standard, set input.columns.u = "{header}"; if expanded, {_K_HINT}'
+    hint = f'if standard, head it u or set input.columns.u = "{header}"; if expanded, {remedy}'
     return fault(field.column.place, f"{quoted(header)} does not say whether it is standard (u) or expanded (U)", hint)
 
 

@@ -1,5 +1,7 @@
 """Checks what the settings name against each other and against the results."""
 
+import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from difflib import SequenceMatcher
 from typing import NamedTuple
@@ -189,7 +191,10 @@ def _rivals(settings: Settings, key: Key, with_results: Iterable[str]) -> list[s
 
 
 def _is_near(name: str, other: str) -> bool:
-    ours, theirs = folded(name).casefold(), folded(other).casefold()
+    # Without accents, which a keyboard may lack.
+    ours, theirs = (
+        re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", folded(one).casefold())) for one in (name, other)
+    )
     if ours != theirs and ours[:-1] == theirs[:-1] and (" " in name[-2:] or name[-1:].isdigit()):
         return False
     return SequenceMatcher(None, ours, theirs).ratio() >= 0.75 or sorted(ours) == sorted(theirs)

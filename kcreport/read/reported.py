@@ -5,19 +5,29 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from kcreport import limits
-from kcreport.diagnostics import Diagnostics, Place, did_you_mean
+from kcreport.diagnostics import Diagnostics, Place, did_you_mean, fault
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison, Key, Result
 from kcreport.model.points import Axis, Point
 from kcreport.read.delimited import grid_of
 from kcreport.read.files import Opener
-from kcreport.read.headings import RESULT_COLUMNS, UNCERTAINTY, Vocabulary
+from kcreport.read.headings import DIFFERENCES, RESULT_COLUMNS, UNCERTAINTY, Vocabulary
 from kcreport.read.quantities import Quantities, is_unmeasured
 from kcreport.read.results import Read, read_results, typed_axis
 from kcreport.read.rows import source_rows
-from kcreport.read.slips import doubtful_names, duplicates, unread_columns
-from kcreport.read.sources import Finder, Source, as_tuple, is_pattern, lab_of_file, result_files
+from kcreport.read.slips import doubtful_names, duplicates, unmarked, unread_columns
+from kcreport.read.sources import (
+    DEFAULT_FILE,
+    Finder,
+    Source,
+    as_tuple,
+    is_pattern,
+    lab_of_file,
+    result_files,
+    unread_files,
+)
 from kcreport.read.table import Row
+from kcreport.read.titles import contradicting_titles
 from kcreport.settings.input import Input
 from kcreport.settings.root import Settings
 
@@ -30,9 +40,9 @@ class Reported(NamedTuple):
     complete: bool
 
 
-def result_vocabulary(settings: Settings, axes: Sequence[Axis], given: Input) -> Vocabulary:
+def result_vocabulary(settings: Settings, axes: Sequence[Axis], given: Input, *, parent: bool = False) -> Vocabulary:
     measurand = settings.measurand
-    names = [measurand.name, measurand.symbol, *(["d"] if settings.link else [])]
+    names = [measurand.name, measurand.symbol, *(DIFFERENCES if settings.link else ())]
     return Vocabulary(
         (*RESULT_COLUMNS, UNCERTAINTY),
         axes,
@@ -41,6 +51,7 @@ def result_vocabulary(settings: Settings, axes: Sequence[Axis], given: Input) ->
         value_names=names,
         unit=measurand.unit,
         symbol=measurand.symbol,
+        differences=parent,
     )
 
 
@@ -57,6 +68,8 @@ class ResultReader:
         with finder.faults.collecting():
             names = [] if grid is not None else result_files(self.folder, given.file, place("input", "file"))
             sources = [] if grid is None else [finder.source(grid_of(grid, "results"))]
+            if names == [DEFAULT_FILE] and not given.file:
+                finder.faults.extend(unread_files(self.folder, Place(DEFAULT_FILE)))
             own = len(names) > 1 or any(map(is_pattern, as_tuple(given.file)))
             for name in names:
                 where, named_at = Place(name), place("input", "file") if given.file else None
@@ -75,16 +88,20 @@ class ResultReader:
             # Another comparison's table: what the settings say of our uncertainties does not hold for it.
             columns = {role: header for role, header in given.columns.items() if role not in ("u", "U", "k")}
             given = given.model_copy(update={"columns": columns, "k": None, "relative": None})
-        finder, sources = self._finder(given), []
+        finder, sources = self._finder(given, key), []
         with finder.faults.collecting():
+            if key[0] == "link" and any(one.place and one.place.file == name for one in self.comparison.results):
+                hint = f'if the parent\'s table is on another sheet, name it, as in "{name}#Parent"'
+                raise fault(self.comparison.place(*key), f'"{name}" holds the results of this comparison', hint)
             sources = finder.sources(name, self.comparison.place(*key), lab=lab)
         return self._reported(sources, finder, given, Place(name), main=False, binding=False)
 
-    def _finder(self, given: Input) -> Finder:
+    def _finder(self, given: Input, key: Key = ("input",)) -> Finder:
         settings = self.comparison.settings
         expected = self.folder.read_text("comparison.toml")
         opener = Opener(self.folder, limits.Budget.for_results(), given.encoding, expected)
-        return Finder(opener, result_vocabulary(settings, self.comparison.axes, given), Diagnostics())
+        vocabulary = result_vocabulary(settings, self.comparison.axes, given, parent=key[0] == "link")
+        return Finder(opener, vocabulary, Diagnostics(), main=key[0] == "input")
 
     def _reported(
         self, sources: Sequence[Source], finder: Finder, given: Input, where: Place, *, main: bool, binding: bool
@@ -100,7 +117,8 @@ class ResultReader:
         read: list[Read] = []
         points: tuple[Point, ...] = ()
         with faults.collecting():
-            read, points = read_results(rows, Quantities(settings.measurand.unit, axes, given), faults, binding=binding)
+            quantities = Quantities(settings.measurand.unit, axes, given, own=not finder.vocabulary.differences)
+            read, points = read_results(rows, quantities, faults, binding=binding)
             self._note_slips(read, sources, axes, finder)
         if any(table.layout != "long" for source in sources for table in source):
             read = _by_laboratory(read, rows)
@@ -113,7 +131,9 @@ class ResultReader:
         settings, tables = self.comparison.settings, [table for source in sources for table in source]
         finder.faults.extend(duplicates(read, axes, [column for table in tables for column in table.others]))
         finder.faults.extend(doubtful_names(read, axes, [lab.name for lab in settings.lab]))
+        finder.faults.extend(unmarked(read))
         for table in tables:
+            finder.faults.extend(contradicting_titles(table, axes, settings.measurand.unit))
             if table.others:
                 own = [one for one in read if one.row["value"].column.grid is table.grid]
                 finder.faults.extend(unread_columns(table, own, finder.vocabulary, settings.measurand.unit))

@@ -171,7 +171,9 @@ class _Reader:
     def _entry(self, row: Row, dialect: Dialect) -> Entry:
         if not any(map(str.isalnum, row["lab"].text)):
             shown = f"{quoted(row['lab'].text)} is no laboratory" if row["lab"].text else "there is no laboratory"
-            raise fault(row["lab"].place, shown, "name the laboratory on every row")
+            raise fault(
+                row["lab"].place, shown, "name the laboratory on every row; in a workbook, its cells may be merged"
+            )
         return Entry(dialect.name(row["lab"]), dialect.name(row["run"]) if "run" in row else "")
 
     def _numbers(self, row: Row, dialect: Dialect, point: Point) -> tuple[Decimal, Uncertainty]:

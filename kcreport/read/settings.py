@@ -1,6 +1,7 @@
 """comparison.toml and changes.toml. What is sound in a faulty file is kept, so that one run can go on to the rest."""
 
 import copy
+import re
 from typing import Any
 
 from pydantic import ValidationError
@@ -39,6 +40,10 @@ def read_settings(folder: Folder, faults: Diagnostics) -> tuple[Settings, dict[K
 
 def read_changes(folder: Folder, faults: Diagnostics) -> tuple[tuple[Change, ...], dict[Key, Place]]:
     document = Document({}, {})
+    for name in folder.names("change*"):
+        # Notepad adds ".txt", and Windows hides it.
+        if re.fullmatch(r"changes?\.to?ml\.\w{3,4}(?<!bak)|change\.toml|changes?\.tml", name, re.IGNORECASE):
+            faults.warning(Place(name), "this file is not read", f"changes are read only from {CHANGES}")
     with faults.collecting():
         document = read_toml(folder, CHANGES) if folder.exists(CHANGES) else document
         return validated(Changes, document, CHANGES).change, document.places

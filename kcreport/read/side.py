@@ -13,12 +13,12 @@ from kcreport.model.points import Axis, Entry
 from kcreport.numbers import EXACT
 from kcreport.read.dates import FLAGS
 from kcreport.read.fields import Dialect
-from kcreport.read.files import Opener, sheet_list
+from kcreport.read.files import Opener, sheet_hint, sheet_list
 from kcreport.read.grid import Grid, Unusable, is_absent, quoted
 from kcreport.read.headings import Heading, Vocabulary, folded
 from kcreport.read.layouts import find_table, first_full_row, long_table
 from kcreport.read.numerals import numeral
-from kcreport.read.table import Column, Field, Row, Table
+from kcreport.read.table import Column, Field, Row, Table, leading_rows
 from kcreport.read.units import conversion
 from kcreport.settings.input import Input
 
@@ -46,12 +46,13 @@ def read_side_table(
     """
     grids = Opener(folder, limits.Budget(), input_settings.encoding).grids(name, named_at, [sheet] if sheet else ())
     if len(grids) > 1:
-        hint = "give the table a file of its own, or hide the other sheets; `audit` takes --sheet"
+        hint = f"{sheet_hint(grids[0])}; `audit` takes --sheet"
         raise fault(Place(name), f"the table may be on the sheets {sheet_list(grids)}", hint)
     if not grids[0].rows:
         raise fault(grids[0].place(), "the table is empty")
     faults = Diagnostics()
     vocabulary = _SideVocabulary(axes, input_settings, unit, as_typed or ())
+    vocabulary.mapped |= _customary(grids[0], _SideVocabulary(axes, input_settings, unit, ()))
     table = _table(grids[0], vocabulary, faults, shown=as_typed is None)
     reader = _Reader(table, axes, input_settings, unit, faults, shown=as_typed is None)
     records = tuple(filter(None, map(reader.record, table.rows())))
@@ -74,6 +75,15 @@ class _SideVocabulary(Vocabulary):
         alias = heading.rank > 1 and not (heading.role in ("u", "U", "k") and " " in heading.name)
         other_unit = heading.unit and (self._unit is None or conversion(heading.unit, self._unit or "1") is None)
         return heading._replace(role=None) if alias or other_unit or text in self.as_typed else heading
+
+
+def _customary(grid: Grid, vocabulary: Vocabulary) -> dict[str, str]:
+    """The headers of published tables, where they cannot mean anything else: beside D_ij, D_i is not the difference."""
+    names = {folded(vocabulary.heading(text).name) for row in leading_rows(grid) for text in grid.rows[row]}
+    end = "ij" if "labj" in names else "i"
+    if "d" not in names and f"d{end}" in names:
+        return {"d": f"D_{end}"} | ({} if "U" in names else {"U": f"U_{end}"})
+    return {"value": "KCRV"} if "kcrv" in names and names.isdisjoint(("value", "d", "en")) else {}
 
 
 def _table(grid: Grid, vocabulary: _SideVocabulary, faults: Diagnostics, *, shown: bool) -> Table:

@@ -8,18 +8,19 @@ from difflib import SequenceMatcher
 from kcreport.diagnostics import Diagnostic
 from kcreport.model.comparison import Result
 from kcreport.model.points import Axis, Point
-from kcreport.read.dates import FLAGS
+from kcreport.read.dates import FLAGS, TICKS
 from kcreport.read.grid import quoted
 from kcreport.read.headings import Vocabulary, folded
 from kcreport.read.numerals import numeral
 from kcreport.read.results import Read
-from kcreport.read.table import Column, Table
+from kcreport.read.table import MEASURES, Column, Table
 from kcreport.read.units import same_unit
 
 _SUMMARY = re.compile(
     r"(weighted )?(mean|average)( value)?|median|(sub|grand )?totals?|sum(me)?|ref(erence)?( value)?|k?crv|mittelwert",
     re.IGNORECASE,
 )
+_UNIT_WORD = re.compile(r"(?<![^\W_])(?:units?|einheit|unité|unidad)(?: of)?(?![^\W_])", re.IGNORECASE)
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "degreesoffreedom", "df")
 
 
@@ -127,14 +128,32 @@ def unread_columns(table: Table, read: Sequence[Read], vocabulary: Vocabulary, u
             continue
         texts = [column.at(one.row["value"].row).text for one in read]
         quiet = f'to leave it out quietly, set input.ignore = ["{header}"]'
-        if folded(header) in ("unit", "units"):
+        if _is_of_units(header, vocabulary):
             yield from _other_units(column, read, unit, quiet)
         elif advice := _advice(column, texts, read, absent):
             yield Diagnostic(column.place, f"the column {quoted(header)} is not read", f"{advice}; {quiet}", "warning")
 
 
+def _is_of_units(header: str, vocabulary: Vocabulary) -> bool:
+    """A column "unit", or one such as "unit of U", but not that of an axis."""
+    rest, count = _UNIT_WORD.subn("", header)
+    return count == 1 and (not folded(rest) or vocabulary.heading(rest.strip()).role in MEASURES)
+
+
+def unmarked(read: Sequence[Read]) -> Iterator[Diagnostic]:
+    """An empty cell is a yes. But where the others only ever say yes, it was most likely left empty for no."""
+    fields = [one.row["in_reference"] for one in read if "in_reference" in one.row]
+    empty, words = [one for one in fields if not one.text], {one.text.casefold() for one in fields if one.text}
+    if empty and words and all(one.result.in_reference for one in read):
+        message = f"an empty cell counts as yes, and so does {quoted(min(words))}: no result is kept out"
+        hint = "write no for each result that stays out of the reference value, and yes for the others"
+        yield Diagnostic(empty[0].place, message, hint, "error" if words <= TICKS else "warning")
+
+
 def _advice(column: Column, texts: Sequence[str], read: Sequence[Read], absent: Sequence[str]) -> str | None:
     header, levels = column.heading.text, set(texts)
+    if column.heading.role == "value" and any(map(numeral, levels)):
+        return f'if it holds the results, set input.columns.value = "{header}"'
     if column.heading.role or not any(texts):
         return None
     if near := [

@@ -1,17 +1,17 @@
 """Which files and sheets hold the results, and whose each of them is."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
 from kcreport import limits
-from kcreport.diagnostics import Diagnostics, Place, fault
+from kcreport.diagnostics import Diagnostic, Diagnostics, Place, fault
 from kcreport.folder import Folder
-from kcreport.read.files import ALL_SHEETS, Opener, sheet_list
+from kcreport.read.files import ALL_SHEETS, Opener, sheet_hint, sheet_list
 from kcreport.read.grid import Grid, cleaned, filled, quoted
 from kcreport.read.headings import Heading, Vocabulary
-from kcreport.read.layouts import find_table, has_results, separate_matrices
+from kcreport.read.layouts import find_table, has_results, results_table, separate_matrices
 from kcreport.read.numerals import numeral
 from kcreport.read.table import Column, Field, Table
 
@@ -34,6 +34,15 @@ def is_pattern(name: str) -> bool:
 def default_files(folder: Folder) -> list[str]:
     found = [name for ending in ENDINGS if folder.exists(name := f"results{ending}")]
     return [DEFAULT_FILE] if DEFAULT_FILE in found else found
+
+
+def unread_files(folder: Folder, named_at: Place) -> Iterator[Diagnostic]:
+    """The pilot may be editing the workbook, while an old export is read."""
+    if others := [name for ending in ENDINGS[1:] if folder.exists(name := f"results{ending}")]:
+        message = f"{DEFAULT_FILE} is read, and not {' or '.join(others)}"
+        yield Diagnostic(
+            named_at, message, f'say which one holds the results, as in input.file = "{others[0]}"', "warning"
+        )
 
 
 def result_files(folder: Folder, given: str | tuple[str, ...] | None, named_at: Place) -> list[str]:
@@ -59,6 +68,8 @@ class Finder:
     opener: Opener
     vocabulary: Vocabulary
     faults: Diagnostics
+    # Whether these are the files of [input], for which input.sheet holds.
+    main: bool = True
 
     def sources(
         self,
@@ -75,7 +86,7 @@ class Finder:
         by_sheet = ALL_SHEETS in sheets or len(sheets) > 1
         if ALL_SHEETS in sheets:
             # A sheet of instructions has no rows of numbers. One with a misspelt header must not be passed over.
-            grids = [grid for grid in grids if has_results(grid, self.vocabulary) or _has_numbers(grid)]
+            grids = [grid for grid in grids if has_results(grid, self.vocabulary) or has_numbers(grid)]
         elif not sheets and len(grids) > 1:
             grids = [self._only_table(grids)]
         sources = []
@@ -85,7 +96,8 @@ class Finder:
         return sources
 
     def source(self, grid: Grid, lab: str | None = None) -> Source:
-        table = find_table(grid, self.vocabulary, self.faults)
+        owned = bool(lab or lab_in_titles(find_table(grid, self.vocabulary, Diagnostics()), self.vocabulary))
+        table = results_table(grid, self.vocabulary, self.faults, owned=owned)
         whose = Field(lab, Column(grid, 0, Heading(""), table.header_row), table.header_row) if lab else None
         if whose := lab_in_titles(table, self.vocabulary) or whose:
             table = replace(table, series=[replace(one, fixed={"lab": whose} | one.fixed) for one in table.series])
@@ -96,10 +108,12 @@ class Finder:
         if len(likely) != 1:
             first = (likely or grids)[0]
             hint = f'under [input], set sheet = "{first.sheet}", or sheet = "*" if each laboratory has its own'
+            hint = hint if self.main else sheet_hint(first)
             raise fault(Place(first.file), f"the results may be on the sheets {sheet_list(likely or grids)}", hint)
-        if passed := [grid for grid in grids if grid is not likely[0] and _has_numbers(grid)]:
+        if passed := [grid for grid in grids if grid is not likely[0] and has_numbers(grid)]:
             message = f"only the sheet {sheet_list(likely)} is read, and not {sheet_list(passed)}"
-            self.faults.warning(Place(grids[0].file), message, f'under [input], set sheet = "{likely[0].sheet}"')
+            hint = f'under [input], set sheet = "{likely[0].sheet}"' if self.main else sheet_hint(likely[0])
+            self.faults.warning(Place(grids[0].file), message, hint)
         return likely[0]
 
 
@@ -119,5 +133,5 @@ def lab_of_file(name: str) -> str:
     return cleaned(PurePosixPath(name.replace("\\", "/")).stem)
 
 
-def _has_numbers(grid: Grid) -> bool:
+def has_numbers(grid: Grid) -> bool:
     return any(sum(numeral(text) is not None for text in row) > 1 for row in grid.rows[:200])

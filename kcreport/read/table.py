@@ -86,9 +86,9 @@ def by_role(columns: Sequence[Column], faults: Diagnostics) -> tuple[dict[str, C
         first = chosen.setdefault(role, column) if role else column
         if first is not column and first.heading.rank == column.heading.rank:
             both = f"{quoted(first.heading.text)} and {quoted(column.heading.text)}"
-            hint = (
-                "rename one of them" if first.heading == column.heading else f'choose one: input.columns.{role} = "..."'
-            )
+            hint = f'choose one: input.columns.{role} = "..."'
+            if first.heading == column.heading:
+                hint = "rename one of them; in a wide table, name each laboratory above its first column"
             faults.error(column.place, f'the columns {both} both stand for "{role}"', hint)
     taken = {column.position: role for role, column in chosen.items()}
     ordered = {taken[position]: chosen[taken[position]] for position in sorted(taken)}
@@ -167,6 +167,10 @@ def _is_comment(cells: Sequence[str]) -> bool:
 def _is_footnote(grid: Grid, row: int) -> bool:
     texts = [text for text in grid.rows[row] if text]
     apart = grid.lines[row] > grid.lines[row - 1] + 1
+    if len(texts) > 1:
+        # "Note: dry air, no correction", parted by its comma, or "Prepared by" beside a name.
+        words = all(type(text) is str and text[0].isalpha() for text in texts)
+        return words and (bool(re.match(r"[^\W\d]+:", texts[0])) or (apart and len(texts) == 2))
     # A row with the wrong separator is one cell too.
     like_data = re.search(r"[,;|] ?[-−]?\d.*[,;|] ?[-−]?\d|\d\S* [-−]?\d\S*$", texts[0][:500]) or numeral(texts[0])
-    return len(texts) == 1 and not like_data and (apart or texts[0].count(" ") > 1 or ":" in texts[0])
+    return not like_data and (apart or texts[0].count(" ") > 1 or ":" in texts[0])

@@ -14,12 +14,12 @@ from kcreport.model.comparison import Key
 # A string without an end matches too, or each of its quotes would start another search.
 _STRING = r'''"""(?:\\.|[^\\])*?(?:"{3,5}|\\?\Z)|"(?:\\.|[^"\\\n])*+"?|''' + r"'''.*?(?:'{3,5}|\Z)|'[^'\n]*+'?"
 _TOKEN = re.compile(rf"{_STRING}|#[^\n]*|[\[\]{{}},=\n]|[^\s\[\]{{}},=#\"']+", re.DOTALL)
-_ODD_SPACE = re.compile(rf"({_STRING}|#[^\n]*)|[\u00a0\u2000-\u200b\u202f\u3000\ufeff]", re.DOTALL)
+_LOOK_ALIKE = re.compile(rf"({_STRING}|#[^\n]*)|(−)|[\u00a0\u2000-\u200b\u202f\u3000\ufeff]", re.DOTALL)
 _BACKSLASH_HINT = "put text with backslashes between single quotes, as in '\\beta' or 'data\\results.csv'"
 _SYNTAX_HINTS = (
     (r"[“”„‘’«»]", 'use straight quotes (") around text; a word processor curls them'),
     (r"=\s*[-+−]?\d+,\d", "write numbers with a decimal point here, as in 0.79"),
-    (r"=\s*[−–]\d", "write the minus sign as a hyphen (-) here"),
+    (r"=\s*–\d", "write the minus sign as a hyphen (-) here"),
     (r'"[^"]*\\', _BACKSLASH_HINT),
     (r"=\s*\d+[./]\d+[./]\d+", "write a date as 2026-03-02"),
     (r"(?i)=\s*(true|false|yes|no)\s*$", "write true or false, in lower case"),
@@ -36,8 +36,8 @@ class Document(NamedTuple):
 def read_toml(folder: Folder, name: str) -> Document:
     """Floats come as Decimal, with the digits that were typed."""
     limits.SETTINGS_BYTES.check(len(folder.read_bytes(name)), Place(name))
-    # Text pasted from a web page or a word processor brings spaces that look like any other.
-    text = _ODD_SPACE.sub(lambda match: match[1] or " ", folder.read_text(name))
+    # Text pasted from a web page or a word processor brings spaces and minus signs that look like any other.
+    text = _LOOK_ALIKE.sub(lambda match: match[1] or ("-" if match[2] else " "), folder.read_text(name))
     if deep := re.search(r"(?m)^[ \t\[]*+(?:[\w\"' -]++\.){50}", text):
         raise fault(Place(name, text.count("\n", 0, deep.start()) + 1), "this key is nested too deeply")
     try:

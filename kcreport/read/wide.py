@@ -24,10 +24,11 @@ from kcreport.read.table import (
 )
 
 _RUN = re.compile(r"(.+?)[ ,(]+run ([^()]+)\)?", re.IGNORECASE)
+_OF_A_GROUP = ("run", "k", "in_reference", "date", "loop")
 _JOINED = re.compile(r"(.+)[ _:]+([^\W\d_]+(?: ?[(\[/].*)?)")
 
 
-class _Labelled(NamedTuple):
+class Labelled(NamedTuple):
     column: Column
     # The laboratory or point that it belongs to; None if it holds for the whole row.
     label: Field | None
@@ -43,12 +44,41 @@ def wide_table(grid: Grid, row: int, vocabulary: Vocabulary, faults: Diagnostics
         and row
         and len(filled(grid.rows[row - 1])) > 1
     ):
-        return _table(_names_above(grid, row, vocabulary), range(row - 1, row + 1), "wide", vocabulary, faults)
-    if row + 1 < len(grid.rows) and (labelled := _titles_above(grid, row, vocabulary)):
-        return _table(labelled, range(row, row + 2), "matrix", vocabulary, faults)
-    if not values and (labelled := _joined_headers(columns, vocabulary)):
-        return _table(labelled, range(row, row + 1), "wide", vocabulary, faults)
+        return _under_names(grid, row, vocabulary, faults)
+    if row + 1 < len(grid.rows) and (labelled := titles_above(grid, row, vocabulary)):
+        return labelled_table(labelled, range(row, row + 2), "matrix", vocabulary, faults)
+    if not values and (labelled := joined_headers(columns, vocabulary)):
+        return labelled_table(labelled, range(row, row + 1), "wide", vocabulary, faults)
     return None
+
+
+def _under_names(grid: Grid, row: int, vocabulary: Vocabulary, faults: Diagnostics) -> Table:
+    """Further rows may tell each laboratory's country, run or date. Then a caption has to say which has the names."""
+    first = min(one.position for one in header_columns(grid, row, vocabulary) if one.heading.role in MEASURES)
+    groups = {position for position in filled(grid.rows[row - 1]) if position >= first}
+    top = row - 1
+    while top and len(groups) > 1 and grid.lines[top - 1] == grid.lines[top] - 1:
+        if groups != {position for position in filled(grid.rows[top - 1]) if position >= first}:
+            break
+        top -= 1
+    captions = {
+        vocabulary.heading(text).role: upper for upper in range(top, row) for text in grid.rows[upper][:first] if text
+    }
+    if top < row - 1 and "lab" not in captions and not any(map(_is_lab, header_columns(grid, row, vocabulary)[:first])):
+        one, other = (quoted(grid.text(upper, min(groups))) for upper in (top, row - 1))
+        hint = 'write "Laboratory" in the first cell of the row with the names, or delete the other row'
+        raise fault(grid.place(top, min(groups)), f"the laboratory of this column may be {one} or {other}", hint)
+    names = captions.get("lab", row - 1)
+    table = labelled_table(names_above(grid, row, vocabulary, names), range(top, row + 1), "wide", vocabulary, faults)
+    told = {role: upper for role, upper in captions.items() if role in _OF_A_GROUP and upper != names}
+    for series in table.series:
+        column = next(iter(series.fixed.values())).column
+        series.fixed.update({role: column.at(upper) for role, upper in told.items() if role and column.at(upper).text})
+    return table
+
+
+def _is_lab(column: Column) -> bool:
+    return column.heading.role == "lab"
 
 
 def matrix_table(grid: Grid, title: Heading, vocabulary: Vocabulary, faults: Diagnostics) -> Table:
@@ -57,12 +87,12 @@ def matrix_table(grid: Grid, title: Heading, vocabulary: Vocabulary, faults: Dia
         columns = header_columns(grid, row, vocabulary)
         if len(columns) > 1 and (not vocabulary.axes or any(one.heading.role in vocabulary.keys for one in columns)):
             labelled = [
-                _Labelled(column, None)
+                Labelled(column, None)
                 if _is_key(grid, row, column.position, vocabulary) or vocabulary.ignores(column.heading.text)
-                else _Labelled(column._replace(heading=title), column.at(row))
+                else Labelled(column._replace(heading=title), column.at(row))
                 for column in columns
             ]
-            return _table(labelled, range(row, row + 1), "matrix", vocabulary, faults)
+            return labelled_table(labelled, range(row, row + 1), "matrix", vocabulary, faults)
     hint = f"head its first columns {', '.join(vocabulary.axes)}, and the others with the laboratories"
     raise fault(grid.place(), f"the matrix {quoted(title.text)} has no header", hint)
 
@@ -75,11 +105,11 @@ def _is_key(grid: Grid, row: int, position: int, vocabulary: Vocabulary) -> bool
     )
 
 
-def _key_column(grid: Grid, position: int, upper: int, vocabulary: Vocabulary) -> Column | None:
+def _key_column(grid: Grid, position: int, upper: int, vocabulary: Vocabulary, lower: int) -> Column | None:
     """An axis may be named in either row of the header, or above its unit."""
-    above, below = grid.text(upper, position), grid.text(upper + 1, position)
-    if _is_key(grid, upper + 1, position, vocabulary):
-        return Column(grid, position, vocabulary.heading(below), upper + 1)
+    above, below = grid.text(upper, position), grid.text(lower, position)
+    if _is_key(grid, lower, position, vocabulary):
+        return Column(grid, position, vocabulary.heading(below), lower)
     unit = below.strip("()[]") if below != above else ""
     heading = vocabulary.heading(f"{above} ({unit})" if unit else above)
     # "Laboratory" above an axis's name is the caption of the row of names.
@@ -87,45 +117,47 @@ def _key_column(grid: Grid, position: int, upper: int, vocabulary: Vocabulary) -
     return Column(grid, position, heading, upper) if known and vocabulary.heading(below).role not in MEASURES else None
 
 
-def _names_above(grid: Grid, row: int, vocabulary: Vocabulary) -> list[_Labelled]:
-    """A name holds until the next one, whether or not its cells are merged."""
+def names_above(grid: Grid, row: int, vocabulary: Vocabulary, names: int | None = None) -> list[Labelled]:
+    """A name holds until the next one, whether or not its cells are merged. `names` is their row, if not the next."""
+    names = row - 1 if names is None else names
     labelled, label = [], None
-    for position in range(max(len(grid.rows[row - 1]), len(grid.rows[row]))):
-        above, below = grid.text(row - 1, position), grid.text(row, position)
+    for position in range(max(len(grid.rows[names]), len(grid.rows[row]))):
+        above, below = grid.text(names, position), grid.text(row, position)
         column = Column(grid, position, vocabulary.heading(below or above), row)
-        key = _key_column(grid, position, row - 1, vocabulary)
+        key = _key_column(grid, position, names, vocabulary, row)
         if key and (key.heading.role in ("lab", *vocabulary.axes) or not label):
             column, label = key, None
         elif above:
-            label = None if above == below or not below else column.at(row - 1)
+            label = None if above == below or not below else column.at(names)
         if above or below:
-            labelled.append(_Labelled(column, label))
+            labelled.append(Labelled(column, label))
     return [one for one in labelled if not (one.label and vocabulary.ignores(one.label.text))]
 
 
-def _titles_above(grid: Grid, row: int, vocabulary: Vocabulary) -> list[_Labelled]:
+def titles_above(grid: Grid, row: int, vocabulary: Vocabulary, fewest: int = 2) -> list[Labelled]:
     """A matrix of values beside one of uncertainties: the same names stand under both titles."""
     labelled, title = [], Heading("")
     for position in range(len(grid.rows[row + 1])):
         above, below = grid.text(row, position), grid.text(row + 1, position)
         title = vocabulary.heading(above) if above else title
-        if key := _key_column(grid, position, row, vocabulary):
-            labelled.append(_Labelled(key, None))
+        if key := _key_column(grid, position, row, vocabulary, row + 1):
+            labelled.append(Labelled(key, None))
         elif below:
             column = Column(grid, position, title, row)
             named = title.role in (*MEASURES, "k") and not vocabulary.ignores(below)
             plain = Column(grid, position, Heading(below), row + 1)
-            labelled.append(_Labelled(column, plain.at(row + 1)) if named else _Labelled(plain, None))
-    values, uncertainties = _labels(labelled, VALUES), _labels(labelled, UNCERTAINTIES)
+            labelled.append(Labelled(column, plain.at(row + 1)) if named else Labelled(plain, None))
+    values, uncertainties = labels(labelled, VALUES), labels(labelled, UNCERTAINTIES)
     titles = {one.column.heading.text for one in labelled if one.column.heading.role in VALUES}
-    return labelled if len(titles) == 1 < min(len(values), len(uncertainties)) and values & uncertainties else []
+    enough = min(len(values), len(uncertainties)) >= fewest
+    return labelled if len(titles) == 1 and enough and values & uncertainties else []
 
 
-def _labels(labelled: Sequence[_Labelled], roles: Sequence[str]) -> set[str]:
+def labels(labelled: Sequence[Labelled], roles: Sequence[str]) -> set[str]:
     return {one.label.text for one in labelled if one.label and one.column.heading.role in roles}
 
 
-def _joined_headers(columns: Sequence[Column], vocabulary: Vocabulary) -> list[_Labelled]:
+def joined_headers(columns: Sequence[Column], vocabulary: Vocabulary, fewest: int = 2) -> list[Labelled]:
     """One row of headers such as "PTB value" and "PTB U"."""
     labelled = []
     for column in columns:
@@ -133,16 +165,16 @@ def _joined_headers(columns: Sequence[Column], vocabulary: Vocabulary) -> list[_
         if found and vocabulary.heading(found[2]).role in (*MEASURES, "k", "in_reference", "date"):
             label = Field(found[1].strip(" _:"), column, column.header_row)
             labelled.append(
-                _Labelled(column._replace(heading=vocabulary.heading(found[2])._replace(text=found[0])), label)
+                Labelled(column._replace(heading=vocabulary.heading(found[2])._replace(text=found[0])), label)
             )
         else:
-            labelled.append(_Labelled(column, None))
-    values, uncertainties = _labels(labelled, VALUES), _labels(labelled, UNCERTAINTIES)
-    return labelled if len(values & uncertainties) > 1 else []
+            labelled.append(Labelled(column, None))
+    values, uncertainties = labels(labelled, VALUES), labels(labelled, UNCERTAINTIES)
+    return labelled if len(values & uncertainties) >= fewest else []
 
 
-def _table(
-    labelled: Sequence[_Labelled],
+def labelled_table(
+    labelled: Sequence[Labelled],
     header: range,
     layout: Literal["wide", "matrix"],
     vocabulary: Vocabulary,

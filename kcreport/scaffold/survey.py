@@ -12,10 +12,10 @@ from kcreport.model.points import Axis
 from kcreport.read.files import ALL_SHEETS, Opener, sheet_list
 from kcreport.read.grid import Grid, filled, is_absent, quoted
 from kcreport.read.headings import RESULT_COLUMNS, UNCERTAINTIES, UNCERTAINTY, Heading, Vocabulary, folded
-from kcreport.read.layouts import find_table, has_results, separate_matrices
+from kcreport.read.layouts import find_table, has_results, results_table, separate_matrices
 from kcreport.read.numerals import decimal_signs, meaning, numeral
 from kcreport.read.references import RESERVED
-from kcreport.read.sources import default_files, lab_in_titles
+from kcreport.read.sources import default_files, has_numbers, lab_in_titles
 from kcreport.read.table import Column, Table
 from kcreport.read.units import fraction, is_unit
 
@@ -82,12 +82,17 @@ def _vocabulary(axes: Sequence[Axis] = ()) -> Vocabulary:
 
 
 def _table(grids: list[Grid], found: Survey) -> Table:
-    likely = [grid for grid in grids if has_results(grid, _vocabulary())] or grids
+    likely = [grid for grid in grids if has_results(grid, _vocabulary())] or list(filter(has_numbers, grids)) or grids
     try:
         table = find_table(likely[0], _vocabulary(), Diagnostics())
     except InputError:
         # With laboratories in rows, the header holds the values of an axis that nothing names.
         table = find_table(likely[0], _vocabulary([Axis("point", "point")]), Diagnostics())
+    if table.layout == "long":
+        owned = "file" in found.input or len(likely) > 1 or bool(lab_in_titles(table, _vocabulary()))
+        # A table with words in it most likely names its laboratories under a header that is not known.
+        if all(_holds_numbers(table, column) for column in table.others) or "value" not in table.series[0].columns:
+            table = results_table(table.grid, _vocabulary(), Diagnostics(), owned=owned)
     if len(grids) > 1 and "sheet" not in found.input:
         labs = {one["lab"].text for one in table.rows() if "lab" in one}
         if len(likely) > 1 and len(labs) > 1:

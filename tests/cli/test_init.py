@@ -134,3 +134,19 @@ def test_the_form_holds_no_result_and_reads_back(tmp_path):
         [("001", ("-200",), Decimal("1.234"), Decimal("0.25"))],
         (),
     )
+
+
+def test_a_deviation_from_the_nominal_mass_beside_a_sheet_of_notes(tmp_path):
+    rows = [["NMI", "m - 1 kg (mg)", "uc (mg)"], ["A", 0.3, 0.1], ["B", 0.4, 0.2]]
+    (tmp_path / "m.xlsx").write_bytes(xlsx({"Notes": [["Schedule"], ["A", "January"]], "Mass": rows}))
+    assert _init(tmp_path / "new", "--from", tmp_path / "m.xlsx").exit_code == 0
+    comparison = read_comparison(Folder(tmp_path / "new"))
+    assert (comparison.settings.measurand.name, comparison.settings.measurand.unit) == ("m - 1 kg", "mg")
+    assert [one.value for one in comparison.results] == [Decimal("0.3"), Decimal("0.4")]
+
+
+@pytest.mark.parametrize("header", ["pressure,A,B,u(A),u(B)", "pressure,x_A,x_B,u_A,u_B"])
+def test_names_in_one_row_of_headers(tmp_path, header):
+    (tmp_path / "m.csv").write_text(f"{header}\n0,0.5,0.75,0.01,0.03\n-200,-1.25,1234.5,0.02,0.04\n")
+    assert _init(tmp_path / "new", "--from", tmp_path / "m.csv").exit_code == 0
+    assert plain(read_comparison(Folder(tmp_path / "new")).results) == USUAL

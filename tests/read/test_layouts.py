@@ -61,7 +61,7 @@ def test_a_merged_header_of_two_rows(tmp_path, kind):
         (",value,,,u,,\npressure,A,B,C,A,B,D\n0,1,1,1,1,1,1", 'there is no column "value" for "D"'),
         ("value,,,u,,\npressure,A,B,pressure,A,B\n0,1,1,5,1,1", 'this row is at "5" here, but at "0" further left'),
         ("value\npressure,A,B\n0,1,1\nu\npressure,A,B\n5,1,1", 'the other matrix has no cell for "A" at this point'),
-        ("pressure,A,B,A,B\n0,1,1,1,1", 'there is no column "value"'),
+        ("pressure,A,B,A,B\n0,1,1,1,1", "no title says what each of them holds"),
     ],
 )
 def test_a_layout_that_does_not_add_up_is_refused(tmp_path, rows, told):

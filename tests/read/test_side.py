@@ -104,3 +104,16 @@ def test_given_results_need_only_the_degrees_of_equivalence(tmp_path):
     assert 'cannot read "computed/doe.csv"' in refusal(tmp_path, None, settings)
     comparison = read(tmp_path, None, settings, files={"computed/doe.csv": "lab,pressure,d,U\nA,0,1,2"})
     assert (comparison.results, list(comparison.side_tables)) == ((), ["computed/doe.csv"])
+
+
+@pytest.mark.parametrize(
+    ("header", "columns"),
+    [
+        ("lab,x_i,u_i,D_i / hPa,U_i / hPa", ("lab", "x_i", "u_i", "d", "U")),
+        ("lab_i,lab_j,D_i,Dij,Uij", ("lab_i", "lab_j", "D_i", "d", "U")),
+        ("lab_i,lab_j,D_i,U_i,En", ("lab_i", "lab_j", "D_i", "U_i", "En")),
+        ("pressure,KCRV,u,U,k", ("pressure", "value", "u", "U", "k")),
+    ],
+)
+def test_the_headers_of_published_tables(tmp_path, header, columns):
+    assert _table(tmp_path, f"{header}\n1,2,3,4,5\n").columns == columns

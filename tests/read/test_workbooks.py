@@ -1,5 +1,6 @@
 import datetime
 import io
+import struct
 from decimal import Decimal
 
 import pytest
@@ -109,6 +110,7 @@ UNUSABLE = {
         lambda: _xlsxwriter(lambda book, sheet: sheet.write_row(1, 1, ["=1+1", "=1/2"])),
         "a formula with no stored value",
     ),
+    "xls formula": (lambda: xls([HEADER, ["A", *[xlwt.Formula("1+1")] * 2]]), "a formula with no stored value"),
     "ods formula": (lambda: ods([HEADER, ["A", *[{"formula": "of:=1+1"}] * 2]]), "a formula with no stored value"),
 }
 
@@ -118,6 +120,13 @@ def test_a_cell_without_a_value_is_not_a_point_not_measured(tmp_path, case):
     make, what = UNUSABLE[case]
     told = _refusal(tmp_path, make())
     assert all(f'results.xlsx, sheet "Results", cell {cell}: this cell holds {what}' in told for cell in ("B2", "C2"))
+
+
+def test_an_xls_formula_that_was_calculated_to_nothing(tmp_path):
+    rows = [HEADER, ["A", xlwt.Formula("1+1"), 1], ["B", *[xlwt.Formula('""')] * 2]]
+    # The first formula gets its value, which shows that the workbook was calculated.
+    content = xls(rows).replace(b"\3\0\0\0\0\0\xff\xff", struct.pack("<d", 2), 1)
+    assert [one.entry.lab for one in _read(tmp_path, content).results] == ["A"]
 
 
 def test_a_formula_with_its_value_and_raised_digits(tmp_path):
