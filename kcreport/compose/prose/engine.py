@@ -1,5 +1,6 @@
 """Jinja for prose: values become splices, every fault is noted at its own line, and the rest still runs."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -114,7 +115,11 @@ class Engine(Sandbox):
             return super().call(context, function, *args, **kwargs)
         except TypeError as error:
             # Python names the class too, which means nothing to a pilot.
-            raise fault(None, str(error).replace(f"{_owner(function)}.", "")) from None
+            message, hint = str(error).replace(f"{_owner(function)}.", ""), None
+            if found := re.match(r"(\w+\(\)) takes .* positional argument", message):
+                message = f"{found[1]} is given too many values without a name"
+                hint = "name the axis or the option, as in pressure=100 or decimals=2"
+            raise fault(None, message, hint) from None
 
     def call_binop(self, context: Context, operator: str, left: Any, right: Any) -> Any:
         if isinstance(left, int) and (operator == "/" or (operator == "**" and right < 0)):

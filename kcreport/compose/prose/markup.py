@@ -42,9 +42,13 @@ _SHIELDED = re.compile(
 )
 # In TeX only "{{ " with its space opens a live value, so that \frac{{a}}{b} keeps its meaning.
 _IN_TEX = re.compile(r"(?P<jinja>\{\{ +[\w(\"'-](?:(?!\}\}).)* \}\})|\{")
-_DECIMAL = re.compile(
-    r"""("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')|(?<![\w.])(\d+\.\d+(?:[eE][-+]?\d+)?|\d+[eE][-+]?\d+)(?![\w.])"""
-)
+_QUOTED = r'"(?:[^"\\]|\\.)*"' + r"|'(?:[^'\\]|\\.)*'"
+_DECIMAL = re.compile(rf"({_QUOTED})|(?<![\w.])(\d+\.\d+(?:[eE][-+]?\d+)?|\d+[eE][-+]?\d+)(?![\w.])")
+_PASTED = re.compile(rf"({_QUOTED})|([“„”‘][^“„”‘’\"\n]*+[”“’])|−")
+_TAGS = re.compile(rf"{_TAG}|{_EXPRESSION}")
+# Where a comma between digits is plainly no decimal sign.
+_LISTS = re.compile(rf"{_QUOTED}|\[[^\[\]]*+\]|\brange\([^()]*+\)")
+_WITH_COMMA = re.compile(r"(?<![\w.])\d++,\d++(?!\.)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,6 +127,8 @@ def shielded(source: str, file: str) -> str:
 
 def _shield(found: re.Match[str], file: str) -> str:
     text = found[0]
+    if found["alone"] or found["jinja"] or found["tex"]:
+        _refuse_decimal_commas(found, file)
     if found["alone"]:
         # A line that prints nothing must not end its paragraph, list or table.
         return _exact(found["alone"].rstrip()) + _JOIN
@@ -140,4 +146,21 @@ def _shield(found: re.Match[str], file: str) -> str:
 
 def _exact(code: str) -> str:
     """Jinja would read 0.010 as a float, and lose the last zero."""
-    return _DECIMAL.sub(lambda found: found[1] or f'("{found[2]}"|exact)', code)
+    return _DECIMAL.sub(lambda found: found[1] or f'("{found[2]}"|exact)', _straightened(code))
+
+
+def _straightened(code: str) -> str:
+    """A word processor curls quotation marks, and a number copied from the report has a true minus sign."""
+    return _PASTED.sub(lambda found: found[1] or (f'"{found[0][1:-1]}"' if found[2] else "-"), code)
+
+
+def _refuse_decimal_commas(found: re.Match[str], file: str) -> None:
+    """To Jinja 0,5 is two numbers, so number(0,5) would print a zero with five decimals."""
+    tags = _IN_TEX if found["tex"] else _TAGS
+    for tag in tags.finditer(found[0]):
+        if typed := _WITH_COMMA.search(_LISTS.sub("", _straightened(tag[0]))):
+            place = Place(file, found.string.count("\n", 0, found.start() + tag.start()) + 1)
+            hint = (
+                "between {{ and }}, write a number with a decimal point, and two numbers with a space after the comma"
+            )
+            raise fault(place, f'"{typed[0]}" may be one number or two', hint)
