@@ -1,18 +1,21 @@
 """Every fault of a folder in one run. A stage that fails does not keep the later ones from being tried."""
 
-from collections.abc import Callable, Sequence
+import html
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from kcreport.changes import apply_changes
-from kcreport.diagnostics import Diagnostic, Diagnostics, InputError
+from kcreport.diagnostics import Diagnostic, Diagnostics, InputError, Place
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison
-from kcreport.pipeline.compile import compile_report
+from kcreport.pipeline.compile import Compiled, compile_report
 from kcreport.pipeline.options import Options
 from kcreport.read.comparison import in_order, read_past_faults
 from kcreport.settings.method import Evaluating
 
-_NO_OUTPUT = Options(formats=(), cache=False)
+_NOT_PRINTED = re.compile(r"<(script|style)\b.*?</\1>|<[^<>]*>", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ def check_folder(folder: Folder, progress: Callable[[str], None] = lambda step: 
     except InputError as error:
         faults.extend(error.diagnostics)
         comparison = replace(comparison, changes=())
-    found = _compiled(folder, comparison, progress)
+    found = _compiled(folder, comparison, progress, typeset=not faults.errors)
     if not faults.errors:
         faults.extend(found)
     if plainer := _without_faulty_methods(comparison, [*found, *faults.errors]):
@@ -45,11 +48,35 @@ def check_folder(folder: Folder, progress: Callable[[str], None] = lambda step: 
     return Checked(comparison, Diagnostics(in_order(faults)), tuple(in_order(further)))
 
 
-def _compiled(folder: Folder, comparison: Comparison, progress: Callable[[str], None]) -> list[Diagnostic]:
+def _compiled(
+    folder: Folder, comparison: Comparison, progress: Callable[[str], None], *, typeset: bool = False
+) -> list[Diagnostic]:
+    """With `typeset` the HTML is made too, which tries the templates, styles and fonts, and needs no Pango."""
     try:
-        return list(compile_report(folder, _NO_OUTPUT, progress, comparison).warnings)
+        options = Options(formats=("html",) if typeset else (), cache=False)
+        compiled = compile_report(folder, options, progress, comparison)
+        return [*compiled.warnings, *(_missing_glyphs(compiled, folder) if typeset else ())]
     except InputError as error:
         return list(error.diagnostics)
+
+
+def _missing_glyphs(compiled: Compiled, folder: Folder) -> Iterator[Diagnostic]:
+    from kcreport.render.fonts import advances, typefaces
+    from kcreport.render.glyphs import built_advance
+    from kcreport.render.html.assets import located
+
+    fonts = [advances(one.regular.read_bytes()) for one in typefaces(compiled.document.style, folder)]
+    printed = html.unescape(_NOT_PRINTED.sub("", compiled.files["report.html"].decode()))
+    missing: dict[Place | None, list[str]] = {}
+    for character in dict.fromkeys(printed):
+        # Spaces, joiners and variation selectors need no glyph.
+        visible = unicodedata.category(character) not in ("Cc", "Cf", "Zs") and not "\ufe00" <= character <= "\ufe0f"
+        if visible and all(built_advance(character, font) is None for font in fonts):
+            missing.setdefault(located(character, folder), []).append(f'"{character}" (U+{ord(character):04X})')
+    hint = "put a font that has it into the folder, and name it in [[style.extra_font]]"
+    for place, names in missing.items():
+        shown = ", ".join(names[:8]) + (", ..." if names[8:] else "")
+        yield Diagnostic(place, f"no font of the report has {shown}; the PDF would show an empty box", hint, "warning")
 
 
 def _without_faulty_methods(comparison: Comparison, found: Sequence[Diagnostic]) -> Comparison | None:

@@ -47,3 +47,19 @@ def test_a_folder_that_is_not_there(tmp_path):
     result = _check(tmp_path / "absent")
     assert result.exit_code == 2
     assert 'there is no folder "absent"' in result.stderr
+
+
+def test_a_file_in_place_of_the_folder(tmp_path):
+    assert "is a file: name the folder" in _check(write_folder(tmp_path) / "results.csv").stderr
+
+
+def test_a_missing_glyph(tmp_path):
+    result = _check(write_folder(tmp_path, files={"text/notes.md": "Ж, ș and 10⁻⁶ print.\n\n漢 does not."}), "--strict")
+    assert result.exit_code == 1
+    assert result.stderr.startswith('text/notes.md:3: warning: no font of the report has "漢" (U+6F22);')
+    assert "1 warning" in result.stdout
+
+
+def test_a_faulty_template(tmp_path):
+    result = _check(write_folder(tmp_path, files={"templates/base.html": "{{ no_such_name }}"}))
+    assert (result.exit_code, result.stderr.split(": ")[0]) == (2, "templates/base.html:1")

@@ -75,3 +75,20 @@ def test_a_foreign_manifest_removes_nothing(folder, manifest):
     write_folder(folder.root, files={f"build/{MANIFEST}": manifest})
     publish({"report.html": b"1"}, folder.root / "build", folder)
     assert (folder.root / "results.csv").read_text() == RESULTS
+
+
+def test_an_interrupt_leaves_all_the_earlier_output(folder, monkeypatch):
+    out = folder.root / "build"
+    earlier = {"report.html": b"1", "report.pdf": b"1"}
+    publish(earlier, out, folder)
+    replace = Path.replace
+
+    def interrupted(source, target):
+        if target.name == "report.pdf":
+            raise KeyboardInterrupt
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        publish({"report.html": b"2", "report.pdf": b"2"}, out, folder)
+    assert contents(out) == earlier
