@@ -33,7 +33,7 @@ def apply_changes(comparison: Comparison, preview: Sequence[int] = ()) -> Compar
     current, history = comparison, []
     ever = dict.fromkeys(known_keys(comparison))
     for index, change in enumerate(comparison.changes):
-        in_force = change.decision == "accepted" or (change.decision == "pending" and index + 1 in preview)
+        in_force = _is_in_force(change, index, preview)
         faults = Checker(current, index, list(ever)).faults(in_force=in_force)
         diagnostics.extend(faults)
         if change.decision == "pending":
@@ -44,7 +44,7 @@ def apply_changes(comparison: Comparison, preview: Sequence[int] = ()) -> Compar
             continue
         history.append(Applied(_without_numbers(change), in_force, _touched(current, change)))
         with diagnostics.collecting():
-            current = _applied(current, index, in_force=in_force)
+            current = current if _is_undone(current, index, preview) else _applied(current, index, in_force=in_force)
         if change.kind == "addition":
             ever |= dict.fromkeys(_selected(current, change))
     diagnostics.raise_errors()
@@ -56,6 +56,27 @@ def apply_changes(comparison: Comparison, preview: Sequence[int] = ()) -> Compar
         history=tuple(history),
         result_files=_evaluated_files(current),
         warnings=diagnostics.warnings,
+    )
+
+
+def _is_in_force(change: Change, index: int, preview: Sequence[int]) -> bool:
+    return change.decision == "accepted" or (change.decision == "pending" and index + 1 in preview)
+
+
+def _is_undone(comparison: Comparison, index: int, preview: Sequence[int]) -> bool:
+    """Whether a later addition lets in all that this withdrawal, or this addition that is not accepted, keeps out."""
+    change = comparison.changes[index]
+    keeps_out = change.kind == ("withdrawal" if _is_in_force(change, index, preview) else "addition")
+    additions = [
+        later
+        for position, later in enumerate(comparison.changes)
+        if keeps_out and position > index and later.kind == "addition" and _is_in_force(later, position, preview)
+    ]
+    if change.file:
+        return any(later.lab == change.lab for later in additions)
+    selected = _selected(comparison, change)
+    return bool(selected) and any(
+        not later.file and all(covers(later, comparison.axes, key) for key in selected) for later in additions
     )
 
 
@@ -87,7 +108,9 @@ def _applied(comparison: Comparison, index: int, *, in_force: bool) -> Compariso
         if change.file and in_force and not change.already_applied:
             return replace(comparison, results=(*comparison.results, *rows_of_file(change, comparison)))
         # Late results that stand in the results file stay out until they are accepted.
-        return comparison if in_force or change.file else _withdrawn(comparison, index)
+        # So does what other files hold of a late laboratory.
+        has_others = change.file and any(covers(change, comparison.axes, key) for key in known_keys(comparison))
+        return comparison if in_force or has_others else _withdrawn(comparison, index)
     if not in_force:
         return comparison
     if change.kind == "withdrawal":

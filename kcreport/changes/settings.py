@@ -11,7 +11,7 @@ from kcreport.diagnostics import Place, fault
 from kcreport.model.comparison import Comparison, Key
 from kcreport.model.points import Entry, selects
 from kcreport.settings.base import Selector
-from kcreport.settings.method import Correlation, Evaluating
+from kcreport.settings.method import Correlation, Evaluating, PilotRuns
 
 
 def without_withdrawn(comparison: Comparison, ever: Sequence[ResultKey]) -> Comparison:
@@ -25,6 +25,8 @@ def without_withdrawn(comparison: Comparison, ever: Sequence[ResultKey]) -> Comp
     settings = before.model_copy(
         update={name: pruner.pruned(getattr(before, name), (name,)) for name in Evaluating.model_fields}
     )
+    if not any(entry.lab == settings.pilot for entry, _, _ in left) and settings.pilot_runs.enter == "run":
+        settings = settings.model_copy(update={"pilot_runs": PilotRuns()})
     if settings.link and not settings.link.labs:
         raise fault(
             comparison.place("link", "labs"),

@@ -20,6 +20,10 @@ from kcreport.settings.change import Change
 _NUMBERS = ("value", "u", "U", "k")
 
 
+class Reminder(Diagnostic):
+    """A warning about a change that may be sound as it stands. Nothing could silence it, so it stops no final."""
+
+
 class Checker:
     """Checks one change against the comparison as the changes before it have left it."""
 
@@ -94,7 +98,7 @@ class Checker:
             or (change.kind == "withdrawal" and is_whole(change))
             or (change.kind == "addition" and change.decision != "accepted")
         )
-        remedy = "if it sent no results, list it under [[lab]] in comparison.toml"
+        remedy = "if it sent no results, or they are deleted, list it under [[lab]] in comparison.toml"
         if change.lab in listed:
             if not possible:
                 yield self._error("lab", f'the {change.kind} matches nothing: "{change.lab}" has no results')
@@ -114,15 +118,17 @@ class Checker:
             return
         if not any(covers(change, self.axes, key) for key in self.ever):
             yield self._error("at", f'the {change.kind} matches nothing: "{change.lab}" has no such result')
-        elif in_force and not selected and change.kind != "addition":
+        elif in_force and not selected:
             hint = "changes apply in the order of the file"
+            hint += "; an addition undoes such a change only as a whole" * (change.kind == "addition")
             yield self._error(
                 "lab", f"the {change.kind} matches nothing: an earlier change took these results out", hint
             )
-        elif change.value is not None and len(selected) > self._points_named():
+        elif change.value is not None and change.decision != "rejected" and len(selected) > self._points_named():
             names = "; ".join(describe(key, self.axes) for key in selected[:3]) + ("; …" if selected[3:] else "")
             hint = "name the run and every axis; if several points are meant, give their values as a list"
-            yield self._warning("value", f"one value replaces {len(selected)} results: {names}", hint)
+            place = self.comparison.place("change", self.index, "value")
+            yield Reminder(place, f"one value replaces {len(selected)} results: {names}", hint, "warning")
 
     def _points_named(self) -> int:
         count = 1

@@ -6,7 +6,7 @@ from typing import Literal
 from kcreport.diagnostics import Diagnostic, did_you_mean
 from kcreport.evaluation.corrections import nominal_axis
 from kcreport.evaluation.pilot import combined_entry
-from kcreport.evaluation.readings import Reading, is_selected
+from kcreport.evaluation.readings import Reading, after_withdrawal, is_selected
 from kcreport.evaluation.relative import relative_faults
 from kcreport.model.comparison import Comparison, Key
 from kcreport.model.points import is_at
@@ -132,8 +132,9 @@ def _pilot_faults(comparison: Comparison) -> Iterator[_Fault]:
     settings = comparison.settings
     enter, chosen = settings.pilot_runs.enter, settings.pilot_runs.run
     runs = list(dict.fromkeys(result.entry.run for result in comparison.results if result.entry.lab == settings.pilot))
+    since = after_withdrawal(comparison, settings.pilot)
     if enter == "run" and chosen not in runs:
-        message = f'the pilot has no run "{chosen}"' if chosen else 'enter = "run" needs pilot_runs.run'
+        message = f'the pilot has no run "{chosen}"{since}' if chosen else 'enter = "run" needs pilot_runs.run'
         yield ("pilot_runs", "run"), message, f"its runs are: {', '.join(runs)}" if any(runs) else None
     if enter != "run" and chosen is not None:
         yield ("pilot_runs", "run"), "a run is chosen, but does not enter by itself", 'set pilot_runs.enter = "run"'
@@ -143,7 +144,7 @@ def _pilot_faults(comparison: Comparison) -> Iterator[_Fault]:
         message = "with [loops] the pilot enters once, with the difference 0"
         yield ("pilot_runs", "enter"), message, "remove pilot_runs.enter"
     if settings.loops and not runs:
-        yield ("loops",), f"[loops] needs runs of the pilot, and {settings.pilot} has no results", None
+        yield ("loops",), f"[loops] needs runs of the pilot, and {settings.pilot} has no results{since}", None
 
 
 def _correction_faults(comparison: Comparison) -> Iterator[_Fault]:

@@ -9,7 +9,7 @@ from decimal import Decimal
 from kcreport.diagnostics import Diagnostics, fault
 from kcreport.evaluation.arithmetic import difference, mean
 from kcreport.evaluation.circulation import Circulation
-from kcreport.evaluation.readings import Reading, shared_sum, where, who
+from kcreport.evaluation.readings import Reading, after_withdrawal, shared_sum, where, who
 from kcreport.model.comparison import Comparison, Result
 from kcreport.model.points import Axis, Entry, Point, axis_text, is_at, selects
 from kcreport.numbers import EXACT
@@ -24,7 +24,7 @@ def corrected_readings(comparison: Comparison, circulation: Circulation) -> dict
             readings.append(_at_nominal(comparison, result, _reading(comparison, circulation, result)))
     diagnostics.raise_errors()
     if comparison.settings.zero:
-        readings = _zero_corrected(comparison.settings.zero, comparison.axes, readings)
+        readings = _zero_corrected(comparison, comparison.settings.zero, readings)
     runs: dict[tuple[Point, Entry], list[Reading]] = {}
     for reading in readings:
         runs.setdefault((reading.point, reading.entry), []).append(reading)
@@ -84,7 +84,8 @@ def _at_nominal(comparison: Comparison, result: Result, reading: Reading) -> Rea
     )
 
 
-def _zero_corrected(zero: Zero, axes: Sequence[Axis], readings: Sequence[Reading]) -> list[Reading]:
+def _zero_corrected(comparison: Comparison, zero: Zero, readings: Sequence[Reading]) -> list[Reading]:
+    axes = comparison.axes
     named = {column: value[0] if isinstance(value, tuple) else value for column, value in zero.at.items()}
     known = {(reading.entry, reading.cycle, reading.point): reading for reading in readings}
     diagnostics = Diagnostics()
@@ -102,7 +103,10 @@ def _zero_corrected(zero: Zero, axes: Sequence[Axis], readings: Sequence[Reading
         else:
             cycle = f' in cycle "{reading.cycle}"' if reading.cycle else ""
             message = f"{who(reading.entry)} has no zero reading{where(axes, point)}{cycle} to correct this result by"
-            diagnostics.error(reading.place, message, "add the zero reading; it is 0 for results that are corrected")
+            hint = "add the zero reading; it is 0 for results that are corrected"
+            if since := after_withdrawal(comparison, reading.entry.lab):
+                hint = "withdraw the whole series with its zero, or only exclude the zero from the reference value"
+            diagnostics.error(reading.place, message + since, hint)
     diagnostics.raise_errors()
     return corrected
 

@@ -12,7 +12,7 @@ from decimal import Decimal
 from kcreport.diagnostics import Diagnostics, InputError, fault
 from kcreport.evaluation.arithmetic import between
 from kcreport.evaluation.circulation import Circulation
-from kcreport.evaluation.readings import Reading, Source, shared_sum, where, who
+from kcreport.evaluation.readings import Reading, Source, after_withdrawal, shared_sum, where, who
 from kcreport.model.comparison import Comparison
 from kcreport.numbers import EXACT
 
@@ -84,7 +84,8 @@ class _Loop:
             side = "after" if before else "before"
             loop = f' in loop "{self.name}"' if self.name else ""
             raise self._fault(
-                f"has no run of the pilot {side} it{loop}{where(self.comparison.axes, self.reading.point)}",
+                f"has no run of the pilot {side} it{loop}{where(self.comparison.axes, self.reading.point)}"
+                + after_withdrawal(self.comparison, self.comparison.settings.pilot),
                 "list a run that serves two loops in [[circulation]] once for each; loops.one_sided = true "
                 "accepts a single run, and [[run]] leaves a result out",
             )

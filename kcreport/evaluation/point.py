@@ -13,7 +13,7 @@ from kcreport.evaluation.link import linked
 from kcreport.evaluation.loops import as_differences
 from kcreport.evaluation.pairs import pairs_within
 from kcreport.evaluation.pilot import with_pilot_entered
-from kcreport.evaluation.readings import Reading, is_selected, where
+from kcreport.evaluation.readings import Reading, after_withdrawal, is_selected, where
 from kcreport.evaluation.reference import Allowance, Case, Inapplicable, alternatives, outcome
 from kcreport.evaluation.sample import is_diagonal, sample_of
 from kcreport.evaluation.stability import stability_term
@@ -75,7 +75,8 @@ def evaluated_point(comparison: Comparison, ready: Prepared, choice: Choice, *, 
         raise fault(comparison.place(*key), str(error), error.hint) from None
     if comparison.settings.stability and not ready.stability and (full.reference or full.link):
         from_pilot = comparison.settings.stability.method.startswith("pilot")
-        why = "the pilot has fewer than two runs there" if from_pilot else "the file gives none"
+        since = after_withdrawal(comparison, comparison.settings.pilot)
+        why = f"the pilot has fewer than two runs there{since}" if from_pilot else "the file gives none"
         raise fault(
             comparison.place("stability"),
             f"there is no stability term{where(comparison.axes, ready.point)}: {why}",

@@ -73,6 +73,13 @@ def is_selected(selectors: Iterable[Selector], axes: Sequence[Axis], reading: Re
     return any(selects(selector, axes, reading.entry, reading.point) for selector in selectors)
 
 
+def after_withdrawal(comparison: Comparison, lab: str) -> str:
+    """The end of a message that misses a result which the pilot can still see in the file."""
+    changes = (applied.change for applied in comparison.history if applied.in_force)
+    withdrew = any((change.kind, change.lab) == ("withdrawal", lab) for change in changes)
+    return ", after the withdrawal in changes.toml" if withdrew else ""
+
+
 def who(entry: Entry) -> str:
     """For messages."""
     return f'{entry.lab} (run "{entry.run}")' if entry.run else entry.lab

@@ -20,8 +20,13 @@ def variant_comparison(comparison: Comparison, variant: Variant) -> Comparison:
     changes: dict[str, Any] = {"variant": (variant,), "reference": reference}
     if reference.method != "link":
         changes["link"] = None
-    if variant.fit:
+    if variant.file and not (variant.reference and variant.reference.contributors is not None):
+        outside = {(result.entry, result.point) for result in comparison.results if not result.in_reference}
+        results = tuple(replace(r, in_reference=False) if (r.entry, r.point) in outside else r for r in results)
+    # An anonymous comparison is only described, and no longer tells the pilot's runs apart.
+    if variant.fit and not comparison.anonymous:
         results = _Fitted(comparison, variant.fit, (*key, "fit")).results(results)
+    if variant.fit:
         # A fit gives values at the nominal points, from readings that were corrected before.
         changes |= {"zero": None, "nominal": ()}
     inherited = len(reference.override) - len(variant.reference.override) if variant.reference else 0

@@ -3,11 +3,13 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
+from typing import Final
 
 from kcreport.changes.confidential.anonymous import anonymised
 from kcreport.changes.confidential.codes import Codes
 from kcreport.changes.confidential.names import named_participants
 from kcreport.changes.confidential.numbers import Figure, quoted_secrets
+from kcreport.changes.confidential.variants import superseded_in_variants
 from kcreport.compose.cover import with_paragraph_numbers
 from kcreport.compose.generated.scene import Scene
 from kcreport.compose.parts import Parts
@@ -75,10 +77,12 @@ class Staging:
             document = replace(document, line_numbers=settings.draft.numbering == "lines")
             document = with_paragraph_numbers(document) if settings.draft.numbering == "paragraphs" else document
         elif not self.options.preview:
-            drafted = [figure for draft in self._drafts() for figure in _figures(draft.snapshot)]
+            drafted = [figure for draft in self._drafts() for figure in _figures(draft.snapshot, self.comparison)]
             self.diagnostics.extend(
                 quoted_secrets(document, self.reported, self.comparison, evaluation, self.folder, drafted)
             )
+        severity: Final = "warning" if self.stage == "draft-a" or self.options.preview else "error"
+        self.diagnostics.extend(superseded_in_variants(self.reported, self.comparison, evaluation, severity))
         if self.codes:
             self.diagnostics.extend(named_participants(document, self.reported, self.folder, self.codes))
         return document
@@ -102,8 +106,14 @@ class Staging:
                 yield draft
 
 
-def _figures(snapshot: Snapshot) -> Iterator[Figure]:
-    yield from (Figure(row.lab, number) for row in snapshot.results for number in (row.value, row.u))
+def _figures(snapshot: Snapshot, comparison: Comparison) -> Iterator[Figure]:
+    """Every U(d) and En moves with the reference value, so only those of withdrawn or corrected results count."""
+    k = comparison.settings.coverage_factor
+    changes = (applied.change for applied in comparison.history if applied.in_force)
+    changed = {change.lab for change in changes if change.kind in ("withdrawal", "correction")}
+    yield from (Figure(row.lab, number) for row in snapshot.results for number in (row.value, row.u, k * row.u))
     for point in snapshot.points:
         yield from (Figure("", value.value, computed=True) for value in (point.reference, point.link) if value)
-        yield from (Figure(doe.entry.lab, Decimal(str(doe.d)), computed=True) for doe in point.doe)
+        for doe in point.doe:
+            numbers = (doe.d, doe.U, doe.En) if doe.entry.lab in changed else (doe.d,)
+            yield from (Figure(doe.entry.lab, Decimal(str(number)), computed=True) for number in numbers)

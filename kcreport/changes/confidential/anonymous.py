@@ -145,6 +145,8 @@ def _table(table: SideTable, settings: Settings, codes: Codes) -> SideTable:
     if not {"lab", "lab_i", "lab_j"} & set(table.columns):
         return table
     records = [_record(record, settings, codes) for record in table.records]
+    # The pilot's result could be worked out from its runs.
+    records = [record for record in records if record.cells.get("lab") != codes.pilot_runs]
     records.sort(key=lambda record: [str(record.cells.get(column)) for column in ("lab", "lab_i", "lab_j")])
     return replace(table, records=tuple(records))
 

@@ -9,7 +9,7 @@ from kcreport.changes.confidential.codes import Codes
 from kcreport.changes.confidential.passages import Passage, contents, file_passages, setting_passages, whole_word
 from kcreport.diagnostics import Diagnostic, Place
 from kcreport.folder import Folder
-from kcreport.model.comparison import Comparison
+from kcreport.model.comparison import Comparison, Key
 from kcreport.model.document import Bibliography, Document
 
 _HINT = "reword it, or keep it for the named report with {% if not anonymous %} … {% endif %} in the prose"
@@ -68,9 +68,20 @@ def named_participants(document: Document, reported: Comparison, folder: Folder,
             if lab in shown or lab in cited or passage.place.file.startswith(("templates/", "styles/")):
                 located.add(lab)
                 yield Diagnostic(passage.place, f'this names "{lab}", and the draft is anonymous', _HINT)
+    for key, name in _labels(reported):
+        for lab in dict.fromkeys((*names.found_in(name, slug=True), *names.found_in(name.upper()))):
+            located.add(lab)
+            yield Diagnostic(reported.place(*key), f'this names "{lab}", and the draft is anonymous', "rename it")
     for lab, text in shown.items():
         if lab not in located:
             yield Diagnostic(None, f'the anonymous draft would name "{lab}" in {text}', _HINT)
+
+
+def _labels(reported: Comparison) -> Iterator[tuple[Key, str]]:
+    """Names in lower case that reach the names of files, and the anchors of the document."""
+    settings = reported.settings
+    yield from ((("variant", index, "name"), variant.name) for index, variant in enumerate(settings.variant))
+    yield from ((("table", index, "name"), table.name) for index, table in enumerate(settings.table))
 
 
 def _shown(part: object, names: Names) -> dict[str, str]:

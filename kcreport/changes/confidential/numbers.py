@@ -13,7 +13,7 @@ from kcreport.changes.confidential.passages import Passage, contents, file_passa
 from kcreport.changes.scope import new_u
 from kcreport.diagnostics import Diagnostic
 from kcreport.folder import Folder
-from kcreport.model.comparison import Comparison, Result
+from kcreport.model.comparison import Comparison, Record, Result
 from kcreport.model.document import Document
 from kcreport.model.evaluation import Evaluation
 from kcreport.numbers import EXACT, as_decimal, rounded
@@ -45,13 +45,18 @@ def quoted_secrets(
         return
     ledger = _Ledger([*_ever(reported), *drafted], _public(comparison, evaluation))
     printed = cache(lambda: "\n".join(text for _, text in contents(document) if isinstance(text, str)))
-    for passage in (*file_passages(folder, ".md", ".bib"), *setting_passages(reported)):
+    techniques = (
+        Passage(reported.place("lab", index, "technique"), lab.technique, lab.name)
+        for index, lab in enumerate(reported.settings.lab)
+    )
+    for passage in (*file_passages(folder, ".md", ".bib"), *setting_passages(reported), *techniques):
         for token in _NUMBER.findall(passage.text):
             secret = ledger.secret(token, passage)
             if secret and token in printed():
                 whose = f"a number of {secret.lab}" if secret.lab else "a reference value"
                 message = f"{token} is {whose} that was withdrawn, superseded or not accepted, and is confidential"
-                yield Diagnostic(passage.place, message, _HINT)
+                in_prose = passage.place.file.casefold().endswith(".md")
+                yield Diagnostic(passage.place, message, _HINT if in_prose else "leave the number out")
     yield from _in_tables(comparison, ledger)
 
 
@@ -63,7 +68,7 @@ class _Ledger:
 
     def secret(self, token: str, passage: Passage) -> Figure | None:
         """A short number is anybody's. Two digits count beside the laboratory's name, and three anywhere."""
-        number = Decimal(re.sub(r"\s", "", token).replace(",", "."))
+        number = _parsed(token)
         decimals = -int(number.as_tuple().exponent)
         digits = len(number.normalize(EXACT).as_tuple().digits)
         secrets, public = (index.get(number, []) for index in self._rounded(decimals))
@@ -117,19 +122,40 @@ def _public(comparison: Comparison, evaluation: Evaluation) -> Iterator[Figure]:
         for point in each.points:
             values = (point.reference, point.link.link if point.link else None)
             yield from (Figure("", estimate.value, computed=True) for estimate in values if estimate)
-            yield from (Figure(doe.entry.lab, as_decimal(doe.d), computed=True) for doe in point.doe)
+            for doe in point.doe:
+                yield from (Figure(doe.entry.lab, as_decimal(n), computed=True) for n in (doe.d, doe.U, doe.En))
 
 
 def _in_tables(comparison: Comparison, ledger: _Ledger) -> Iterator[Diagnostic]:
-    """A correction does not rewrite the pilot's own tables, so they may still hold the value from before it."""
-    reported = {figure for figure in ledger.secrets if not figure.computed}
+    """A change does not rewrite the pilot's own tables, so they may still hold a value from before it."""
+    reported: dict[Decimal, list[str]] = {}
+    for figure in ledger.secrets:
+        if not figure.computed:
+            reported.setdefault(figure.number.copy_abs(), []).append(figure.lab)
+    public = {figure.number.copy_abs() for figure in ledger.public}
+    for record, column, number in _table_numbers(comparison):
+        digits = len(number.normalize(EXACT).as_tuple().digits)
+        for lab in reported.get(number.copy_abs(), ()):
+            own = record.entry.lab == lab if record.entry else re.search(whole_word(re.escape(lab)), column)
+            # A table holds many numbers, so one that is not set beside the laboratory has to be long.
+            unmistakable = digits > 3 and number.copy_abs() not in public
+            if (own and digits > 1 and Figure(lab, number) not in ledger.public) or unmistakable:
+                message = f"{number} is a number of {lab} that was withdrawn or superseded"
+                yield Diagnostic(record.place, message, "bring this table up to date")
+
+
+def _table_numbers(comparison: Comparison) -> Iterator[tuple[Record, str, Decimal]]:
+    """Those that the tables show, also within a remark."""
     for shown in comparison.settings.table:
         table = comparison.side_tables.get(shown.file)
+        columns = {*(shown.columns or table.columns), *shown.across, *shown.values} if table else set()
         for record in table.records if table else ():
             for column, cell in record.cells.items():
-                if not (record.entry and isinstance(cell, Decimal)) or column in record.at:
+                if cell is None or column not in columns or column in (*record.at, "lab", "run", "cycle", "date"):
                     continue
-                telling = len(cell.normalize(EXACT).as_tuple().digits) > 1
-                if telling and column in (shown.columns or [column]) and Figure(record.entry.lab, cell) in reported:
-                    message = f"{cell} is a number of {record.entry.lab} that was withdrawn or superseded"
-                    yield Diagnostic(record.place, message, "bring this table up to date")
+                numbers = [cell] if isinstance(cell, Decimal) else map(_parsed, _NUMBER.findall(cell))
+                yield from ((record, column, number) for number in numbers)
+
+
+def _parsed(token: str) -> Decimal:
+    return Decimal(re.sub(r"\s", "", token).replace(",", "."))

@@ -21,7 +21,8 @@ def contributors(w: Writer) -> list[Block]:
         opening = w.say("All the results that are compared contribute to the reference value.")
         if any(at.method.outliers != "keep" for at in points):
             opening = w.say("Every result that is compared contributes, unless the consistency test takes it out.")
-        return joined(opening, *remarks)
+        scope = w.say("The following holds wherever there is a reference value.") if len(points) < len(w.points) else ()
+        return joined(scope, opening, *remarks)
     if len(inside) <= len(outside) and not inside.keys() & outside.keys():
         chosen = w.say("The reference value is formed from the results of {labs} alone.", labs=w.labs(inside))
         return joined(chosen, *remarks)

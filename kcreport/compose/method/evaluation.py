@@ -12,6 +12,7 @@ from kcreport.compose.voice import Voice
 from kcreport.model.comparison import Comparison
 from kcreport.model.document import Block
 from kcreport.model.evaluation import Evaluation
+from kcreport.model.text import Text
 from kcreport.settings.method import Variant
 
 
@@ -74,6 +75,15 @@ def _variant_results(w: Writer, variant: Variant) -> list[Block]:
         return [
             w.paragraph("For this evaluation each value was computed from the laboratory's own fitted parameters, as"),
             fit_equation(w, variant.fit),
-            *joined(w.say("The uncertainties are those that the laboratory reported at each point."), same),
+            *joined(
+                w.say("The uncertainties are those that the laboratory reported at each point."), _fit_as_given(w), same
+            ),
         ]
     return joined(w.say("This evaluation rests on a further set of results.") if variant.file else (), same)
+
+
+def _fit_as_given(w: Writer) -> Text:
+    changes = (applied.change for applied in w.comparison.history if applied.in_force)
+    if not any(change.kind in ("correction", "withdrawal") and change.lab in w.comparison.labs for change in changes):
+        return ()
+    return w.say("The parameters are taken as they were supplied: a correction or withdrawal does not alter them.")

@@ -5,7 +5,7 @@ from functools import partial
 from kcreport.compose.method import corrections
 from kcreport.compose.method.contributors import by_entry
 from kcreport.compose.method.writer import Writer, bullets, joined
-from kcreport.compose.voice import Voice
+from kcreport.compose.voice import Voice, sentences
 from kcreport.model.comparison import Comparison
 from kcreport.model.document import Block
 from kcreport.model.evaluation import Evaluation, PointEvaluation
@@ -74,7 +74,21 @@ def _pilot_runs(w: Writer) -> list[Block]:
         u = w.say("Its uncertainty is that of the middle run, or the mean of those of the two middle runs.")
     if settings.r < 1:
         u = w.say("Its uncertainty is propagated from the runs that form it.")
-    return joined(how, u, corrections.pilot_correlation(w))
+    return joined(how, u, corrections.pilot_correlation(w), _excluded_runs(w))
+
+
+def _excluded_runs(w: Writer) -> Text:
+    """An anonymous report cannot name them, nor tell whose excluded results they are."""
+    rule = w.say("A run that is excluded from the reference value does not enter the pilot's result.")
+    if w.comparison.anonymous:
+        return rule if not all(result.in_reference for result in w.comparison.results) else ()
+
+    def unused(at: PointEvaluation) -> set[Entry]:
+        used = {run for seen in at.observations for run in seen.pilot_runs}
+        return {seen.entry for seen in at.observations if seen.role == "pilot-run"} - used
+
+    found = by_entry(w, w.points, unused)
+    return sentences(rule, w.say("This applies to {runs}.", runs=w.voice.apart(w.results(found)))) if found else ()
 
 
 def _stability(w: Writer, settings: Stability) -> list[Block]:
