@@ -1,6 +1,6 @@
 """From a folder to the bytes of every output. Nothing is written here."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from kcreport.cache import Cache
@@ -49,8 +49,12 @@ def compile_report(
     options: Options,
     progress: Callable[[str], None] = lambda step: None,
     comparison: Comparison | None = None,
+    vet: Callable[[Snapshot, Sequence[Diagnostic]], None] = lambda snapshot, warnings: None,
 ) -> Compiled:
-    """`comparison` is the folder as read, where the caller has read it already."""
+    """`comparison` is the folder as read, where the caller has read it already.
+
+    `vet` may refuse a version that is being issued, before the time is spent on rendering it.
+    """
     cache = Cache.of_user() if options.cache else Cache()
     progress("Reading")
     reported = comparison or read_comparison(folder)
@@ -86,6 +90,8 @@ def compile_report(
     document = staging.finished(document, named, voice)
     diagnostics.raise_errors()
     snapshot = staging.snapshot(document, named) if options.version else None
+    if snapshot:
+        vet(snapshot, diagnostics.warnings)
 
     context = Context(folder, cache, diagnostics)
     files = rendered(options.formats, comparison, evaluation, document, voice, context, progress)

@@ -1,6 +1,6 @@
 """Holds the results against the last version: every difference needs a change that accounts for it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from decimal import Decimal
 
 from kcreport.changes.scope import COMPUTED_DOE, ResultKey, covers, describe, key_of, new_u, rows_of_file
@@ -10,6 +10,7 @@ from kcreport.settings.change import Change
 from kcreport.versions.capture import result_rows
 from kcreport.versions.difference import changed_fields, paired_changes, same_u
 from kcreport.versions.snapshot import ResultRow, Snapshot
+from kcreport.versions.store import Version
 
 _EDITED = "restore it and record the change in changes.toml, or record it with already_applied = true"
 _VANISHED = 'restore it, or record a change of kind = "withdrawal"'
@@ -17,15 +18,16 @@ _NEW = 'record it with a change of kind = "addition"'
 _REWRITTEN = "restore it; a decided change is undone or amended by a further change, or by its decision"
 
 
-def unaccounted(old: Snapshot, new: Snapshot, reported: Comparison, since: str) -> list[Diagnostic]:
-    """`since` is the name of the version that `old` is the snapshot of."""
-    return list(_Account(old, new, reported, since).faults())
+def unaccounted(issued: Sequence[Version], new: Snapshot, reported: Comparison) -> list[Diagnostic]:
+    newest_first = sorted(issued, key=lambda version: version.manifest.sequence)[::-1]
+    return list(_Account(newest_first, new, reported).faults()) if issued else []
 
 
 class _Account:
-    def __init__(self, old: Snapshot, new: Snapshot, reported: Comparison, since: str) -> None:
-        self.old, self.new, self.reported, self.since = old, new, reported, since
-        before, self.dropped = paired_changes(old.changes, new.changes)
+    def __init__(self, newest_first: Sequence[Version], new: Snapshot, reported: Comparison) -> None:
+        last, *self.earlier = newest_first
+        self.old, self.new, self.reported, self.since = last.snapshot, new, reported, last.name
+        before, self.dropped = paired_changes(self.old.changes, new.changes)
         # The changes that take effect, or cease to, with this version.
         self.fresh = [
             change
@@ -63,6 +65,7 @@ class _Account:
         was_typed, typed = _by_key(self.old.reported), _by_key(self.new.reported)
         was, now = _by_key(self.old.results), _by_key(self.new.results)
         places = _places(self.reported.results)
+        returning = self._last_reported(now.keys() - was.keys())
         for key in was | now:
             if self._told(key):
                 continue
@@ -73,13 +76,22 @@ class _Account:
                 continue
             if key not in was and not self._arrives(key):
                 yield Diagnostic(place, f"the result of {what} was not in {self.since}", _NEW)
-            edited = changed_fields(was_typed[key], typed[key]) if key in was_typed and key in typed else []
+            since, row = returning.get(key, (self.since, was_typed.get(key)))
+            edited = changed_fields(row, typed[key]) if row and key in typed else []
             for field in edited:
-                if not self._states(key, field, typed[key]):
-                    yield self._differs(place, was_typed[key], typed[key], field)
+                if row and not self._states(key, field, typed[key]):
+                    yield self._differs(place, row, typed[key], field, since)
             for field in changed_fields(was[key], now[key]) if key in was else ():
                 if field not in edited and not self._moves(key, field):
-                    yield self._differs(place, was[key], now[key], field)
+                    yield self._differs(place, was[key], now[key], field, self.since)
+
+    def _last_reported(self, keys: Set[ResultKey]) -> dict[ResultKey, tuple[str, ResultRow]]:
+        """A result that was out for a while has to come back as it was in the last version that showed it."""
+        found: dict[ResultKey, tuple[str, ResultRow]] = {}
+        for version in self.earlier if keys else ():
+            shown = keys & _by_key(version.snapshot.results).keys()
+            found = {row.key: (version.name, row) for row in version.snapshot.reported if row.key in shown} | found
+        return found
 
     def _arrives(self, key: ResultKey) -> bool:
         """By an addition, or because a withdrawal is no longer accepted."""
@@ -95,15 +107,18 @@ class _Account:
         return any(same_u(number, row.u) if field == "u" else number == row.value for number in numbers)
 
     def _moves(self, key: ResultKey, field: str) -> bool:
+        # A late result may take the place of a withdrawn one.
+        if any(self._stated(change, key) for change in self._covering(self.fresh, key, "addition")):
+            return True
         if field == "in_reference":
             return bool(self._covering(self.fresh, key, "exclusion"))
         corrections = self._covering(self.fresh, key, "correction")
         return any(change.file or field in self._stated(change, key) for change in corrections)
 
-    def _differs(self, place: Place, old: ResultRow, new: ResultRow, field: str) -> Diagnostic:
+    def _differs(self, place: Place, old: ResultRow, new: ResultRow, field: str, since: str) -> Diagnostic:
         what = describe(new.key, self.reported.axes)
         was, now = (str(getattr(row, field)).lower() for row in (old, new))
-        message = f"{field} of {what} was {was} in {self.since} and is {now}, and no change accounts for it"
+        message = f"{field} of {what} was {was} in {since} and is {now}, and no change accounts for it"
         return Diagnostic(place, message, _EDITED)
 
     def _variant(self, name: str) -> Iterator[Diagnostic]:

@@ -34,7 +34,8 @@ def compare_versions(folder: Folder, first: str, second: str | None = None) -> C
     reported = read_comparison(folder)
     comparison = apply_changes(reported)
     working = capture(folder, reported, comparison, evaluated(comparison, Cache.of_user()), old.snapshot.files)
-    faults = unaccounted(old.snapshot, working, reported, old.name) if latest(versions(folder)) == old else []
+    issued = versions(folder)
+    faults = unaccounted(issued, working, reported) if latest(issued) == old else []
     return Compared(old.name, "the working folder", compare(old.snapshot, working), _axes(working), tuple(faults))
 
 

@@ -2,12 +2,13 @@
 
 import contextlib
 import platform
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from importlib import metadata
 from pathlib import Path
 
 from kcreport.changes.confidential.private_csv import key_table
+from kcreport.changes.validate import Reminder
 from kcreport.compose.cover import seeds_of
 from kcreport.diagnostics import Diagnostic, Place, fault
 from kcreport.folder import Folder
@@ -17,7 +18,7 @@ from kcreport.read import read_comparison
 from kcreport.version import __version__
 from kcreport.versions.accounting import unaccounted
 from kcreport.versions.freeze import freeze
-from kcreport.versions.snapshot import FORMAT, as_json
+from kcreport.versions.snapshot import FORMAT, Snapshot, as_json
 from kcreport.versions.store import (
     CHECKSUMS,
     INPUTS,
@@ -70,12 +71,15 @@ def issue_version(folder: Folder, options: Options, progress: Callable[[str], No
     last = latest(earlier)
     number = 1 + max((version.number for version in earlier if version.stage == stage), default=0)
     options = replace(options, stage=stage, version=number, cache=False)
-    compiled = compile_report(folder, options, progress, reported)
+
+    def vet(snapshot: Snapshot, warnings: Sequence[Diagnostic]) -> None:
+        if last and (faults := unaccounted(earlier, snapshot, reported)):
+            raise Refused(f"the results differ from {last.name}, and changes.toml does not account for it", faults)
+        _refuse_warnings(stage, warnings)
+
+    compiled = compile_report(folder, options, progress, reported, vet)
     assert compiled.snapshot
-    if last and (faults := unaccounted(last.snapshot, compiled.snapshot, reported, last.name)):
-        raise Refused(f"the results differ from {last.name}, and changes.toml does not account for it", faults)
-    if stage == "final" and compiled.warnings:
-        raise Refused("a final report needs every change decided and every warning dealt with", compiled.warnings)
+    _refuse_warnings(stage, compiled.warnings)
 
     progress("Freezing the version")
     private = {
@@ -88,6 +92,12 @@ def issue_version(folder: Folder, options: Options, progress: Callable[[str], No
     if [version.name for version in versions(folder)] != [version.name for version in earlier]:
         raise fault(Place(ISSUED), "another run has just issued a version, so this run issued nothing", "issue again")
     return Issued(freeze(folder.path(ISSUED), f"{stage}-{number}", compiled.files | private), compiled)
+
+
+def _refuse_warnings(stage: str, warnings: Sequence[Diagnostic]) -> None:
+    standing = [warning for warning in warnings if not isinstance(warning, Reminder)]
+    if stage == "final" and standing:
+        raise Refused("a final report needs every change decided and every warning dealt with", standing)
 
 
 def _manifest(compiled: Compiled, options: Options, last: Version | None) -> Manifest:

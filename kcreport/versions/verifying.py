@@ -16,6 +16,7 @@ from kcreport.read import read_comparison
 from kcreport.versions.capture import point_records, result_rows
 from kcreport.versions.difference import changed_fields
 from kcreport.versions.digest import is_litter
+from kcreport.versions.sent import sent_tables
 from kcreport.versions.snapshot import PointRecord
 from kcreport.versions.store import CHECKSUMS, INPUTS, SNAPSHOT, Version
 
@@ -33,6 +34,8 @@ def verify_version(version: Version, others: Mapping[str, Version]) -> list[Diag
         diagnostics.extend(_files(version))
         diagnostics.extend(_chain(version, others))
         diagnostics.extend(_numbers(version))
+        # A table with a wrong checksum has been named already.
+        diagnostics.extend(() if diagnostics.errors else sent_tables(version))
     return list(diagnostics)
 
 

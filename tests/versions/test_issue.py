@@ -2,6 +2,9 @@ import json
 
 import pytest
 
+from kcreport.folder import Folder
+from kcreport.pipeline.options import Options
+from kcreport.versions.issuing import Refused, issue_version
 from tests.support.stages import CORRECTION, RESULTS, change, edit, folder_with, issue, run
 
 LATE = RESULTS + "WILLOW,100,1.001,0.010\n"
@@ -171,3 +174,32 @@ def test_diff_says_what_moved(tmp_path):
     assert run("diff", folder, "draft-a-1", "issued/draft-b-1/").output.splitlines()[1:] == working[1:]
     unknown = run("diff", folder, "draft-a-2")
     assert (unknown.exit_code, "the versions are draft-a-1, draft-b-1" in unknown.output) == (2, True)
+
+
+@pytest.mark.parametrize("meanwhile", [EDITED, RESULTS.partition("ROWAN")[0]])
+@pytest.mark.parametrize(("returning", "status"), [(RESULTS, 0), (EDITED, 1)])
+def test_a_result_that_comes_back_is_held_against_the_version_that_showed_it(tmp_path, meanwhile, returning, status):
+    assert issue(folder_with(tmp_path)).exit_code == 0
+    assert issue(folder_with(tmp_path, change("withdrawal"), results=meanwhile)).exit_code == 0
+    again = issue(folder_with(tmp_path, change("withdrawal", decision="rejected"), results=returning))
+    assert (again.exit_code, "was 2.0873 in draft-a-1 and is 2.0061" in again.output) == (status, bool(status))
+
+
+def test_late_results_may_take_the_place_of_withdrawn_ones(tmp_path):
+    assert issue(folder_with(tmp_path)).exit_code == 0
+    changes = change("withdrawal") + change("addition", more='file = "new.csv"')
+    assert issue(folder_with(tmp_path, changes, files={"new.csv": EDITED})).exit_code == 0
+    assert ",2.0061," in (tmp_path / "issued/draft-a-2/data/doe.csv").read_text(encoding="utf-8")
+
+
+def test_one_value_for_several_points_is_remarked_on_and_stops_no_final(tmp_path):
+    issued = issue(folder_with(tmp_path, change("correction", more="value = 1.5")), "final")
+    assert (issued.exit_code, "one value replaces 2 results" in issued.output) == (0, True)
+
+
+def test_a_version_is_refused_before_it_is_rendered(tmp_path):
+    assert issue(folder_with(tmp_path)).exit_code == 0
+    steps = []
+    with pytest.raises(Refused):
+        issue_version(Folder(folder_with(tmp_path, results=EDITED)), Options(formats=("pdf",)), steps.append)
+    assert steps == ["Reading", "Evaluating", "Composing"]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.stages import CORRECTION, compiled, edit, folder_with, issue, paragraphs, run
+from tests.support.stages import CORRECTION, SECRET, compiled, edit, folder_with, issue, paragraphs, run
 
 # Issued by kcreport 0.1.0. It must never be made again: every release has to read it as it is.
 FORMAT_1 = Path(__file__).parent / "format-1"
@@ -138,3 +138,16 @@ def test_a_snapshot_cannot_lead_out_of_the_folder(folder, version):
 
 def test_nothing_to_verify_is_not_a_pass(tmp_path):
     assert run("verify", folder_with(tmp_path)).exit_code == 2
+
+
+@pytest.mark.parametrize("anonymous", [(), ("--anonymous",)])
+@pytest.mark.parametrize(("table", "old"), [("reference", "1.001175"), ("doe", "0.003525"), ("pairwise", "0.0873")])
+def test_a_table_that_was_edited_and_given_a_new_checksum_fails(tmp_path, anonymous, table, old):
+    assert issue(folder_with(tmp_path, settings=SECRET), "draft-a", *anonymous).exit_code == 0
+    assert run("verify", tmp_path).exit_code == 0
+    path = tmp_path / f"issued/draft-a-1/data/{table}.csv"
+    checksum = hashlib.sha256(path.read_bytes()).hexdigest()
+    edit(path, old, "0.5")
+    edit(tmp_path / "issued/draft-a-1/pilot-only/SHA256SUMS", checksum, hashlib.sha256(path.read_bytes()).hexdigest())
+    verified = run("verify", tmp_path)
+    assert (verified.exit_code, f"{table}.csv: the table does not follow" in verified.output) == (1, True)
