@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from kcreport.evaluation.arithmetic import mean
+from kcreport.evaluation.arithmetic import difference, mean
 from kcreport.evaluation.readings import Reading, pilot_runs, shared_sum
 from kcreport.model.comparison import Comparison
 from kcreport.model.points import Entry
@@ -33,7 +33,7 @@ def _combined(entry: Entry, runs: Sequence[Reading], r: float) -> Reading:
     used = [run for run in runs if run.in_reference] or list(runs)
     terms = used
     if entry.run == "median":
-        terms = sorted(used, key=lambda run: (run.value, run.u))[(len(used) - 1) // 2 : len(used) // 2 + 1]
+        terms = _by_value(used)[(len(used) - 1) // 2 : len(used) // 2 + 1]
     us = [run.own for run in terms]
     return Reading(
         entry,
@@ -46,3 +46,9 @@ def _combined(entry: Entry, runs: Sequence[Reading], r: float) -> Reading:
         pilot_runs=tuple(run.entry for run in used),
         place=runs[0].place,
     )
+
+
+def _by_value(runs: Sequence[Reading]) -> list[Reading]:
+    """Of equal runs the more precise comes first. A fitted drift makes runs equal but for the noise of its rate."""
+    least, unit = min(run.value for run in runs), min(run.u for run in runs)
+    return sorted(runs, key=lambda run: (round(difference(run.value, least) / unit, 8), run.u))

@@ -289,3 +289,17 @@ def test_a_loop_that_was_never_closed():
 )
 def test_refusals(results, settings, message):
     assert message in refusal(results, settings)
+
+
+@pytest.mark.parametrize("last", ["10.01", "10.02"])
+def test_the_noise_of_a_fitted_rate_does_not_choose_the_median_run(last):
+    """A line through three evenly spaced runs leaves the outer two equal, so the less precise is in the middle."""
+    results = f"""
+        lab,run,value,u,date
+        P,1,10.00,0.03,2020-01-01
+        P,2,10.10,0.02,2020-05-30
+        P,3,{last},0.01,2020-10-27
+        A,,10.00,0.02,2020-03-01
+    """
+    point = point_of(results, '[pilot_runs]\nenter = "median"\n[drift]\nu = 0')
+    assert seen(point)["P median"].x.u == pytest.approx(0.03)
