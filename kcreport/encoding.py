@@ -78,7 +78,9 @@ def _undecodable(content: bytes, file: str, error: UnicodeDecodeError, encoding:
 
 
 def _guessed(content: bytes, file: str, expected: str, hint: str) -> Decoded:
-    words = [word for word in dict.fromkeys(_WORD.findall(content[:5_000_000])) if not word.isascii()][:2000]
+    # The × of 4,5×10-6 is no word, whatever letter another code page has there.
+    lettered = re.sub(rb"\xd7(?= ?10)", b" ", content[:5_000_000])
+    words = [word for word in dict.fromkeys(_WORD.findall(lettered)) if not word.isascii()][:2000]
     readings = {page: [word.decode(page, "replace") for word in words] for page in _CODE_PAGES}
     likely = [page for page in _CODE_PAGES if not any(map(_is_unlikely, readings[page]))]
     if not likely:

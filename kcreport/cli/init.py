@@ -17,7 +17,7 @@ def init(
     ] = None,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet that holds the results.")] = None,
     k: Annotated[
-        float | None, typer.Option("--k", metavar="K", min=1, max=99, help="The coverage factor, if the file has none.")
+        float | None, typer.Option("--k", metavar="K", min=1, max=20, help="The coverage factor, if the file has none.")
     ] = None,
     sample: Annotated[
         str | None, typer.Option(metavar="NAME", help="Copy a sample, such as fictional or euramet-m-p-s9.")

@@ -23,6 +23,7 @@ _FORMULA_HINT = "mend the formula, or empty the cell if nothing was measured"
 _NUMBER_HINTS = (
     (r"^#[A-Z]", _FORMULA_HINT),
     (r"^#+$", "the column was too narrow when it was saved; widen it and save again"),
+    (r"\?\d|10\?", "the file's encoding has lost a sign, such as the minus; use the workbook, or save it as CSV UTF-8"),
     (r"^=", "save the values of the formulas, not the formulas"),
     (r"^\d{4}-\d\d-\d\d", "the spreadsheet has made a date of it; format the cell as a number and type it again"),
     (r"^\([\d.,]+\)$|^[\d.,]+[-−]$", "write a negative number with its minus sign in front"),

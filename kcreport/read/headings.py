@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from kcreport.model.points import Axis
 from kcreport.read.units import is_unit, same_unit
@@ -38,6 +38,7 @@ _KIND = re.compile(r"(?<=[(\[])(?:(standard)|expanded)\b[,; ]*", re.IGNORECASE)
 _REMARK = re.compile(
     r"\((?:mean|average|corrected|abs\.?|absolute|measured|reported|nominal|gauge|final)\)", re.IGNORECASE
 )
+_OF_DIFFERENCE = re.compile(r"(?<![^\W_])[uU]\([dD]_?(?:i|ij|j)?\)")
 _ARGUMENT = r"(?<=[uU])\((?:[xXdDy]_?(?:i|ij|j)?|(?i:value)|{})\)"
 
 
@@ -68,10 +69,10 @@ class Vocabulary:
         value_names: Iterable[str] = (),
         unit: str = "",
         symbol: str = "x",
-        differences: bool = False,
+        holds: Literal["results", "differences", "any"] = "any",
     ) -> None:
-        """`differences`: the table is read for its degrees of equivalence."""
-        self.differences = differences
+        """A table may list both results and degrees of equivalence; `holds` says which of them are wanted."""
+        self.differences, self._reported = holds == "differences", holds == "results"
         self.axes = tuple(axis.column for axis in axes)
         self.roles = (*roles, *self.axes)
         self.mapped = dict(mapped)
@@ -107,7 +108,7 @@ class Vocabulary:
         for mapped, header in self.mapped.items():
             if folded(header) in (folded(text), folded(heading.name)) and folded(header):
                 return heading._replace(role=mapped, rank=0)
-        if self.ignores(text):
+        if self.ignores(text) or (self._reported and _OF_DIFFERENCE.search(text)):
             return heading
         role, rank = self._role(heading.name)
         if heading.relative and role not in UNCERTAINTIES:

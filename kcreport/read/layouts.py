@@ -46,8 +46,18 @@ def results_table(grid: Grid, vocabulary: Vocabulary, faults: Diagnostics, *, ow
         whole = roles >= {"value", *vocabulary.axes} and not found.errors
         if not (owned and whole) and (wide := named_in_header(table, vocabulary, faults)):
             return wide
+    if table.layout == "long" and "value" not in table.series[0].columns:
+        _refuse_turned(table, vocabulary)
     faults.extend(found)
     return table
+
+
+def _refuse_turned(table: Table, vocabulary: Vocabulary) -> None:
+    grid = table.grid
+    first = [vocabulary.heading(row[filled(row)[0]]).role for row in grid.rows[table.header_row :][:20] if row[1:]]
+    if "value" in first and {*first} & {*UNCERTAINTIES}:
+        hint = "turn the table round, with a row for each laboratory: in Excel, copy it and paste with Transpose"
+        raise fault(grid.place(table.header_row), "the headers run down a column", hint)
 
 
 def long_table(grid: Grid, row: int, vocabulary: Vocabulary, faults: Diagnostics) -> Table:

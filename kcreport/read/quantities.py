@@ -17,6 +17,8 @@ from kcreport.read.units import conversion, fraction, same_unit
 from kcreport.settings.input import Input
 
 _QUOTIENT = Context(prec=34)
+# Student's t for 95 % is 12.7 at most. A k of 68 or 95 is the probability.
+_MOST_K = 20
 _K_HINT = "add a column k, or set k under [input], as in k = 2"
 _PARENT_K_HINT = "add a column k, or head it U (k=2): input.k does not hold for the parent comparison"
 
@@ -69,13 +71,13 @@ class Quantities:
         k = heading.k
         if "k" in row and not is_absent(row["k"].text):
             k = dialect.number(row["k"])
-            if not 1 <= k < 100:
+            if not 1 <= k <= _MOST_K:
                 raise fault(
-                    row["k"].place, f"{quoted(row['k'].text)} is not a coverage factor", "k is 1 or more, often 2"
+                    row["k"].place, f"{quoted(row['k'].text)} is not a coverage factor", "k is often 2, for 95 %"
                 )
             if heading.k not in (None, k) and heading.role != "u":
                 raise fault(row["k"].place, f"k is {row['k'].text} here, but {heading.k} in the header")
-        if heading.k is not None and heading.k < 1:
+        if heading.k is not None and not 1 <= heading.k <= _MOST_K:
             raise fault(field.column.place, f"k = {heading.k} is not a coverage factor")
         if heading.expanded is (heading.role == "u") and heading.k != 1:
             message = f"{quoted(heading.text)} may be a standard or an expanded uncertainty"

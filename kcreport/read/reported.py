@@ -11,7 +11,7 @@ from kcreport.model.comparison import Comparison, Key, Result
 from kcreport.model.points import Axis, Point
 from kcreport.read.delimited import grid_of
 from kcreport.read.files import Opener
-from kcreport.read.headings import DIFFERENCES, RESULT_COLUMNS, UNCERTAINTY, Vocabulary
+from kcreport.read.headings import DIFFERENCES, RESULT_COLUMNS, UNCERTAINTY, Vocabulary, folded
 from kcreport.read.quantities import Quantities, is_unmeasured
 from kcreport.read.results import Read, read_results, typed_axis
 from kcreport.read.rows import source_rows
@@ -43,6 +43,9 @@ class Reported(NamedTuple):
 def result_vocabulary(settings: Settings, axes: Sequence[Axis], given: Input, *, parent: bool = False) -> Vocabulary:
     measurand = settings.measurand
     names = [measurand.name, measurand.symbol, *(DIFFERENCES if settings.link else ())]
+    differences = parent or bool(settings.link and settings.link.input == "degrees-of-equivalence")
+    # Where the results themselves are called d, U(d) is their uncertainty.
+    called_d = settings.link or any(folded(name) in DIFFERENCES for name in (*names, given.columns.get("value", "")))
     return Vocabulary(
         (*RESULT_COLUMNS, UNCERTAINTY),
         axes,
@@ -51,7 +54,7 @@ def result_vocabulary(settings: Settings, axes: Sequence[Axis], given: Input, *,
         value_names=names,
         unit=measurand.unit,
         symbol=measurand.symbol,
-        differences=parent,
+        holds="differences" if differences else "any" if called_d else "results",
     )
 
 
@@ -117,7 +120,7 @@ class ResultReader:
         read: list[Read] = []
         points: tuple[Point, ...] = ()
         with faults.collecting():
-            quantities = Quantities(settings.measurand.unit, axes, given, own=not finder.vocabulary.differences)
+            quantities = Quantities(settings.measurand.unit, axes, given, own=main or not finder.vocabulary.differences)
             read, points = read_results(rows, quantities, faults, binding=binding)
             self._note_slips(read, sources, axes, finder)
         if any(table.layout != "long" for source in sources for table in source):

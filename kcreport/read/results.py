@@ -55,7 +55,7 @@ def read_results(rows: Sequence[Row], quantities: Quantities, faults: Diagnostic
     limits.RESULTS.check(len(measured), place)
     reader = _Reader(quantities, _dialects(rows, quantities, binding), faults)
     points = {id(row): point for row in rows if (point := reader.readable_point(row)) is not None}
-    entries = {id(row): Entry(row["lab"].text, row["run"].text if "run" in row else "") for row in measured}
+    entries = {id(row): Entry(row["lab"].text, _run(row)) for row in measured}
     check_size({(entry, points[key]) for key, entry in entries.items() if key in points}, place)
     read = []
     for row in measured:
@@ -63,6 +63,11 @@ def read_results(rows: Sequence[Row], quantities: Quantities, faults: Diagnostic
             read.append(Read(reader.result(row), row))
     reader.check_relative()
     return Results(read, _in_order([(entries.get(key), point) for key, point in points.items()]))
+
+
+def _run(row: Row) -> str:
+    """A dash names no run."""
+    return row["run"].text if "run" in row and row["run"].text.strip("-–—−") else ""
 
 
 def _in_order(rows: Sequence[tuple[Entry | None, Point]]) -> tuple[Point, ...]:
@@ -174,7 +179,7 @@ class _Reader:
             raise fault(
                 row["lab"].place, shown, "name the laboratory on every row; in a workbook, its cells may be merged"
             )
-        return Entry(dialect.name(row["lab"]), dialect.name(row["run"]) if "run" in row else "")
+        return Entry(dialect.name(row["lab"]), dialect.name(row["run"]) if _run(row) else "")
 
     def _numbers(self, row: Row, dialect: Dialect, point: Point) -> tuple[Decimal, Uncertainty]:
         value = None

@@ -17,7 +17,8 @@ from kcreport.read.table import MEASURES, Column, Table
 from kcreport.read.units import same_unit
 
 _SUMMARY = re.compile(
-    r"(weighted )?(mean|average)( value)?|median|(sub|grand )?totals?|sum(me)?|ref(erence)?( value)?|k?crv|mittelwert",
+    r"((weighted |arithmetic )?(mean|average)|median|ref(erence|\.)?|k?crv)( value)?( ?\(.*\))?|x_?ref|mittelwert"
+    r"|(sub|grand )?totals?|sum(me)?|st(andar)?d\.? ?dev(iation|\.)?",
     re.IGNORECASE,
 )
 _UNIT_WORD = re.compile(r"(?<![^\W_])(?:units?|einheit|unité|unidad)(?: of)?(?![^\W_])", re.IGNORECASE)
@@ -100,7 +101,8 @@ def _doubtful_values(read: Sequence[Read], axis: Axis, position: int) -> Iterato
         for other in usual:
             if text == other:
                 break
-            if folded(text) == folded(other) or (len(labs[text]) == 1 < len(labs[other]) and _is_slip(text, other)):
+            same = folded(text).casefold() == folded(other).casefold()
+            if same or (len(labs[text]) == 1 < len(labs[other]) and _is_slip(text, other)):
                 message = f"{quoted(text)} is nearly {quoted(other)}, and counts as another {axis.column}"
                 yield Diagnostic(first[text].place, message, f'did you mean "{other}"?', "warning")
                 break

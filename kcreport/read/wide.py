@@ -149,6 +149,9 @@ def titles_above(grid: Grid, row: int, vocabulary: Vocabulary, fewest: int = 2) 
             labelled.append(Labelled(column, plain.at(row + 1)) if named else Labelled(plain, None))
     values, uncertainties = labels(labelled, VALUES), labels(labelled, UNCERTAINTIES)
     titles = {one.column.heading.text for one in labelled if one.column.heading.role in VALUES}
+    # Under the laboratories U and X of a wide table stand headers, not names.
+    if all(vocabulary.heading(name).role for name in values) and len(values) > 1:
+        return []
     enough = min(len(values), len(uncertainties)) >= fewest
     return labelled if len(titles) == 1 and enough and values & uncertainties else []
 

@@ -22,7 +22,9 @@ class Input(Model):
     )
     columns: dict[str, str] = Field(default={}, description='The header for each column, as in `value = "Deviation"`.')
     ignore: tuple[str, ...] = Field(default=(), description="Headers of columns that are not read, without a warning.")
-    k: Positive | None = Field(default=None, description="The coverage factor of every `U` that has none in the file.")
+    k: Positive | None = Field(
+        default=None, le=20, description="The coverage factor of every `U` that has none in the file."
+    )
     relative: Literal["1", "%", "1e-3", "1e-6", "1e-9", "1e-12", "1e-15", "1e-18"] | None = Field(
         default=None, description="The uncertainties are relative, in this unit."
     )

@@ -34,6 +34,7 @@ MATRICES = "\n0,0.5,0.75,0.01,0.03\n-200,-1.25,1234.5,0.02,0.04\n"
         f"{CLEAN}Note: dry air, no correction\n",
         f"{CLEAN}\nPrepared by,the pilot\n",
         CLEAN.replace("0.75", '"7,5×10-1,0"'),
+        CLEAN.replace("0.75", "7.5×10-1").encode("cp1252"),
         "pressure,A,B,u(A),u(B)" + MATRICES,
         "pressure,x_A,x_B,u_A,u_B" + MATRICES,
         "pressure,value A / hPa,value B / hPa,U(A) (k=1),U(B) (k=1)" + MATRICES,
@@ -60,6 +61,21 @@ def test_a_title_does_not_rename_the_owner_of_a_file(tmp_path):
     assert plain(read(tmp_path, None, '[input]\nfile = "labs/*"', files=files).results) == OF_A
 
 
+def test_the_uncertainty_of_a_difference_is_not_that_of_the_result(tmp_path):
+    text = "lab,run,pressure,value,U(x),d,U(d),k\nA,-,0,1,2,0.5,3,2\n"
+    [result] = read(tmp_path, text).results
+    assert (result.entry.run, result.value, result.u) == ("", 1, 1)
+
+
+def test_laboratories_with_the_codes_u_and_x(tmp_path):
+    assert [one.entry.lab for one in read(tmp_path, f",U,,X,\n{GROUPS}").results] == ["U", "U", "X", "X"]
+
+
+def test_a_direction_in_another_case(tmp_path):
+    text = "lab,pressure,direction,value,u\nA,0,up,1,1\nB,0,Up,1,1\n"
+    assert '"Up" is nearly "up"' in warnings(read(tmp_path, text, '[[axis]]\ncolumn = "direction"'))
+
+
 def test_further_rows_of_a_wide_header(tmp_path):
     text = "lab,A,,B,\nrun,1,,2,\nk,2,,4,\ndate,2020-01-02,,2020-03-04,\npressure,value,U,value,U\n0,1,1,2,1\n"
     results = read(tmp_path, text).results
@@ -82,6 +98,13 @@ def test_further_rows_of_a_wide_header(tmp_path):
         ('lab,pressure,value,u\nA,1.000,"0,5",1\n', '"1.000" is ambiguous'),
         ("pressure,A,B\n0,1,1\n\npressure,A,B\n0,1,1\n", "no title says what each of them holds"),
         ("Results\npressure,value,u\n0,1,1\n", 'there is no column "lab"'),
+        ("lab,pressure,value,d,U(d),k\nA,0,1,0.5,3,2\n", "there is no column of uncertainties"),
+        ("lab,pressure,value,U,k\nA,0,1,1,95\n", '"95" is not a coverage factor'),
+        ("lab,pressure,value,U (k=95%)\nA,0,1,1\n", "k = 95 is not a coverage factor"),
+        (f"{CLEAN}KCRV (weighted mean),0,1,1\n", "looks like a summary"),
+        (f"{CLEAN}Ref. value,0,1,1\n", "looks like a summary"),
+        (f"{CLEAN}C,0,?1.5,1\n", "has lost a sign"),
+        ("lab,A,B\nvalue,1,2\nu,1,1\n", "the headers run down a column"),
         (f"{CLEAN}\nC,100\n", "this row has 2 cells"),
     ],
 )
