@@ -28,7 +28,7 @@ class Place:
 
 @dataclass(frozen=True, slots=True)
 class Diagnostic:
-    """One fault. An error stops the build; a warning stops only `--strict` and the issue of a final report."""
+    """One fault. An error stops the build; a warning stops `--strict`, and as a rule the issue of a final report."""
 
     place: Place | None
     message: str

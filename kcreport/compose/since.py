@@ -107,7 +107,7 @@ class _Since:
                 yield voice.say("The text of these sections is revised: {titles}.", titles=voice.series(titles))
             else:
                 yield voice.say("The text is revised.")
-        if difference.files.keys() & self.comparison.side_tables.keys():
+        if any({name, name.partition("#")[0]} & difference.files.keys() for name in self.comparison.side_tables):
             yield voice.say("Supporting tables have changed.")
         for variant in self.settings.variant:
             if any(point.variant == variant.name for point in difference.points):

@@ -133,6 +133,15 @@ def _pilot_faults(comparison: Comparison) -> Iterator[_Fault]:
     enter, chosen = settings.pilot_runs.enter, settings.pilot_runs.run
     runs = list(dict.fromkeys(result.entry.run for result in comparison.results if result.entry.lab == settings.pilot))
     since = after_withdrawal(comparison, settings.pilot)
+    from_runs = settings.stability and settings.stability.method.startswith("pilot") and settings.stability.u is None
+    fitted = any(drift.rate is None for drift in settings.drift)
+    if not settings.pilot and (enter != "each" or settings.loops or from_runs or fitted):
+        yield (
+            ("pilot",),
+            "the evaluation needs the pilot's runs, but no pilot is named",
+            'set pilot, as in pilot = "Lab A"',
+        )
+        return
     if enter == "run" and chosen not in runs:
         message = f'the pilot has no run "{chosen}"{since}' if chosen else 'enter = "run" needs pilot_runs.run'
         yield ("pilot_runs", "run"), message, f"its runs are: {', '.join(runs)}" if any(runs) else None

@@ -62,6 +62,11 @@ class Table:
     number: str = ""
     place: Place | None = field(default=None, compare=False)
 
+    def __post_init__(self) -> None:
+        # A short row would put its numbers under the wrong headings.
+        if {len(row.cells) for row in self.rows} - {len(self.columns)}:
+            raise ValueError(f"a row of {self.label} does not have one cell for each column")
+
     @property
     def columns(self) -> tuple[Column, ...]:
         return self.stub + tuple(column for group in self.groups for column in group.columns)

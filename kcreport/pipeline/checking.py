@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from kcreport.changes import apply_changes
-from kcreport.diagnostics import Diagnostic, Diagnostics, InputError, Place
+from kcreport.diagnostics import Diagnostic, Diagnostics, InputError
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison
 from kcreport.pipeline.compile import Compiled, compile_report
@@ -63,20 +63,17 @@ def _compiled(
 def _missing_glyphs(compiled: Compiled, folder: Folder) -> Iterator[Diagnostic]:
     from kcreport.render.fonts import advances, typefaces
     from kcreport.render.glyphs import built_advance
-    from kcreport.render.html.assets import located
+    from kcreport.render.html.assets import glyph_warnings
 
     fonts = [advances(one.regular.read_bytes()) for one in typefaces(compiled.document.style, folder)]
     printed = html.unescape(_NOT_PRINTED.sub("", compiled.files["report.html"].decode()))
-    missing: dict[Place | None, list[str]] = {}
-    for character in dict.fromkeys(printed):
-        # Spaces, joiners and variation selectors need no glyph.
-        visible = unicodedata.category(character) not in ("Cc", "Cf", "Zs") and not "\ufe00" <= character <= "\ufe0f"
-        if visible and all(built_advance(character, font) is None for font in fonts):
-            missing.setdefault(located(character, folder), []).append(f'"{character}" (U+{ord(character):04X})')
-    hint = "put a font that has it into the folder, and name it in [[style.extra_font]]"
-    for place, names in missing.items():
-        shown = ", ".join(names[:8]) + (", ..." if names[8:] else "")
-        yield Diagnostic(place, f"no font of the report has {shown}; the PDF would show an empty box", hint, "warning")
+    # Spaces, joiners and variation selectors need no glyph.
+    visible = (
+        character
+        for character in dict.fromkeys(printed)
+        if unicodedata.category(character) not in ("Cc", "Cf", "Zs") and not "\ufe00" <= character <= "\ufe0f"
+    )
+    return glyph_warnings((one for one in visible if all(built_advance(one, font) is None for font in fonts)), folder)
 
 
 def _without_faulty_methods(comparison: Comparison, found: Sequence[Diagnostic]) -> Comparison | None:

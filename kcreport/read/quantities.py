@@ -130,6 +130,9 @@ class Quantities:
         unit = "%" if percent else heading.unit
         if not powers or same_unit(unit, self.unit):
             return None
+        if unit[0] in "×x*·":
+            message = f"{quoted(heading.text)} may be a relative uncertainty, or a scaled absolute one"
+            raise fault(field.column.place, message, 'if relative, put "rel" in the header; if not, add the unit to it')
         if self.unit in ("", "1") or fraction(self.unit) is not None:
             message = f'the measurand is a ratio, so an uncertainty in "{unit}" may be absolute or relative'
             hint = (

@@ -126,6 +126,13 @@ def consistency_finding(scene: Scene) -> Text:
         return voice.say(r"The results pass the $\chi^2$ test about their weighted mean at every point.")
     if not found.inconsistent:
         return voice.say(r"The results pass the $\chi^2$ test about their weighted mean wherever it can be made.")
+    if len(found.inconsistent) == len(scene.points):
+        return voice.say(r"The results fail the $\chi^2$ test about their weighted mean at every point.")
+    if found.tested == 1:
+        return voice.say(
+            r"The results fail the $\chi^2$ test about their weighted mean at {points}.",
+            points=voice.points(found.inconsistent),
+        )
     return voice.say(
         r"The results fail the $\chi^2$ test about their weighted mean at {n} of the {tested} points tested: {points}.",
         n=len(found.inconsistent),

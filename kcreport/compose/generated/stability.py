@@ -1,5 +1,7 @@
 """The transfer standard: the pilot's runs, and the term for its instability."""
 
+from decimal import Decimal
+
 from kcreport.compose.generated import marks
 from kcreport.compose.generated.plots import facets, figures_of, sweep_name
 from kcreport.compose.generated.scale import in_unit, suitable_power
@@ -9,7 +11,7 @@ from kcreport.model.document import Figure
 from kcreport.model.evaluation import Observation, PointEvaluation
 from kcreport.model.points import Entry
 from kcreport.model.table import Cell, Column, Group, Row, Table
-from kcreport.numbers import EXACT
+from kcreport.numbers import EXACT, as_decimal
 
 
 def pilot_runs(scene: Scene, at: PointEvaluation) -> list[Observation]:
@@ -42,6 +44,7 @@ def runs_table(scene: Scene, subset: Subset) -> Table | None:
         for at in subset.points
         if runs[at.point]
     )
+    drifting = [scene.voice.say("The values are corrected for the drift.")] * any(at.drift for at in subset.points)
     columns = (Column(scene.symbol), Column(scene.voice.fill("($U$)")))
     return Table(
         label=scene.label("tab", "pilot-runs", *subset.key),
@@ -49,7 +52,7 @@ def runs_table(scene: Scene, subset: Subset) -> Table | None:
         stub=scene.axis_columns(subset),
         groups=tuple(Group(columns, scene.name(entry)) for entry in entries),
         rows=rows,
-        notes=(*marks.unit_note(scene, scale, bracketed=True), *marks.notes(scene, rows)),
+        notes=(*marks.unit_note(scene, scale, bracketed=True), *drifting, *marks.notes(scene, rows)),
     )
 
 
@@ -60,7 +63,7 @@ def stability_table(scene: Scene, subset: Subset) -> Table | None:
     say, scale = scene.voice.say, scene.absolute("stability")
     relative = [other for other in scene.differences() if other.relative]
     symbol = scene.voice.fill(r"$u_\mathrm{stab}$")
-    components = [name for name, _ in terms[0][1].components]
+    components = next(([name for name, _ in term.components] for _, term in terms if term.components), [])
     changed = any(term.change is not None for _, term in terms)
     by_range = scene.settings.stability and scene.settings.stability.method == "pilot-range"
     groups = [Group(tuple(Column(each.heading(symbol)) for each in (scale, *relative)))]
@@ -71,8 +74,11 @@ def stability_table(scene: Scene, subset: Subset) -> Table | None:
         groups.insert(0, Group((Column(scale.heading(say("Range") if by_range else say("Largest shift"))),)))
     rows = []
     for at, term in terms:
-        change = [scale.measured(term.change or 0, term.change or 0, at.point)[0]] if changed else []
-        parts = [scale.uncertainty(u, at.point) for _, u in term.components]
+        # A point that falls back on a stated value has neither a change nor components.
+        change = [
+            marks.DASH if term.change is None else scale.measured(term.change, term.change, at.point)[0]
+        ] * changed
+        parts = [scale.uncertainty(u, at.point) for _, u in term.components] or [marks.DASH] * len(components)
         totals = [each.uncertainty(term.u, at.point) for each in (scale, *relative)]
         rows.append(Row((*scene.axis_cells(at, subset), *map(Cell, (*change, *parts, *totals)))))
     return Table(
@@ -134,7 +140,7 @@ def _stability_panel(scene: Scene, facet: Subset) -> Panel | None:
         found = sorted(runs.get(at.point, ()), key=lambda seen: seen.date if dated else entries.index(seen.entry))
         drawn = []
         for seen in found:
-            shift = EXACT.subtract(seen.x.value, found[0].x.value)
+            shift = EXACT.subtract(_with_drift(at, seen), _with_drift(at, found[0]))
             drawn.append(
                 Mark(
                     x=seen.date if dated and seen.date else entries.index(seen.entry),
@@ -153,3 +159,10 @@ def _stability_panel(scene: Scene, facet: Subset) -> Panel | None:
         categories=() if dated else tuple(Category(entry.run) for entry in entries),
         levels=(0,),
     )
+
+
+def _with_drift(at: PointEvaluation, seen: Observation) -> Decimal:
+    """The graph is to show the drift that the evaluation has taken out."""
+    if not (at.drift and seen.date):
+        return seen.x.value
+    return EXACT.add(seen.x.value, EXACT.multiply(as_decimal(at.drift.rate), (seen.date - at.drift.date).days))

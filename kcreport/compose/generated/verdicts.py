@@ -26,6 +26,8 @@ def agreement(scene: Scene) -> Text:
     voice, found = scene.voice, findings(scene.points)
     if not found.results:
         return ()
+    if found.results == found.agreeing == 2:
+        return voice.say("Both results agree with the reference value.")
     if not found.disagreeing:
         return voice.count(
             "The result agrees with the reference value.",
@@ -118,6 +120,8 @@ def mutual_agreement(scene: Scene) -> Text:
     voice, found = scene.voice, findings(scene.points)
     if not found.pairs:
         return ()
+    if found.pairs == found.agreeing_pairs == 2:
+        return voice.say("Both pairs of results agree with each other.")
     if not found.disagreeing_pairs:
         return voice.count(
             "The two results agree with each other.", "All {n} pairs of results agree with each other.", found.pairs

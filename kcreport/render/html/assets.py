@@ -1,16 +1,19 @@
 """Files that a folder's templates and styles name. They are embedded, so the report needs nothing outside itself."""
 
 import re
+import unicodedata
 from base64 import b64encode
+from collections.abc import Iterable, Iterator
 from html import unescape
 from pathlib import PurePosixPath
 from posixpath import normpath
 from urllib.parse import unquote
 
-from kcreport.diagnostics import Place, fault
+from kcreport.diagnostics import Diagnostic, Place, fault
 from kcreport.folder import Folder
 from kcreport.render.context import Context
 
+_MOST_GLYPHS_NAMED = 8
 _MEDIA_TYPES = {
     ".png": "image/png",
     ".jpg": "image/jpeg",
@@ -69,3 +72,17 @@ def located(text: str, folder: Folder) -> Place | None:
             if found:
                 return Place(name, before.count("\n") + 1)
     return None
+
+
+def glyph_warnings(missing: Iterable[str], folder: Folder) -> Iterator[Diagnostic]:
+    """For characters that no font of the report has."""
+    by_place: dict[Place | None, list[str]] = {}
+    for character in dict.fromkeys(missing):
+        code = f"U+{ord(character):04X}"
+        name = f'"{character}" ({code})' if unicodedata.category(character)[0] != "C" else code
+        by_place.setdefault(located(character, folder), []).append(name)
+    hint = "put a font that has it into the folder, and name it in [[style.extra_font]]"
+    for place, names in by_place.items():
+        more = f" and {len(names) - _MOST_GLYPHS_NAMED} more" if len(names) > _MOST_GLYPHS_NAMED else ""
+        message = f"no font of the report has {', '.join(names[:_MOST_GLYPHS_NAMED])}{more}; the PDF shows an empty box"
+        yield Diagnostic(place, message, hint, "warning")

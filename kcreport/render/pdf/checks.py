@@ -2,7 +2,6 @@
 
 import logging
 import re
-import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -12,13 +11,12 @@ from weasyprint.formatting_structure import boxes
 from kcreport.diagnostics import Place
 from kcreport.model.document import Equation, Figure, Heading
 from kcreport.model.table import Table
-from kcreport.render.html.assets import located
+from kcreport.render.html.assets import glyph_warnings, located
 from kcreport.render.pdf.finishing import children, has_class
 from kcreport.render.pdf.writer import PrintWriter
 
 # In CSS pixels.
 _TOLERANCE = 1.5
-_MOST_GLYPHS_NAMED = 8
 
 
 class _Listener(logging.Handler):
@@ -53,7 +51,7 @@ def complaints(writer: PrintWriter, sheet: str | None = None) -> Iterator[None]:
             _report_css(message, sheet, writer)
         elif "HarfBuzz-Subset" not in message:  # Without it the fonts are subset all the same.
             _report(message, record, writer)
-    _report_glyphs(list(dict.fromkeys(missing)), writer)
+    writer.context.diagnostics.extend(glyph_warnings(missing, writer.context.folder))
 
 
 def _report_css(message: str, sheet: str, writer: PrintWriter) -> None:
@@ -78,23 +76,6 @@ def _report(message: str, record: logging.LogRecord, writer: PrintWriter) -> Non
         diagnostics.error(place, f"{shown} cannot be put into the PDF", "an image must hold all that it shows")
     else:
         diagnostics.warning(None, f"in the PDF: {message[:200]}")
-
-
-def _report_glyphs(missing: Sequence[str], writer: PrintWriter) -> None:
-    by_place: dict[Place | None, list[str]] = {}
-    for character in missing:
-        by_place.setdefault(located(character, writer.context.folder), []).append(character)
-    for place, characters in by_place.items():
-        names = [
-            f'"{c}" (U+{ord(c):04X})' if unicodedata.category(c)[0] != "C" else f"U+{ord(c):04X}"
-            for c in characters[:_MOST_GLYPHS_NAMED]
-        ]
-        more = f" and {len(characters) - len(names)} more" if len(characters) > len(names) else ""
-        writer.context.diagnostics.warning(
-            place,
-            f"no font of the report has {', '.join(names)}{more}; the PDF shows an empty box",
-            "put a font that has it into the folder, and name it in [[style.extra_font]]",
-        )
 
 
 def check_overflow(pages: Sequence[Any], writer: PrintWriter) -> None:

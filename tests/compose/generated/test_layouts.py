@@ -185,3 +185,41 @@ def test_a_long_csv_can_be_spread_across(page):
 def test_faults_in_a_csv_table_are_located(compiled, settings, message):
     with pytest.raises(InputError, match=message):
         compiled(TABLE + settings, files=RAW)
+
+
+RUNS = "lab,run,pressure,date,value,u\n" + "".join(
+    f"{lab},{run},{pressure},2026-01-{day},{value},0.05\n"
+    for lab, run, pressure, day, value in [
+        ("Lab A", 1, 100, "01", "1.00"),
+        ("Lab A", 2, 100, "21", "1.20"),
+        ("Lab B", 1, 100, "11", "1.10"),
+        ("Lab A", 1, 200, "01", "2.00"),
+        ("Lab B", 1, 200, "11", "2.10"),
+    ]
+)
+AS_MEAN = '[pilot_runs]\nenter = "mean"\n'
+
+
+def test_a_point_with_a_stated_stability_has_no_range(page):
+    report = page(AS_MEAN + '[stability]\nmethod = "pilot-range"\ndivisor = 2\nu = 0.03', results=RUNS)
+    assert report.rows("tab:stability") == [["100", "0.20", "0.10"], ["200", "–", "0.030"]]
+
+
+def test_a_point_with_a_stated_stability_has_no_components(page):
+    budget = '[stability]\nmethod = "budget"\nfile = "budget.csv"\nu = 0.03\n'
+    budget += 'component = [{ name = "Time", columns = ["time"] }, { name = "Travel", columns = ["travel"] }]'
+    report = page(budget, files={"budget.csv": "pressure,time,travel\n200,0.3,0.4\n"})
+    assert report.rows("tab:stability") == [["100", "–", "–", "0.030"], ["200", "0.30", "0.40", "0.50"]]
+
+
+def test_the_graph_shows_the_drift_that_the_table_has_corrected(compiled):
+    report = compiled(AS_MEAN + "[drift]\nrate = 0.01\nu = 0", results=RUNS, formats=("html",))
+    (panel,) = figure(report, "fig:stability").content.panels
+    assert [mark.y for mark in panel.series[0].marks] == [0, 0.2]
+    assert "corrected for the drift" in Html(report.files["report.html"]).whole("tab:pilot-runs")
+
+
+def test_an_evaluation_that_needs_the_pilot_says_once_that_none_is_named(compiled):
+    with pytest.raises(InputError, match=r"comparison\.toml:4: .* no pilot is named") as raised:
+        compiled("[[drift]]", base=SETTINGS.replace('"Lab A"', '""'), results=RUNS)
+    assert len(raised.value.diagnostics) == 1
