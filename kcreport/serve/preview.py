@@ -13,11 +13,10 @@ from kcreport.pipeline.options import Options
 
 @dataclass(frozen=True, slots=True)
 class State:
-    # Counts the builds; 0 is before the first.
-    build: int = 0
-    # From the last build that worked, which `edition` counts only where the report changed.
-    html: bytes = b""
+    # Counts the builds that changed the page; 0 is before the first.
     edition: int = 0
+    # From the last build that worked.
+    html: bytes = b""
     faults: tuple[Diagnostic, ...] = ()
 
     @property
@@ -36,11 +35,10 @@ class Preview:
 
     def rebuild(self) -> State:
         """Never raises: a preview must outlive whatever is saved half-way through an edit."""
-        state = replace(self.state, build=self.state.build + 1)
+        state = self.state
         try:
             compiled = compile_report(Folder(self.root), self._options)
-            html = compiled.files["report.html"]
-            state = State(state.build, html, state.edition + (html != state.html), compiled.warnings)
+            state = replace(state, html=compiled.files["report.html"], faults=compiled.warnings)
         except InputError as error:
             state = replace(state, faults=error.diagnostics)
         except OSError as error:
@@ -50,12 +48,12 @@ class Preview:
             message = f"kcreport failed, through a fault of its own: {error!r}"
             state = replace(state, faults=(Diagnostic(None, message, "the terminal shows the details"),))
         with self._changed:
-            self.state = state
+            self.state = replace(state, edition=state.edition + (state != self.state))
             self._changed.notify_all()
-        return state
+            return self.state
 
-    def after(self, build: int, seconds: float) -> State:
-        """The state, as soon as it is another than that of `build`."""
+    def after(self, edition: int, seconds: float) -> State:
+        """The state, as soon as it is another than that of `edition`."""
         with self._changed:
-            self._changed.wait_for(lambda: self.state.build != build, seconds)
+            self._changed.wait_for(lambda: self.state.edition != edition, seconds)
             return self.state

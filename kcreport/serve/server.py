@@ -1,18 +1,17 @@
 """Serves the preview to this machine alone. No request leads to a file of the folder."""
 
-import json
 import os
 import re
 import secrets
 import sys
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
 from socketserver import TCPServer
 from typing import Any
 from urllib.parse import parse_qs
 
 from kcreport.diagnostics import fault
+from kcreport.serve.page import preview_page
 from kcreport.serve.preview import Preview, State
 
 LOOPBACK = "127.0.0.1"
@@ -20,11 +19,10 @@ USUAL_PORT = 8000
 
 _PORTS_TRIED = 20
 _WAIT_SECONDS = 20
-_FRAME = Path(__file__).with_name("frame.html")
 # A template of the folder's may hold a script, which must not be able to load or send anything.
 _POLICY = (
     "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:; font-src data:; "
-    "connect-src 'self'; frame-src 'self'; frame-ancestors 'self'; form-action 'none'; base-uri 'none'"
+    "connect-src 'self'; frame-ancestors 'none'; form-action 'none'; base-uri 'none'"
 )
 
 
@@ -34,7 +32,7 @@ class Server(ThreadingHTTPServer):
 
     def __init__(self, preview: Preview, port: int) -> None:
         self.preview = preview
-        # Tells a page that was opened before a restart that the builds are counted anew.
+        # Tells a page that was opened before a restart that the editions are counted anew.
         self.run = secrets.token_hex(8)
         super().__init__((LOOPBACK, port), _Handler)
 
@@ -71,12 +69,12 @@ class _Handler(BaseHTTPRequestHandler):
         path, _, query = self.path.partition("?")
         if not self._is_for_this_machine():
             self._send(HTTPStatus.FORBIDDEN, "text/plain", f"Open {self.server.url}".encode())
-        elif path == "/":
-            self._send(HTTPStatus.OK, "text/html", _FRAME.read_bytes())
-        elif path == "/report.html" and self.server.preview.state.html:
-            self._send(HTTPStatus.OK, "text/html", self.server.preview.state.html)
-        elif path == "/state":
-            self._send(HTTPStatus.OK, "application/json", self._described(self._awaited(query)))
+        elif path in ("/", "/report.html"):
+            # The first request waits for the first build.
+            state = self.server.preview.after(0, _WAIT_SECONDS)
+            self._send(HTTPStatus.OK, "text/html", preview_page(state, self._edition(state)))
+        elif path == "/edition":
+            self._send(HTTPStatus.OK, "text/plain", self._edition(self._awaited(query)).encode())
         else:
             self._send(HTTPStatus.NOT_FOUND, "text/plain", b"Not found")
 
@@ -89,12 +87,8 @@ class _Handler(BaseHTTPRequestHandler):
         seen = re.fullmatch(rf"{self.server.run}-([0-9]{{1,9}})", parse_qs(query).get("seen", [""])[0])
         return self.server.preview.after(int(seen[1]) if seen else 0, _WAIT_SECONDS)
 
-    def _described(self, state: State) -> bytes:
-        run = self.server.run
-        faults = [{"severity": one.severity, "text": str(one)} for one in state.faults]
-        edition = f"{run}-{state.edition}" if state.html else None
-        described = {"build": f"{run}-{state.build}", "edition": edition, "failed": state.failed, "faults": faults}
-        return json.dumps(described).encode()
+    def _edition(self, state: State) -> str:
+        return f"{self.server.run}-{state.edition}"
 
     def _send(self, status: HTTPStatus, kind: str, body: bytes) -> None:
         self.send_response(status)

@@ -41,7 +41,7 @@ def _follow(preview: Preview, built: Callable[[State], None], stop: threading.Ev
         ignore_permission_denied=True,
     )
     for changes in saves:
-        if changes or not preview.state.build:
+        if changes or not preview.state.edition:
             built(preview.rebuild())
 
 

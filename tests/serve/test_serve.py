@@ -1,4 +1,3 @@
-import json
 import queue
 import threading
 from contextlib import closing
@@ -44,47 +43,49 @@ def get(server, path, host=None):
 def test_only_the_report_is_served_and_only_to_this_machine(served, tmp_path):
     server = served.server
     assert server.server_address[0] == "127.0.0.1"
-    assert "First wording." in get(server, "/report.html", f"localhost:{server.server_port}")[1]
+    assert "First wording." in get(server, "/", f"localhost:{server.server_port}")[1]
     for path in ("/results.csv", "/text/conclusions.md", "/../comparison.toml", "/report.html/../results.csv"):
         assert get(server, path) == (404, "Not found")
     for host in ("example.org", f"127.0.0.1.example.org:{server.server_port}", "localhost@example.org"):
-        assert [get(server, path, host)[0] for path in ("/", "/report.html", "/state")] == [403] * 3
-    assert json.loads(get(server, "/state?seen=nonsense")[1])["failed"] is False
+        assert [get(server, path, host)[0] for path in ("/", "/report.html", "/edition")] == [403] * 3
+    assert get(server, "/edition?seen=nonsense")[1].endswith("-1")
     assert not (tmp_path / "build").exists()
     with pytest.raises(InputError, match="cannot listen on port"):
         listening(server.preview, server.server_port)
 
 
 def test_the_page_follows_each_save_and_survives_errors(served):
+    from selenium.common import WebDriverException
     from selenium.webdriver.support.wait import WebDriverWait
 
-    view = "document.querySelector('iframe:not(.loading)')?.contentWindow"
     with chromium() as session:
 
         def wait(condition):
-            WebDriverWait(session, PATIENCE, 0.05).until(lambda _: session.execute_script(f"return {condition}"))
+            ready = f"return document.readyState == 'complete' && {condition}"
+            # A script that runs into a reload fails.
+            WebDriverWait(session, PATIENCE, 0.05, [WebDriverException]).until(lambda _: session.execute_script(ready))
 
         def shows(words):
-            wait(f"{view}?.document.body.textContent.includes({words!r})")
+            wait(f"document.body.textContent.includes({words!r})")
 
         session.get(served.server.url)
         shows("First wording.")
-        session.execute_script(f"{view}.scrollTo({{top: 900, behavior: 'instant'}})")
+        session.execute_script("scrollTo({top: 900, behavior: 'instant'})")
         served.text.write_text("Second wording.")
         shows("Second wording.")
-        assert session.execute_script(f"return {view}.scrollY") == 900
+        assert session.execute_script("return scrollY") == 900
 
         served.text.write_text("\n{{ doe('<img src=x>') }} {{ findings('<b>X</b>') }}")
-        wait("document.querySelector('#faults.failed:not([hidden])')")
-        assert 'text/conclusions.md:2: unknown laboratory "<b>X</b>"' in session.find_element("id", "faults").text
-        assert not session.find_elements("css selector", "#faults b")
+        wait("document.querySelector('#kc-faults.failed')")
+        assert 'text/conclusions.md:2: unknown laboratory "<b>X</b>"' in session.find_element("id", "kc-faults").text
+        assert not session.find_elements("css selector", "#kc-faults b")
 
         served.text.write_text("Third wording.")
         shows("Third wording.")
-        wait("document.querySelector('#faults').hidden")
+        wait("!document.querySelector('#kc-faults')")
         session.refresh()
         shows("Third wording.")
-        assert session.execute_script(f"return {view}.scrollY") == 900
+        assert session.execute_script("return scrollY") == 900
         assert "TEST.M-K1" in session.title
         assert [entry for entry in session.get_log("browser") if entry["level"] == "SEVERE"] == []
 
