@@ -1,5 +1,6 @@
 """The commands, and what happens around each."""
 
+import gc
 import io
 import sys
 from importlib import import_module
@@ -42,4 +43,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # A build keeps nearly all that it makes, so frequent collections only cost time.
+    gc.set_threshold(200_000)
     app(prog_name="kcreport")
