@@ -12,7 +12,8 @@ import numpy as np
 from kcreport.audit.cells import Cell
 from kcreport.audit.inputs import Inputs, Shifts
 from kcreport.audit.noise import monte_carlo_noise
-from kcreport.audit.probe import Floats, Probe
+from kcreport.audit.probe import Probe
+from kcreport.evaluation.sample import Floats
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Evaluation
 

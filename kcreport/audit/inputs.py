@@ -9,10 +9,9 @@ from statistics import median_low
 from typing import Any, Literal
 
 from kcreport.audit.digits import finest_place, rounding_of
-from kcreport.evaluation.given.cells import half_unit
 from kcreport.model.comparison import Comparison, Result, SideTable
 from kcreport.model.points import Point, is_at
-from kcreport.numbers import EXACT
+from kcreport.numbers import EXACT, half_unit
 from kcreport.settings.base import Model
 from kcreport.settings.root import Settings
 

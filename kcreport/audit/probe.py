@@ -5,17 +5,15 @@ from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from kcreport.audit.cells import Cell, Lookup, difference
 from kcreport.diagnostics import InputError
 from kcreport.evaluation import evaluate
+from kcreport.evaluation.sample import Floats
 from kcreport.evaluation.variants import variant_comparison
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Evaluation
 from kcreport.model.points import is_at
-
-Floats = NDArray[np.float64]
 
 # With the same random numbers in each run, few trials give the sensitivities well.
 TRIALS = 2000

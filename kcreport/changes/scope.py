@@ -3,11 +3,10 @@
 from collections.abc import Mapping, Sequence
 from decimal import Context, Decimal
 
-from kcreport.model.comparison import Comparison, Record, Result
-from kcreport.model.points import Axis, Entry, Point, axis_text, is_at
+from kcreport.model.comparison import COMPUTED_DOE, Comparison, Record, Result
+from kcreport.model.points import Axis, Entry, Point, axis_text, describe_point, is_at
 from kcreport.settings.change import Change
 
-COMPUTED_DOE = "computed/doe.csv"
 _QUOTIENT = Context(prec=28)
 
 ResultKey = tuple[Entry, Point, str]
@@ -79,8 +78,3 @@ def describe(key: ResultKey, axes: Sequence[Axis]) -> str:
     entry, point, cycle = key
     who = entry.lab + (f", run {entry.run}" if entry.run else "") + (f", cycle {cycle}" if cycle else "")
     return f"{who} at {describe_point(point, axes)}" if point else who
-
-
-def describe_point(point: Point, axes: Sequence[Axis]) -> str:
-    units = [axis.unit for axis in axes] if len(axes) == len(point) else [""] * len(point)
-    return ", ".join(f"{text} {unit}".strip() for text, unit in zip(point, units, strict=True))

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from kcreport.cli.console import FolderArgument, progress, reporting_faults, show
+from kcreport.cli.console import progress, reporting_faults, show
+from kcreport.cli.options import FolderArgument
 
 
 def audit(

@@ -1,34 +1,24 @@
 """kcreport build"""
 
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from kcreport.cli.console import FolderArgument, progress, reporting_faults, show
+from kcreport.cli.console import progress, reporting_faults, show
+from kcreport.cli.options import USUAL_FORMATS, AnonymousOption, FolderArgument, FormatOption, LocaleOption, StageOption
 
 if TYPE_CHECKING:
     from kcreport.pipeline.compile import Compiled
 
 
-class StageName(StrEnum):
-    DRAFT_A = "draft-a"
-    DRAFT_B = "draft-b"
-    FINAL = "final"
-
-
 def build(
     folder: FolderArgument,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write. [default: FOLDER/build]")] = None,
-    formats: Annotated[
-        str, typer.Option("--format", metavar="LIST", help="Any of html, pdf, docx, xlsx, data, figures, abstract.")
-    ] = "html,pdf,data",
-    stage: Annotated[StageName | None, typer.Option(help="The stage, in place of report.stage.")] = None,
-    locale: Annotated[
-        str | None, typer.Option(metavar="CODE", help="Language and number format, such as de or fr_CH.")
-    ] = None,
-    anonymous: Annotated[bool, typer.Option("--anonymous", help="A Draft A with codes in place of names.")] = False,
+    formats: FormatOption = USUAL_FORMATS,
+    stage: StageOption = None,
+    locale: LocaleOption = None,
+    anonymous: AnonymousOption = False,
     preview: Annotated[
         list[int] | None, typer.Option(metavar="N", help="Show the report as if pending change N were accepted.")
     ] = None,

@@ -3,14 +3,10 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from typing import Annotated
 
 import typer
 
 from kcreport.diagnostics import Diagnostic, InputError
-
-FolderArgument = Annotated[Path, typer.Argument(metavar="FOLDER", help="The comparison folder.")]
 
 
 def show(diagnostics: Iterable[Diagnostic]) -> None:

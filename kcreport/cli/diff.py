@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from kcreport.cli.console import FolderArgument, progress, reporting_faults, show
+from kcreport.cli.console import progress, reporting_faults, show
+from kcreport.cli.options import FolderArgument
 
 
 def diff(
@@ -16,7 +17,7 @@ def diff(
 ) -> None:
     """Say what moved between two versions, or since one."""
     from kcreport.folder import Folder
-    from kcreport.versions.comparing import compare_versions
+    from kcreport.pipeline.comparing import compare_versions
     from kcreport.versions.telling import told
 
     with reporting_faults(), progress() as step:

@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from kcreport.cli.check import extent
-from kcreport.cli.console import FolderArgument, reporting_faults, show
+from kcreport.cli.console import reporting_faults, show
+from kcreport.cli.options import FolderArgument
 
 
 def init(

@@ -4,23 +4,21 @@ from typing import Annotated
 
 import typer
 
-from kcreport.cli.build import StageName
-from kcreport.cli.console import FolderArgument, progress, reporting_faults, show
+from kcreport.cli.console import progress, reporting_faults, show
+from kcreport.cli.options import USUAL_FORMATS, AnonymousOption, FolderArgument, FormatOption, LocaleOption, StageName
 
 
 def issue(
     folder: FolderArgument,
     stage: Annotated[StageName, typer.Option(help="The stage to issue.")],
-    formats: Annotated[
-        str, typer.Option("--format", metavar="LIST", help="Any of html, pdf, docx, xlsx, data, figures, abstract.")
-    ] = "html,pdf,data",
-    locale: Annotated[str | None, typer.Option(metavar="CODE", help="Language and number format.")] = None,
-    anonymous: Annotated[bool, typer.Option("--anonymous", help="A Draft A with codes in place of names.")] = False,
+    formats: FormatOption = USUAL_FORMATS,
+    locale: LocaleOption = None,
+    anonymous: AnonymousOption = False,
 ) -> None:
     """Freeze the next version of a stage under issued/."""
     from kcreport.folder import Folder
+    from kcreport.pipeline.issuing import Refused, issue_version
     from kcreport.pipeline.options import Options, known_formats
-    from kcreport.versions.issuing import Refused, issue_version
     from kcreport.versions.store import ISSUED, PRIVATE
 
     with reporting_faults():

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from kcreport.cli.build import StageName
-from kcreport.cli.console import FolderArgument, reporting_faults, show
+from kcreport.cli.console import reporting_faults, show
+from kcreport.cli.options import FolderArgument, LocaleOption, StageOption
 
 if TYPE_CHECKING:
     from kcreport.serve.preview import State
@@ -17,10 +17,8 @@ def serve(
     port: Annotated[
         int | None, typer.Option(min=0, max=65535, metavar="N", help="The port. [default: the first free from 8000]")
     ] = None,
-    stage: Annotated[StageName | None, typer.Option(help="The stage, in place of report.stage.")] = None,
-    locale: Annotated[
-        str | None, typer.Option(metavar="CODE", help="Language and number format, such as de or fr_CH.")
-    ] = None,
+    stage: StageOption = None,
+    locale: LocaleOption = None,
 ) -> None:
     """Preview the report in a browser, rebuilt whenever a file is saved."""
     from kcreport.diagnostics import fault

@@ -5,13 +5,14 @@ from typing import Annotated
 
 import typer
 
-from kcreport.cli.console import FolderArgument, progress, reporting_faults, show
+from kcreport.cli.console import progress, reporting_faults, show
+from kcreport.cli.options import FolderArgument, LocaleOption
 
 
 def sheets(
     folder: FolderArgument,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write. [default: FOLDER/sheets]")] = None,
-    locale: Annotated[str | None, typer.Option(metavar="CODE", help="Language and number format.")] = None,
+    locale: LocaleOption = None,
 ) -> None:
     """Make a PDF for each laboratory to confirm its results, and list likely slips for the pilot."""
     from kcreport.folder import Folder

@@ -2,7 +2,8 @@
 
 import typer
 
-from kcreport.cli.console import FolderArgument, progress, reporting_faults, show
+from kcreport.cli.console import progress, reporting_faults, show
+from kcreport.cli.options import FolderArgument
 
 
 def verify(folder: FolderArgument) -> None:

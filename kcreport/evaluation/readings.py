@@ -11,7 +11,7 @@ from kcreport.diagnostics import Place
 from kcreport.evaluation.arithmetic import estimate
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Observation
-from kcreport.model.points import Axis, Entry, Point, selects
+from kcreport.model.points import Axis, Entry, Point, describe_point, selects
 from kcreport.settings.base import Selector
 
 # An error that several results have in common: the slope of a correction, the drift rate, a run of the pilot.
@@ -87,5 +87,4 @@ def who(entry: Entry) -> str:
 
 def where(axes: Sequence[Axis], point: Point) -> str:
     """ " at -600 hPa, down" for messages; nothing for a single measurand."""
-    parts = [f"{text} {axis.unit}".strip() for axis, text in zip(axes, point, strict=True)]
-    return f" at {', '.join(parts)}" if parts else ""
+    return f" at {describe_point(point, axes)}" if point else ""

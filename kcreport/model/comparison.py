@@ -12,6 +12,9 @@ from kcreport.settings.root import Settings
 
 Key = tuple[str | int, ...]
 
+# The one table that `method = "given"` needs.
+COMPUTED_DOE = "computed/doe.csv"
+
 
 @dataclass(frozen=True, slots=True)
 class Result:

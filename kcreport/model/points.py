@@ -48,6 +48,12 @@ def axis_text(axis: Axis, value: AxisValue) -> str:
     return canonical(number) if number.is_finite() and abs(number.adjusted()) < 400 else str(value)
 
 
+def describe_point(point: Point, axes: Sequence[Axis]) -> str:
+    """ "-600 hPa, down", for messages. A point of a version with other axes goes without units."""
+    units = [axis.unit for axis in axes] if len(axes) == len(point) else [""] * len(point)
+    return ", ".join(f"{text} {unit}".strip() for text, unit in zip(point, units, strict=True))
+
+
 def is_at(at: At, axes: Sequence[Axis], point: Point) -> bool:
     """Whether `at` selects the point. An axis that does not exist selects nothing."""
     known = {axis.column: (axis, text) for axis, text in zip(axes, point, strict=True)}

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal, Union
 
 from kcreport.diagnostics import Place
+from kcreport.numbers import RAISED
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,8 +58,6 @@ class LineBreak:
 Inline = Union[str, Span, Math, LabName, Hyperlink, CrossReference, Footnote, LineBreak]  # noqa: UP007
 Text = tuple[Inline, ...]
 
-_RAISED = str.maketrans("0123456789−-+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁺")
-
 
 def plain(text: Text) -> str:
     """The text without styles or footnotes: for metadata, bookmarks and alternative text."""
@@ -70,7 +69,7 @@ def _plain(inline: Inline) -> str:
         case str():
             return inline
         case Span(style="sup"):
-            return plain(inline.text).translate(_RAISED)
+            return plain(inline.text).translate(RAISED)
         case Span() | Hyperlink():
             return plain(inline.text)
         case Math():

@@ -10,7 +10,7 @@ MINUS = "\u2212"
 # The narrow no-break space: a number must not break across lines.
 THIN_SPACE = "\u202f"
 _NO_BREAK = "\u00a0"
-_RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+RAISED = str.maketrans("0123456789+-−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻")
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,7 +67,7 @@ class NumberFormat:
         return self.exact(_scaled(shown, power)) + self.times_ten(power)
 
     def times_ten(self, power: int) -> str:
-        return f"{_NO_BREAK}×{_NO_BREAK}10{str(power).translate(_RAISED)}" if power else ""
+        return f"{_NO_BREAK}×{_NO_BREAK}10{str(power).translate(RAISED)}" if power else ""
 
     def ticks(self, values: Sequence[float]) -> list[str]:
         """The labels of an axis: all with the fewest decimals that tell each tick exactly."""

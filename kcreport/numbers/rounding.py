@@ -19,6 +19,11 @@ def as_decimal(number: Number) -> Decimal:
     return exact
 
 
+def half_unit(number: Decimal) -> Decimal:
+    """The most that rounding to the typed digits can have moved a number."""
+    return Decimal((0, (5,), int(number.as_tuple().exponent) - 1))
+
+
 def rounded(number: Number, decimals: int) -> Decimal:
     """Ties go away from zero. Negative `decimals` round to tens, hundreds and so on."""
     return _quantize(as_decimal(number), decimals, ROUND_HALF_UP)

@@ -13,7 +13,6 @@ from kcreport.changes.confidential.variants import superseded_in_variants
 from kcreport.compose.cover import with_paragraph_numbers
 from kcreport.compose.generated.scene import Scene
 from kcreport.compose.parts import Parts
-from kcreport.compose.since import with_changes_since
 from kcreport.compose.voice import Voice
 from kcreport.diagnostics import Diagnostics, InputError, fault
 from kcreport.folder import Folder
@@ -25,6 +24,7 @@ from kcreport.pipeline.options import Options
 from kcreport.versions.capture import capture
 from kcreport.versions.difference import compare
 from kcreport.versions.marks import appearance, printed_tables, with_marks
+from kcreport.versions.since import with_changes_since
 from kcreport.versions.snapshot import Snapshot
 from kcreport.versions.store import Version, versions
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from kcreport import limits
 from kcreport.diagnostics import Diagnostic, Diagnostics, InputError, Place
 from kcreport.folder import Folder
-from kcreport.model.comparison import Comparison, Key, Result, SideTable
+from kcreport.model.comparison import COMPUTED_DOE, Comparison, Key, Result, SideTable
 from kcreport.model.points import Axis
 from kcreport.read.references import Measured, column_faults, reference_faults, settings_faults
 from kcreport.read.reported import Reported, ResultReader
@@ -17,7 +17,6 @@ from kcreport.read.side import read_side_table
 from kcreport.read.sources import default_files
 from kcreport.settings.method import Override, Reference
 
-_COMPUTED_DOE = "computed/doe.csv"
 _COMPUTED = ("computed/reference.csv", "computed/pairwise.csv", "computed/link.csv")
 
 
@@ -44,7 +43,7 @@ def read_past_faults(
         comparison = Comparison(settings, declared_axes(settings), (), changes, places=change_places | places)
         comparison = _with_tables(comparison, folder, faults, results)
     faults.extend(folder.warnings)
-    return comparison if comparison and (comparison.results or _COMPUTED_DOE in comparison.side_tables) else None
+    return comparison if comparison and (comparison.results or COMPUTED_DOE in comparison.side_tables) else None
 
 
 def in_order(faults: Diagnostics) -> list[Diagnostic]:
@@ -118,7 +117,7 @@ def _side_tables(comparison: Comparison, folder: Folder, faults: Diagnostics) ->
         if variant.fit:
             want(variant.fit.file, ("variant", index, "fit", "file"), re.findall(r"\w+", variant.fit.formula))
     if settings.reference.method == "given":
-        for name in (_COMPUTED_DOE, *filter(folder.exists, _COMPUTED)):
+        for name in (COMPUTED_DOE, *filter(folder.exists, _COMPUTED)):
             want(name, ("reference", "method"), ())
     for index, table in enumerate(settings.table):
         wanted.setdefault(table.file, (("table", index, "file"), None))
@@ -138,7 +137,7 @@ def _computed_axes(comparison: Comparison, folder: Folder) -> tuple[Axis, ...]:
     if all(axis.numeric for axis in comparison.axes):
         return comparison.axes
     with Diagnostics().collecting():
-        records = read_side_table(folder, _COMPUTED_DOE, comparison.axes, comparison.settings.input).records
+        records = read_side_table(folder, COMPUTED_DOE, comparison.axes, comparison.settings.input).records
         return tuple(typed_axis(axis, (one.at.get(axis.column, "") for one in records)) for axis in comparison.axes)
     return comparison.axes
 
@@ -147,11 +146,11 @@ def _measured(comparison: Comparison) -> list[Measured]:
     link = comparison.settings.link
     files = [rows for name, rows in comparison.result_files.items() if not link or name != link.file]
     measured = [Measured(result.entry, result.point) for rows in (comparison.results, *files) for result in rows]
-    if computed := comparison.side_tables.get(_COMPUTED_DOE):
+    if computed := comparison.side_tables.get(COMPUTED_DOE):
         records = [one for one in computed.records if len(one.at) == len(comparison.axes)]
         points = [tuple(one.at[axis.column] for axis in comparison.axes) for one in records]
         own = [Measured(one.entry, point) for one, point in zip(records, points, strict=True) if one.entry]
-        check_size(own, Place(_COMPUTED_DOE))
+        check_size(own, Place(COMPUTED_DOE))
         measured += own
     return list(dict.fromkeys(measured))
 

@@ -1,4 +1,4 @@
-"""Dates and yes or no, in their usual spellings."""
+"""Dates, in their usual spellings."""
 
 import datetime
 import re
@@ -7,13 +7,6 @@ from collections.abc import Iterable
 from functools import cache
 
 from kcreport.settings.input import DateOrder
-
-TICKS = frozenset("x✓✔")
-YES = TICKS | {"true", "yes", "y", "t", "1", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "sì", "sim", "included"}
-NO = frozenset(
-    ["false", "no", "n", "f", "0", "nein", "nee", "falsch", "non", "faux", "falso", "não", "excluded", *"✗✘"]
-)
-FLAGS = dict.fromkeys(YES | {"verdadero", "verdadeiro", "vero"}, True) | dict.fromkeys(NO, False)
 
 _TIME = re.compile(r"(?:,? |T)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m|Z|UTC|[-+]\d\d:?\d\d)?$", re.IGNORECASE)
 _NUMERIC = re.compile(r"(\d{1,4}) ?([-/.年 ]) ?(\d{1,2}) ?[-/.月 ] ?(\d{1,4})[.日]?", re.ASCII)

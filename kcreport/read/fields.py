@@ -7,9 +7,10 @@ from decimal import Context, Decimal
 
 from kcreport import limits
 from kcreport.diagnostics import InputError, fault
+from kcreport.model.flags import FLAGS
 from kcreport.model.points import Axis, canonical
 from kcreport.numbers import EXACT
-from kcreport.read.dates import FLAGS, date_order, date_readings
+from kcreport.read.dates import date_order, date_readings
 from kcreport.read.grid import Grid, Stored, Unusable, is_absent, quoted
 from kcreport.read.numerals import Numeral, decimal_signs, numeral
 from kcreport.read.table import Field

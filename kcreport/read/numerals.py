@@ -92,8 +92,3 @@ def meaning(text: str) -> object:
     """Equal for two spellings of one number, before the decimal sign is settled."""
     found = numeral(text)
     return frozenset(found.readings.values()) if found else text
-
-
-def half_unit(number: Decimal) -> Decimal:
-    """Half a unit in the last typed digit."""
-    return Decimal((0, (5,), int(number.as_tuple().exponent) - 1))

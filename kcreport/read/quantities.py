@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 from kcreport.diagnostics import InputError, fault
 from kcreport.model.points import Axis, Point
-from kcreport.numbers import EXACT
+from kcreport.numbers import EXACT, half_unit
 from kcreport.read.fields import Dialect
 from kcreport.read.grid import Stored, is_absent, quoted
 from kcreport.read.headings import UNCERTAINTIES, UNCERTAINTY
-from kcreport.read.numerals import half_unit
 from kcreport.read.table import Field, Row
 from kcreport.read.units import conversion, fraction, same_unit
 from kcreport.settings.input import Input

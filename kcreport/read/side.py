@@ -9,9 +9,9 @@ from kcreport import limits
 from kcreport.diagnostics import Diagnostics, InputError, Place, fault
 from kcreport.folder import Folder
 from kcreport.model.comparison import Record, SideTable
+from kcreport.model.flags import FLAGS
 from kcreport.model.points import Axis, Entry
 from kcreport.numbers import EXACT
-from kcreport.read.dates import FLAGS
 from kcreport.read.fields import Dialect
 from kcreport.read.files import Opener, sheet_hint, sheet_list
 from kcreport.read.grid import Grid, Unusable, is_absent, quoted

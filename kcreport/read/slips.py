@@ -7,8 +7,8 @@ from difflib import SequenceMatcher
 
 from kcreport.diagnostics import Diagnostic
 from kcreport.model.comparison import Result
+from kcreport.model.flags import FLAGS, TICKS
 from kcreport.model.points import Axis, Point
-from kcreport.read.dates import FLAGS, TICKS
 from kcreport.read.grid import quoted
 from kcreport.read.headings import Vocabulary, folded
 from kcreport.read.numerals import numeral

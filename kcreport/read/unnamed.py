@@ -21,7 +21,7 @@ def named_in_header(table: Table, vocabulary: Vocabulary, faults: Diagnostics) -
             if labels(labelled, VALUES) & labels(labelled, UNCERTAINTIES):
                 return labelled_table(labelled, header, "wide", vocabulary, faults)
     if "value" not in table.series[0].columns:
-        _refuse_untitled_matrices(table, vocabulary)
+        _refuse_untitled_matrices(table)
     return None
 
 
@@ -65,7 +65,7 @@ def _prefixed_headers(columns: Sequence[Column], vocabulary: Vocabulary) -> list
     return labelled if len(whole) > 1 else []
 
 
-def _refuse_untitled_matrices(table: Table, vocabulary: Vocabulary) -> None:
+def _refuse_untitled_matrices(table: Table) -> None:
     grid = table.grid
     names = [column.heading.text for column in table.others if not column.heading.role]
     half = len(names) // 2

@@ -9,10 +9,9 @@ from kcreport.cache import Cache
 from kcreport.changes import apply_changes
 from kcreport.changes.confidential.codes import Codes
 from kcreport.changes.confidential.private_csv import key_table, text_table
-from kcreport.changes.scope import describe_point
 from kcreport.diagnostics import Diagnostic, Diagnostics, Place, fault
 from kcreport.folder import Folder
-from kcreport.model.points import Axis
+from kcreport.model.points import Axis, describe_point
 from kcreport.pipeline.compile import make_voice, read_logo
 from kcreport.pipeline.evaluating import evaluated
 from kcreport.read import read_comparison

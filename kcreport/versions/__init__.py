@@ -1,1 +1,1 @@
-"""Issued versions: freezing them, comparing them and verifying them."""
+"""Issued versions: what they hold, how they differ, and whether they are intact."""

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence, Set
 from decimal import Decimal
 
-from kcreport.changes.scope import COMPUTED_DOE, ResultKey, covers, describe, key_of, new_u, rows_of_file
+from kcreport.changes.scope import ResultKey, covers, describe, key_of, new_u, rows_of_file
 from kcreport.diagnostics import Diagnostic, Place
-from kcreport.model.comparison import Comparison, Result
+from kcreport.model.comparison import COMPUTED_DOE, Comparison, Result
 from kcreport.settings.change import Change
 from kcreport.versions.capture import result_rows
 from kcreport.versions.difference import changed_fields, paired_changes, same_u

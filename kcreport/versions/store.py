@@ -6,12 +6,13 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import Literal, TypeVar, get_args
 
 from pydantic import ValidationError
 
 from kcreport.diagnostics import InputError, Place, fault
 from kcreport.folder import Folder
+from kcreport.settings.base import Stage
 from kcreport.versions.snapshot import FORMAT, Snapshot, Stored
 
 ISSUED = "issued"
@@ -21,8 +22,7 @@ MANIFEST = f"{PRIVATE}/manifest.json"
 SNAPSHOT = f"{PRIVATE}/snapshot.json"
 CHECKSUMS = f"{PRIVATE}/SHA256SUMS"
 
-STAGES = ("draft-a", "draft-b", "final")
-_NAME = re.compile(r"(draft-a|draft-b|final)-([1-9][0-9]{0,5})")
+_NAME = re.compile(rf"({'|'.join(get_args(Stage))})-([1-9][0-9]{{0,5}})")
 _CHECKSUM = re.compile(r"([0-9a-f]{64})  (.+)")
 _LARGEST_RECORD = 200_000_000
 _RESTORE = "restore the version from a copy; `kcreport verify` lists all that is wrong"
@@ -137,7 +137,7 @@ def versions(folder: Folder) -> list[Version]:
     issued = folder.path(ISSUED)
     names = (_NAME.fullmatch(path.name) for path in (issued.iterdir() if issued.is_dir() else ()))
     found = (Version(folder, name[1], int(name[2])) for name in names if name)
-    return sorted(found, key=lambda version: (STAGES.index(version.stage), version.number))
+    return sorted(found, key=lambda version: (get_args(Stage).index(version.stage), version.number))
 
 
 def latest(found: list[Version]) -> Version | None:

@@ -3,8 +3,8 @@
 import difflib
 from collections.abc import Iterator
 
-from kcreport.changes.scope import describe, describe_point
-from kcreport.model.points import Axis, Entry
+from kcreport.changes.scope import describe
+from kcreport.model.points import Axis, Entry, describe_point
 from kcreport.numbers import NumberFormat
 from kcreport.versions.difference import Difference, Move, PointDifference, changed_fields
 from kcreport.versions.snapshot import ChangeRow, ResultRow, Value

@@ -6,11 +6,12 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from kcreport.changes import apply_changes
-from kcreport.changes.scope import describe, describe_point
+from kcreport.changes.scope import describe
 from kcreport.diagnostics import Diagnostic, Diagnostics, InputError
 from kcreport.evaluation import evaluate
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison
+from kcreport.model.points import describe_point
 from kcreport.numbers import EXACT
 from kcreport.read import read_comparison
 from kcreport.versions.capture import point_records, result_rows

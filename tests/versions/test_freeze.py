@@ -10,9 +10,9 @@ import pytest
 
 from kcreport.diagnostics import InputError
 from kcreport.folder import Folder
+from kcreport.pipeline.issuing import issue_version
 from kcreport.pipeline.options import Options
 from kcreport.versions.freeze import freeze
-from kcreport.versions.issuing import issue_version
 from tests.support.stages import folder_with, issue, refusal, run
 
 FILES = {"report.html": b"report", "data/doe.csv": b"doe"}

@@ -3,8 +3,8 @@ import json
 import pytest
 
 from kcreport.folder import Folder
+from kcreport.pipeline.issuing import Refused, issue_version
 from kcreport.pipeline.options import Options
-from kcreport.versions.issuing import Refused, issue_version
 from tests.support.stages import CORRECTION, RESULTS, change, edit, folder_with, issue, run
 
 LATE = RESULTS + "WILLOW,100,1.001,0.010\n"

@@ -9,7 +9,7 @@ from decimal import Decimal, localcontext
 from types import GeneratorType
 from typing import Any
 
-from jinja2 import StrictUndefined, Undefined, nodes
+from jinja2 import StrictUndefined, TemplateRuntimeError, Undefined, nodes
 from jinja2.runtime import Context, LoopContext
 from jinja2.utils import Namespace
 
@@ -28,7 +28,7 @@ _FILTERS = {"default", "first", "last", "length", "list", "lower", "max", "min",
 _FILTERS |= {"abs", "map", "reject", "rejectattr", "select", "selectattr", *INTERNAL_FILTERS}
 
 
-class _Noted(Exception):
+class _Noted(TemplateRuntimeError):
     """The fault has been noted where it arose."""
 
 
@@ -36,7 +36,7 @@ class _Failed(StrictUndefined):
     """The value of a variable whose `set` failed."""
 
     def __init__(self) -> None:
-        super().__init__(exc=_Noted)  # type: ignore[arg-type]
+        super().__init__(exc=_Noted)
 
 
 class _Written(str):

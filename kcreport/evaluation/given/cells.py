@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from decimal import Decimal
 
 from kcreport.diagnostics import Place
 from kcreport.model.comparison import Record, SideTable
+from kcreport.model.flags import FLAGS
 from kcreport.model.points import Entry
-from kcreport.read.dates import FLAGS
 
 
 def text_of(record: Record, column: str) -> str:
@@ -29,11 +28,6 @@ def column_named(table: SideTable, name: str) -> str | None:
     if name in table.columns or name[0] in "uU":
         return name if name in table.columns else None
     return next((column for column in table.columns if column.casefold() == name.casefold()), None)
-
-
-def half_unit(number: Decimal) -> Decimal:
-    """The most that rounding to the typed digits can have moved a number."""
-    return Decimal((0, (5,), int(number.as_tuple().exponent) - 1))
 
 
 def comparison_named(name: str, ids: Iterable[str]) -> str | None:

@@ -9,11 +9,11 @@ from decimal import Decimal
 from itertools import islice
 
 from kcreport.diagnostics import Diagnostic, Diagnostics, Place, did_you_mean
-from kcreport.evaluation.given.cells import at_point, entry_name, half_unit
+from kcreport.evaluation.given.cells import at_point, entry_name
 from kcreport.evaluation.given.tables import Given, Row
-from kcreport.model.comparison import Comparison, Result
+from kcreport.model.comparison import COMPUTED_DOE, Comparison, Result
 from kcreport.model.points import Entry, Point, selects
-from kcreport.numbers import EXACT
+from kcreport.numbers import EXACT, half_unit
 
 Reported = Mapping[tuple[Entry, Point], Result]
 
@@ -30,7 +30,7 @@ def check_places(comparison: Comparison, given: Given, diagnostics: Diagnostics)
     points = {*(row.point for row in given.doe), *comparison.points}
     if all(entry.comparison for entry in entries):
         message = f'no row belongs to this comparison, "{comparison.settings.id}"'
-        diagnostics.error(Place("computed/doe.csv", column="comparison"), message)
+        diagnostics.error(Place(COMPUTED_DOE, column="comparison"), message)
     for row in given.pairwise:
         if row.entries[0] == row.entries[1]:
             diagnostics.error(row.place, f"{entry_name(row.entries[0])} is paired with itself")

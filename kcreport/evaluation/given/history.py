@@ -8,12 +8,11 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from kcreport.diagnostics import Diagnostic, Diagnostics, Place
-from kcreport.evaluation.given.cells import half_unit
 from kcreport.evaluation.given.checks import Reported, follows_from
 from kcreport.evaluation.given.tables import Given, Row
-from kcreport.model.comparison import Applied, Comparison
+from kcreport.model.comparison import COMPUTED_DOE, Applied, Comparison
 from kcreport.model.points import is_at
-from kcreport.numbers import EXACT
+from kcreport.numbers import EXACT, half_unit
 
 _AGAIN = "compute the tables in computed/ again"
 _CONFIRM = f"{_AGAIN} if they do not, then add already_applied = true to the change"
@@ -51,7 +50,7 @@ def _rows_of(comparison: Comparison, applied: Applied, given: Given) -> Iterator
 
 def _unconfirmed(name: str, hint: str = _CONFIRM) -> Diagnostic:
     message = f"kcreport cannot tell whether the tables in computed/ follow {name}"
-    return Diagnostic(Place("computed/doe.csv"), message, hint, "warning")
+    return Diagnostic(Place(COMPUTED_DOE), message, hint, "warning")
 
 
 def _withdrawal(applied: Applied, name: str, rows: list[Row], reported: Reported) -> Iterator[Diagnostic]:
@@ -68,7 +67,7 @@ def _exclusion(applied: Applied, name: str, rows: list[Row]) -> Iterator[Diagnos
         if row.flags.get("in_reference"):
             yield Diagnostic(row.place, f"{row.name} is in the reference value, against {name}", _AGAIN)
         elif "in_reference" not in row.flags and not applied.change.already_applied:
-            yield Diagnostic(Place("computed/doe.csv"), f"the table does not show that it follows {name}", _CONFIRM)
+            yield Diagnostic(Place(COMPUTED_DOE), f"the table does not show that it follows {name}", _CONFIRM)
     if not rows and not applied.change.already_applied:
         yield _unconfirmed(name)
 
@@ -87,7 +86,7 @@ def _correction(name: str, rows: list[Row], given: Given, reported: Reported) ->
         if value is False or u is False:
             yield Diagnostic(row.place, f"{row.name} does not follow {name}", _AGAIN)
         elif value is None:
-            yield Diagnostic(Place("computed/doe.csv"), f"the table does not show that it follows {name}", hint)
+            yield Diagnostic(Place(COMPUTED_DOE), f"the table does not show that it follows {name}", hint)
         elif u is None:
             yield _unconfirmed(name, hint)
 

@@ -15,7 +15,7 @@ from kcreport.evaluation.given.cells import (
     truth,
 )
 from kcreport.limits import EXPONENT
-from kcreport.model.comparison import Comparison, Record, SideTable
+from kcreport.model.comparison import COMPUTED_DOE, Comparison, Record, SideTable
 from kcreport.model.points import Entry, Point
 from kcreport.numbers import EXACT
 
@@ -50,7 +50,7 @@ class Given:
 
 
 def read_given(comparison: Comparison, diagnostics: Diagnostics) -> Given:
-    if "computed/doe.csv" not in comparison.side_tables:
+    if COMPUTED_DOE not in comparison.side_tables:
         raise fault(
             comparison.place("reference", "method"),
             'method = "given" needs computed/doe.csv',
@@ -69,7 +69,7 @@ def read_given(comparison: Comparison, diagnostics: Diagnostics) -> Given:
     )
     diagnostics.raise_errors()
     if not given.doe:
-        raise fault(Place("computed/doe.csv"), "the table holds no degree of equivalence")
+        raise fault(Place(COMPUTED_DOE), "the table holds no degree of equivalence")
     return given
 
 

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from xml.etree.ElementTree import Element
 
 from kcreport import limits
+from kcreport.numbers import RAISED
 from kcreport.read.grid import Grid, cleaned
 from kcreport.read.workbook.package import Package
 from kcreport.read.workbook.sheet import NO_VALUE, Cells, Format, Sheet, error_cell, format_of, number_cell
@@ -13,7 +14,6 @@ from kcreport.read.workbook.sheet import NO_VALUE, Cells, Format, Sheet, error_c
 _TRUE = ("1", "true")
 _DATES = [*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)]
 _BUILT_IN = {2: "0.00", 4: "0.00", 9: "0%", 10: "0.00%", 39: "0.00", 40: "0.00"} | dict.fromkeys(_DATES, "yyyy")
-_SUPERSCRIPTS = str.maketrans("0123456789+-−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻")
 
 
 def xlsx_sheets(package: Package) -> dict[str, Sheet]:
@@ -118,5 +118,5 @@ def _text(item: Element) -> str:
     text = item.findtext("t", "")
     for run in item.iterfind("r"):
         raised = run.find("rPr/vertAlign[@val='superscript']") is not None
-        text += run.findtext("t", "").translate(_SUPERSCRIPTS if raised else {})
+        text += run.findtext("t", "").translate(RAISED if raised else {})
     return cleaned(re.sub(r"_x(00[0-9A-Fa-f]{2})_", lambda escape: chr(int(escape[1], 16)), text))
