@@ -17,7 +17,10 @@ from pathlib import Path
 from kcreport.resources import STYLES
 
 _KEPT_SECONDS = 30 * 24 * 3600
-_LIBRARIES = ("fonttools", "latex2mathml", "matplotlib", "numpy", "pydantic", "scipy", "ziafont", "ziamath")
+_LIBRARIES = (
+    *("fonttools", "latex2mathml", "latexcodec", "matplotlib", "numpy", "pillow", "pybtex", "pydantic", "resvg-py"),
+    *("scipy", "ziafont", "ziamath"),
+)
 
 
 class Cache:
@@ -66,7 +69,7 @@ def _seal(path: Path, content: bytes) -> bytes:
 
 @cache
 def code_version() -> bytes:
-    """A digest of kcreport's source and styles, and of the versions of the libraries that compute and draw."""
+    """A digest of kcreport's source and styles, and of the versions of the libraries whose work is kept."""
     from importlib.metadata import version
 
     digest = hashlib.sha256(repr((sys.version, [version(name) for name in _LIBRARIES])).encode())
