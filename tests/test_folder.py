@@ -5,8 +5,7 @@ import pytest
 from kcreport import limits
 from kcreport.diagnostics import InputError
 from kcreport.folder import Folder
-
-posix = pytest.mark.skipif(os.name == "nt", reason="links and pipes need privileges on Windows")
+from tests.support.folders import posix
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@
 import contextlib
 import json
 import shutil
-import tempfile
+import uuid
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -22,7 +22,9 @@ def publish(files: Mapping[str, bytes], out: Path, folder: Folder) -> list[Path]
     _refuse_inputs(files, out, folder)
     out.mkdir(parents=True, exist_ok=True)
     stale = [name for name in _earlier(out) if name not in files and not _is_input(out / name, folder)]
-    work = Path(tempfile.mkdtemp(prefix=".kcreport-", dir=out))
+    # Not mkdtemp: on Windows the outputs would keep its permissions, which let only their owner read them.
+    work = out / f".kcreport-{uuid.uuid4().hex}"
+    work.mkdir()
     try:
         _replace({**files, MANIFEST: json.dumps(sorted(files), indent=0).encode()}, stale, out, work)
     finally:

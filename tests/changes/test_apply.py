@@ -183,7 +183,7 @@ r = 0.5
     comparison = applied(folder)
     assert [selector.lab for selector in comparison.settings.reference.contributors] == ["ALDER", "BEECH"]
     assert comparison.settings.correlation == ()
-    lines = (folder / "comparison.toml").read_text().splitlines()
+    lines = (folder / "comparison.toml").read_text(encoding="utf-8").splitlines()
     assert "ALDER" in lines[comparison.place("reference", "contributors", 0).line - 1]
     assert float(evaluate(comparison).points[1].reference.value) == pytest.approx(2.005)
 

@@ -113,7 +113,7 @@ def test_a_sample_is_copied_without_its_published_tables(tmp_path, name):
 def test_the_commented_settings_are_valid_once_uncommented(tmp_path):
     assert _init(tmp_path).exit_code == 0
     for name, model in (("comparison.toml", Settings), ("changes.toml", Changes)):
-        lines = (tmp_path / name).read_text().splitlines()
+        lines = (tmp_path / name).read_text(encoding="utf-8").splitlines()
         text = "\n".join(line.removeprefix("# ") if " = " in line or "# [" in line else line for line in lines)
         assert model.model_validate(tomllib.loads(text)).model_fields_set
 

@@ -6,7 +6,7 @@ import pytest
 from kcreport.diagnostics import InputError
 from kcreport.folder import Folder
 from kcreport.pipeline.publish import MANIFEST, publish
-from tests.support.folders import RESULTS, write_folder
+from tests.support.folders import RESULTS, posix, write_folder
 
 
 @pytest.fixture
@@ -60,6 +60,7 @@ def test_nothing_is_written_among_issued_versions_or_prose(folder, out):
     assert not (folder.root / out).exists()
 
 
+@posix
 @pytest.mark.parametrize("link", ["build", "build/data"])
 def test_a_link_in_the_folder_does_not_lead_the_output_elsewhere(folder, tmp_path, link):
     (tmp_path / "elsewhere").mkdir()

@@ -1,5 +1,11 @@
 """Small comparison folders for tests."""
 
+import os
+
+import pytest
+
+posix = pytest.mark.skipif(os.name == "nt", reason="links and pipes need privileges on Windows")
+
 SETTINGS = """\
 format = 1
 id = "TEST.M-K1"

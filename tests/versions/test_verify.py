@@ -26,7 +26,7 @@ def version(folder):
 def reseal(version):
     """As someone would who alters a version and its checksums together."""
     sums = version / "pilot-only" / "SHA256SUMS"
-    names = [line[66:] for line in sums.read_text().splitlines()]
+    names = [line[66:] for line in sums.read_text(encoding="utf-8").splitlines()]
     sums.write_bytes(
         "".join(f"{hashlib.sha256((version / n).read_bytes()).hexdigest()}  {n}\n" for n in names).encode()
     )
