@@ -38,14 +38,17 @@ _FIRST = ("format", "id", "title", "pilot", "measurand", "axis", "input")
 
 
 def page() -> str:
+    told: dict[type[BaseModel], str] = {}
     sections = [
-        *_sections(Settings, "", "`comparison.toml`"),
-        *_sections(Change, "change", "`changes.toml`: `[[change]]`"),
+        *_sections(Settings, "", "`comparison.toml`", told),
+        *_sections(Change, "change", "`changes.toml`: `[[change]]`", told),
     ]
     return "\n".join([_INTRODUCTION, *sections])
 
 
-def _sections(model: type[BaseModel], path: str, title: str) -> Iterator[str]:
+def _sections(model: type[BaseModel], path: str, title: str, told: dict[type[BaseModel], str]) -> Iterator[str]:
+    """`told` gathers the title under which each model's keys are listed."""
+    told[model] = title
     fields = sorted(model.model_fields.items(), key=lambda item: (*_FIRST, item[0]).index(item[0]) if not path else 0)
     tables = {name: found for name, field in fields if (found := _table(field.annotation))}
     lines = [f"## {title}", "", " ".join((model.__doc__ or "").split()), ""]
@@ -57,7 +60,11 @@ def _sections(model: type[BaseModel], path: str, title: str) -> Iterator[str]:
     yield "\n".join(lines) + "\n"
     for name, (inner, many) in tables.items():
         key = f"{path}.{name}".lstrip(".")
-        yield from _sections(inner, key, f"`[[{key}]]`" if many else f"`[{key}]`")
+        heading = f"`[[{key}]]`" if many else f"`[{key}]`"
+        if inner in told:
+            yield f"## {heading}\n\n{model.model_fields[name].description} The keys are those of {told[inner]}.\n"
+        else:
+            yield from _sections(inner, key, heading, told)
 
 
 def _options(annotation: Any) -> list[Any]:

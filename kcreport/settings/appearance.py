@@ -20,7 +20,11 @@ class Style(Model):
     """The house style."""
 
     logo: str | None = Field(default=None, description="An SVG, PNG or JPEG file for the cover.")
-    colour: str = Field(default="#1d3f6e", pattern=r"^#[0-9a-fA-F]{6}$", description="Of headings, rules and graphs.")
+    colour: str = Field(
+        default="#1d3f6e",
+        pattern=r"^#[0-9a-fA-F]{6}$",
+        description="Of main headings, caption numbers, links and graphs.",
+    )
     paper: Literal["A4", "Letter"] = Field(default="A4", description="The size of the page.")
     font: Font | None = Field(default=None, description="The typeface of the text.")
     extra_font: tuple[Font, ...] = Field(

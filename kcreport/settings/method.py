@@ -79,7 +79,9 @@ class Override(Model):
     """Other choices at some points. Keys that are left out keep their value, and a later override wins."""
 
     at: At = Field(description="The points.")
-    method: MethodName | None = Field(default=None, description="The estimator at these points.")
+    method: MethodName | None = Field(
+        default=None, description="The estimator here; `link` and `given` hold for all points or none."
+    )
     outliers: Outliers | None = Field(default=None, description="As in `[reference]`.")
     significance: float | None = Field(default=None, gt=0, lt=1, description="As in `[reference]`.")
     middle: Literal["mean", "upper", "lower"] | None = Field(default=None, description="As in `[reference]`.")
