@@ -97,6 +97,8 @@ def unit_note(scene: Scene, scale: Scale, *, bracketed: bool = False) -> tuple[T
         coverage = say("Expanded uncertainties ($k$ = {k}) in brackets.", k=k)
     else:
         coverage = say("Uncertainties are expanded ($k$ = {k}).", k=k)
+    # A narrow note would break within "k = 2".
+    coverage = tuple(part.replace(" = ", "\u00a0=\u00a0") if isinstance(part, str) else part for part in coverage)
     text = (*unit, *([" "] if unit and coverage else []), *coverage)
     return (text,) if text else ()
 

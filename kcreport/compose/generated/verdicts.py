@@ -147,12 +147,14 @@ def mutual_agreement_in_full(scene: Scene) -> Text:
     involved = Counter(entry for _, pair in found.disagreeing_pairs for entry in (pair.i, pair.j))
     # Those that tie with the last to be named are named too.
     least = involved.most_common(_MOST_FREQUENT)[-1][1]
+    # Unless they are a crowd, as all who disagree only with one outlier are.
+    least += sum(count >= least for count in involved.values()) > _MOST_IN_WORDS
     named = [
         voice.count("{lab} in {n} pair", "{lab} in {n} pairs", involved[entry], lab=_with_side(scene, entry))
         for entry in sorted(scene.entries(involved), key=lambda entry: -involved[entry])
         if involved[entry] >= least
     ]
-    often = voice.say("Those that disagree most often are {labs}.", labs=voice.series(named))
+    often = voice.say("Those that disagree most often are {labs}.", labs=voice.series(named)) if named else ()
     return sentences(mutual_agreement(scene), uncounted, often)
 
 

@@ -223,3 +223,11 @@ def test_an_evaluation_that_needs_the_pilot_says_once_that_none_is_named(compile
     with pytest.raises(InputError, match=r"comparison\.toml:4: .* no pilot is named") as raised:
         compiled("[[drift]]", base=SETTINGS.replace('"Lab A"', '""'), results=RUNS)
     assert len(raised.value.diagnostics) == 1
+
+
+def test_those_who_disagree_only_with_one_outlier_are_not_all_named(compiled):
+    results = "lab,value,u\nLab A,50,0.1\n" + "".join(f"Lab {n},0,0.1\n" for n in range(12))
+    html = compiled(formats=("html",), results=results, base=SINGLE).files["report.html"].decode()
+    assert " in 12 pairs." in html
+    assert " in 1 pair" not in html
+    assert "<i>k</i>\u00a0=\u00a02" in html
