@@ -64,6 +64,8 @@ class Part:
     short: bool
     # Whether a cell takes more than one line.
     wraps: bool
+    # Whether it about fills a turned page, so that starting a new one keeps it whole.
+    own_page: bool
 
     @property
     def widths(self) -> tuple[float, ...]:
@@ -80,14 +82,21 @@ class Fitted:
 
 
 def fit_tables(tables: Iterable[Table], metrics: Metrics, paper: str) -> list[Fitted]:
-    """Tables of one shape that follow each other get type of one size."""
+    """Tables of one shape that follow each other get type of one size, and fill the measure if one of them does."""
     fitted: list[Fitted] = []
     for _, alike in groupby(tables, lambda table: (table.stub, len(table.columns))):
         fitters = [_Fitter(table, metrics, paper) for table in alike]
         alone = [fitter.fitted(_SIZES[0]) for fitter in fitters]
         size = max(min(one.size for one in alone), _SIZES[-1])
-        fitted += [one if one.size <= size else fitter.fitted(size) for fitter, one in zip(fitters, alone, strict=True)]
+        fills = any(map(_fills, alone))
+        for fitter, one in zip(fitters, alone, strict=True):
+            fitter.fills = fills
+            fitted.append(one if one.size <= size and _fills(one) == fills else fitter.fitted(size))
     return fitted
+
+
+def _fills(fitted: Fitted) -> bool:
+    return fitted.turned or len(fitted.parts) > 1 or fitted.parts[0].width > text_area("A4").width - 1
 
 
 class _Piece(NamedTuple):
@@ -103,6 +112,7 @@ class _Fitter:
     def __init__(self, table: Table, metrics: Metrics, paper: str) -> None:
         self.table, self.metrics, self.paper = table, metrics, paper
         self.extents = extents(table, metrics)
+        self.fills = False
         self.aligns = [column.align for column in table.columns]
         self.grouped = len(table.groups) > 1 and any(len(group.columns) > 1 for group in table.groups)
         edges = accumulate((len(group.columns) for group in table.groups), initial=len(table.stub))
@@ -115,6 +125,17 @@ class _Fitter:
             self._make_room_for_heading(piece)
 
     def fitted(self, largest: float) -> Fitted:
+        """Wrapping the names of a long, cut table saves blocks, but may double the height of each."""
+        wrapped = self._either_way(largest)
+        if len(wrapped.parts) == 1 or wrapped.parts[0].short or not wrapped.parts[0].wraps:
+            return wrapped
+        usual, stub = self.extents, len(self.table.stub)
+        self.extents = [replace(one, least=max(one.least, one.cells)) for one in usual[:stub]] + usual[stub:]
+        unwrapped = self._either_way(largest)
+        self.extents = usual
+        return unwrapped if unwrapped.size >= _SIZES[-1] and self._pages(unwrapped) < self._pages(wrapped) else wrapped
+
+    def _either_way(self, largest: float) -> Fitted:
         upright = self._on_page(largest, turned=False)
         if not self.table.may_turn or (len(upright.parts) == 1 and upright.size >= _SIZES[-1]):
             return upright
@@ -221,9 +242,11 @@ class _Fitter:
         )
         for own, pieces in zip(owns, cut, strict=True):
             widths = [extent.within(limit) for extent in own]
-            yield self._part(pieces, widths, self._spread(pieces, sum(widths), room, len(cut) > 1), size)
+            yield self._part(pieces, widths, self._spread(pieces, sum(widths), room, len(cut) > 1), size, turned)
 
-    def _part(self, pieces: Sequence[_Piece], widths: Sequence[float], gaps: Sequence[float], size: float) -> Part:
+    def _part(
+        self, pieces: Sequence[_Piece], widths: Sequence[float], gaps: Sequence[float], size: float, turned: bool
+    ) -> Part:
         columns = self._columns(pieces)
         slots, left, lines = [], 0.0, 1
         for column, width, before in zip(columns, widths, gaps, strict=False):
@@ -234,16 +257,18 @@ class _Fitter:
             left += width
         height = self._height(size, lines)
         short = height <= _SHORT * text_area(self.paper).height
+        own_page = turned and not short and height <= text_area(self.paper, turned).height
         groups = tuple(piece.group for piece in pieces)
-        return Part(tuple(columns), groups, tuple(slots), (left + gaps[-1]) * size, height, short, lines > 1)
+        return Part(tuple(columns), groups, tuple(slots), (left + gaps[-1]) * size, height, short, lines > 1, own_page)
 
     def _spread(self, pieces: Sequence[_Piece], text: float, room: float, is_cut: bool) -> list[float]:
         """A table that nearly fills the measure fills it. A narrow one is made wide enough for its caption."""
         fixed = sum(self._gaps(pieces, 0))
         stretch = sum(self._gaps(pieces, 1)) - fixed
         usual = text + fixed + stretch * _USUAL_GAP
-        width = room if is_cut or usual > 0.75 * room else max(usual, 0.6 * room)
-        gaps = self._gaps(pieces, min((width - text - fixed) / stretch, _WIDEST_GAP) if stretch > 1e-6 else 0)
+        width = room if is_cut or self.fills or usual > 0.75 * room else max(usual, 0.6 * room)
+        widest = _WIDEST_GAP * (2 if self.fills and not is_cut else 1)
+        gaps = self._gaps(pieces, min((width - text - fixed) / stretch, widest) if stretch > 1e-6 else 0)
         margin = max(0, 0.5 * room - text - sum(gaps)) / 2
         return [gaps[0] + margin, *gaps[1:-1], gaps[-1] + margin]
 

@@ -5,17 +5,20 @@ import re
 import warnings
 from dataclasses import dataclass
 from functools import lru_cache
+from html import escape
 from xml.etree import ElementTree
 
 from kcreport.cache import Cache
 from kcreport.diagnostics import Place, fault
 
 # Drawn large, so that two decimals are enough.
-_SIZE = 20
+SIZE = 20
 # STIX Two Math has taller letters than STIX General, which shows within a line of text.
 _IN_TEXT = 0.96
 # Sums, products and integrals. ziamath makes brackets around one that may stretch about 200 em high.
 _LARGE_OPERATOR = re.compile("<mo>(&#x0(?:220F|221[01]|222[B-F]|223[0-3]|22C[0-3]|2A0[0-6]);)")
+_MATHML = {"mi", "mn", "mo", "mtext", "mspace", "mfrac", "msqrt", "mroot", "mphantom", "mtable", "mtr", "mtd"}
+_MATHML |= {"msub", "msup", "msubsup", "munder", "mover", "munderover"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +32,8 @@ class Formula:
     view_box: str
     # SVG elements, with no colour of their own.
     shapes: str
+    # The content of a <math> element, for screen readers.
+    mathml: str
 
     @property
     def svg(self) -> str:
@@ -53,7 +58,7 @@ def _typeset(tex: str, display: bool, place: Place | None) -> bytes:
         config.svg2, config.precision = False, 2
         try:
             mathml = _LARGE_OPERATOR.sub(r'<mo stretchy="false">\1', tex2mml(tex, inline=not display))
-            maths = Math(mathml, size=_SIZE, margin=0.6)
+            maths = Math(mathml, size=SIZE, margin=0.6)
             svg = maths.svgxml()
         except Exception:  # Neither ziamath nor latex2mathml has one exception for bad TeX.
             raise fault(place, f'cannot typeset "{tex}"', "check its braces and the names of its commands") from None
@@ -67,5 +72,13 @@ def _typeset(tex: str, display: bool, place: Place | None) -> bytes:
             del element.attrib["fill"]
     _, top, width, height = map(float, svg.attrib["viewBox"].split())
     shapes = "".join(ElementTree.tostring(shape, encoding="unicode") for shape in svg)
-    lengths = [round(length / _SIZE * (1 if display else _IN_TEXT), 3) for length in (width, height, top + height)]
-    return json.dumps([*lengths, svg.attrib["viewBox"], shapes]).encode()
+    lengths = [round(length / SIZE * (1 if display else _IN_TEXT), 3) for length in (width, height, top + height)]
+    return json.dumps([*lengths, svg.attrib["viewBox"], shapes, "".join(map(_mathml, maths.mathml))]).encode()
+
+
+def _mathml(node: ElementTree.Element, parent: str = "") -> str:
+    """Only the structure: no link, style or foreign element that the TeX may have asked for."""
+    # ziamath has renamed the cells of a table.
+    tag = "mtd" if parent == "mtr" else node.tag if node.tag in _MATHML else "mrow"
+    content = "".join(_mathml(child, tag) for child in node) if len(node) else escape((node.text or "").strip())
+    return f"<{tag}>{content}</{tag}>"

@@ -18,6 +18,7 @@ _WHOLE_PART = re.compile(r"\D*\d[\d\u202f\u2009]*")
 # A line may end at a space, but "/ hPa" stays together.
 _BREAK = re.compile(r"(\n|(?<!/) )")
 _LINE_ENDS = re.compile("[\t-\r\x85\u2028\u2029]+")
+_OVERLONG = re.compile(r"\S{45}")
 _TEX_SYNTAX = re.compile(r"\\(?:math|text|operator|left|right|frac)[a-z]*|[{}_^ ]")
 
 
@@ -68,6 +69,11 @@ def runs(text: str | Text, like: Run = _PLAIN) -> Iterator[Run]:
                 yield like._replace(text="\n")
 
 
+def is_ragged(text: Text) -> bool:
+    """Whether it has so long a word or address that justifying would tear holes in its lines."""
+    return bool(_OVERLONG.search("".join(run.text for run in runs(text))))
+
+
 def mark_runs(mark: str, bold: bool) -> Line:
     """A cell's marks are raised, as the asterisk is already."""
     return tuple(
@@ -109,6 +115,9 @@ class Metrics:
 
     def widest(self, line: Sequence[Run], limit: float) -> float:
         return max(map(self.line_width, self.wrapped(line, limit)), default=0)
+
+    def has(self, character: str) -> bool:
+        return any(character in self._face(typeface.face(bold=False, italic=False)) for typeface in self._typefaces)
 
     def _width(self, text: str, bold: bool = False, italic: bool = False) -> float:
         return sum([self._advance(character, bold, italic) for character in text])

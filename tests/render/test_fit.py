@@ -105,3 +105,23 @@ def test_every_column_is_on_the_page_once_and_none_overlaps(table, paper):
             for column, slot in zip(part.columns, part.slots, strict=True):
                 if slot.anchor is not None:
                     assert slot.anchor - METRICS.width(row.cells[column].text) * result.size >= slot.left - 0.01
+
+
+def test_tables_of_one_shape_fill_the_measure_together():
+    def table(number):
+        row = Row((Cell("1"), *[Cell(number)] * 4))
+        return Table("", (), (Column(("p",)),), (Group((Column(("x",)),) * 4),), (row,))
+
+    narrow, wide = table("0,123456789"), table("0,1234567890123")
+    assert fitted(narrow).parts[0].width < 0.8 * MEASURE
+    widths = [one.parts[0].width for one in fit_tables([narrow, wide], METRICS, "A4")]
+    assert widths == pytest.approx([MEASURE, MEASURE])
+
+
+def test_a_long_matrix_keeps_long_names_on_one_line_and_its_blocks_follow_on():
+    table = number_table(1, rows=45, groups=40, may_turn=True)
+    name = Cell("National Institute of Imaginary Measures 10")
+    rows = tuple(Row((row.cells[0], name, *row.cells[2:])) for row in table.rows)
+    parts = fitted(replace(table, rows=rows)).parts
+    assert len(parts) > 1
+    assert not any(part.wraps or part.own_page for part in parts)

@@ -24,7 +24,7 @@ from kcreport.model.text import Math, plain
 from kcreport.render.context import Context
 from kcreport.render.fonts import typefaces
 from kcreport.render.html.inline import InlineWriter, attribute
-from kcreport.render.metrics import Metrics
+from kcreport.render.metrics import Metrics, is_ragged
 
 
 class Writer(InlineWriter):
@@ -57,7 +57,7 @@ class Writer(InlineWriter):
                 return self._heading(block)
             case Paragraph():
                 number = f'<span class="paragraph-number">{block.number}</span>' if block.number else ""
-                return f"<p>{number}{self.text(block.text)}</p>"
+                return f"<p{attribute('class', 'ragged' * is_ragged(block.text))}>{number}{self.text(block.text)}</p>"
             case Listing():
                 items = "".join(f"<li>{self.blocks(item)}</li>" for item in block.items)
                 if block.start is None:

@@ -10,6 +10,7 @@ from kcreport.render.maths import Formula, formula
 
 # One that a line could end in, such as "Lab 5" or "BNM-LNE", and that is short enough to be kept whole.
 _SHORT_NAME = re.compile(r"(?=.*[ /-]).{1,16}")
+_PUNCTUATION = re.compile(r"[.,;:!?)\]]+")
 _TAGS = {"italic": "i", "bold": "b", "sub": "sub", "sup": "sup", "code": "code"}
 _SCHEMES = ("http://", "https://", "mailto:")
 
@@ -57,7 +58,7 @@ class InlineWriter(ABC):
     def footnote(self, note: Footnote, call: str) -> str: ...
 
     @abstractmethod
-    def formula(self, typeset: Formula, attributes: str, tex: str) -> str: ...
+    def formula(self, typeset: Formula, attributes: str, tex: str, *, display: bool) -> str: ...
 
     def lab(self, name: LabName) -> str:
         return escape(name.shown)
@@ -65,10 +66,15 @@ class InlineWriter(ABC):
     def text(self, text: str | Text) -> str:
         if isinstance(text, str):
             return escape(text)
-        return "".join(
+        made = [
             self.footnote(inline, _call(inline, text[:n])) if isinstance(inline, Footnote) else self._inline(inline)
             for n, inline in enumerate(text)
-        )
+        ]
+        # A line may end after any picture, which would leave a formula's comma to open the next.
+        for n, inline in enumerate(text[:-1]):
+            if isinstance(inline, Math) and (signs := _PUNCTUATION.match(made[n + 1])):
+                made[n : n + 2] = f'<span class="unbroken">{made[n]}{signs[0]}</span>', made[n + 1][signs.end() :]
+        return "".join(made)
 
     def maths(self, maths: Math, *, display: bool = False) -> str:
         # Bad TeX stops the build, but only once all of it is known.
@@ -77,7 +83,7 @@ class InlineWriter(ABC):
             style = f"width:{typeset.width}em"
             if not display:
                 style += f";height:{typeset.height}em;vertical-align:{-typeset.depth}em"
-            return self.formula(typeset, f'class="maths" style="{style}"', maths.tex)
+            return self.formula(typeset, f'class="maths" style="{style}"', maths.tex, display=display)
         return ""
 
     def _inline(self, inline: str | Span | Math | LabName | Hyperlink | CrossReference | LineBreak) -> str:

@@ -17,6 +17,10 @@ from kcreport.render.maths import Formula
 # In em: a cell's padding on both sides, as in screen.css, and the most that stays in view while a table scrolls.
 _PADDING = 1.1
 _STICKY_WIDTH = 12
+# In em: a column with a longer cell is one of sentences or addresses.
+_LONG_CELL = 24
+# An equation that would have to shrink further scrolls instead.
+_SMALLEST_EQUATION = 0.75
 
 
 class ScreenWriter(Writer):
@@ -27,7 +31,14 @@ class ScreenWriter(Writer):
 
     def css(self) -> str:
         """Browsers cannot align on a decimal sign, so every number is padded to the width of its column."""
-        return "".join(f".{name}{{--l:{left}em;--r:{right}em}}" for (left, right), name in self._paddings.items())
+        paddings = "".join(f".{name}{{--l:{left}em;--r:{right}em}}" for (left, right), name in self._paddings.items())
+        return paddings + self._page_mark()
+
+    def _page_mark(self) -> str:
+        """A draft that is printed from the browser has its mark on every page."""
+        mark = "".join(f"\\{ord(sign):06x}" for sign in self.document.cover.mark)
+        families = ",".join(typeface.family for typeface in self.typefaces)
+        return mark and f'@page{{@top-right{{content:"{mark}";font:bold 8.5pt {families}}}}}'
 
     def lab(self, name: LabName) -> str:
         return f"<span{attribute('data-lab', name.lab)}>{escape(name.shown)}</span>"
@@ -44,9 +55,12 @@ class ScreenWriter(Writer):
         )
         return notes and f'<ol class="references">{notes}</ol>'
 
-    def formula(self, typeset: Formula, attributes: str, tex: str) -> str:
-        described = f'role="img" aria-label="{escape(tex)}"'
-        return f'<svg {attributes} {described} viewBox="{typeset.view_box}">{typeset.shapes}</svg>'
+    def formula(self, typeset: Formula, attributes: str, tex: str, *, display: bool) -> str:
+        """The outlines look the same in every browser, and the MathML is read aloud."""
+        drawn = f'<svg {attributes} aria-hidden="true" viewBox="{typeset.view_box}">{typeset.shapes}</svg>'
+        spoken = f'<span class="spoken"><math alttext="{escape(tex)}">{typeset.mathml}</math></span>'
+        least = attribute("style", f"--least:{_SMALLEST_EQUATION * typeset.width:.1f}em" * display)
+        return f'<span class="formula"{least}>{drawn}{spoken}</span>'
 
     def address(self, image: Image) -> str:
         return data_address(image.data, image.media_type)
@@ -73,7 +87,7 @@ class ScreenWriter(Writer):
         known_by = attribute("id", table.label) + attribute("data-lab", table.lab)
         return (
             f'<figure class="table"{known_by}>{self.caption(table)}'
-            f'<div class="scroll" tabindex="0" style="{offsets}"><table{name}>{groups}'
+            f'<div class="scroll" tabindex="0" style="{offsets};--wide:{_width(own):.0f}"><table{name}>{groups}'
             f"<thead>{cells.head()}</thead><tbody>{cells.rows()}</tbody></table></div>{self.notes(table)}</figure>"
         )
 
@@ -87,11 +101,17 @@ class ScreenWriter(Writer):
         return f" {self._paddings[padding]}"
 
 
+def _width(own: list[Extent]) -> float:
+    """In em, and rather too much: a printed page cannot scroll, so the type is made to fit."""
+    return sum(extent.within(_STICKY_WIDTH) + _PADDING + 0.4 for extent in own)
+
+
 def _column_classes(table: Table, own: list[Extent]) -> tuple[list[str], str]:
     """The classes of each column's cells, and the style that tells where the stub's columns come to rest."""
     classes: list[str] = ["n" if column.align == "number" else column.align for column in table.columns]
     for index, extent in enumerate(own):
         classes[index] += " wraps" * (extent.cells > extent.least) + " bracketed" * extent.bracketed
+        classes[index] += " sentences" * (extent.cells > _LONG_CELL)
         if extent.bracketed and index:
             classes[index - 1] += " before-bracket"
     if len(table.groups) > 1 and any(len(group.columns) > 1 for group in table.groups):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 from kcreport.diagnostics import Place
+from kcreport.render.colour import ink
 from kcreport.render.context import Context
 from kcreport.render.fonts import Typeface
 from kcreport.render.html.assets import embedded
@@ -17,7 +18,8 @@ def own_css(medium: Medium, style: Style, typefaces: Sequence[Typeface]) -> str:
     families = ",".join(typeface.family for typeface in typefaces)
     sheets = "".join((STYLES / f"{name}.css").read_text("utf-8") for name in ("report", medium))
     # Not custom properties: WeasyPrint would resolve them anew for every box.
-    return sheets.replace("var(--colour)", style.colour).replace("var(--families)", families)
+    sheets = sheets.replace("var(--rule)", style.colour).replace("var(--colour)", ink(style.colour))
+    return sheets.replace("var(--families)", families)
 
 
 def folder_css(context: Context) -> dict[str, str]:

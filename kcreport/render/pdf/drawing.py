@@ -9,6 +9,7 @@ from math import cos, radians, sin
 from typing import Any
 from xml.etree import ElementTree
 
+from kcreport.render.maths import SIZE
 from kcreport.render.pdf.pen import Pen, placed
 
 _PAINT = {"fill", "stroke", "stroke-width", "stroke-dasharray"}
@@ -34,8 +35,9 @@ _OPERATORS = {"M": "m", "L": "l", "C": "c", "Z": "h"}
 class Drawing:
     """Has what WeasyPrint asks of an image."""
 
-    def __init__(self, svg: str, pen: Pen) -> None:
-        self._root, self._pen = ElementTree.fromstring(svg), pen
+    def __init__(self, svg: str, pen: Pen, reading: str = "") -> None:
+        """`reading` lies unseen over the drawing, to be found and copied in place of its outlines."""
+        self._root, self._pen, self._reading = ElementTree.fromstring(svg), pen, reading
         self._left, self._top, self._width, self._height = map(float, self._root.attrib["viewBox"].split())
         # A graph may be shrunk to fit the rest of a page.
         self.scale = 1.0
@@ -64,6 +66,14 @@ class Drawing:
                 stream.stream.append(_shape(element.attrib).encode())
             elif _tag(element) == "text":
                 stream.stream.append(b" ".join(self._text(stream, element)))
+        if self._reading:
+            stream.stream.append(self._unseen(stream))
+
+    def _unseen(self, stream: Any) -> bytes:
+        """On the formula's baseline, and exactly as wide."""
+        shape = self._pen.shape(stream, self._reading)
+        stretch = 100 * self._width / (shape.width * SIZE or 1)
+        return b"q BT 3 Tr %.3f Tz %b ET Q" % (stretch, placed(shape, self._left, 0, SIZE))
 
     def _text(self, stream: Any, text: ElementTree.Element) -> Iterator[bytes]:
         yield b"q"

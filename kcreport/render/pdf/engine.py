@@ -11,8 +11,9 @@ from kcreport.render.html.faces import faces
 from kcreport.render.html.page import AFTER_NUMBER, page
 from kcreport.render.html.styles import folder_css, own_css
 from kcreport.render.metrics import Run
+from kcreport.render.pdf.breaking import mend_line_breaks
 from kcreport.render.pdf.checks import check_overflow, complaints
-from kcreport.render.pdf.finishing import empty_first_continuations, empty_repeated_notes, number_lines
+from kcreport.render.pdf.finishing import empty_first_continuations, empty_repeated_notes, number_lines, paint_in_order
 from kcreport.render.pdf.floating import FloatingHtml
 from kcreport.render.pdf.writer import PrintWriter
 
@@ -22,6 +23,7 @@ _TITLE_SIZE = 2.45 * 11
 
 
 def typeset(document: Document, context: Context) -> bytes:
+    mend_line_breaks()
     writer = PrintWriter(document, context)
     added = folder_css(context)
     html = page(writer, "print")
@@ -35,6 +37,7 @@ def typeset(document: Document, context: Context) -> bytes:
         empty_repeated_notes(laid_out.pages)
         empty_first_continuations(laid_out.pages)
         check_overflow(laid_out.pages, writer)
+        paint_in_order(laid_out.pages)
         if document.line_numbers:
             number_lines(laid_out.pages, writer.pen)
         pdf: bytes = laid_out.write_pdf(pdf_variant=_VARIANT)

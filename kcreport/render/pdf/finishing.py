@@ -48,6 +48,20 @@ def empty_repeated_notes(pages: Sequence[Any]) -> None:
                         box.children = []
 
 
+def paint_in_order(pages: Sequence[Any]) -> None:
+    """What CSS positions is painted last, so the numbers of equations and list items would be copied out of order."""
+    for page in pages:
+        _settle(page._page_box.children[0])
+
+
+def _settle(box: Any) -> None:
+    for child in children(box):
+        if getattr(child, "is_outside_marker", False) or has_class(child, "equation") or has_class(box, "equation"):
+            child.style["position"] = "static"
+        if not isinstance(child, boxes.LineBox) and child.element_tag not in _NOT_PROSE:
+            _settle(child)
+
+
 def number_lines(pages: Sequence[Any], pen: Pen) -> None:
     first = 1
     for page in pages:

@@ -11,6 +11,7 @@ from kcreport.render.html.blocks import Writer
 from kcreport.render.html.cells import Cells
 from kcreport.render.html.contents import first_sentence
 from kcreport.render.html.inline import attribute
+from kcreport.render.metrics import runs
 from kcreport.render.pdf.pen import Pen
 from kcreport.render.pdf.resources import Store
 from kcreport.render.pdf.strips import Head, Rows, Setting, Strip
@@ -19,6 +20,8 @@ from kcreport.render.pdf.strips import Head, Rows, Setting, Strip
 _ROWS_TOGETHER = 3
 # In characters.
 _LONGEST_REPEATED_NOTES = 1500
+# In pt, as in the style sheets.
+_CAPTION_SIZE = 0.88 * 11
 
 
 class PrintedTable:
@@ -26,7 +29,8 @@ class PrintedTable:
         self.table, self.fitted, self.writer, self.store, self.pen = table, fitted, writer, store, pen
         number = f'<span class="number">{escape(table.number)}</span> ' if table.number else ""
         subject = writer.text(first_sentence(table.caption)).removesuffix(".")
-        self.continued = f"{number}({escape(writer.document.words.continued)})" + (subject and f". {subject}.")
+        self.briefly_continued = f"{number}({escape(writer.document.words.continued)})"
+        self.continued = self.briefly_continued + (subject and f". {subject}.")
 
     def html(self) -> str:
         return "\n".join(self._figure(n, part) for n, part in enumerate(self.fitted.parts))
@@ -42,7 +46,7 @@ class PrintedTable:
         classes += " further" * (n > 0) + " unfinished" * (n < len(self.fitted.parts) - 1)
         if self.table.number and (part.short or self.fitted.turned):
             classes += " floats"
-        if self.fitted.turned and n and not part.short:
+        if n and part.own_page:
             classes += " new-page"
         label = attribute("id", "" if n else self.table.label)
         return f'<figure class="{classes}"{label} style="width:{part.width:.2f}pt">{caption}{content}</figure>'
@@ -51,13 +55,13 @@ class PrintedTable:
         rows, heading = self.table.rows, self._image(head, "head strip")
         if setting.part.short:
             return heading + self._image(Rows(setting, rows, first=True, last=True), "foot strip") + notes
-        runs = list(_runs_of(rows))
+        batches = list(_runs_of(rows))
         strips = (
-            self._image(Rows(setting, run, first=n == 0, last=n == len(runs) - 1), "strip")
-            for n, run in enumerate(runs)
+            self._image(Rows(setting, run, first=n == 0, last=n == len(batches) - 1), "strip")
+            for n, run in enumerate(batches)
         )
         body = "".join(f'<tr><td class="rows">{strip}</td></tr>' for strip in strips)
-        return self._long("strips", 1, "", f'<tr><td class="rows">{heading}</td></tr>', body, notes)
+        return self._long(setting.part, "strips", 1, "", f'<tr><td class="rows">{heading}</td></tr>', body, notes)
 
     def _image(self, strip: Strip, classes: str) -> str:
         return f'<img class="{classes}" src="{self.store.add_painter(strip)}">'
@@ -84,11 +88,11 @@ class PrintedTable:
         if part.short:
             content = f"{widths}<thead>{cells.head()}</thead><tbody>{cells.rows()}</tbody>"
             return f"<table {self._type}>{content}</table>{notes}"
-        return self._long("", len(part.columns), widths, cells.head(), cells.rows(), notes)
+        return self._long(part, "", len(part.columns), widths, cells.head(), cells.rows(), notes)
 
-    def _long(self, kind: str, span: int, widths: str, head: str, body: str, notes: str) -> str:
+    def _long(self, part: Part, kind: str, span: int, widths: str, head: str, body: str, notes: str) -> str:
         """A table that may run over pages, with its head and its notes on each."""
-        continued = f'<tr class="continued"><td colspan="{span}"><div>{self.continued}</div></td></tr>'
+        continued = f'<tr class="continued"><td colspan="{span}"><div>{self._running_caption(part)}</div></td></tr>'
         # WeasyPrint would drop a foot that is too tall for the page.
         repeated = sum(len(plain(note)) + 100 for note in self.table.notes) < _LONGEST_REPEATED_NOTES
         return (
@@ -96,6 +100,13 @@ class PrintedTable:
             f'<tbody>{body}</tbody><tfoot><tr><td colspan="{span}">{notes * repeated}</td></tr></tfoot></table>'
             f"{'' if repeated else notes}"
         )
+
+    def _running_caption(self, part: Part) -> str:
+        """It has one line, and rather goes without its subject than is cut off."""
+        table = self.table
+        line = (Span("bold", (table.number,)), f" ({self.writer.document.words.continued}). .")
+        width = self.writer.metrics.line_width(tuple(runs((*line, *first_sentence(table.caption)))))
+        return self.continued if width * _CAPTION_SIZE <= part.width else self.briefly_continued
 
     @property
     def _type(self) -> str:

@@ -61,8 +61,9 @@ class PrintWriter(Writer):
         self._notes.add(note.number)
         return f'<sup>{call}</sup><span class="footnote"><sup>{note.number}</sup> {self.text(note.text)}</span>'
 
-    def formula(self, typeset: Formula, attributes: str, tex: str) -> str:
-        return f'<img {attributes} src="{self._drawn(typeset.svg)}" alt="{escape(tex)}">'
+    def formula(self, typeset: Formula, attributes: str, tex: str, *, display: bool) -> str:
+        reading = "".join(sign if self.metrics.has(sign) else "?" for sign in " ".join(tex.split()))
+        return f'<img {attributes} src="{self._drawn(typeset.svg, reading)}" alt="{escape(tex)}">'
 
     def address(self, image: Image) -> str:
         address = self.store.add(image.data, image.media_type)
@@ -77,8 +78,8 @@ class PrintWriter(Writer):
     def table(self, table: Table) -> str:
         return PrintedTable(table, self._fitted[id(table)], self, self.store, self.pen).html()
 
-    def _drawn(self, svg: str) -> str:
-        drawing = Drawing(svg, self.pen)
+    def _drawn(self, svg: str, reading: str = "") -> str:
+        drawing = Drawing(svg, self.pen, reading)
         return self.store.add_painter(drawing) if drawing.is_plain else self.store.add(svg.encode(), "image/svg+xml")
 
     def _check_width(self, equation: Equation) -> None:

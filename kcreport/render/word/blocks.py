@@ -27,7 +27,8 @@ from kcreport.render.charts import Pictures
 from kcreport.render.context import Context
 from kcreport.render.fit import fit_tables, text_area
 from kcreport.render.fonts import typefaces
-from kcreport.render.metrics import Metrics
+from kcreport.render.html.contents import first_sentence
+from kcreport.render.metrics import Metrics, is_ragged
 from kcreport.render.word.equations import equation
 from kcreport.render.word.inline import InlineWriter
 from kcreport.render.word.markup import KEEP_NEXT, TAB, element, numbered, paragraph, run, run_properties, twips
@@ -42,6 +43,7 @@ _PARAGRAPH_NUMBER = run_properties(element("rStyle", "ParagraphNumber"))
 _IN_MARGIN = element("ind", left=0, hanging=twips(24))
 _EQUATION_NUMBER = 32.0
 _CAPTION_ROOM = 90.0
+_CAPTION_SIZE = 10.0
 # A paragraph of fewer characters than this only introduces the table or figure after it, and stays with it.
 _SIGNPOST = 200
 
@@ -128,7 +130,8 @@ class Writer:
             content = run(f"{block.number}\u2002", _PARAGRAPH_NUMBER) + content
         elif block.number:
             content, indent = run(str(block.number), _PARAGRAPH_NUMBER) + TAB + content, _IN_MARGIN
-        return paragraph(nesting.style, content, indent, *properties)
+        ragged = element("jc", "left") if is_ragged(block.text) else ""
+        return paragraph(nesting.style, content, indent, ragged, *properties)
 
     def _listing(self, listing: Listing, nesting: Nesting) -> str:
         inner = Nesting("ListParagraph", nesting.depth + 1)
@@ -166,7 +169,7 @@ class Writer:
         inset = element("ind", left=margin, right=margin) if margin else ""
         for index, part in enumerate(fitted.parts):
             if index:
-                fresh_page = element("pageBreakBefore") if fitted.turned and not part.short else ""
+                fresh_page = element("pageBreakBefore") if part.own_page else ""
                 made.append(paragraph("TableCaption", self._continued(table), inset, fresh_page))
             elif table.number or table.caption:
                 made.append(paragraph("TableCaption", self._caption(table), inset))
@@ -182,7 +185,9 @@ class Writer:
     def _continued(self, table: Table) -> str:
         target = self.targets.by_label.get(table.label)
         number = (target.reference if target else run)(table.number, self._label) if table.number else ""
-        return number + run(f"{' ' if number else ''}({self.document.words.continued})")
+        subject = first_sentence(table.caption)
+        ending = (". ", *subject, "" if plain(subject).endswith(".") else ".") if subject else ()
+        return number + self.inline.text((f"{' ' if number else ''}({self.document.words.continued})", *ending))
 
     def _figure(self, figure: Figure) -> str:
         is_image = isinstance(figure.content, Image)
@@ -194,7 +199,10 @@ class Writer:
         pixels = self.bitmap(image, figure.place)
         size = pixels.fitted(image.width if is_image else 1, self._area.width, self._area.height - _CAPTION_ROOM)
         drawing = paragraph("Figure", self.picture(pixels, size, figure.alternative))
-        return drawing + paragraph("Caption", self._caption(figure))
+        # A short caption stands under the middle of a photograph, as in the PDF.
+        line = self._metrics.width(f"{figure.number}. {plain(figure.caption)}") * _CAPTION_SIZE
+        centred = element("jc", "center") if is_image and line < self._area.width else ""
+        return drawing + paragraph("Caption", self._caption(figure), centred)
 
     def _bibliography(self, bibliography: Bibliography) -> str:
         entries = []

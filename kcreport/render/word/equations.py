@@ -81,7 +81,7 @@ def _group(nodes: list[Element]) -> str:
     if breaks:
         lines = zip([-1, *breaks], [*breaks, len(nodes)], strict=True)
         return (
-            "<m:eqArr>" + "".join(f"<m:e>{_row(nodes[start + 1 : end])}</m:e>" for start, end in lines) + "</m:eqArr>"
+            "<m:eqArr>" + "".join(_argument("e", _row(nodes[start + 1 : end])) for start, end in lines) + "</m:eqArr>"
         )
     if len(nodes) > 1 and nodes[0].get("form") == "prefix" and nodes[0].get("fence"):
         closed = nodes[-1].get("form") == "postfix"
@@ -175,8 +175,8 @@ def _matrix(node: Element) -> str:
     )
     rows = "".join(
         "<m:mr>"
-        + "".join(f"<m:e>{_node(cell)}</m:e>" for cell in row)
-        + "<m:e/>" * (len(widest) - len(row))
+        + "".join(_argument("e", _node(cell)) for cell in row)
+        + _argument("e", "") * (len(widest) - len(row))
         + "</m:mr>"
         for row in node
     )
@@ -234,6 +234,11 @@ def _set(**settings: str) -> str:
     return "".join(f'<m:{name} m:val="{quoted(value)}"/>' for name, value in settings.items())
 
 
+def _argument(name: str, content: str) -> str:
+    """LibreOffice cannot read an empty one, and loses the lines around it."""
+    return f"<m:{name}>{content or _NOTHING * (name in ('e', 'num', 'den'))}</m:{name}>"
+
+
 def _made(name: str, settings: str, **arguments: str) -> str:
-    content = "".join(f"<m:{key}>{value}</m:{key}>" for key, value in arguments.items())
+    content = "".join(_argument(key, value) for key, value in arguments.items())
     return f"<m:{name}>{f'<m:{name}Pr>{settings}</m:{name}Pr>' if settings else ''}{content}</m:{name}>"

@@ -7,11 +7,14 @@ from kcreport.model.document import Byline, Figure, Heading
 from kcreport.model.table import Table
 from kcreport.model.text import Span, Text
 from kcreport.render.html.inline import without_links
+from kcreport.render.html.page import AFTER_NUMBER
 from kcreport.render.word.blocks import Writer
 from kcreport.render.word.markup import FIELD_END, TAB, element, field, field_start, link, paragraph, run, twips
 
 _LOGO = (170.0, 62.0)
 _CONTENTS_DEPTH = 2
+# With more authors and affiliations than this, the cover is set closer.
+_CROWD = 14
 
 
 def cover(writer: Writer) -> str:
@@ -20,16 +23,20 @@ def cover(writer: Writer) -> str:
     made = [paragraph("Cover", _logo(writer))] if page.logo else []
     if page.number:
         made.append(paragraph("Cover", text(page.number), element("jc", "right")))
-    drop = element("spacing", before=0 if is_sheet else twips(60 if page.logo else 100))
-    made += [paragraph("CoverId", text(page.id), drop), paragraph("Title", text(page.title))]
+    title = AFTER_NUMBER.sub("\\1\u00a0\\2", page.title)
+    crowded = len(page.authors) + len(page.affiliations) > _CROWD
+    drop = element("spacing", before=0 if is_sheet or crowded else twips(60 if page.logo else 100))
+    made += [paragraph("CoverId", text(page.id), drop), paragraph("Title", text(title))]
     if page.subtitle:
         made.append(paragraph("Subtitle", text(page.subtitle)))
     made.append(paragraph("Stage", text(page.stage_name)))
     if page.authors:
         made.append(paragraph("Author", text(_bylines(page.authors, len(page.affiliations) > 1))))
-    for number, name in enumerate(page.affiliations, 1):
-        sign = (Span("sup", (str(number),)), "\u00a0") if len(page.affiliations) > 1 else ()
-        made.append(paragraph("Affiliation", text((*sign, name))))
+    places = [
+        text((Span("sup", (str(number),)), "\u00a0", name) if len(page.affiliations) > 1 else name)
+        for number, name in enumerate(page.affiliations, 1)
+    ]
+    made += [paragraph("Affiliation", line) for line in ([run("  ").join(places)] if crowded and places else places)]
     for index, (name, value) in enumerate(page.details):
         space = element("spacing", before=twips(20)) if page.authors and not index else ""
         made.append(paragraph("Detail", text(name, ("italic",)) + TAB + text(value), space))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from kcreport.model.document import Document
+from kcreport.render.colour import ink
 from kcreport.render.fit import text_area
 from kcreport.render.word.markup import (
     KEEP_NEXT,
@@ -30,7 +31,7 @@ _HEADING_SIZES = (14, 12, 11, 11, 11, 11)
 
 
 def house_colour(document: Document) -> str:
-    return document.style.colour.removeprefix("#").upper()
+    return ink(document.style.colour).removeprefix("#").upper()
 
 
 def table_text(size: float) -> str:

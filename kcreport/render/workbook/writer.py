@@ -10,6 +10,7 @@ from kcreport.compose.voice import Voice
 from kcreport.model.document import Document
 from kcreport.model.text import Span, Text, plain
 from kcreport.numbers import as_decimal
+from kcreport.render.colour import ink
 from kcreport.render.workbook.numbers import Figure
 from kcreport.render.workbook.sheets import Sheet
 
@@ -63,7 +64,7 @@ class Writer:
         notes = list(sheet.notes)
         if any(isinstance(cell, Figure) and isinstance(cell.value, str) for row in sheet.rows for cell in row):
             notes.append(self.voice.word("Values with more digits than a spreadsheet can hold are stored as text."))
-        colour = self.document.style.colour
+        colour = ink(self.document.style.colour)
         self._text(page, 0, 0, f"{cover.id}: {cover.title}", self._format(bold=True, font_size=13, font_color=colour))
         self._text(page, 1, 0, mark, self._format(bold=bool(cover.mark)))
         self._text(page, 2, 0, sheet.title, self._format(bold=True))
@@ -115,7 +116,7 @@ class Writer:
             page.write_number(row, column, figure.value, self._format(num_format=pattern, bold=figure.bold))
 
     def _chart(self, page: Any, sheet: Sheet) -> Any:
-        last, colour = _FIRST + len(sheet.rows) - 1, self.document.style.colour
+        last, colour = _FIRST + len(sheet.rows) - 1, ink(self.document.style.colour)
         bars = f"='{page.name}'!$C${_FIRST + 1}:$C${last + 1}"
         values, sizes = ([_number(row[column]) for row in sheet.rows] for column in (1, 2))
         chart = self.book.add_chart({"type": "line"})

@@ -1,8 +1,12 @@
+import base64
+
 import pytest
 
+from kcreport.model.document import Equation, Paragraph
 from kcreport.render.html import render_html
 from tests.support.browser import chromium, show
-from tests.support.documents import rendered, rich_document
+from tests.support.documents import PROSE, document_of, number_table, rendered, rich_document
+from tests.support.pdf import Pdf, squeezed
 
 pytestmark = pytest.mark.xdist_group("browser")
 
@@ -88,3 +92,23 @@ def test_without_scripts_only_the_chooser_is_missing(session, url):
     assert one(session, "main").get_attribute("innerText") == text
     assert one(session, "#contents a").is_displayed()
     assert not one(session, ".chooser").is_displayed()
+
+
+def test_printed_from_the_browser_nothing_is_cut_off_and_each_page_has_the_mark(session, tmp_path):
+    table = number_table(1, groups=9)
+    document = document_of(Paragraph((PROSE * 40,)), table)
+    (tmp_path / "report.html").write_bytes(rendered(render_html, document, tmp_path)[0])
+    show(session, (tmp_path / "report.html").as_uri())
+    pdf = Pdf(base64.b64decode(session.execute_cdp_cmd("Page.printToPDF", {})["data"]))
+    assert len(pdf.texts) > 1
+    assert all(squeezed(document.cover.mark) in squeezed(text) for text in pdf.texts)
+    for row in table.rows:
+        assert "".join(cell.text + cell.mark for cell in row.cells) in squeezed(pdf.text)
+
+
+def test_on_a_phone_a_long_equation_scrolls_and_stays_legible(session, tmp_path):
+    document = document_of(Equation("y = " + " + ".join(["a_1 x_1"] * 10), "eq:long", "(1)"))
+    (tmp_path / "report.html").write_bytes(rendered(render_html, document, tmp_path)[0])
+    show(session, (tmp_path / "report.html").as_uri(), 320)
+    assert session.execute_script("return document.documentElement.scrollWidth") == 320
+    assert one(session, ".equation svg").rect["width"] > 320

@@ -7,7 +7,7 @@ from lxml import html
 from kcreport.diagnostics import InputError
 from kcreport.model.document import Byline, Paragraph
 from kcreport.model.table import Cell, Column, Group, Row, Table
-from kcreport.model.text import Footnote, Hyperlink, LabName
+from kcreport.model.text import Footnote, Hyperlink, LabName, Math
 from kcreport.render.html import render_html
 from kcreport.resources import TEMPLATES
 from tests.support.documents import COVER, context_in, document_of, photograph, rendered, rich_document
@@ -48,7 +48,16 @@ def test_images_graphs_and_formulas_have_alternative_text(page):
     assert page.xpath("//figure/img/@alt") == ["A grey ramp"]
     labels = page.xpath("//svg[@role='img']/@aria-label")
     assert "A graph of equivalence" in labels
-    assert r"u = \sqrt{u_1^2 + u_2^2}" in labels
+    assert r"u = \sqrt{u_1^2 + u_2^2}" in page.xpath("//math/@alttext")
+    assert page.xpath("//math//msqrt//msubsup/mi/text()") == ["u", "u"]
+
+
+def test_mathml_holds_only_the_structure_and_a_comma_stays_with_its_formula(tmp_path):
+    formula = Math(r"\begin{pmatrix} a < b & \text{c} \end{pmatrix}")
+    page = html.fromstring(rendered(render_html, document_of(Paragraph((formula, ", and"))), tmp_path)[0])
+    assert [cell.text_content() for cell in page.xpath("//math//mtr/mtd")] == ["a<b", "c"]
+    assert not page.xpath("//math//*/@*")
+    assert page.xpath("//span[@class='unbroken'][.//math]/text()") == [","]
 
 
 def test_a_cached_build_equals_a_cold_one(tmp_path):

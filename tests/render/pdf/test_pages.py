@@ -71,7 +71,8 @@ def test_a_footnote_is_on_the_page_of_its_call(rich):
 
 def test_thin_spaces_are_thin_and_all_text_is_copied_as_it_was_written(rich):
     page = rich.pages[rich.page_of("sec:2.1") - 1]
-    widths = {letter["text"]: letter["width"] for letter in page.chars if round(letter["size"]) == 11}
+    # The first of each: a formula's unseen TeX, further on, is squeezed to its width.
+    widths = {letter["text"]: letter["width"] for letter in page.chars[::-1] if round(letter["size"]) == 11}
     assert 0.5 < widths["\u202f"] / widths[" "] < 0.8
     copied = "".join(letter["text"] for letter in page.chars)
     assert "found 12\u202f345,678\u202f9 Pa, with" in copied
@@ -150,12 +151,13 @@ def test_a_label_in_any_script_and_a_heading_with_a_footnote(tmp_path):
 def test_thirty_authors_fit_on_the_cover(tmp_path):
     authors = tuple(Byline(f"Author Number {n}", (n,)) for n in range(1, 31))
     institutes = tuple(f"Invented Institute of Measurement {n}, Some Town, Some Country" for n in range(1, 31))
-    pdf = pdf_of(document_of(cover=replace(COVER, authors=authors, affiliations=institutes)), tmp_path)
+    cover = replace(COVER, title=" ".join([COVER.title] * 3), authors=authors, affiliations=institutes)
+    pdf = pdf_of(document_of(cover=cover), tmp_path)
     assert "All names and numbers are invented." in pdf.texts[0]
 
 
 def test_a_house_style(tmp_path):
-    style = Style(colour="#ff0000", paper="Letter", font=Font(regular="house.ttf"))
+    style = Style(colour="#cc0000", paper="Letter", font=Font(regular="house.ttf"))
     tall = Figure("fig:1", ("A tall picture.",), photograph(400, 3000), "", "Figure 1")
     document = document_of(section("1", "Results"), tall, style=style, cover=replace(COVER, logo=photograph()))
     files = {"house.ttf": code_typeface().regular.read_bytes(), "styles/house.css": "h1 { color: #00f }"}
@@ -166,7 +168,7 @@ def test_a_house_style(tmp_path):
     assert (round(cover.width), round(cover.height), len(cover.images)) == (612, 792, 1)
     title, name = (cover.search(words)[0]["chars"] for words in ("fictional", "DEMO"))
     assert len({round(letter["width"], 1) for letter in title}) == 1, "the house font has letters of one width"
-    assert (title[0]["non_stroking_color"], name[0]["non_stroking_color"]) == ((0, 0, 1), (1, 0, 0))
+    assert (title[0]["non_stroking_color"], name[0]["non_stroking_color"]) == ((0, 0, 1), (0.8, 0, 0))
 
 
 def test_names_stay_text_in_the_running_lines(tmp_path):

@@ -111,7 +111,8 @@ def test_a_cut_table_keeps_every_cell_and_repeats_its_stub(tmp_path):
     table = documents.number_table(1, groups=13)
     word = Word(letter_of(table), tmp_path)
     blocks = [[[cell.text for cell in row.cells] for row in block.rows[2:]] for block in word.opened.tables]
-    assert len(blocks) > 1 and word.styled("Table Caption")[1:] == ["Table 1 (continued)"] * (len(blocks) - 1)
+    continued = "Table 1 (continued). Differences, with their expanded uncertainties."
+    assert len(blocks) > 1 and word.styled("Table Caption")[1:] == [continued] * (len(blocks) - 1)
     for index, row in enumerate(table.rows):
         printed = [cell.text + cell.mark for cell in row.cells]
         assert all(block[index][:2] == printed[:2] for block in blocks)
@@ -208,3 +209,16 @@ def test_a_real_report_has_every_cell_figure_and_equation(name, tmp_path):
     assert cells and cells <= Counter(map(text_of, word.body.iter(f"{W}tc")))
     assert len(word.opened.inline_shapes) == sum(isinstance(block, Figure) for block in blocks)
     assert len(word.body.findall(".//{*}oMathPara")) == sum(isinstance(block, Equation) for block in blocks)
+
+
+def test_a_crowd_of_affiliations_is_run_in(tmp_path):
+    cover = replace(COVER, affiliations=tuple(f"Institute {n}" for n in range(25)))
+    (line,) = Word(document_of(cover=cover), tmp_path).styled("Affiliation")
+    assert line.count("Institute") == 25
+
+
+def test_the_title_keeps_a_number_with_its_unit_and_a_photograph_its_caption(tmp_path):
+    word = Word(document_of(Figure("fig:1", ("A gauge.",), documents.photograph(), "", "Figure 1")), tmp_path)
+    assert word.styled("Title")[0].endswith("10\u00a0kPa to 120\u00a0kPa")
+    (caption,) = (one for one in word.opened.paragraphs if one.text.endswith("A gauge."))
+    assert caption.alignment == docx.enum.text.WD_ALIGN_PARAGRAPH.CENTER

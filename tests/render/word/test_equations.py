@@ -46,3 +46,12 @@ def test_tex_becomes_words_own_objects(tex, expected):
 def test_bad_tex_is_a_located_error():
     with pytest.raises(InputError, match=r"text/a\.md:7: cannot typeset"):
         equation(r"\left( a", Place("text/a.md", 7))
+
+
+@pytest.mark.parametrize(
+    "tex", [r"\begin{aligned} a &= b \\ &+ c \end{aligned}", r"\begin{cases} a & b \\ c \end{cases}"]
+)
+def test_no_cell_is_empty_since_libreoffice_would_lose_its_line(tex):
+    cells = etree.fromstring(part("p", equation(tex, None, display=True))).findall(".//{*}mr/{*}e")
+    assert len(cells) == 4
+    assert all(map(len, cells))
