@@ -70,9 +70,9 @@ class Folder:
                 raise fault(place, f'cannot read "{name}": {error.strerror}', self._hint(path, error)) from None
         return self.inputs[plain]
 
-    def read_text(self, name: str, named_at: Place | None = None) -> str:
+    def read_text(self, name: str) -> str:
         """The decoded text, with "\\n" for line ends and with accents composed."""
-        content = self.read_bytes(name, named_at)
+        content = self.read_bytes(name)
         limits.TEXT_BYTES.check(len(content), Place(name))
         text, warning = decode(content, name)
         if "\0" in text:

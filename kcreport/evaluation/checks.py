@@ -8,7 +8,7 @@ from kcreport.evaluation.corrections import nominal_axis
 from kcreport.evaluation.pilot import combined_entry
 from kcreport.evaluation.readings import Reading, after_withdrawal, is_selected
 from kcreport.evaluation.relative import relative_faults
-from kcreport.model.comparison import Comparison, Key
+from kcreport.model.comparison import Comparison, Key, dotted
 from kcreport.model.points import is_at
 from kcreport.settings.base import At, Selector
 
@@ -43,23 +43,19 @@ def selection_faults(comparison: Comparison, readings: Sequence[Reading]) -> lis
                 if selector.lab and selector.lab not in comparison.labs
                 else None
             )
-            faults.append((key, f"an item of {_dotted(key)} selects no result", hint))
+            faults.append((key, f"an item of {dotted(key)} selects no result", hint))
         elif "pilot-run" in roles and "compared" not in roles and key[0] != "run":
             hint = 'name the pilot without a run; to leave one run out, use [[run]] with status = "left-out"'
-            faults.append((key, f"{_dotted(key)} names a run of {settings.pilot} that is not compared by itself", hint))
+            faults.append((key, f"{dotted(key)} names a run of {settings.pilot} that is not compared by itself", hint))
     points = {reading.point for reading in readings}
     for key, at in _ats(comparison):
         if not withdrawn and not any(is_at(at, comparison.axes, point) for point in points):
-            faults.append((key, f"{_dotted(key)} selects no point", None))
+            faults.append((key, f"{dotted(key)} selects no point", None))
     return _placed(comparison, faults, "error")
 
 
 def _placed(comparison: Comparison, faults: list[_Fault], severity: Literal["error", "warning"]) -> list[Diagnostic]:
     return [Diagnostic(comparison.place(*key), message, hint, severity) for key, message, hint in faults]
-
-
-def _dotted(key: Key) -> str:
-    return ".".join(part for part in key if isinstance(part, str))
 
 
 def _selectors(comparison: Comparison) -> Iterator[tuple[Key, Selector]]:

@@ -16,6 +16,11 @@ Key = tuple[str | int, ...]
 COMPUTED_DOE = "computed/doe.csv"
 
 
+def dotted(key: Key) -> str:
+    """A key as messages name it, without the positions in lists: "reference.exclude"."""
+    return ".".join(part for part in key if isinstance(part, str))
+
+
 @dataclass(frozen=True, slots=True)
 class Result:
     """One reported value. `value` keeps the digits that were typed, and `u` is standard and absolute."""

@@ -10,11 +10,10 @@ from pydantic import BaseModel
 
 from kcreport import limits
 from kcreport.diagnostics import Diagnostic, Place, did_you_mean
-from kcreport.model.comparison import Comparison, Key
+from kcreport.model.comparison import Comparison, Key, dotted
 from kcreport.model.points import Axis, Entry, Point, axis_text, selects
 from kcreport.read.headings import RESULT_COLUMNS, folded
 from kcreport.read.units import conversion
-from kcreport.read.validation import dotted
 from kcreport.settings.base import At, Selector
 from kcreport.settings.root import Settings
 

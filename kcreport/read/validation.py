@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from kcreport.diagnostics import Diagnostic, InputError, Place, did_you_mean
-from kcreport.model.comparison import Key
+from kcreport.model.comparison import Key, dotted
 from kcreport.read.toml import Document
 
 M = TypeVar("M", bound=BaseModel)
@@ -47,10 +47,6 @@ def validated(model: type[M], document: Document, file: str) -> M:
 
 def nearest_place(places: Mapping[Key, Place], key: Key, file: str) -> Place:
     return next((places[key[:n]] for n in range(len(key), 0, -1) if key[:n] in places), Place(file))
-
-
-def dotted(key: Key) -> str:
-    return ".".join(part for part in key if isinstance(part, str))
 
 
 def _without_echoes(found: Mapping[Key, Diagnostic]) -> Iterator[Diagnostic]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from kcreport.compose.voice import Voice
 from kcreport.model.text import Span, Text
-from kcreport.settings.method import Method, MethodName, Outliers
+from kcreport.settings.method import Method
 
 
 def sources(voice: Voice) -> Mapping[str, Text]:
@@ -43,9 +43,9 @@ def sources(voice: Voice) -> Mapping[str, Text]:
     }
 
 
-def method_name(method: Method | MethodName, voice: Voice, outliers: Outliers = "keep") -> str:
-    """As it stands within a sentence. `outliers` goes with a bare name."""
-    name, outliers = (method.method, method.outliers) if isinstance(method, Method) else (method, outliers)
+def method_name(method: Method, voice: Voice) -> str:
+    """As it stands within a sentence."""
+    name, outliers = method.method, method.outliers
     if name == "weighted-mean" and outliers == "drop-largest":
         return voice.word("weighted mean, outliers dropped in turn")
     if name == "weighted-mean" and outliers == "largest-consistent-subset":

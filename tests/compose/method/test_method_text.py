@@ -168,5 +168,5 @@ def test_given_results_claim_no_method():
 
 def test_names():
     voice = Voice(Language(), comparison_of(RESULTS).settings.numbers)
-    assert method_name("median", voice) == method_name(Method(method="median"), voice) == "median"
-    assert "largest consistent subset" in method_name("weighted-mean", voice, "largest-consistent-subset")
+    assert method_name(Method(method="median"), voice) == "median"
+    assert "largest consistent subset" in method_name(Method(outliers="largest-consistent-subset"), voice)
