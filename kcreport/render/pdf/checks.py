@@ -84,12 +84,19 @@ def check_overflow(pages: Sequence[Any], writer: PrintWriter) -> None:
     }
     for number, page in enumerate(pages, 1):
         for box, label in _overflowing(page._page_box):
-            block = labelled.get(label)
-            words = "".join(part.text for part in box.descendants() if isinstance(part, boxes.TextBox)).strip()
+            block = labelled.get(label) if label else None
+            words = "".join(map(_words, box.descendants())).strip()
             name = block.number if block and block.number else f'"{words[:40]}"' if words else "an image"
             place = (block and block.place) or located(words[:25], writer.context.folder)
             hint = "shorten it, break it into lines, or check the folder's styles and templates"
             writer.context.diagnostics.warning(place, f"{name} does not fit on page {number} of the PDF", hint)
+
+
+def _words(box: Any) -> str:
+    """A formula is known by its TeX."""
+    if isinstance(box, boxes.TextBox):
+        return str(box.text)
+    return str(box.element.get("alt", "")) if has_class(box, "maths") else ""
 
 
 def _overflowing(page: Any) -> Iterator[tuple[Any, str]]:

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
+from kcreport.diagnostics import Place
 from kcreport.model.document import Equation, Listing, Paragraph
 from kcreport.model.text import LabName, Math
 from kcreport.render.pdf import render_pdf
-from tests.support.documents import PROSE, letter_of, number_table, rendered
+from tests.support.documents import PROSE, context_in, letter_of, number_table, rendered
 from tests.support.pdf import Pdf, squeezed
 
 
@@ -43,3 +44,13 @@ def test_a_long_address_tears_no_hole_in_its_line(tmp_path):
 def test_the_line_over_a_continued_table_comes_first_and_is_not_cut_off(tmp_path):
     table = replace(number_table(1, rows=70), caption=(PROSE,))
     assert pdf_of(tmp_path, table).texts[1].splitlines()[0].strip() == "Table 1 (continued)"
+
+
+def test_a_formula_that_leaves_the_page_is_named_at_its_line(tmp_path):
+    tex = "+".join([r"\sqrt{x_1}"] * 30)
+    context = context_in(tmp_path, {"text/results.md": f"$$a$$\n\n${tex}$."})
+    context.folder.read_text("text/results.md")
+    unlabelled = Equation("a", place=Place("text/results.md", 1))
+    render_pdf(letter_of(unlabelled, Paragraph((Math(tex), "."))), context)
+    (fault,) = map(str, context.diagnostics)
+    assert fault.startswith(r'text/results.md:3: warning: "\sqrt{x_1}+')
