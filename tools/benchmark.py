@@ -105,7 +105,9 @@ def serving(folder: Path) -> Iterator[Callable[[], Cost]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("baseline", type=Path, help="the plain script, run as SCRIPT OUT_FOLDER")
+    parser.add_argument(
+        "baseline", type=Path, nargs="?", help="the plain script, run as SCRIPT OUT_FOLDER; without it, no ratios"
+    )
     parser.add_argument("--rounds", type=int, default=5)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as directory:
@@ -126,12 +128,15 @@ def main() -> None:
                 "14 laboratories × 12 points": partial(uncached, constructed(work / "small", 14, 12)),
                 "30 laboratories × 25 points": partial(uncached, constructed(work / "large", 30, 25)),
             }
+            if not arguments.baseline:
+                del jobs["plain script"]
             rounds = [[job() for job in jobs.values()] for _ in range(arguments.rounds)]
     medians = [statistics.median(cost.seconds for cost in costs) for costs in zip(*rounds, strict=True)]
     print("| work | median / s | ratio to the plain script | peak memory / MB |\n|---|---|---|---|")
     for name, median, costs in zip(jobs, medians, zip(*rounds, strict=True), strict=True):
         memory = max(cost.megabytes for cost in costs)
-        print(f"| {name} | {median:.2f} | {median / medians[0]:.3f} | {f'{memory:.0f}' if memory else ''} |")
+        ratio = f"{median / medians[0]:.3f}" if arguments.baseline else ""
+        print(f"| {name} | {median:.2f} | {ratio} | {f'{memory:.0f}' if memory else ''} |")
     print(f"\n30 × 25 takes {medians[-1] / medians[-2]:.1f} times as long as 14 × 12.")
 
 

@@ -11,6 +11,8 @@ from kcreport.cli.options import USUAL_FORMATS, AnonymousOption, FolderArgument,
 if TYPE_CHECKING:
     from kcreport.pipeline.compile import Compiled
 
+_MOST_NAMED = 10
+
 
 def build(
     folder: FolderArgument,
@@ -62,8 +64,9 @@ def _summarise(compiled: "Compiled", out: Path) -> None:
     cover = compiled.document.cover
     found = findings(compiled.evaluation.points)
     verdict = f"{found.agreeing} of {found.results} results agree with the reference value"
-    if found.disagreeing:
-        verdict += f". Disagreements: {', '.join(found.disagreeing_labs)}"
+    if labs := found.disagreeing_labs:
+        more = f" and {len(labs) - _MOST_NAMED} more" if len(labs) > _MOST_NAMED else ""
+        verdict += f". Disagreements: {', '.join(labs[:_MOST_NAMED])}{more}"
     typer.echo(f"{cover.id}, {cover.stage_name}: {verdict if found.results else 'no point has a reference value'}.")
     if compiled.codes:
         typer.echo("The key to the codes, for the pilot alone:")

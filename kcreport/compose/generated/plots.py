@@ -41,10 +41,15 @@ def sweep_name(scene: Scene, at: PointEvaluation, facet: Subset) -> Text:
 def across_points(scene: Scene, facet: Subset, found: Mapping[Entry, Mapping[Point, Mark]], y_label: Text) -> Panel:
     """A line for each entry through the points of a facet. It sets the `x` of the marks."""
     along = sweep(scene)
-    position = {at.point: index if along is None else float(at.point[along]) for index, at in enumerate(facet.points)}
+    position: dict[Point, float] = {
+        at.point: index if along is None else float(at.point[along]) for index, at in enumerate(facet.points)
+    }
     series = tuple(
         Series(
-            tuple(replace(found[entry][point], x=position[point]) for point in sorted(found[entry], key=position.get)),  # type: ignore[arg-type]
+            tuple(
+                replace(found[entry][point], x=position[point])
+                for point in sorted(found[entry], key=position.__getitem__)
+            ),
             marks.lab_heading(scene, entry) if entry.comparison else scene.name(entry),
             entry.lab,
             joined=along is not None,

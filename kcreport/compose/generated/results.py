@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from kcreport.compose.generated import marks, plots
 from kcreport.compose.generated.matrix import matrix
+from kcreport.compose.generated.reference import reference_symbol
 from kcreport.compose.generated.scale import Scale
 from kcreport.compose.generated.scene import Scene, Subset
 from kcreport.compose.generated.stability import is_combined
@@ -19,6 +20,8 @@ from kcreport.numbers import EXACT, MINUS, as_decimal, rounded
 
 # Ticks of more digits than this are read more easily from an offset, and floats soon cannot hold them.
 _TICK_DIGITS = 7
+# Lines closer than this fraction of the axis, as its reciprocal, cannot be told apart.
+_DISCERNIBLE = 50
 
 
 def shown(scene: Scene, at: PointEvaluation) -> list[Observation]:
@@ -97,13 +100,28 @@ def _overview_panel(scene: Scene, facet: Subset) -> Panel | None:
     if not estimates:
         return None
     scale, offset, y_label = _ordinate(scene, estimates)
+    origins = _origins(scene, facet)
+    if origins:
+        scale = scene.absolute()
+        y_label = scale.heading(("(", *scene.symbol, f" {MINUS} ", *reference_symbol(scene), ")"))
     found: dict[Entry, dict[Point, Mark]] = {}
     for at in facet.points:
         for seen in _compared(scene, at):
-            y = float(scale.of(EXACT.subtract(seen.x.value, offset), at.point))
+            y = float(scale.of(EXACT.subtract(seen.x.value, origins.get(at.point, offset)), at.point))
             mark = Mark(0, y, lab=seen.entry.lab, disturbed=seen.disturbed, values=_hover(scene, at, seen))
             found.setdefault(seen.entry, {})[at.point] = mark
     return plots.across_points(scene, facet, found, y_label)
+
+
+def _origins(scene: Scene, facet: Subset) -> dict[Point, Decimal]:
+    """The reference values, where against the range of the values all the lines would fall on one."""
+    values = {at.point: found for at in facet.points if (found := [seen.x.value for seen in _compared(scene, at)])}
+    references = {at.point: at.reference.value for at in facet.points if at.reference}
+    if values.keys() - references.keys():
+        return {}
+    spread = max(EXACT.subtract(max(found), min(found)) for found in values.values())
+    extent = EXACT.subtract(max(references.values()), min(references.values()))
+    return references if extent > EXACT.multiply(spread, _DISCERNIBLE) else {}
 
 
 def _band_graph(scene: Scene, at: PointEvaluation, label: str) -> Figure:

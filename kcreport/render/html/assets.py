@@ -84,5 +84,5 @@ def glyph_warnings(missing: Iterable[str], folder: Folder) -> Iterator[Diagnosti
     hint = "put a font that has it into the folder, and name it in [[style.extra_font]]"
     for place, names in by_place.items():
         more = f" and {len(names) - _MOST_GLYPHS_NAMED} more" if len(names) > _MOST_GLYPHS_NAMED else ""
-        message = f"no font of the report has {', '.join(names[:_MOST_GLYPHS_NAMED])}{more}; the PDF shows an empty box"
+        message = f"no font of the report has {', '.join(names[:_MOST_GLYPHS_NAMED])}{more}; the PDF cannot show it"
         yield Diagnostic(place, message, hint, "warning")

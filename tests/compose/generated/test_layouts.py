@@ -231,3 +231,12 @@ def test_those_who_disagree_only_with_one_outlier_are_not_all_named(compiled):
     assert " in 12 pairs." in html
     assert " in 1 pair" not in html
     assert "<i>k</i>\u00a0=\u00a02" in html
+
+
+def test_the_overview_of_results_that_would_fall_on_one_line(compiled):
+    results = (
+        "lab,pressure,value,u\nLab A,100,100.1,0.1\nLab B,100,99.9,0.1\nLab A,900,900.5,0.1\nLab B,900,899.9,0.1\n"
+    )
+    (panel,) = figure(compiled(results=results), "fig:overview").content.panels
+    assert plain(panel.y_label).split() == ["(x", "−", "xR)", "/", "hPa"]
+    assert [[mark.y for mark in series.marks] for series in panel.series] == [[0.1, 0.3], [-0.1, -0.3]]
