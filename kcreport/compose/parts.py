@@ -1,10 +1,8 @@
 """The generated parts of a report, before the pilot's prose and outline are put around them."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from kcreport.model.document import Block, Figure
-from kcreport.model.table import Table
 from kcreport.model.text import Text
 
 
@@ -25,5 +23,5 @@ class Parts:
     abstract: tuple[Block, ...]
     # In their usual order. The references are not among them.
     sections: tuple[Section, ...]
-    # Tables and graphs that appear only where the prose places them, by label.
-    spare: Mapping[str, Callable[[], Table | Figure]] = field(default_factory=dict)
+    # Graphs that appear only where the prose places them.
+    spare: tuple[Figure, ...] = ()

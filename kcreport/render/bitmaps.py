@@ -9,13 +9,12 @@ from typing import Literal
 import PIL.Image
 import PIL.ImageOps
 
-from kcreport.compose.prose.images import whole_pictures_only
+from kcreport.compose.prose.images import EXIF_ORIENTATION, whole_pictures_only
 from kcreport.diagnostics import Place, fault
 from kcreport.model.document import Image
 from kcreport.render.fonts import Typeface
 
 _LONGEST_SIDE = 2000
-_ORIENTATION = 0x0112
 # Points to a pixel, as in the HTML and the PDF.
 _PIXEL = 0.75
 _UNITS = {"": _PIXEL, "px": _PIXEL, "pt": 1, "pc": 12, "mm": 72 / 25.4, "cm": 72 / 2.54, "in": 72}
@@ -48,7 +47,7 @@ def _upright(data: bytes) -> Bitmap:
     picture: PIL.Image.Image = PIL.Image.open(io.BytesIO(data), formats=("PNG", "JPEG"))
     extension: Literal["png", "jpeg"] = "png" if picture.format == "PNG" else "jpeg"
     picture.load()
-    if picture.getexif().get(_ORIENTATION, 1) != 1:
+    if picture.getexif().get(EXIF_ORIENTATION, 1) != 1:
         picture, file = PIL.ImageOps.exif_transpose(picture), io.BytesIO()
         picture.save(file, extension, quality=92)
         data = file.getvalue()

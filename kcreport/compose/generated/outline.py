@@ -1,10 +1,8 @@
 """The generated sections, in their usual order."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 
 from kcreport.compose import method
-from kcreport.compose.findings import findings
 from kcreport.compose.generated import (
     equivalence_graphs,
     equivalence_tables,
@@ -65,11 +63,7 @@ def generate(comparison: Comparison, evaluation: Evaluation, voice: Voice) -> Pa
         sections.append(Section(variant.name, (variant.title,), other.variant(), appendix=True))
         spare += other.spare()
     sections.append(Section("tables", say("Further tables"), tuple(csv_tables(scene)), appendix=True))
-    return Parts(verdicts.abstract(scene), tuple(sections), {block.label: partial(_same, block) for block in spare})
-
-
-def _same(block: Figure) -> Table | Figure:
-    return block
+    return Parts(verdicts.abstract(scene), tuple(sections), tuple(spare))
 
 
 class _Outline:
@@ -178,7 +172,7 @@ class _Outline:
         return self.say("In {figures} each mark is $d$, and its bar reaches $U(d)$ to either side.", figures=cited)
 
     def mutual_equivalence(self) -> tuple[Block, ...]:
-        if not findings(self.scene.points).pairs:
+        if not self.scene.findings.pairs:
             return ()
         tables = pairwise.pairwise_tables(self.scene)
         cited = self.say("Every pair is given in {tables}.", tables=self.scene.cite(tables)) if tables else ()

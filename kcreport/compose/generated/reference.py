@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from kcreport.compose.findings import findings
 from kcreport.compose.generated import marks
 from kcreport.compose.generated.scene import Scene, Subset
 from kcreport.compose.method import method_name
@@ -38,7 +37,7 @@ def reference_values(scene: Scene) -> tuple[Block, ...]:
 
 
 def unreferenced(scene: Scene) -> Text:
-    points = findings(scene.points).unreferenced
+    points = scene.findings.unreferenced
     if not points:
         return ()
     if not scene.axes:
@@ -115,7 +114,7 @@ def consistency(scene: Scene) -> tuple[Block, ...]:
 
 
 def consistency_finding(scene: Scene) -> Text:
-    voice, found = scene.voice, findings(scene.points)
+    voice, found = scene.voice, scene.findings
     if not found.tested:
         return ()
     if len(scene.points) == 1:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from kcreport.compose.findings import Findings, findings
 from kcreport.compose.generated.scale import Scale, in_unit, power_of_ten, suitable_power
 from kcreport.compose.tex import inline_math
 from kcreport.compose.voice import Voice
@@ -44,6 +45,10 @@ class Scene:
         self.linked = any(at.link for at in self.points)
         self.symbol = inline_math(self.settings.measurand.symbol, comparison.place("measurand", "symbol"))
         self._labels: dict[tuple[str, ...], str] = {}
+
+    @cached_property
+    def findings(self) -> Findings:
+        return findings(self.points)
 
     @cached_property
     def subsets(self) -> tuple[Subset, ...]:

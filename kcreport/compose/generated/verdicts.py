@@ -2,7 +2,6 @@
 
 from collections import Counter
 
-from kcreport.compose.findings import findings
 from kcreport.compose.generated import marks
 from kcreport.compose.generated.link import link_finding, parent_id
 from kcreport.compose.generated.participants import labs_with_results, pilot
@@ -23,7 +22,7 @@ _MOST_IN_WORDS = 8
 
 
 def agreement(scene: Scene) -> Text:
-    voice, found = scene.voice, findings(scene.points)
+    voice, found = scene.voice, scene.findings
     if not found.results:
         return ()
     if found.results == found.agreeing == 2:
@@ -49,7 +48,7 @@ def agreement_in_full(scene: Scene) -> tuple[Block, ...]:
     """The count, then each result that does not agree."""
     voice, failures = scene.voice, _failures(scene)
     count = sum(map(len, failures.values()))
-    if not (count and findings(scene.points).agreeing):
+    if not (count and scene.findings.agreeing):
         return (Paragraph(text),) if (text := agreement(scene)) else ()
     if count > _MOST_IN_WORDS:
         table = _failures_table(scene, failures)
@@ -94,7 +93,7 @@ def _failures_table(scene: Scene, failures: _Failures) -> Table:
 
 def _failures(scene: Scene) -> _Failures:
     failures: _Failures = {}
-    for point, doe in findings(scene.points).disagreeing:
+    for point, doe in scene.findings.disagreeing:
         failures.setdefault(doe.entry, []).append((point, doe))
     return {entry: failures[entry] for entry in scene.entries(failures)}
 
@@ -102,7 +101,7 @@ def _failures(scene: Scene) -> _Failures:
 def _exceptions(scene: Scene) -> Text:
     voice, failures = scene.voice, _failures(scene)
     count = sum(map(len, failures.values()))
-    if not (count and findings(scene.points).agreeing):
+    if not (count and scene.findings.agreeing):
         return ()
     named = []
     for entry, found in failures.items():
@@ -117,7 +116,7 @@ def _exceptions(scene: Scene) -> Text:
 
 
 def mutual_agreement(scene: Scene) -> Text:
-    voice, found = scene.voice, findings(scene.points)
+    voice, found = scene.voice, scene.findings
     if not found.pairs:
         return ()
     if found.pairs == found.agreeing_pairs == 2:
@@ -138,7 +137,7 @@ def mutual_agreement(scene: Scene) -> Text:
 
 
 def mutual_agreement_in_full(scene: Scene) -> Text:
-    voice, found = scene.voice, findings(scene.points)
+    voice, found = scene.voice, scene.findings
     uncounted: Text = ()
     if any(pair.i.comparison and pair.j.comparison for at in scene.points for pair in at.pairs):
         uncounted = voice.say("Pairs within {comparison} are not counted here.", comparison=parent_id(scene))

@@ -1,6 +1,6 @@
 """The generated tables and graphs, which the prose can move to a place of its own, or drop."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 
 from kcreport.compose.parts import Parts
@@ -16,7 +16,7 @@ class Exhibits:
     def __init__(self, parts: Parts) -> None:
         blocks = walk(block for part in (parts.abstract, *(one.blocks for one in parts.sections)) for block in part)
         self._usual = {block.label: block for block in blocks if isinstance(block, Table | Figure) and block.label}
-        self._spare: dict[str, Callable[[], Table | Figure]] = dict(parts.spare)
+        self._spare = {figure.label: figure for figure in parts.spare}
         self._copies: list[Table | Figure] = []
         self._dropped: set[str] = set()
 
@@ -28,7 +28,7 @@ class Exhibits:
     def placed(self, kind: str, name: str, place: Place) -> Blocks:
         """Copies, so that they can be told from the blocks in the usual place."""
         labels = self._matching(kind, name)
-        copies = [replace(self._usual.get(label) or self._spare[label](), place=place) for label in labels]
+        copies = [replace(self._usual.get(label) or self._spare[label], place=place) for label in labels]
         self._copies += copies
         return tuple(copies)
 

@@ -14,7 +14,7 @@ from kcreport.model.document import Image
 
 MOST_PIXELS = 60_000_000
 
-_ORIENTATION = 0x0112
+EXIF_ORIENTATION = 0x0112
 _ACTIVE = frozenset({"script", "foreignobject", "iframe", "embed", "object", "handler", "set", "animate"})
 _EMBEDDED = re.compile(r"\s*(#|data:(image/(png|jpeg)|font/[\w-]+|application/[\w-]*font[\w-]*)[;,])", re.IGNORECASE)
 _CSS_URL = re.compile(r"""url\(\s*["']?([^)]{0,60})""", re.IGNORECASE)
@@ -68,7 +68,7 @@ def _bitmap(data: bytes, kind: Literal["PNG", "JPEG"]) -> bytes:
             if kind == "PNG":
                 picture.verify()
                 return data
-            if picture.getexif().get(_ORIENTATION, 1) == 1:
+            if picture.getexif().get(EXIF_ORIENTATION, 1) == 1:
                 # Decoding at an eighth of the size is quick, and still finds a file that was cut short.
                 picture.draft(None, (1, 1))
                 picture.load()
