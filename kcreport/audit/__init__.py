@@ -5,7 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
-from kcreport.audit.cells import Cell, Lookup, difference
+from kcreport.audit.cells import AuditedCell, Lookup, difference
 from kcreport.audit.findings import Audit, Departure, Stray, TableAudit
 from kcreport.audit.matching import Matched, match
 from kcreport.cache import Cache
@@ -99,7 +99,7 @@ def _read(path: Path, comparison: Comparison, sheet: str | None) -> SideTable:
     return replace(table, file=str(path), records=tuple(replace(row, place=moved(row.place)) for row in table.records))
 
 
-def _departures(cells: list[Cell], evaluation: Evaluation, lookup: Lookup, trials: int) -> dict[int, Departure]:
+def _departures(cells: list[AuditedCell], evaluation: Evaluation, lookup: Lookup, trials: int) -> dict[int, Departure]:
     """By the `id` of the cell."""
     found = {id(cell): departure for cell in cells if (departure := _judged(cell, lookup.computed(cell), 0.0))}
     gaps = [
@@ -119,7 +119,7 @@ def _departures(cells: list[Cell], evaluation: Evaluation, lookup: Lookup, trial
     return {key: departure for key, departure in found.items() if not _is_quotient(departure.cell, sound)}
 
 
-def _judged(cell: Cell, computed: Decimal | float | None, reach: float) -> Departure | None:
+def _judged(cell: AuditedCell, computed: Decimal | float | None, reach: float) -> Departure | None:
     """`reach` is how far the inputs can move the computed value."""
     if computed is None:
         return Departure(cell, None, 0.0)
@@ -129,7 +129,7 @@ def _judged(cell: Cell, computed: Decimal | float | None, reach: float) -> Depar
     return Departure(cell, computed, allowance) if abs(excess) > allowance + noise else None
 
 
-def _is_quotient(cell: Cell, sound: dict[tuple[Place, str], Cell]) -> bool:
+def _is_quotient(cell: AuditedCell, sound: dict[tuple[Place, str], AuditedCell]) -> bool:
     """Whether the cell is an En that was worked out from the row's own d and U after they had been rounded."""
     if cell.column.quantity != "En":
         return False
@@ -140,7 +140,7 @@ def _is_quotient(cell: Cell, sound: dict[tuple[Place, str], Cell]) -> bool:
     return _judged(cell, abs(quotient) if cell.column.magnitude else quotient, 0.0) is None
 
 
-def _row_of(cell: Cell) -> Place:
+def _row_of(cell: AuditedCell) -> Place:
     return replace(cell.place, column=None)
 
 

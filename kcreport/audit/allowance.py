@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from kcreport.audit.cells import Cell
+from kcreport.audit.cells import AuditedCell
 from kcreport.audit.inputs import Inputs, Shifts
 from kcreport.audit.noise import monte_carlo_noise
 from kcreport.audit.probe import Probe
@@ -23,7 +23,7 @@ _MARGIN = 1.1
 
 
 def allowances(
-    comparison: Comparison, evaluation: Evaluation, gaps: Sequence[tuple[Cell, float]], table_trials: int
+    comparison: Comparison, evaluation: Evaluation, gaps: Sequence[tuple[AuditedCell, float]], table_trials: int
 ) -> Floats:
     """`gaps` holds each cell with the distance that is to be explained. Work on a cell ends once it is.
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
-from kcreport.audit.kinds import VERDICTS, Column, Kind, Quantities, Subject
+from kcreport.audit.kinds import VERDICTS, AuditedColumn, Kind, Quantities, Subject
 from kcreport.diagnostics import Place
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Evaluation
@@ -14,11 +14,11 @@ from kcreport.render.data import relative_base
 
 
 @dataclass(frozen=True, slots=True)
-class Cell:
+class AuditedCell:
     kind: Kind
     subject: Subject
     point: Point
-    column: Column
+    column: AuditedColumn
     # A verdict is 1 or 0.
     printed: Decimal
     # How far below and above the printed number the unrounded one can lie.
@@ -44,7 +44,7 @@ class Lookup:
             self._subjects[kind.name, point] = kind.quantities(self.points[point]) if point in self.points else {}
         return self._subjects[kind.name, point]
 
-    def value(self, kind: Kind, subject: Subject, point: Point, column: Column) -> Decimal | float | None:
+    def value(self, kind: Kind, subject: Subject, point: Point, column: AuditedColumn) -> Decimal | float | None:
         value = self.subjects(kind, point).get(subject, {}).get(column.quantity)
         if value is None:
             return None
@@ -56,7 +56,7 @@ class Lookup:
             return value.copy_abs() if isinstance(value, Decimal) else abs(value)
         return value
 
-    def computed(self, cell: Cell) -> Decimal | float | None:
+    def computed(self, cell: AuditedCell) -> Decimal | float | None:
         return self.value(cell.kind, cell.subject, cell.point, cell.column)
 
     def _divisor(self, point: Point) -> float:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
-from kcreport.audit.cells import Cell
+from kcreport.audit.cells import AuditedCell
 from kcreport.audit.kinds import Kind
 from kcreport.diagnostics import Diagnostic, Place
 from kcreport.model.points import Axis, Entry, Point
@@ -13,7 +13,7 @@ from kcreport.model.points import Axis, Entry, Point
 class Departure:
     """A cell that lies further from the computed value than its allowance. `computed` is None where there is none."""
 
-    cell: Cell
+    cell: AuditedCell
     computed: Decimal | float | None
     allowance: float
 

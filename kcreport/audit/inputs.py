@@ -22,7 +22,7 @@ _KEYS = ("lab", "run", "k")
 
 
 @dataclass(frozen=True, slots=True)
-class Input:
+class RoundedInput:
     source: Literal["results", "table", "settings"]
     # Empty for the main results.
     file: str
@@ -73,7 +73,7 @@ class Inputs:
         return replace(self.comparison, settings=settings, results=main, result_files=files, side_tables=tables)
 
 
-def _of_results(comparison: Comparison, file: str, results: Sequence[Result]) -> Iterator[Input]:
+def _of_results(comparison: Comparison, file: str, results: Sequence[Result]) -> Iterator[RoundedInput]:
     finest = finest_place(result.value for result in results)
     values: dict[Point, list[Decimal]] = defaultdict(list)
     for result in results:
@@ -84,14 +84,14 @@ def _of_results(comparison: Comparison, file: str, results: Sequence[Result]) ->
         # A zero reading acts on the other points too.
         group = (result.entry, result.cycle, bool(zero and is_at(zero.at, comparison.axes, result.point)))
         side = 1 if result.value > middle[result.point] else -1
-        yield Input("results", file, row, "value", rounding_of(result.value, finest, 2 * result.u), group, side)
+        yield RoundedInput("results", file, row, "value", rounding_of(result.value, finest, 2 * result.u), group, side)
         if result.u_rounding:
-            yield Input("results", file, row, "u", min(result.u_rounding, result.u / 2), group)
+            yield RoundedInput("results", file, row, "u", min(result.u_rounding, result.u / 2), group)
         if result.actual is not None and comparison.settings.nominal:
-            yield Input("results", file, row, "actual", half_unit(result.actual), group)
+            yield RoundedInput("results", file, row, "actual", half_unit(result.actual), group)
 
 
-def _of_tables(comparison: Comparison) -> Iterator[Input]:
+def _of_tables(comparison: Comparison) -> Iterator[RoundedInput]:
     settings = comparison.settings
     used: dict[str, set[str]] = defaultdict(set)
     if settings.stability and settings.stability.file:
@@ -110,16 +110,16 @@ def _of_tables(comparison: Comparison) -> Iterator[Input]:
             for row, number in numbers.items():
                 # A bare 0 has the digits of its column.
                 rounding = half_unit(number) if number else Decimal((0, (5,), finest - 1))
-                yield Input("table", file, row, column, rounding, records[row].entry)
+                yield RoundedInput("table", file, row, column, rounding, records[row].entry)
 
 
-def _of_settings(settings: Settings) -> Iterator[Input]:
+def _of_settings(settings: Settings) -> Iterator[RoundedInput]:
     """Numbers that the pilot copied from a printed report. Factors and correlations count as exact."""
     for name, fields in (("stability", ("u",)), ("nominal", ("slope", "u")), ("drift", ("rate", "u"))):
         for row, table in enumerate(_settings_tables(settings, name)):
             for field in fields:
                 if number := getattr(table, field):
-                    yield Input("settings", name, row, field, half_unit(number), None)
+                    yield RoundedInput("settings", name, row, field, half_unit(number), None)
 
 
 def _settings_tables(settings: Settings, name: str) -> list[Model]:
@@ -127,7 +127,7 @@ def _settings_tables(settings: Settings, name: str) -> list[Model]:
     return list(found) if isinstance(found, tuple) else [found] if found else []
 
 
-def _shifted_table(table: SideTable, one: Input, shift: Decimal) -> SideTable:
+def _shifted_table(table: SideTable, one: RoundedInput, shift: Decimal) -> SideTable:
     record = table.records[one.row]
     number = record.cells[one.field]
     assert isinstance(number, Decimal)
@@ -136,7 +136,7 @@ def _shifted_table(table: SideTable, one: Input, shift: Decimal) -> SideTable:
     return replace(table, records=(*table.records[: one.row], moved, *table.records[one.row + 1 :]))
 
 
-def _shifted_settings(settings: Settings, one: Input, shift: Decimal) -> Settings:
+def _shifted_settings(settings: Settings, one: RoundedInput, shift: Decimal) -> Settings:
     tables = _settings_tables(settings, one.file)
     tables[one.row] = tables[one.row].model_copy(
         update={one.field: EXACT.add(getattr(tables[one.row], one.field), shift)}

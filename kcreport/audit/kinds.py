@@ -29,7 +29,7 @@ class Kind:
 
 
 @dataclass(frozen=True, slots=True)
-class Column:
+class AuditedColumn:
     header: str
     quantity: str
     magnitude: bool = False
@@ -123,7 +123,7 @@ _OF_DIFFERENCE = re.compile(r"([uU])(?:_[dD]|\([dD]\))")
 _SPELLINGS = {"en": "En", "e_n": "En", "χ²": "chi2", "χ2": "chi2"}
 
 
-def column_of(header: str, unit: str) -> Column:
+def column_of(header: str, unit: str) -> AuditedColumn:
     """`unit` is the measurand's: where that is itself % or ppm, a column in it is not relative."""
     name, scale = header, None
     if found := _RELATIVE.fullmatch(name):
@@ -134,10 +134,10 @@ def column_of(header: str, unit: str) -> Column:
         name = found[1]
     # Case tells u from U, and nothing else.
     name = _SPELLINGS.get(name.casefold(), name[0] + name[1:].casefold() if name[:1] == "U" else name.casefold())
-    return Column(header, name, bool(magnitude), scale)
+    return AuditedColumn(header, name, bool(magnitude), scale)
 
 
-def kind_of(table: SideTable, columns: tuple[Column, ...], evaluation: Evaluation) -> Kind:
+def kind_of(table: SideTable, columns: tuple[AuditedColumn, ...], evaluation: Evaluation) -> Kind:
     names = {column.quantity for column in columns}
     if {"lab_i", "lab_j"} <= set(table.columns):
         return PAIRWISE

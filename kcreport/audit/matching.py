@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from kcreport.audit.cells import Cell, Lookup
+from kcreport.audit.cells import AuditedCell, Lookup
 from kcreport.audit.digits import finest_place, rounding_of
 from kcreport.audit.findings import Stray
-from kcreport.audit.kinds import CHI_SQUARED, VERDICTS, Column, Kind, Subject, column_of, kind_of
+from kcreport.audit.kinds import CHI_SQUARED, VERDICTS, AuditedColumn, Kind, Subject, column_of, kind_of
 from kcreport.diagnostics import Diagnostics, Place, did_you_mean, fault
 from kcreport.evaluation.given.cells import comparison_named, place_of, text_of, truth
 from kcreport.model.comparison import Record, SideTable
@@ -21,9 +21,9 @@ _COUNTS = ("n", "dof")
 class Matched:
     table: SideTable
     kind: Kind
-    cells: tuple[Cell, ...]
+    cells: tuple[AuditedCell, ...]
     strays: tuple[Stray, ...]
-    checked: tuple[Column, ...]
+    checked: tuple[AuditedColumn, ...]
     unchecked: tuple[str, ...]
     # Rows of the evaluation that the table does not have.
     absent: int
@@ -72,12 +72,12 @@ def match(table: SideTable, evaluation: Evaluation, lookup: Lookup) -> Matched:
     return Matched(table, kind, tuple(cells), strays, checked, unchecked, absent)
 
 
-def _relative_hint(columns: tuple[Column, ...]) -> str | None:
+def _relative_hint(columns: tuple[AuditedColumn, ...]) -> str | None:
     relative = any(column.scale for column in columns)
     return "say with [relative] in comparison.toml what the values are relative to" if relative else None
 
 
-def _signed_or_not(column: Column, kind: Kind, rows: list[_Row], lookup: Lookup) -> Column:
+def _signed_or_not(column: AuditedColumn, kind: Kind, rows: list[_Row], lookup: Lookup) -> AuditedColumn:
     """Many reports print |En| under the heading En."""
     if column.quantity != "En":
         return column
@@ -87,8 +87,8 @@ def _signed_or_not(column: Column, kind: Kind, rows: list[_Row], lookup: Lookup)
 
 
 def _cells(
-    table: SideTable, kind: Kind, column: Column, rows: list[_Row], lookup: Lookup, diagnostics: Diagnostics
-) -> Iterator[Cell]:
+    table: SideTable, kind: Kind, column: AuditedColumn, rows: list[_Row], lookup: Lookup, diagnostics: Diagnostics
+) -> Iterator[AuditedCell]:
     typed = [(row, cell) for row in rows if (cell := row.record.cells[column.header]) is not None]
     finest = finest_place(cell for _, cell in typed if isinstance(cell, Decimal) and cell.is_finite())
     upwards = lookup.comparison.settings.numbers.round_up and column.quantity[0] in "uU"
@@ -98,16 +98,16 @@ def _cells(
             if (verdict := truth(str(cell))) is None:
                 diagnostics.error(place, f'"{cell}" is neither yes nor no')
             else:
-                yield Cell(kind, row.subject, row.point, column, Decimal(verdict), (0.0, 0.0), place)
+                yield AuditedCell(kind, row.subject, row.point, column, Decimal(verdict), (0.0, 0.0), place)
         elif not isinstance(cell, Decimal) or not cell.is_finite():
             diagnostics.error(place, f'"{cell}" is not a number')
         else:
             half = float(rounding_of(cell, finest, _uncertainty(kind, row, column, lookup)))
             half = 0.0 if column.quantity in _COUNTS else half
-            yield Cell(kind, row.subject, row.point, column, cell, (2 * half if upwards else half, half), place)
+            yield AuditedCell(kind, row.subject, row.point, column, cell, (2 * half if upwards else half, half), place)
 
 
-def _uncertainty(kind: Kind, row: _Row, column: Column, lookup: Lookup) -> Decimal | float | None:
+def _uncertainty(kind: Kind, row: _Row, column: AuditedColumn, lookup: Lookup) -> Decimal | float | None:
     """The number to whose digits a cell is rounded, in the cell's unit."""
     if column.quantity == "En":
         return 0.1

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from kcreport.audit.cells import Cell, Lookup, difference
+from kcreport.audit.cells import AuditedCell, Lookup, difference
 from kcreport.diagnostics import InputError
 from kcreport.evaluation import evaluate
 from kcreport.evaluation.sample import Floats
@@ -20,7 +20,7 @@ TRIALS = 2000
 
 
 class Probe:
-    def __init__(self, comparison: Comparison, cells: Sequence[Cell]) -> None:
+    def __init__(self, comparison: Comparison, cells: Sequence[AuditedCell]) -> None:
         self.comparison = comparison
         self.cells = cells
         zero = comparison.settings.zero

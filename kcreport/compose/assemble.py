@@ -9,16 +9,16 @@ from kcreport.compose.method import sources as method_sources
 from kcreport.compose.parts import Parts, Section
 from kcreport.compose.prose.bibtex import BibTeX
 from kcreport.compose.prose.exhibits import Exhibits
-from kcreport.compose.prose.lookup import Names
-from kcreport.compose.prose.mending import Mender, kind, labels, without_empty_sections
+from kcreport.compose.prose.lookup import NameLookup
+from kcreport.compose.prose.mending import ReferenceResolver, kind, labels, without_empty_sections
 from kcreport.compose.prose.numbering import Numbering
 from kcreport.compose.prose.outline import ABSTRACT, PARTICIPANTS, REFERENCES, Outline, outline, slug, warn_of_unused
 from kcreport.compose.prose.participants import all_participant_files, participant_files
-from kcreport.compose.prose.sections import Author
+from kcreport.compose.prose.sections import ProseReader
 from kcreport.compose.prose.sources import OwnSources, bibliography, own_sources
 from kcreport.compose.prose.tree import Blocks, map_texts
 from kcreport.compose.prose.vocabulary import Vocabulary
-from kcreport.compose.voice import Voice
+from kcreport.compose.translator import Translator
 from kcreport.diagnostics import Diagnostics, Place, did_you_mean
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison
@@ -32,7 +32,7 @@ def assemble(
     parts: Parts,
     comparison: Comparison,
     evaluation: Evaluation,
-    voice: Voice,
+    translator: Translator,
     folder: Folder,
     diagnostics: Diagnostics,
     cache: Cache | None = None,
@@ -43,9 +43,9 @@ def assemble(
     `aliases` lead from the names that the prose uses to the codes of an anonymous report.
     """
     plan = outline(parts, comparison, folder, diagnostics)
-    vocabulary = Vocabulary(comparison, evaluation, voice, aliases or {})
+    vocabulary = Vocabulary(comparison, evaluation, translator, aliases or {})
     exhibits = Exhibits(parts)
-    author = Author(vocabulary.words(), exhibits, voice, folder, diagnostics)
+    author = ProseReader(vocabulary.words(), exhibits, translator, folder, diagnostics)
 
     abstract = author.abstract(parts.abstract, plan.files.get(ABSTRACT))
     body = _body(plan, author, comparison, vocabulary.names, folder, diagnostics)
@@ -56,27 +56,32 @@ def assemble(
 
     usual = [*_generated_labels(parts), *(f"sec:{name}" for name in plan.names)]
     abstract, body, remarks = exhibits.settled([abstract, body, tuple(own.remarks)])
-    abstract, body = _mended(abstract, body, usual, voice)
+    abstract, body = _mended(abstract, body, usual, translator)
 
-    bibtex = BibTeX(folder, voice, cache or Cache(), diagnostics)
-    sources: Mapping[str, Text] = ChainMap(own.entries, bibtex, method_sources(voice))  # type: ignore[arg-type]
+    bibtex = BibTeX(folder, translator, cache or Cache(), diagnostics)
+    sources: Mapping[str, Text] = ChainMap(own.entries, bibtex, method_sources(translator))  # type: ignore[arg-type]
     listed = bibliography((*abstract, *body, *remarks), sources, own.entries)
-    closing = Section(REFERENCES, voice.say("References"), (*remarks, *([listed] if listed.sources else [])))
+    closing = Section(REFERENCES, translator.say("References"), (*remarks, *([listed] if listed.sources else [])))
     body = _before_appendices(body, without_empty_sections(author.framed(closing, own.heading)))
 
-    numbering = Numbering(voice, diagnostics)
+    numbering = Numbering(translator, diagnostics)
     abstract, body = numbering.numbered(abstract), numbering.numbered(body)
     # The labels of a file that could not be read are missing through no fault of those who refer to them.
     unknown = _complaint([*numbering.shown, *sources], [*usual, *exhibits.labels], diagnostics)
     if not (author.complete and bibtex.complete):
         unknown = _ignore
     abstract, body = (numbering.resolved(part, author.synonyms, unknown) for part in (abstract, body))
-    diagnostics.extend(voice.language.warnings)
+    diagnostics.extend(translator.language.warnings)
     return abstract, body
 
 
 def _body(
-    plan: Outline, author: Author, comparison: Comparison, names: Names, folder: Folder, diagnostics: Diagnostics
+    plan: Outline,
+    author: ProseReader,
+    comparison: Comparison,
+    names: NameLookup,
+    folder: Folder,
+    diagnostics: Diagnostics,
 ) -> Blocks:
     body: Blocks = ()
     accounted = set(all_participant_files(folder)) if comparison.anonymous else set()
@@ -104,7 +109,7 @@ def _generated_labels(parts: Parts) -> list[str]:
     return labels([*parts.abstract, *(block for section in parts.sections for block in section.blocks)])
 
 
-def _mended(abstract: Blocks, body: Blocks, usual: Sequence[str], voice: Voice) -> tuple[Blocks, Blocks]:
+def _mended(abstract: Blocks, body: Blocks, usual: Sequence[str], translator: Translator) -> tuple[Blocks, Blocks]:
     """Removing a signpost can empty a section, to which another may point."""
     present: list[str] | None = None
     while True:
@@ -112,7 +117,7 @@ def _mended(abstract: Blocks, body: Blocks, usual: Sequence[str], voice: Voice) 
         before, present = present, labels((*abstract, *body))
         if present == before:
             return abstract, body
-        mend = Mender(usual, present, voice, ranges=before is None)
+        mend = ReferenceResolver(usual, present, translator, ranges=before is None)
         abstract, body = map_texts(abstract, mend), map_texts(body, mend)
 
 

@@ -18,7 +18,7 @@ _FIELD = re.compile(r"\{[^{}]*\}|\[@[^\]]*\]|[{}$]")
 
 
 @dataclass(frozen=True, slots=True)
-class Wording:
+class Translation:
     # The English: one form, or the singular and the plural.
     source: tuple[str, ...]
     # Empty where there is no translation, or only a fuzzy one.
@@ -29,7 +29,7 @@ class Wording:
 @dataclass(frozen=True, slots=True)
 class Catalogue:
     # By the English singular.
-    wordings: dict[str, Wording]
+    wordings: dict[str, Translation]
     plural: Callable[[int], int]
     plural_forms: int
 
@@ -64,7 +64,7 @@ def read_catalogue(text: str, file: str, locale: str) -> Catalogue:
         if message.id:
             source, forms = _forms(message.id), _forms(message.string or "")[:count]
             usable = any(forms) and not message.fuzzy
-            wordings[source[0]] = Wording(source, forms if usable else (), Place(file, message.lineno))
+            wordings[source[0]] = Translation(source, forms if usable else (), Place(file, message.lineno))
     return Catalogue(wordings, _plural_rule(expression, count, text, file), count)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 
-from kcreport.compose.voice import Voice, sentences
+from kcreport.compose.translator import Translator, sentences
 from kcreport.model.comparison import Comparison
 from kcreport.model.document import Block, Byline, Cover, Document, Image, Paragraph, Quotation, Words
 from kcreport.model.evaluation import Evaluation
@@ -19,7 +19,7 @@ _DIGEST_LENGTH = 16
 
 def make_cover(
     comparison: Comparison,
-    voice: Voice,
+    translator: Translator,
     logo: Image | None = None,
     version: int | None = None,
     *,
@@ -33,61 +33,65 @@ def make_cover(
         id=settings.id,
         title=settings.title,
         stage=stage,
-        stage_name=_stage_name(settings, voice, version),
+        stage_name=_stage_name(settings, translator, version),
         subtitle=report.subtitle,
         number=report.number,
         date=report.date,
         authors=_bylines(settings, affiliations),
         affiliations=affiliations,
-        details=tuple(_details(comparison, voice, preview=preview)),
-        mark=settings.wording.mark.get(stage, _mark(stage, voice)),
-        notice=settings.wording.notice.get(stage, _notice(comparison, voice)),
+        details=tuple(_details(comparison, translator, preview=preview)),
+        mark=settings.wording.mark.get(stage, _mark(stage, translator)),
+        notice=settings.wording.notice.get(stage, _notice(comparison, translator)),
         note=(report.note,) if report.note else (),
         keywords=report.keywords,
         logo=logo,
     )
-    return _as_preview(cover, voice) if preview else cover
+    return _as_preview(cover, translator) if preview else cover
 
 
-def _stage_name(settings: Settings, voice: Voice, version: int | None) -> str:
+def _stage_name(settings: Settings, translator: Translator, version: int | None) -> str:
     stage = settings.report.stage
-    names = {"draft-a": voice.word("Draft A"), "draft-b": voice.word("Draft B"), "final": voice.word("Final report")}
+    names = {
+        "draft-a": translator.word("Draft A"),
+        "draft-b": translator.word("Draft B"),
+        "final": translator.word("Final report"),
+    }
     name = settings.wording.stage.get(stage, names[stage])
     if version is None or (stage == "final" and version == 1):
         return name
-    return voice.word("{stage}, version {n}", stage=name, n=version)
+    return translator.word("{stage}, version {n}", stage=name, n=version)
 
 
-def _mark(stage: Stage, voice: Voice) -> str:
+def _mark(stage: Stage, translator: Translator) -> str:
     if stage == "draft-a":
-        return voice.word("Confidential to the participants")
-    return voice.word("Draft for the committee") if stage == "draft-b" else ""
+        return translator.word("Confidential to the participants")
+    return translator.word("Draft for the committee") if stage == "draft-b" else ""
 
 
-def _notice(comparison: Comparison, voice: Voice) -> str:
+def _notice(comparison: Comparison, translator: Translator) -> str:
     stage = comparison.settings.report.stage
     if stage == "draft-b":
-        return voice.word(
+        return translator.word(
             "This draft is submitted to the committee for review. It is not yet approved, and may change."
         )
     if stage == "final":
         return ""
-    notice = voice.word(
+    notice = translator.word(
         "The results in this draft may still change. They must not be quoted, or passed on beyond the participants."
     )
     if comparison.anonymous:
-        notice += " " + voice.word("Codes stand for the laboratories. Each participant is told only its own code.")
+        notice += " " + translator.word("Codes stand for the laboratories. Each participant is told only its own code.")
     return notice
 
 
-def _as_preview(cover: Cover, voice: Voice) -> Cover:
+def _as_preview(cover: Cover, translator: Translator) -> Cover:
     """It holds values that nobody has accepted, so it is confidential whatever the stage and the pilot's wording."""
     return replace(
         cover,
         stage="draft-a",
-        stage_name=voice.word("Preview: {stage}", stage=cover.stage_name),
-        mark=voice.word("Confidential preview, with changes that are not accepted"),
-        notice=voice.word(
+        stage_name=translator.word("Preview: {stage}", stage=cover.stage_name),
+        mark=translator.word("Confidential preview, with changes that are not accepted"),
+        notice=translator.word(
             "This preview shows the report as it would be if pending changes were accepted. "
             "It is not a version of the report, and must not be quoted or passed on."
         ),
@@ -104,36 +108,36 @@ def _bylines(settings: Settings, affiliations: Sequence[str]) -> tuple[Byline, .
     return tuple(Byline(name, tuple(sorted(set(own)))) for name, own in numbers.items())
 
 
-def _details(comparison: Comparison, voice: Voice, *, preview: bool) -> Iterator[tuple[str, str]]:
+def _details(comparison: Comparison, translator: Translator, *, preview: bool) -> Iterator[tuple[str, str]]:
     settings = comparison.settings
     stage, approval = settings.report.stage, settings.approval
     if settings.pilot:
-        yield voice.word("Pilot laboratory"), settings.pilot
+        yield translator.word("Pilot laboratory"), settings.pilot
     if settings.report.date:
-        yield voice.word("Date"), voice.date(settings.report.date)
+        yield translator.word("Date"), translator.date(settings.report.date)
     if stage == "draft-a" and settings.draft.comments_by and not preview:
-        yield voice.word("Comments by"), voice.date(settings.draft.comments_by)
+        yield translator.word("Comments by"), translator.date(settings.draft.comments_by)
     if stage == "final" and approval and not preview:
-        yield voice.word("Approved by"), approval.by
+        yield translator.word("Approved by"), approval.by
         if approval.date:
-            yield voice.word("Date of approval"), voice.date(approval.date)
+            yield translator.word("Date of approval"), translator.date(approval.date)
         if approval.reference:
-            yield voice.word("Reference of the approval"), approval.reference
+            yield translator.word("Reference of the approval"), approval.reference
 
 
-def make_words(voice: Voice) -> Words:
+def make_words(translator: Translator) -> Words:
     return Words(
-        abstract=voice.word("Abstract"),
-        contents=voice.word("Contents"),
-        tables=voice.word("List of tables"),
-        figures=voice.word("List of figures"),
-        footnotes=voice.word("Notes"),
-        continued=voice.word("continued"),
+        abstract=translator.word("Abstract"),
+        contents=translator.word("Contents"),
+        tables=translator.word("List of tables"),
+        figures=translator.word("List of figures"),
+        footnotes=translator.word("Notes"),
+        continued=translator.word("continued"),
         # The renderers fill these fields in.
-        page=voice.word("page {page} of {pages}", page="{page}", pages="{pages}"),
-        appendix=voice.word("Appendix {number}", number="{number}"),
-        highlight=voice.word("Highlight a laboratory"),
-        no_lab=voice.word("None"),
+        page=translator.word("page {page} of {pages}", page="{page}", pages="{pages}"),
+        appendix=translator.word("Appendix {number}", number="{number}"),
+        highlight=translator.word("Highlight a laboratory"),
+        no_lab=translator.word("None"),
     )
 
 
@@ -149,13 +153,13 @@ def seeds_of(evaluation: Evaluation) -> tuple[int, ...]:
     return tuple(sorted(seeds))
 
 
-def make_colophon(evaluation: Evaluation, digest: str, voice: Voice) -> Text:
+def make_colophon(evaluation: Evaluation, digest: str, translator: Translator) -> Text:
     seeds = seeds_of(evaluation)
-    listed = voice.series(map(str, seeds), numbers=True)
+    listed = translator.series(map(str, seeds), numbers=True)
     return sentences(
-        voice.say("Made with kcreport {version}.", version=__version__),
-        voice.say("Seed of the Monte Carlo trials: {seed}.", seed=listed) if seeds else (),
-        voice.say("Digest of the inputs: {digest}.", digest=(Span("code", (digest[:_DIGEST_LENGTH],)),)),
+        translator.say("Made with kcreport {version}.", version=__version__),
+        translator.say("Seed of the Monte Carlo trials: {seed}.", seed=listed) if seeds else (),
+        translator.say("Digest of the inputs: {digest}.", digest=(Span("code", (digest[:_DIGEST_LENGTH],)),)),
     )
 
 

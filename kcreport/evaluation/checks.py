@@ -6,7 +6,7 @@ from typing import Literal
 from kcreport.diagnostics import Diagnostic, did_you_mean
 from kcreport.evaluation.corrections import nominal_axis
 from kcreport.evaluation.pilot import combined_entry
-from kcreport.evaluation.readings import Reading, after_withdrawal, is_selected
+from kcreport.evaluation.readings import Measurement, after_withdrawal, is_selected
 from kcreport.evaluation.relative import relative_faults
 from kcreport.model.comparison import Comparison, Key, dotted
 from kcreport.model.points import is_at
@@ -30,7 +30,7 @@ def settings_faults(comparison: Comparison) -> list[Diagnostic]:
     ]
 
 
-def selection_faults(comparison: Comparison, readings: Sequence[Reading]) -> list[Diagnostic]:
+def selection_faults(comparison: Comparison, readings: Sequence[Measurement]) -> list[Diagnostic]:
     """For the readings as they are compared, in which the pilot's runs may have become one."""
     settings = comparison.settings
     faults: list[_Fault] = []

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from kcreport.evaluation.readings import Reading, is_selected
+from kcreport.evaluation.readings import Measurement, is_selected
 from kcreport.model.comparison import Key
 from kcreport.model.points import Axis, Point, is_at
 from kcreport.settings.base import Selector
@@ -18,7 +18,7 @@ class Choice:
     # The setting that named the method.
     key: Key
 
-    def admits(self, axes: Sequence[Axis], reading: Reading) -> bool:
+    def admits(self, axes: Sequence[Axis], reading: Measurement) -> bool:
         """The column `in_reference` and an accepted exclusion outweigh the list of contributors."""
         named = self.contributors is None or is_selected(self.contributors, axes, reading)
         return named and reading.in_reference and not is_selected(self.exclude, axes, reading)

@@ -9,14 +9,14 @@ from decimal import Decimal
 from kcreport.diagnostics import Diagnostics, fault
 from kcreport.evaluation.arithmetic import difference, mean
 from kcreport.evaluation.circulation import Circulation
-from kcreport.evaluation.readings import Reading, after_withdrawal, shared_sum, where, who
+from kcreport.evaluation.readings import Measurement, after_withdrawal, shared_sum, where, who
 from kcreport.model.comparison import Comparison, Result
 from kcreport.model.points import Axis, Entry, Point, axis_text, is_at, selects
 from kcreport.numbers import EXACT
 from kcreport.settings.method import Cycles, Nominal, Zero
 
 
-def corrected_readings(comparison: Comparison, circulation: Circulation) -> dict[Point, list[Reading]]:
+def corrected_readings(comparison: Comparison, circulation: Circulation) -> dict[Point, list[Measurement]]:
     diagnostics = Diagnostics()
     readings = []
     for result in comparison.results:
@@ -25,10 +25,10 @@ def corrected_readings(comparison: Comparison, circulation: Circulation) -> dict
     diagnostics.raise_errors()
     if comparison.settings.zero:
         readings = _zero_corrected(comparison, comparison.settings.zero, readings)
-    runs: dict[tuple[Point, Entry], list[Reading]] = {}
+    runs: dict[tuple[Point, Entry], list[Measurement]] = {}
     for reading in readings:
         runs.setdefault((reading.point, reading.entry), []).append(reading)
-    by_point: dict[Point, list[Reading]] = {point: [] for point in comparison.points}
+    by_point: dict[Point, list[Measurement]] = {point: [] for point in comparison.points}
     for (point, _), cycles in runs.items():
         by_point[point].append(_averaged(comparison.settings.cycles, cycles))
     return by_point
@@ -40,11 +40,11 @@ def nominal_axis(nominal: Nominal, axes: Sequence[Axis]) -> int | None:
     return found[0] if len(found) == 1 else None
 
 
-def _reading(comparison: Comparison, circulation: Circulation, result: Result) -> Reading:
+def _reading(comparison: Comparison, circulation: Circulation, result: Result) -> Measurement:
     notes = {
         note.status for note in comparison.settings.run if selects(note, comparison.axes, result.entry, result.point)
     }
-    return Reading(
+    return Measurement(
         result.entry,
         result.point,
         result.value,
@@ -59,7 +59,7 @@ def _reading(comparison: Comparison, circulation: Circulation, result: Result) -
     )
 
 
-def _at_nominal(comparison: Comparison, result: Result, reading: Reading) -> Reading:
+def _at_nominal(comparison: Comparison, result: Result, reading: Measurement) -> Measurement:
     slopes = comparison.settings.nominal
     if result.actual is None or not slopes:
         return reading
@@ -84,7 +84,7 @@ def _at_nominal(comparison: Comparison, result: Result, reading: Reading) -> Rea
     )
 
 
-def _zero_corrected(comparison: Comparison, zero: Zero, readings: Sequence[Reading]) -> list[Reading]:
+def _zero_corrected(comparison: Comparison, zero: Zero, readings: Sequence[Measurement]) -> list[Measurement]:
     axes = comparison.axes
     named = {column: value[0] if isinstance(value, tuple) else value for column, value in zero.at.items()}
     known = {(reading.entry, reading.cycle, reading.point): reading for reading in readings}
@@ -111,7 +111,7 @@ def _zero_corrected(comparison: Comparison, zero: Zero, readings: Sequence[Readi
     return corrected
 
 
-def _minus_zero(zero: Zero, reading: Reading, at_zero: Reading) -> Reading:
+def _minus_zero(zero: Zero, reading: Measurement, at_zero: Measurement) -> Measurement:
     adds = zero.add_uncertainty and at_zero is not reading
     return replace(
         reading,
@@ -122,7 +122,7 @@ def _minus_zero(zero: Zero, reading: Reading, at_zero: Reading) -> Reading:
     )
 
 
-def _averaged(settings: Cycles, cycles: Sequence[Reading]) -> Reading:
+def _averaged(settings: Cycles, cycles: Sequence[Measurement]) -> Measurement:
     if len(cycles) == 1:
         return cycles[0]
     # An excluded cycle must not reach the reference value through the average, so it keeps the run out.

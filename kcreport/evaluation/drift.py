@@ -9,7 +9,7 @@ from decimal import Decimal
 from kcreport.diagnostics import Diagnostics, Place, fault
 from kcreport.evaluation.arithmetic import difference, tidy
 from kcreport.evaluation.corrections import mean_date
-from kcreport.evaluation.readings import Reading, pilot_runs, shared_sum, where, who
+from kcreport.evaluation.readings import Measurement, pilot_runs, shared_sum, where, who
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import DriftTerm
 from kcreport.model.points import is_at
@@ -17,7 +17,7 @@ from kcreport.numbers import EXACT, as_decimal
 from kcreport.settings.method import Drift
 
 
-def drift_corrected(comparison: Comparison, readings: list[Reading]) -> tuple[list[Reading], DriftTerm | None]:
+def drift_corrected(comparison: Comparison, readings: list[Measurement]) -> tuple[list[Measurement], DriftTerm | None]:
     """For the readings of one point."""
     point = readings[0].point
     found = [index for index, drift in enumerate(comparison.settings.drift) if is_at(drift.at, comparison.axes, point)]
@@ -42,7 +42,7 @@ def drift_corrected(comparison: Comparison, readings: list[Reading]) -> tuple[li
     return [_moved(reading, rate, term) for reading in readings], term
 
 
-def _check_dates(readings: Sequence[Reading], place: Place) -> None:
+def _check_dates(readings: Sequence[Measurement], place: Place) -> None:
     diagnostics = Diagnostics()
     for reading in readings:
         if reading.date is None:
@@ -51,7 +51,7 @@ def _check_dates(readings: Sequence[Reading], place: Place) -> None:
     diagnostics.raise_errors()
 
 
-def _fitted(drift: Drift, runs: Sequence[Reading], date: datetime.date) -> DriftTerm:
+def _fitted(drift: Drift, runs: Sequence[Measurement], date: datetime.date) -> DriftTerm:
     """An unweighted straight line: most of the runs' uncertainty is common to them, and tilts no line."""
     n = len(runs)
     least = min(run.value for run in runs)
@@ -74,7 +74,7 @@ def _centred(values: Sequence[float]) -> list[float]:
     return [value - centre for value in values]
 
 
-def _moved(reading: Reading, rate: Decimal, term: DriftTerm) -> Reading:
+def _moved(reading: Measurement, rate: Decimal, term: DriftTerm) -> Measurement:
     if reading.date is None:
         return reading
     days = (term.date - reading.date).days

@@ -16,7 +16,7 @@ from kcreport.evaluation.arithmetic import estimate, root, score, tidy
 from kcreport.evaluation.consistency import best_weights, chi_squared, combination
 from kcreport.evaluation.pairs import both_orders, pairs_within
 from kcreport.evaluation.readings import where
-from kcreport.evaluation.reference import Allowance, Case, Inapplicable
+from kcreport.evaluation.reference import Case, Inapplicable, StabilityShares
 from kcreport.evaluation.sample import Floats, Sample, block, is_singular, propagated
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Equivalence, Estimate, LinkLab, LinkTerm, Pair
@@ -41,7 +41,7 @@ def linked(comparison: Comparison, case: Case, significance: float) -> Linked:
     k, n = case.allowance.k, len(case.sample.entries)
     shown = range(n, len(both.sample.entries)) if link.show_parent else range(0)
     doe = [_equivalence(both, index, both.sample.values[index], both.sample.u[index], k) for index in shown]
-    pairs = pairs_within(both.sample, shown, Allowance(k))
+    pairs = pairs_within(both.sample, shown, StabilityShares(k))
     if not both.here:
         return Linked(None, tuple(doe), tuple(pairs))
     term, coefficients = _term(link, both, case.allowance, significance)
@@ -103,7 +103,7 @@ def _both(comparison: Comparison, link: Link, case: Case) -> _Both:
     return _Both(Sample(entries, values, covariance, covariance), here, there)
 
 
-def _term(link: Link, both: _Both, allowance: Allowance, significance: float) -> tuple[LinkTerm, Floats]:
+def _term(link: Link, both: _Both, allowance: StabilityShares, significance: float) -> tuple[LinkTerm, Floats]:
     """The link, and its coefficient for every result of both comparisons."""
     sample, k = both.sample, allowance.k
     differences = _differences(both)

@@ -12,14 +12,14 @@ from decimal import Decimal
 from kcreport.diagnostics import Diagnostics, InputError, fault
 from kcreport.evaluation.arithmetic import between
 from kcreport.evaluation.circulation import Circulation
-from kcreport.evaluation.readings import Reading, Source, after_withdrawal, shared_sum, where, who
+from kcreport.evaluation.readings import Measurement, Source, after_withdrawal, shared_sum, where, who
 from kcreport.model.comparison import Comparison
 from kcreport.numbers import EXACT
 
 _ORDER_HINT = "give dates in a column `date`, or list every run in [[circulation]]"
 
 
-def as_differences(comparison: Comparison, circulation: Circulation, readings: list[Reading]) -> list[Reading]:
+def as_differences(comparison: Comparison, circulation: Circulation, readings: list[Measurement]) -> list[Measurement]:
     """For the readings of one point, with the pilot's runs already set aside."""
     runs = [reading for reading in readings if reading.role == "pilot-run"]
     diagnostics = Diagnostics()
@@ -39,7 +39,7 @@ def as_differences(comparison: Comparison, circulation: Circulation, readings: l
 class _Loop:
     """The loop that one reading was measured in."""
 
-    def __init__(self, comparison: Comparison, circulation: Circulation, reading: Reading) -> None:
+    def __init__(self, comparison: Comparison, circulation: Circulation, reading: Measurement) -> None:
         assert comparison.settings.loops
         self.settings = comparison.settings.loops
         self.comparison = comparison
@@ -50,7 +50,7 @@ class _Loop:
             raise self._fault("is listed in several loops", "name its runs, or give the results a column `loop`")
         self.name = names.pop() if names else ""
 
-    def difference(self, runs: Sequence[Reading]) -> Reading:
+    def difference(self, runs: Sequence[Measurement]) -> Measurement:
         before, after = self._neighbours(runs)
         part, whole = self._way(before, after)
         share = part / whole
@@ -64,10 +64,10 @@ class _Loop:
             pilot_runs=tuple(dict.fromkeys((before.entry, after.entry))),
         )
 
-    def _errors(self, run: Reading) -> dict[Source, float]:
+    def _errors(self, run: Measurement) -> dict[Source, float]:
         return {**run.shared, ("run", run.entry): math.sqrt(1 - self.comparison.settings.pilot_runs.r) * run.own}
 
-    def _neighbours(self, runs: Sequence[Reading]) -> tuple[Reading, Reading]:
+    def _neighbours(self, runs: Sequence[Measurement]) -> tuple[Measurement, Measurement]:
         own = self.circulation.in_order([run for run in runs if self._holds(run)], self.name)
         times = self.circulation.times([self.reading, *own], self.name)
         if times is None and len(own) == 2:
@@ -91,7 +91,7 @@ class _Loop:
             )
         return before[-1] if before else after[0], after[0] if after else before[-1]
 
-    def _holds(self, run: Reading) -> bool:
+    def _holds(self, run: Measurement) -> bool:
         """A run of the pilot that names no loop belongs to them all."""
         names = self.circulation.loops(run)
         if names and not self.name and len(names | self._other_loops()) > 1:
@@ -102,7 +102,7 @@ class _Loop:
         listed = {visit.loop for visit in self.comparison.settings.circulation}
         return (listed | {result.loop for result in self.comparison.results}) - {""}
 
-    def _way(self, before: Reading, after: Reading) -> tuple[int, int]:
+    def _way(self, before: Measurement, after: Measurement) -> tuple[int, int]:
         """How far the reading lies from the first run towards the second."""
         if not self.settings.interpolate or before is after:
             return 1, 2

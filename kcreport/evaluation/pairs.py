@@ -7,7 +7,7 @@ from itertools import combinations
 
 from kcreport.evaluation.arithmetic import difference, score, tidy
 from kcreport.evaluation.readings import who
-from kcreport.evaluation.reference import Allowance, Inapplicable
+from kcreport.evaluation.reference import Inapplicable, StabilityShares
 from kcreport.evaluation.sample import Sample
 from kcreport.model.evaluation import Pair
 from kcreport.model.points import Entry
@@ -16,7 +16,7 @@ from kcreport.model.points import Entry
 _NOTHING = 1e-14
 
 
-def pairs_within(sample: Sample, judged: Sequence[int], allowance: Allowance) -> list[Pair]:
+def pairs_within(sample: Sample, judged: Sequence[int], allowance: StabilityShares) -> list[Pair]:
     covariance = sample.covariance.tolist()
     pairs: list[Pair] = []
     for i, j in combinations(judged, 2):

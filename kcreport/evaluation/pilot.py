@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from kcreport.evaluation.arithmetic import difference, mean
-from kcreport.evaluation.readings import Reading, pilot_runs, shared_sum
+from kcreport.evaluation.readings import Measurement, pilot_runs, shared_sum
 from kcreport.model.comparison import Comparison
 from kcreport.model.points import Entry
 from kcreport.settings.root import Settings
@@ -17,7 +17,7 @@ def combined_entry(settings: Settings) -> Entry | None:
     return Entry(settings.pilot, enter) if enter in ("mean", "median") else None
 
 
-def with_pilot_entered(comparison: Comparison, readings: list[Reading]) -> list[Reading]:
+def with_pilot_entered(comparison: Comparison, readings: list[Measurement]) -> list[Measurement]:
     settings = comparison.settings
     entry = combined_entry(settings)
     runs = pilot_runs(comparison, readings)
@@ -28,14 +28,14 @@ def with_pilot_entered(comparison: Comparison, readings: list[Reading]) -> list[
     return [*entered, _combined(entry, runs, settings.pilot_runs.r)] if entry else entered
 
 
-def _combined(entry: Entry, runs: Sequence[Reading], r: float) -> Reading:
+def _combined(entry: Entry, runs: Sequence[Measurement], r: float) -> Measurement:
     # A run that is excluded must not reach the reference value through the mean.
     used = [run for run in runs if run.in_reference] or list(runs)
     terms = used
     if entry.run == "median":
         terms = _by_value(used)[(len(used) - 1) // 2 : len(used) // 2 + 1]
     us = [run.own for run in terms]
-    return Reading(
+    return Measurement(
         entry,
         runs[0].point,
         mean([run.value for run in terms]),
@@ -48,7 +48,7 @@ def _combined(entry: Entry, runs: Sequence[Reading], r: float) -> Reading:
     )
 
 
-def _by_value(runs: Sequence[Reading]) -> list[Reading]:
+def _by_value(runs: Sequence[Measurement]) -> list[Measurement]:
     """Of equal runs the more precise comes first. A fitted drift makes runs equal but for the noise of its rate."""
     least, unit = min(run.value for run in runs), min(run.u for run in runs)
     return sorted(runs, key=lambda run: (round(difference(run.value, least) / unit, 8), run.u))

@@ -13,8 +13,8 @@ from kcreport.evaluation.link import linked
 from kcreport.evaluation.loops import as_differences
 from kcreport.evaluation.pairs import pairs_within
 from kcreport.evaluation.pilot import with_pilot_entered
-from kcreport.evaluation.readings import Reading, after_withdrawal, is_selected, where
-from kcreport.evaluation.reference import Allowance, Case, Inapplicable, alternatives, outcome
+from kcreport.evaluation.readings import Measurement, after_withdrawal, is_selected, where
+from kcreport.evaluation.reference import Case, Inapplicable, StabilityShares, alternatives, outcome
 from kcreport.evaluation.sample import is_diagonal, sample_of
 from kcreport.evaluation.stability import stability_term
 from kcreport.model.comparison import Comparison
@@ -37,12 +37,12 @@ class Prepared:
     """A point with all its corrections made."""
 
     point: Point
-    readings: list[Reading]
+    readings: list[Measurement]
     stability: StabilityTerm | None
     drift: DriftTerm | None
 
 
-def prepared(comparison: Comparison, circulation: Circulation, readings: list[Reading]) -> Prepared:
+def prepared(comparison: Comparison, circulation: Circulation, readings: list[Measurement]) -> Prepared:
     readings, drift = drift_corrected(comparison, readings)
     stability = stability_term(comparison, circulation, readings)
     readings = with_pilot_entered(comparison, readings)
@@ -85,22 +85,24 @@ def evaluated_point(comparison: Comparison, ready: Prepared, choice: Choice, *, 
     return full
 
 
-def _by_value(comparison: Comparison, readings: Sequence[Reading]) -> list[Reading]:
+def _by_value(comparison: Comparison, readings: Sequence[Measurement]) -> list[Measurement]:
     """An order that neither the names nor the order of the rows decide, as far as anything tells results apart."""
 
-    def key(reading: Reading) -> tuple[object, ...]:
+    def key(reading: Measurement) -> tuple[object, ...]:
         groups = [is_selected(one.labs, comparison.axes, reading) for one in comparison.settings.correlation]
         return reading.value, reading.u, sorted(reading.shared.values()), groups
 
     return sorted(readings, key=key)
 
 
-def _case(comparison: Comparison, ready: Prepared, readings: Sequence[Reading], choice: Choice) -> Case:
+def _case(comparison: Comparison, ready: Prepared, readings: Sequence[Measurement], choice: Choice) -> Case:
     settings, axes = comparison.settings, comparison.axes
-    allowance = Allowance(float(settings.coverage_factor))
+    allowance = StabilityShares(float(settings.coverage_factor))
     if settings.stability and ready.stability and not settings.stability.in_results:
         u = ready.stability.u
-        allowance = Allowance(allowance.k, u, u * settings.stability.in_reference, u * settings.stability.in_pairs)
+        allowance = StabilityShares(
+            allowance.k, u, u * settings.stability.in_reference, u * settings.stability.in_pairs
+        )
     return Case(
         ready.point,
         sample_of(comparison, readings),

@@ -19,7 +19,7 @@ Source = tuple[str, int | Entry]
 
 
 @dataclass(frozen=True, slots=True)
-class Reading:
+class Measurement:
     entry: Entry
     point: Point
     value: Decimal
@@ -63,13 +63,13 @@ def shared_sum(terms: Iterable[tuple[float, Mapping[Source, float]]]) -> dict[So
     return {source: total for source, amounts in parts.items() if (total := math.fsum(amounts))}
 
 
-def pilot_runs(comparison: Comparison, readings: Iterable[Reading]) -> list[Reading]:
+def pilot_runs(comparison: Comparison, readings: Iterable[Measurement]) -> list[Measurement]:
     """The pilot's runs that count."""
     pilot = comparison.settings.pilot
     return [reading for reading in readings if reading.entry.lab == pilot and reading.role != "left-out"]
 
 
-def is_selected(selectors: Iterable[Selector], axes: Sequence[Axis], reading: Reading) -> bool:
+def is_selected(selectors: Iterable[Selector], axes: Sequence[Axis], reading: Measurement) -> bool:
     return any(selects(selector, axes, reading.entry, reading.point) for selector in selectors)
 
 

@@ -36,7 +36,7 @@ class Inapplicable(Exception):
 
 
 @dataclass(frozen=True, slots=True)
-class Allowance:
+class StabilityShares:
     """The coverage factor, and the stability term in each place that it may enter."""
 
     k: float
@@ -54,7 +54,7 @@ class Case:
     candidates: tuple[int, ...]
     # Those that get a degree of equivalence.
     judged: tuple[int, ...]
-    allowance: Allowance
+    allowance: StabilityShares
 
 
 @dataclass(frozen=True, slots=True)
@@ -140,7 +140,7 @@ def _as_the_method_takes_it(case: Case, method: Method) -> Sample:
 
 
 def _equivalence(
-    sample: Sample, consensus: Consensus, index: int, contributes: bool, allowance: Allowance
+    sample: Sample, consensus: Consensus, index: int, contributes: bool, allowance: StabilityShares
 ) -> Equivalence:
     entry, own = sample.entries[index], math.sqrt(sample.covariance[index, index])
     d, u = difference(sample.values[index], consensus.value), root(consensus.variances[index])

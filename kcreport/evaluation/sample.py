@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from kcreport.diagnostics import fault
 from kcreport.evaluation.arithmetic import difference, root
-from kcreport.evaluation.readings import Reading, is_selected, where, who
+from kcreport.evaluation.readings import Measurement, is_selected, where, who
 from kcreport.model.comparison import Comparison
 from kcreport.model.points import Entry, is_at
 
@@ -65,7 +65,7 @@ def is_singular(covariance: Floats) -> bool:
     return not is_diagonal(covariance) and bool(np.linalg.eigvalsh(correlations(covariance))[0] < _SINGULAR)
 
 
-def sample_of(comparison: Comparison, readings: Sequence[Reading]) -> Sample:
+def sample_of(comparison: Comparison, readings: Sequence[Measurement]) -> Sample:
     _check_range(comparison, readings)
     own = np.array([reading.own for reading in readings])
     stated = _stated_correlations(comparison, readings) * own * own[:, None]
@@ -80,7 +80,7 @@ def sample_of(comparison: Comparison, readings: Sequence[Reading]) -> Sample:
     )
 
 
-def _check_range(comparison: Comparison, readings: Sequence[Reading]) -> None:
+def _check_range(comparison: Comparison, readings: Sequence[Measurement]) -> None:
     finest = min(readings, key=lambda reading: reading.own)
     sizes = [max(abs(difference(reading.value, finest.value)), reading.u) for reading in readings]
     if not (finest.own > 1e-110 and max(sizes) < min(1e110, finest.own * _WIDEST)):
@@ -92,7 +92,7 @@ def _check_range(comparison: Comparison, readings: Sequence[Reading]) -> None:
         )
 
 
-def _stated_correlations(comparison: Comparison, readings: Sequence[Reading]) -> Floats:
+def _stated_correlations(comparison: Comparison, readings: Sequence[Measurement]) -> Floats:
     point = readings[0].point
     stated: dict[tuple[int, int], float] = {}
     for index, correlation in enumerate(comparison.settings.correlation):

@@ -8,7 +8,7 @@ from itertools import pairwise
 from kcreport.diagnostics import Place, did_you_mean, fault
 from kcreport.evaluation.arithmetic import difference, tidy
 from kcreport.evaluation.circulation import Circulation
-from kcreport.evaluation.readings import Reading, pilot_runs, where
+from kcreport.evaluation.readings import Measurement, pilot_runs, where
 from kcreport.model.comparison import Comparison, Key, Record, SideTable
 from kcreport.model.evaluation import StabilityTerm
 from kcreport.model.points import Point
@@ -17,7 +17,9 @@ from kcreport.settings.method import Stability, divisor_parts
 STATED_COLUMN = "u_stab"
 
 
-def stability_term(comparison: Comparison, circulation: Circulation, readings: list[Reading]) -> StabilityTerm | None:
+def stability_term(
+    comparison: Comparison, circulation: Circulation, readings: list[Measurement]
+) -> StabilityTerm | None:
     """None where nothing gives a term. That is a fault only if the point has degrees of equivalence."""
     settings = comparison.settings.stability
     if settings is None:
@@ -35,7 +37,7 @@ def _by_loop(comparison: Comparison) -> bool:
 
 
 def _from_pilot(
-    settings: Stability, circulation: Circulation, runs: Sequence[Reading], *, by_loop: bool
+    settings: Stability, circulation: Circulation, runs: Sequence[Measurement], *, by_loop: bool
 ) -> StabilityTerm | None:
     names = sorted({name for run in runs for name in circulation.loops(run)}) if by_loop else []
     changes = []

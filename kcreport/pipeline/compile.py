@@ -8,11 +8,11 @@ from kcreport.changes import apply_changes
 from kcreport.compose.assemble import assemble
 from kcreport.compose.cover import make_colophon, make_cover, make_words
 from kcreport.compose.generated import generate
-from kcreport.compose.generated.scene import Scene
+from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.history import with_history
 from kcreport.compose.language import Language
 from kcreport.compose.prose.images import read_image
-from kcreport.compose.voice import Voice
+from kcreport.compose.translator import Translator
 from kcreport.diagnostics import Diagnostic, Diagnostics
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison
@@ -68,43 +68,43 @@ def compile_report(
     comparison, evaluation = staging.shown(named)
 
     progress("Composing")
-    voice = make_voice(folder, comparison, options.locale)
-    parts = with_history(generate(comparison, evaluation, voice), comparison, voice)
-    parts = staging.with_news(parts, named, Scene(comparison, evaluation, voice))
-    abstract, body = assemble(parts, comparison, evaluation, voice, folder, diagnostics, cache, staging.aliases)
+    translator = make_translator(folder, comparison, options.locale)
+    parts = with_history(generate(comparison, evaluation, translator), comparison, translator)
+    parts = staging.with_news(parts, named, ReportData(comparison, evaluation, translator))
+    abstract, body = assemble(parts, comparison, evaluation, translator, folder, diagnostics, cache, staging.aliases)
     logo = read_logo(folder, comparison, diagnostics)
     diagnostics.raise_errors()
     digest = input_digest(folder, reported)
     document = Document(
-        cover=make_cover(comparison, voice, logo, options.version, preview=bool(options.preview)),
+        cover=make_cover(comparison, translator, logo, options.version, preview=bool(options.preview)),
         abstract=abstract,
         body=body,
-        language=voice.language.tag,
-        numbers=voice.numbers,
+        language=translator.language.tag,
+        numbers=translator.numbers,
         style=comparison.settings.style,
-        words=make_words(voice),
+        words=make_words(translator),
         lists=comparison.settings.report.lists,
         labs=tuple(dict.fromkeys((*comparison.labs, *(entry.lab for entry in evaluation.entries)))),
-        colophon=make_colophon(evaluation, digest, voice),
+        colophon=make_colophon(evaluation, digest, translator),
     )
-    document = staging.finished(document, named, voice)
+    document = staging.finished(document, named, translator)
     diagnostics.raise_errors()
     snapshot = staging.snapshot(document, named) if options.version else None
     if snapshot:
         vet(snapshot, diagnostics.warnings)
 
     context = Context(folder, cache, diagnostics)
-    files = rendered(options.formats, comparison, evaluation, document, voice, context, progress)
+    files = rendered(options.formats, comparison, evaluation, document, translator, context, progress)
     diagnostics.extend(folder.warnings)
     diagnostics.raise_errors()
     codes = staging.codes.key if staging.codes else {}
     return Compiled(comparison, evaluation, document, files, diagnostics.warnings, digest, codes, snapshot)
 
 
-def make_voice(folder: Folder, comparison: Comparison, locale: str | None) -> Voice:
+def make_translator(folder: Folder, comparison: Comparison, locale: str | None) -> Translator:
     settings = comparison.settings
     place = None if locale else comparison.place("report", "locale")
-    return Voice(Language(locale or settings.report.locale, folder, place), settings.numbers, comparison.axes)
+    return Translator(Language(locale or settings.report.locale, folder, place), settings.numbers, comparison.axes)
 
 
 def read_logo(folder: Folder, comparison: Comparison, diagnostics: Diagnostics) -> Image | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from kcreport.compose.voice import Voice
+from kcreport.compose.translator import Translator
 from kcreport.model.comparison import Comparison
 from kcreport.model.document import Document
 from kcreport.model.evaluation import Evaluation
@@ -14,7 +14,7 @@ def rendered(
     comparison: Comparison,
     evaluation: Evaluation,
     document: Document,
-    voice: Voice,
+    translator: Translator,
     context: Context,
     progress: Callable[[str], None],
 ) -> dict[str, bytes]:
@@ -38,7 +38,7 @@ def rendered(
         progress("Making the workbook")
         from kcreport.render.workbook import render_xlsx
 
-        files["report.xlsx"] = render_xlsx(comparison, evaluation, document, voice)
+        files["report.xlsx"] = render_xlsx(comparison, evaluation, document, translator)
     if "data" in formats:
         from kcreport.render.data import render_data
 

@@ -8,12 +8,12 @@ from typing import Final
 from kcreport.changes.confidential.anonymous import anonymised
 from kcreport.changes.confidential.codes import Codes
 from kcreport.changes.confidential.names import named_participants
-from kcreport.changes.confidential.numbers import Figure, quoted_secrets
+from kcreport.changes.confidential.numbers import OwnedNumber, quoted_secrets
 from kcreport.changes.confidential.variants import superseded_in_variants
 from kcreport.compose.cover import with_paragraph_numbers
-from kcreport.compose.generated.scene import Scene
+from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.parts import Parts
-from kcreport.compose.voice import Voice
+from kcreport.compose.translator import Translator
 from kcreport.diagnostics import Diagnostics, InputError, fault
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison
@@ -54,7 +54,7 @@ class Staging:
     def shown(self, evaluation: Evaluation) -> tuple[Comparison, Evaluation]:
         return anonymised(self.comparison, evaluation, self.codes) if self.codes else (self.comparison, evaluation)
 
-    def with_news(self, parts: Parts, evaluation: Evaluation, shown: Scene) -> Parts:
+    def with_news(self, parts: Parts, evaluation: Evaluation, shown: ReportData) -> Parts:
         """A Draft A opens with what has changed since the last one."""
         drafts = list(self._drafts(last_only=True)) if self.stage == "draft-a" else []
         if not drafts:
@@ -67,11 +67,11 @@ class Staging:
         entry = self.codes.entry if self.codes else lambda entry: entry
         return with_changes_since(parts, difference, drafts[-1].number, shown, entry)
 
-    def finished(self, document: Document, evaluation: Evaluation, voice: Voice) -> Document:
+    def finished(self, document: Document, evaluation: Evaluation, translator: Translator) -> Document:
         """With its marks and numbers to comment by, and checked for what it must not show."""
         settings = self.comparison.settings
         if (last := self._marked_from) and last.snapshot.appearance == appearance(document, anonymous=bool(self.codes)):
-            note = voice.say("Highlighted cells differ from version {n}.", n=last.number)
+            note = translator.say("Highlighted cells differ from version {n}.", n=last.number)
             document = with_marks(document, last.snapshot.tables, note)
         if self.stage == "draft-a":
             document = replace(document, line_numbers=settings.draft.numbering == "lines")
@@ -106,14 +106,14 @@ class Staging:
                 yield draft
 
 
-def _figures(snapshot: Snapshot, comparison: Comparison) -> Iterator[Figure]:
+def _figures(snapshot: Snapshot, comparison: Comparison) -> Iterator[OwnedNumber]:
     """Every U(d) and En moves with the reference value, so only those of withdrawn or corrected results count."""
     k = comparison.settings.coverage_factor
     changes = (applied.change for applied in comparison.history if applied.in_force)
     changed = {change.lab for change in changes if change.kind in ("withdrawal", "correction")}
-    yield from (Figure(row.lab, number) for row in snapshot.results for number in (row.value, row.u, k * row.u))
+    yield from (OwnedNumber(row.lab, number) for row in snapshot.results for number in (row.value, row.u, k * row.u))
     for point in snapshot.points:
-        yield from (Figure("", value.value, computed=True) for value in (point.reference, point.link) if value)
+        yield from (OwnedNumber("", value.value, computed=True) for value in (point.reference, point.link) if value)
         for doe in point.doe:
             numbers = (doe.d, doe.U, doe.En) if doe.entry.lab in changed else (doe.d,)
-            yield from (Figure(doe.entry.lab, Decimal(str(number)), computed=True) for number in numbers)
+            yield from (OwnedNumber(doe.entry.lab, Decimal(str(number)), computed=True) for number in numbers)

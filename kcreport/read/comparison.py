@@ -9,7 +9,7 @@ from kcreport.diagnostics import Diagnostic, Diagnostics, InputError, Place
 from kcreport.folder import Folder
 from kcreport.model.comparison import COMPUTED_DOE, Comparison, Key, Result, SideTable
 from kcreport.model.points import Axis
-from kcreport.read.references import Measured, column_faults, reference_faults, settings_faults
+from kcreport.read.references import KnownResults, column_faults, reference_faults, settings_faults
 from kcreport.read.reported import Reported, ResultReader
 from kcreport.read.results import check_size, declared_axes, typed_axis
 from kcreport.read.settings import read_changes, read_settings
@@ -142,14 +142,14 @@ def _computed_axes(comparison: Comparison, folder: Folder) -> tuple[Axis, ...]:
     return comparison.axes
 
 
-def _measured(comparison: Comparison) -> list[Measured]:
+def _measured(comparison: Comparison) -> list[KnownResults]:
     link = comparison.settings.link
     files = [rows for name, rows in comparison.result_files.items() if not link or name != link.file]
-    measured = [Measured(result.entry, result.point) for rows in (comparison.results, *files) for result in rows]
+    measured = [KnownResults(result.entry, result.point) for rows in (comparison.results, *files) for result in rows]
     if computed := comparison.side_tables.get(COMPUTED_DOE):
         records = [one for one in computed.records if len(one.at) == len(comparison.axes)]
         points = [tuple(one.at[axis.column] for axis in comparison.axes) for one in records]
-        own = [Measured(one.entry, point) for one, point in zip(records, points, strict=True) if one.entry]
+        own = [KnownResults(one.entry, point) for one, point in zip(records, points, strict=True) if one.entry]
         check_size(own, Place(COMPUTED_DOE))
         measured += own
     return list(dict.fromkeys(measured))

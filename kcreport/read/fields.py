@@ -11,7 +11,7 @@ from kcreport.model.flags import FLAGS
 from kcreport.model.points import Axis, canonical
 from kcreport.numbers import EXACT
 from kcreport.read.dates import date_order, date_readings
-from kcreport.read.grid import Grid, Stored, Unusable, is_absent, quoted
+from kcreport.read.grid import Grid, StoredNumber, Unusable, is_absent, quoted
 from kcreport.read.numerals import Numeral, decimal_signs, numeral
 from kcreport.read.table import Field
 from kcreport.read.units import conversion
@@ -45,7 +45,7 @@ class Dialect:
     ) -> None:
         self._stated = settings.decimal_sign if binding else None
         fallback = dict.fromkeys(".,", settings.decimal_sign) if settings.decimal_sign else {}
-        shown = decimal_signs({text for text in numbers if not isinstance(text, Stored)})
+        shown = decimal_signs({text for text in numbers if not isinstance(text, StoredNumber)})
         # The documented format, unless the file has decimal commas between quotes.
         plain = {".": "."} if grid.delimiter == "," and shown.get(",") != "," else {}
         self.signs = fallback if self._stated else fallback | plain | shown
@@ -97,7 +97,7 @@ class Dialect:
         if power is None:
             message = f'the header gives the unit "{unit}", but the axis "{axis.column}" is in "{axis.unit}"'
             raise fault(field.column.place, message, "make the two agree; only decimal prefixes are converted")
-        return (_SHOWN.plus(number) if isinstance(field.text, Stored) else number).scaleb(power or 0, EXACT)
+        return (_SHOWN.plus(number) if isinstance(field.text, StoredNumber) else number).scaleb(power or 0, EXACT)
 
     def flag(self, field: Field) -> bool:
         _refuse_unusable(field)
@@ -113,7 +113,7 @@ class Dialect:
         readings = date_readings(field.text, self._stated_order)
         dates = sorted(set(readings.values()))
         if not dates:
-            hint = "format the cell as a date" if isinstance(field.text, Stored) else "write it as in 2012-04-03"
+            hint = "format the cell as a date" if isinstance(field.text, StoredNumber) else "write it as in 2012-04-03"
             hint += f'; if no correction needs the dates, set input.ignore = ["{field.column.heading.text}"]'
             raise fault(field.place, f"{quoted(field.text)} is not a date", hint)
         if len(dates) == 1:

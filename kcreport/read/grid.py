@@ -11,7 +11,7 @@ _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f-\x9f\xad\u200b\
 _ABSENT = frozenset(["", "-", "--", "---", "‐", "‑", "‒", "–", "—", "―", "−", "n/a", "na", "n.a.", "not measured"])
 
 
-class Stored(str):
+class StoredNumber(str):
     """A number that a workbook holds as a number. It is spelled with a decimal point, whatever the workbook shows."""
 
     __slots__ = ()

@@ -42,7 +42,7 @@ _OF_DIFFERENCE = re.compile(r"(?<![^\W_])[uU]\([dD]_?(?:i|ij|j)?\)")
 _ARGUMENT = r"(?<=[uU])\((?:[xXdDy]_?(?:i|ij|j)?|(?i:value)|{})\)"
 
 
-class Heading(NamedTuple):
+class ColumnHeader(NamedTuple):
     text: str
     # The documented name of the column, or an axis's; None if it is neither.
     role: str | None = None
@@ -56,7 +56,7 @@ class Heading(NamedTuple):
     expanded: bool | None = None
 
 
-class Vocabulary:
+class KnownHeaders:
     """The headers that one kind of table knows."""
 
     def __init__(
@@ -86,7 +86,7 @@ class Vocabulary:
         synonyms |= dict.fromkeys(value_names, "value") | {axis.name: axis.column for axis in axes}
         self._known = {folded(name): (role, 2) for name, role in synonyms.items() if folded(name)}
         self._known |= {folded(role): (role, 2 if role == UNCERTAINTY else 1) for role in self.roles}
-        self._headings: dict[str, Heading] = {}
+        self._headings: dict[str, ColumnHeader] = {}
 
     @property
     def keys(self) -> tuple[str, ...]:
@@ -96,15 +96,15 @@ class Vocabulary:
     def ignores(self, text: str) -> bool:
         return bool(self._ignored) and not self._ignored.isdisjoint(map(folded, (text, self._parsed(text[:200]).name)))
 
-    def heading(self, text: str) -> Heading:
+    def heading(self, text: str) -> ColumnHeader:
         if len(text) > 200 or not any(map(str.isalpha, text)):
-            return Heading(text)
+            return ColumnHeader(text)
         if text not in self._headings:
             self._headings[text] = self._recognised(text)
         return self._headings[text]
 
-    def _recognised(self, text: str) -> Heading:
-        heading = Heading(text, name=text) if folded(text) in self._known else self._parsed(text)
+    def _recognised(self, text: str) -> ColumnHeader:
+        heading = ColumnHeader(text, name=text) if folded(text) in self._known else self._parsed(text)
         for mapped, header in self.mapped.items():
             if folded(header) in (folded(text), folded(heading.name)) and folded(header):
                 return heading._replace(role=mapped, rank=0)
@@ -129,7 +129,7 @@ class Vocabulary:
                 return symbol, 2
         return None, 9
 
-    def _parsed(self, text: str, *, maybe_relative: bool = True) -> Heading:
+    def _parsed(self, text: str, *, maybe_relative: bool = True) -> ColumnHeader:
         coverage, probability, kind = _COVERAGE.search(text), _PROBABILITY.search(text), _KIND.search(text)
         # "Standard uncertainty, u / hPa"
         rest = re.sub(r", (?=[uUx](?: /|$| ?[(\[]))", " ", text.lstrip("± "))
@@ -153,7 +153,7 @@ class Vocabulary:
         unit = " ".join(filter(None, (part.removeprefix("in ").strip() for part in [*after, *units])))
         unit = "" if unit in ("-", "–") else unit
         k = Decimal(coverage[1].replace(",", ".")) if coverage else None
-        return Heading(text, None, 9, name.strip(" _"), unit, k, bool(relative), expanded)
+        return ColumnHeader(text, None, 9, name.strip(" _"), unit, k, bool(relative), expanded)
 
 
 def folded(text: str) -> str:

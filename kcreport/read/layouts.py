@@ -7,12 +7,12 @@ from itertools import islice
 
 from kcreport.diagnostics import Diagnostics, fault
 from kcreport.read.grid import Grid, filled
-from kcreport.read.headings import DIFFERENCES, UNCERTAINTIES, Heading, Vocabulary, folded
+from kcreport.read.headings import DIFFERENCES, UNCERTAINTIES, ColumnHeader, KnownHeaders, folded
 from kcreport.read.table import (
     VALUES,
-    Column,
-    Series,
-    Table,
+    ColumnGroup,
+    InputColumn,
+    InputTable,
     body_rows,
     by_role,
     header_columns,
@@ -23,7 +23,7 @@ from kcreport.read.unnamed import named_in_header
 from kcreport.read.wide import matrix_table, wide_table
 
 
-def find_table(grid: Grid, vocabulary: Vocabulary, faults: Diagnostics) -> Table:
+def find_table(grid: Grid, vocabulary: KnownHeaders, faults: Diagnostics) -> InputTable:
     if not grid.rows:
         raise fault(grid.place(), "the table is empty", "it needs a header, and a row for each result")
     best, most = None, 1
@@ -38,7 +38,7 @@ def find_table(grid: Grid, vocabulary: Vocabulary, faults: Diagnostics) -> Table
     return long_table(grid, first_full_row(grid) if best is None else best, vocabulary, faults)
 
 
-def results_table(grid: Grid, vocabulary: Vocabulary, faults: Diagnostics, *, owned: bool = False) -> Table:
+def results_table(grid: Grid, vocabulary: KnownHeaders, faults: Diagnostics, *, owned: bool = False) -> InputTable:
     """`owned`: whether it is known whose results these are, should the table not say."""
     found = Diagnostics()
     table = find_table(grid, vocabulary, found)
@@ -52,7 +52,7 @@ def results_table(grid: Grid, vocabulary: Vocabulary, faults: Diagnostics, *, ow
     return table
 
 
-def _refuse_turned(table: Table, vocabulary: Vocabulary) -> None:
+def _refuse_turned(table: InputTable, vocabulary: KnownHeaders) -> None:
     grid = table.grid
     first = [vocabulary.heading(row[filled(row)[0]]).role for row in grid.rows[table.header_row :][:20] if row[1:]]
     if "value" in first and {*first} & {*UNCERTAINTIES}:
@@ -60,15 +60,15 @@ def _refuse_turned(table: Table, vocabulary: Vocabulary) -> None:
         raise fault(grid.place(table.header_row), "the headers run down a column", hint)
 
 
-def long_table(grid: Grid, row: int, vocabulary: Vocabulary, faults: Diagnostics) -> Table:
+def long_table(grid: Grid, row: int, vocabulary: KnownHeaders, faults: Diagnostics) -> InputTable:
     columns, header = header_columns(grid, row, vocabulary), range(row, row + 1)
     if united := with_units(columns, row + 1, vocabulary):
         columns, header = united, range(row, row + 2)
     chosen, others = by_role(_of_differences(columns) if vocabulary.differences else columns, faults)
-    return Table(grid, "long", row, body_rows(grid, header, columns, faults), [Series(chosen)], others)
+    return InputTable(grid, "long", row, body_rows(grid, header, columns, faults), [ColumnGroup(chosen)], others)
 
 
-def _of_differences(columns: list[Column]) -> list[Column]:
+def _of_differences(columns: list[InputColumn]) -> list[InputColumn]:
     """Degrees of equivalence are often listed after the results, whose uncertainties are not theirs."""
     d = next((one for one in columns if one.heading.role and folded(one.heading.name) in DIFFERENCES), None)
     if d is None:
@@ -80,7 +80,7 @@ def _of_differences(columns: list[Column]) -> list[Column]:
     ]
     results += [one for one in columns if re.match(r"[uU][_(]?x", one.heading.text)]
     return [one for one in columns if one not in results] + [
-        one._replace(heading=Heading(one.heading.text)) for one in results
+        one._replace(heading=ColumnHeader(one.heading.text)) for one in results
     ]
 
 
@@ -91,7 +91,7 @@ def first_full_row(grid: Grid) -> int:
     return next(row for row, extent in enumerate(extents) if extent >= usual)
 
 
-def has_results(grid: Grid, vocabulary: Vocabulary) -> bool:
+def has_results(grid: Grid, vocabulary: KnownHeaders) -> bool:
     """Whether a sheet has a header with a value and an uncertainty."""
     rows = leading_rows(grid)
     return any(
@@ -99,7 +99,7 @@ def has_results(grid: Grid, vocabulary: Vocabulary) -> bool:
     ) or bool(_stacked(grid, vocabulary))
 
 
-def separate_matrices(grids: list[Grid], vocabulary: Vocabulary, faults: Diagnostics) -> list[Table]:
+def separate_matrices(grids: list[Grid], vocabulary: KnownHeaders, faults: Diagnostics) -> list[InputTable]:
     """Matrices of values and of uncertainties, on sheets named after them or one under the other."""
     titled = [(vocabulary.heading(grid.sheet or ""), grid) for grid in grids if not has_results(grid, vocabulary)]
     titled = [(title, grid) for title, grid in titled if title.role in ("value", *UNCERTAINTIES, "k")]
@@ -108,7 +108,7 @@ def separate_matrices(grids: list[Grid], vocabulary: Vocabulary, faults: Diagnos
     return [matrix_table(grid, title, vocabulary, faults) for title, grid in titled]
 
 
-def _stacked(grid: Grid, vocabulary: Vocabulary) -> list[tuple[Heading, Grid]]:
+def _stacked(grid: Grid, vocabulary: KnownHeaders) -> list[tuple[ColumnHeader, Grid]]:
     alone = ((row, vocabulary.heading(max(cells))) for row, cells in enumerate(grid.rows) if len(filled(cells)) == 1)
     titles = {row: title for row, title in islice(alone, 2000) if title.role in ("value", *UNCERTAINTIES, "k")}
     if not _complete(list(titles.values())):
@@ -121,10 +121,10 @@ def _stacked(grid: Grid, vocabulary: Vocabulary) -> list[tuple[Heading, Grid]]:
     return list(zip(titles.values(), blocks, strict=True))
 
 
-def _complete(titles: list[Heading]) -> bool:
+def _complete(titles: list[ColumnHeader]) -> bool:
     roles = [title.role for title in titles]
     return "value" in roles and bool({*roles} & {*UNCERTAINTIES}) and len({*roles}) == len(roles)
 
 
-def _roles(grid: Grid, row: int, vocabulary: Vocabulary) -> set[str]:
+def _roles(grid: Grid, row: int, vocabulary: KnownHeaders) -> set[str]:
     return {role for text in grid.rows[row] if text and (role := vocabulary.heading(text).role)}

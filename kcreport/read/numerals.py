@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from kcreport.read.grid import Stored
+from kcreport.read.grid import StoredNumber
 
 _PLAIN = re.compile(r"-?(?:\d+|0\.\d+|\d+\.(?:\d{1,2}|\d{4,}))(?:[eE][-+]?\d{1,4})?", re.ASCII)
 _SIGNS = str.maketrans("−‐‑‒–—’ʼ⋅·∙", "------''×××")
@@ -42,7 +42,7 @@ class Numeral(NamedTuple):
 
 
 def numeral(text: str) -> Numeral | None:
-    if isinstance(text, Stored):
+    if isinstance(text, StoredNumber):
         return Numeral(dict.fromkeys(_OTHER, Decimal(text.removesuffix("%"))), text.endswith("%"))
     if _PLAIN.fullmatch(text):
         return Numeral(dict.fromkeys("." if "." in text else _OTHER, Decimal(text)))

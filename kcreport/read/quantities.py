@@ -9,7 +9,7 @@ from kcreport.diagnostics import InputError, fault
 from kcreport.model.points import Axis, Point
 from kcreport.numbers import EXACT, half_unit
 from kcreport.read.fields import Dialect
-from kcreport.read.grid import Stored, is_absent, quoted
+from kcreport.read.grid import StoredNumber, is_absent, quoted
 from kcreport.read.headings import UNCERTAINTIES, UNCERTAINTY
 from kcreport.read.table import Field, Row
 from kcreport.read.units import conversion, fraction, same_unit
@@ -29,7 +29,7 @@ class Uncertainty(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Quantities:
+class QuantityReader:
     unit: str
     axes: Sequence[Axis]
     settings: Input
@@ -185,6 +185,6 @@ def _without_k(field: Field, row: Row, remedy: str) -> InputError:
 
 
 def _check_digits(field: Field, value: Decimal, u: Decimal) -> None:
-    if isinstance(field.text, Stored) and value and u.adjusted() < value.adjusted() - 13:
+    if isinstance(field.text, StoredNumber) and value and u.adjusted() < value.adjusted() - 13:
         message = "a spreadsheet keeps 15 digits of a number, too few beside this uncertainty"
         raise fault(field.place, message, "format the cell as text and type the value again, or subtract an offset")

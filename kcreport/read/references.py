@@ -21,7 +21,7 @@ from kcreport.settings.root import Settings
 RESERVED = ("lab", "run", "value", "u", "U", "k", "d", "En", "in_reference", "comparison")
 
 
-class Measured(NamedTuple):
+class KnownResults(NamedTuple):
     entry: Entry
     point: Point
 
@@ -81,7 +81,7 @@ def _axis_faults(comparison: Comparison) -> Iterator[Diagnostic]:
         yield Diagnostic(comparison.place("input", "relative_to"), message, "give absolute uncertainties")
 
 
-def reference_faults(comparison: Comparison, measured: Sequence[Measured]) -> Iterator[Diagnostic]:
+def reference_faults(comparison: Comparison, measured: Sequence[KnownResults]) -> Iterator[Diagnostic]:
     """`measured` holds everything that there is a result for, in any file of this comparison."""
     settings = comparison.settings
     known = _Known(comparison, measured)
@@ -112,9 +112,9 @@ def _models(value: object, key: Key) -> Iterator[tuple[Key, BaseModel]]:
 
 
 class _Known:
-    def __init__(self, comparison: Comparison, measured: Sequence[Measured]) -> None:
+    def __init__(self, comparison: Comparison, measured: Sequence[KnownResults]) -> None:
         self.comparison, self.settings = comparison, comparison.settings
-        self.by_lab: dict[str, list[Measured]] = {}
+        self.by_lab: dict[str, list[KnownResults]] = {}
         for one in measured:
             self.by_lab.setdefault(one.entry.lab, []).append(one)
         self.runs = {lab: list(dict.fromkeys(one.entry.run for one in own)) for lab, own in self.by_lab.items()}

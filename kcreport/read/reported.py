@@ -11,8 +11,8 @@ from kcreport.model.comparison import Comparison, Key, Result
 from kcreport.model.points import Axis, Point
 from kcreport.read.delimited import grid_of
 from kcreport.read.files import Opener
-from kcreport.read.headings import DIFFERENCES, RESULT_COLUMNS, UNCERTAINTY, Vocabulary, folded
-from kcreport.read.quantities import Quantities, is_unmeasured
+from kcreport.read.headings import DIFFERENCES, RESULT_COLUMNS, UNCERTAINTY, KnownHeaders, folded
+from kcreport.read.quantities import QuantityReader, is_unmeasured
 from kcreport.read.results import Read, read_results, typed_axis
 from kcreport.read.rows import source_rows
 from kcreport.read.slips import doubtful_names, duplicates, unmarked, unread_columns
@@ -40,13 +40,13 @@ class Reported(NamedTuple):
     complete: bool
 
 
-def result_vocabulary(settings: Settings, axes: Sequence[Axis], given: Input, *, parent: bool = False) -> Vocabulary:
+def result_vocabulary(settings: Settings, axes: Sequence[Axis], given: Input, *, parent: bool = False) -> KnownHeaders:
     measurand = settings.measurand
     names = [measurand.name, measurand.symbol, *(DIFFERENCES if settings.link else ())]
     differences = parent or bool(settings.link and settings.link.input == "degrees-of-equivalence")
     # Where the results themselves are called d, U(d) is their uncertainty.
     called_d = settings.link or any(folded(name) in DIFFERENCES for name in (*names, given.columns.get("value", "")))
-    return Vocabulary(
+    return KnownHeaders(
         (*RESULT_COLUMNS, UNCERTAINTY),
         axes,
         given.columns,
@@ -120,7 +120,9 @@ class ResultReader:
         read: list[Read] = []
         points: tuple[Point, ...] = ()
         with faults.collecting():
-            quantities = Quantities(settings.measurand.unit, axes, given, own=main or not finder.vocabulary.differences)
+            quantities = QuantityReader(
+                settings.measurand.unit, axes, given, own=main or not finder.vocabulary.differences
+            )
             read, points = read_results(rows, quantities, faults, binding=binding)
             self._note_slips(read, sources, axes, finder)
         if any(table.layout != "long" for source in sources for table in source):

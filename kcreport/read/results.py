@@ -16,7 +16,7 @@ from kcreport.read.fields import Dialect
 from kcreport.read.grid import Grid, is_absent, quoted
 from kcreport.read.headings import UNCERTAINTIES
 from kcreport.read.numerals import numeral
-from kcreport.read.quantities import Quantities, Uncertainty, is_unmeasured
+from kcreport.read.quantities import QuantityReader, Uncertainty, is_unmeasured
 from kcreport.read.table import Row
 from kcreport.settings.root import Settings
 
@@ -48,12 +48,12 @@ def typed_axis(axis: Axis, texts: Iterable[str]) -> Axis:
     return replace(axis, numeric=axis.numeric or (numbers and any(re.search("[-+−.,]", text) for text in distinct)))
 
 
-def read_results(rows: Sequence[Row], quantities: Quantities, faults: Diagnostics, *, binding: bool) -> Results:
+def read_results(rows: Sequence[Row], quantities: QuantityReader, faults: Diagnostics, *, binding: bool) -> Results:
     """`binding`: whether the decimal sign of the settings was stated for this very file."""
     measured = [row for row in rows if not is_unmeasured(row)]
     place = Place(rows[0]["value"].column.grid.file) if rows else None
     limits.RESULTS.check(len(measured), place)
-    reader = _Reader(quantities, _dialects(rows, quantities, binding), faults)
+    reader = _ResultsReader(quantities, _dialects(rows, quantities, binding), faults)
     points = {id(row): point for row in rows if (point := reader.readable_point(row)) is not None}
     entries = {id(row): Entry(row["lab"].text, _run(row)) for row in measured}
     check_size({(entry, points[key]) for key, entry in entries.items() if key in points}, place)
@@ -100,7 +100,7 @@ def check_size(measured: Collection[tuple[Entry, Point]], place: Place | None) -
     limits.PAIRS.check(sum(count * (count - 1) for count in at_point.values()), place, "split the comparison")
 
 
-def _dialects(rows: Sequence[Row], quantities: Quantities, binding: bool) -> dict[Grid, Dialect]:
+def _dialects(rows: Sequence[Row], quantities: QuantityReader, binding: bool) -> dict[Grid, Dialect]:
     numeric = {"value", *UNCERTAINTIES, "k", "actual", *(axis.column for axis in quantities.axes if axis.numeric)}
     numbers: dict[Grid, list[str]] = defaultdict(list)
     dates: dict[Grid, list[str]] = defaultdict(list)
@@ -113,8 +113,8 @@ def _dialects(rows: Sequence[Row], quantities: Quantities, binding: bool) -> dic
 
 
 @dataclass
-class _Reader:
-    quantities: Quantities
+class _ResultsReader:
+    quantities: QuantityReader
     dialects: dict[Grid, Dialect]
     faults: Diagnostics
 

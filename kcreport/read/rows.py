@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 from kcreport.diagnostics import Diagnostic, Diagnostics, did_you_mean
 from kcreport.read.grid import column_letters, is_absent, quoted
-from kcreport.read.headings import UNCERTAINTIES, Vocabulary
+from kcreport.read.headings import UNCERTAINTIES, KnownHeaders
 from kcreport.read.numerals import meaning
 from kcreport.read.sources import Source
-from kcreport.read.table import Row, Table
+from kcreport.read.table import InputTable, Row
 
 
-def source_rows(source: Source, vocabulary: Vocabulary, faults: Diagnostics) -> list[Row]:
+def source_rows(source: Source, vocabulary: KnownHeaders, faults: Diagnostics) -> list[Row]:
     """Nothing, if a column is missing."""
     missing = [found for table in source for found in _missing(table, vocabulary, whole=len(source) == 1)]
     faults.extend(missing)
@@ -21,7 +21,7 @@ def source_rows(source: Source, vocabulary: Vocabulary, faults: Diagnostics) -> 
     return list(source[0].rows()) if len(source) == 1 else _joined(source, vocabulary, faults)
 
 
-def _missing(table: Table, vocabulary: Vocabulary, *, whole: bool) -> Iterator[Diagnostic]:
+def _missing(table: InputTable, vocabulary: KnownHeaders, *, whole: bool) -> Iterator[Diagnostic]:
     header = table.grid.place(table.header_row)
     others = [column.heading.text for column in table.others]
     for series in table.series:
@@ -41,7 +41,7 @@ def _missing(table: Table, vocabulary: Vocabulary, *, whole: bool) -> Iterator[D
             yield Diagnostic(place, f"there is no column of uncertainties{under}", hint)
 
 
-def _no_column(role: str, others: Sequence[str], vocabulary: Vocabulary) -> tuple[str, str]:
+def _no_column(role: str, others: Sequence[str], vocabulary: KnownHeaders) -> tuple[str, str]:
     header = vocabulary.mapped.get(role, role)
     remedy = f'if it has another header, set input.columns.{role} = "Header"'
     if near := did_you_mean(header, others):
@@ -51,7 +51,7 @@ def _no_column(role: str, others: Sequence[str], vocabulary: Vocabulary) -> tupl
     return f"there is no column {quoted(header)}", remedy
 
 
-def _hidden(table: Table) -> Iterator[Diagnostic]:
+def _hidden(table: InputTable) -> Iterator[Diagnostic]:
     grid = table.grid
     hint = "unhide and check them; to take results out, delete them or record a withdrawal"
     if rows := [row for row in table.body if grid.lines[row] in grid.hidden_lines]:
@@ -63,7 +63,7 @@ def _hidden(table: Table) -> Iterator[Diagnostic]:
         yield Diagnostic(columns[0].place, f"hidden columns are read like the others: {letters}", hint, "warning")
 
 
-def _joined(matrices: Source, vocabulary: Vocabulary, faults: Diagnostics) -> list[Row]:
+def _joined(matrices: Source, vocabulary: KnownHeaders, faults: Diagnostics) -> list[Row]:
     """By laboratory and point, so the matrices need not be in one order."""
     joined: dict[tuple[object, ...], Row] = {}
     roles = set()

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from kcreport.diagnostics import Diagnostics, InputError, Place, fault
 from kcreport.folder import Folder
 from kcreport.model.comparison import Key
-from kcreport.read.toml import Document, read_toml
+from kcreport.read.toml import TomlFile, read_toml
 from kcreport.read.validation import error_key, validated
 from kcreport.settings.change import Change, Changes
 from kcreport.settings.root import Settings
@@ -39,7 +39,7 @@ def read_settings(folder: Folder, faults: Diagnostics) -> tuple[Settings, dict[K
 
 
 def read_changes(folder: Folder, faults: Diagnostics) -> tuple[tuple[Change, ...], dict[Key, Place]]:
-    document = Document({}, {})
+    document = TomlFile({}, {})
     for name in folder.names("change*"):
         # Notepad adds ".txt", and Windows hides it.
         if re.fullmatch(r"changes?\.to?ml\.\w{3,4}(?<!bak)|change\.toml|changes?\.tml", name, re.IGNORECASE):

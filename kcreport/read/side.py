@@ -15,10 +15,10 @@ from kcreport.numbers import EXACT
 from kcreport.read.fields import Dialect
 from kcreport.read.files import Opener, sheet_hint, sheet_list
 from kcreport.read.grid import Grid, Unusable, is_absent, quoted
-from kcreport.read.headings import Heading, Vocabulary, folded
+from kcreport.read.headings import ColumnHeader, KnownHeaders, folded
 from kcreport.read.layouts import find_table, first_full_row, long_table
 from kcreport.read.numerals import numeral
-from kcreport.read.table import Column, Field, Row, Table, leading_rows
+from kcreport.read.table import Field, InputColumn, InputTable, Row, leading_rows
 from kcreport.read.units import conversion
 from kcreport.settings.input import Input
 
@@ -54,20 +54,20 @@ def read_side_table(
     vocabulary = _SideVocabulary(axes, input_settings, unit, as_typed or ())
     vocabulary.mapped |= _customary(grids[0], _SideVocabulary(axes, input_settings, unit, ()))
     table = _table(grids[0], vocabulary, faults, shown=as_typed is None)
-    reader = _Reader(table, axes, input_settings, unit, faults, shown=as_typed is None)
+    reader = _SideReader(table, axes, input_settings, unit, faults, shown=as_typed is None)
     records = tuple(filter(None, map(reader.record, table.rows())))
     faults.raise_errors()
     return SideTable(name, reader.columns, records)
 
 
-class _SideVocabulary(Vocabulary):
+class _SideVocabulary(KnownHeaders):
     def __init__(self, axes: Sequence[Axis], settings: Input, unit: str | None, as_typed: Collection[str]) -> None:
         keys = ("lab", "run", *(axis.column for axis in axes))
         mapped = {role: header for role, header in settings.columns.items() if role in keys}
         super().__init__((*_NAMES, *_NUMBERS, "in_reference"), axes, mapped, unit=unit or "")
         self.as_typed, self._unit = set(as_typed), unit
 
-    def heading(self, text: str) -> Heading:
+    def heading(self, text: str) -> ColumnHeader:
         heading = super().heading(text)
         if heading.role in self.keys:
             return heading
@@ -77,7 +77,7 @@ class _SideVocabulary(Vocabulary):
         return heading._replace(role=None) if alias or other_unit or text in self.as_typed else heading
 
 
-def _customary(grid: Grid, vocabulary: Vocabulary) -> dict[str, str]:
+def _customary(grid: Grid, vocabulary: KnownHeaders) -> dict[str, str]:
     """The headers of published tables, where they cannot mean anything else: beside D_ij, D_i is not the difference."""
     names = {folded(vocabulary.heading(text).name) for row in leading_rows(grid) for text in grid.rows[row]}
     end = "ij" if "labj" in names else "i"
@@ -86,10 +86,10 @@ def _customary(grid: Grid, vocabulary: Vocabulary) -> dict[str, str]:
     return {"value": "KCRV"} if "kcrv" in names and names.isdisjoint(("value", "d", "en")) else {}
 
 
-def _table(grid: Grid, vocabulary: _SideVocabulary, faults: Diagnostics, *, shown: bool) -> Table:
+def _table(grid: Grid, vocabulary: _SideVocabulary, faults: Diagnostics, *, shown: bool) -> InputTable:
     """As a table in which every column has a role, if only its own header."""
 
-    def find(faults: Diagnostics) -> Table:
+    def find(faults: Diagnostics) -> InputTable:
         return (
             long_table(grid, first_full_row(grid), vocabulary, faults)
             if shown
@@ -111,13 +111,20 @@ def _table(grid: Grid, vocabulary: _SideVocabulary, faults: Diagnostics, *, show
     return replace(table, series=[replace(table.series[0], columns=dict(sorted(named.items(), key=_position)))])
 
 
-def _position(item: tuple[str, Column]) -> int:
+def _position(item: tuple[str, InputColumn]) -> int:
     return item[1].position
 
 
-class _Reader:
+class _SideReader:
     def __init__(
-        self, table: Table, axes: Sequence[Axis], settings: Input, unit: str | None, faults: Diagnostics, *, shown: bool
+        self,
+        table: InputTable,
+        axes: Sequence[Axis],
+        settings: Input,
+        unit: str | None,
+        faults: Diagnostics,
+        *,
+        shown: bool,
     ) -> None:
         self._faults, self._unit, self._shown = faults, unit, shown
         columns = {name: column for series in table.series for name, column in series.columns.items()}

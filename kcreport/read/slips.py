@@ -10,10 +10,10 @@ from kcreport.model.comparison import Result
 from kcreport.model.flags import FLAGS, TICKS
 from kcreport.model.points import Axis, Point
 from kcreport.read.grid import quoted
-from kcreport.read.headings import Vocabulary, folded
+from kcreport.read.headings import KnownHeaders, folded
 from kcreport.read.numerals import numeral
 from kcreport.read.results import Read
-from kcreport.read.table import MEASURES, Column, Table
+from kcreport.read.table import MEASURES, InputColumn, InputTable
 from kcreport.read.units import same_unit
 
 _SUMMARY = re.compile(
@@ -25,7 +25,7 @@ _UNIT_WORD = re.compile(r"(?<![^\W_])(?:units?|einheit|unité|unidad)(?: of)?(?!
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "degreesoffreedom", "df")
 
 
-def duplicates(read: Sequence[Read], axes: Sequence[Axis], others: Sequence[Column]) -> Iterator[Diagnostic]:
+def duplicates(read: Sequence[Read], axes: Sequence[Axis], others: Sequence[InputColumn]) -> Iterator[Diagnostic]:
     groups: dict[object, list[Read]] = defaultdict(list)
     for one in read:
         groups[one.result.entry, one.result.point, one.result.cycle].append(one)
@@ -42,7 +42,7 @@ def duplicates(read: Sequence[Read], axes: Sequence[Axis], others: Sequence[Colu
             yield Diagnostic(one.result.place, message, hint)
 
 
-def _telling_columns(repeated: Sequence[Sequence[Read]], others: Sequence[Column]) -> list[str]:
+def _telling_columns(repeated: Sequence[Sequence[Read]], others: Sequence[InputColumn]) -> list[str]:
     """The unread columns that tell most of the duplicates apart, those with the fewest values first."""
     levels = {}
     for column in others[:50]:
@@ -52,7 +52,7 @@ def _telling_columns(repeated: Sequence[Sequence[Read]], others: Sequence[Column
     return sorted(levels, key=levels.__getitem__)[:3]
 
 
-def _beside(one: Read, column: Column) -> str:
+def _beside(one: Read, column: InputColumn) -> str:
     field = one.row["value"]
     return column.at(field.row).text if field.column.grid is column.grid else ""
 
@@ -120,7 +120,9 @@ def _is_slip(name: str, other: str) -> bool:
     )
 
 
-def unread_columns(table: Table, read: Sequence[Read], vocabulary: Vocabulary, unit: str) -> Iterator[Diagnostic]:
+def unread_columns(
+    table: InputTable, read: Sequence[Read], vocabulary: KnownHeaders, unit: str
+) -> Iterator[Diagnostic]:
     """`read` holds the results of this table."""
     present = {role for series in table.series for role in (*series.columns, *series.fixed)}
     absent = [role for role in ("run", "in_reference", "date", "loop", "cycle", "actual") if role not in present]
@@ -136,7 +138,7 @@ def unread_columns(table: Table, read: Sequence[Read], vocabulary: Vocabulary, u
             yield Diagnostic(column.place, f"the column {quoted(header)} is not read", f"{advice}; {quiet}", "warning")
 
 
-def _is_of_units(header: str, vocabulary: Vocabulary) -> bool:
+def _is_of_units(header: str, vocabulary: KnownHeaders) -> bool:
     """A column "unit", or one such as "unit of U", but not that of an axis."""
     rest, count = _UNIT_WORD.subn("", header)
     return count == 1 and (not folded(rest) or vocabulary.heading(rest.strip()).role in MEASURES)
@@ -152,7 +154,7 @@ def unmarked(read: Sequence[Read]) -> Iterator[Diagnostic]:
         yield Diagnostic(empty[0].place, message, hint, "error" if words <= TICKS else "warning")
 
 
-def _advice(column: Column, texts: Sequence[str], read: Sequence[Read], absent: Sequence[str]) -> str | None:
+def _advice(column: InputColumn, texts: Sequence[str], read: Sequence[Read], absent: Sequence[str]) -> str | None:
     header, levels = column.heading.text, set(texts)
     if column.heading.role == "value" and any(map(numeral, levels)):
         return f'if it holds the results, set input.columns.value = "{header}"'
@@ -171,7 +173,7 @@ def _advice(column: Column, texts: Sequence[str], read: Sequence[Read], absent: 
     return None
 
 
-def _other_units(column: Column, read: Sequence[Read], unit: str, quiet: str) -> Iterator[Diagnostic]:
+def _other_units(column: InputColumn, read: Sequence[Read], unit: str, quiet: str) -> Iterator[Diagnostic]:
     for one in read:
         field = column.at(one.row["value"].row)
         if field.text not in ("", "-") and not same_unit(field.text, unit or "1"):

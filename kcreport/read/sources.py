@@ -10,17 +10,17 @@ from kcreport.diagnostics import Diagnostic, Diagnostics, Place, fault
 from kcreport.folder import Folder
 from kcreport.read.files import ALL_SHEETS, Opener, sheet_hint, sheet_list
 from kcreport.read.grid import Grid, cleaned, filled, quoted
-from kcreport.read.headings import Heading, Vocabulary
+from kcreport.read.headings import ColumnHeader, KnownHeaders
 from kcreport.read.layouts import find_table, has_results, results_table, separate_matrices
 from kcreport.read.numerals import numeral
-from kcreport.read.table import Column, Field, Table
+from kcreport.read.table import Field, InputColumn, InputTable
 
 DEFAULT_FILE = "results.csv"
 ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".ncb")
 
 
 # One table of results, or the matrices that make one together.
-Source = Sequence[Table]
+Source = Sequence[InputTable]
 
 
 def as_tuple(given: str | tuple[str, ...] | None) -> tuple[str, ...]:
@@ -66,7 +66,7 @@ def result_files(folder: Folder, given: str | tuple[str, ...] | None, named_at: 
 @dataclass(frozen=True)
 class Finder:
     opener: Opener
-    vocabulary: Vocabulary
+    vocabulary: KnownHeaders
     faults: Diagnostics
     # Whether these are the files of [input], for which input.sheet holds.
     main: bool = True
@@ -98,7 +98,7 @@ class Finder:
     def source(self, grid: Grid, lab: str | None = None) -> Source:
         owned = bool(lab or lab_in_titles(find_table(grid, self.vocabulary, Diagnostics()), self.vocabulary))
         table = results_table(grid, self.vocabulary, self.faults, owned=owned)
-        whose = Field(lab, Column(grid, 0, Heading(""), table.header_row), table.header_row) if lab else None
+        whose = Field(lab, InputColumn(grid, 0, ColumnHeader(""), table.header_row), table.header_row) if lab else None
         if whose := lab_in_titles(table, self.vocabulary) or whose:
             table = replace(table, series=[replace(one, fixed={"lab": whose} | one.fixed) for one in table.series])
         return [table]
@@ -117,14 +117,14 @@ class Finder:
         return likely[0]
 
 
-def lab_in_titles(table: Table, vocabulary: Vocabulary) -> Field | None:
+def lab_in_titles(table: InputTable, vocabulary: KnownHeaders) -> Field | None:
     """From "Laboratory: PTB" above the header, in one cell or two."""
     grid = table.grid
     for row in range(table.header_row):
         positions = filled(grid.rows[row])
         label, _, name = grid.text(row, positions[0]).partition(":")
         if vocabulary.heading(label).role == "lab" and len(positions) == (1 if name else 2):
-            field = Column(grid, positions[-1], Heading(""), row).at(row)
+            field = InputColumn(grid, positions[-1], ColumnHeader(""), row).at(row)
             return field._replace(text=name.strip()) if name else field
     return None
 

@@ -9,17 +9,17 @@ from typing import Literal, NamedTuple
 from kcreport import limits
 from kcreport.diagnostics import Diagnostics, Place
 from kcreport.read.grid import Grid, filled, is_absent, quoted
-from kcreport.read.headings import UNCERTAINTIES, Heading, Vocabulary
+from kcreport.read.headings import UNCERTAINTIES, ColumnHeader, KnownHeaders
 from kcreport.read.numerals import numeral
 
 VALUES = ("value", "d")
 MEASURES = (*VALUES, *UNCERTAINTIES, "En", "u_stab")
 
 
-class Column(NamedTuple):
+class InputColumn(NamedTuple):
     grid: Grid
     position: int
-    heading: Heading
+    heading: ColumnHeader
     header_row: int
 
     @property
@@ -32,7 +32,7 @@ class Column(NamedTuple):
 
 class Field(NamedTuple):
     text: str
-    column: Column
+    column: InputColumn
     row: int
 
     @property
@@ -45,22 +45,22 @@ Row = dict[str, Field]
 
 
 @dataclass(frozen=True)
-class Series:
+class ColumnGroup:
     """The columns of one laboratory, or of one point, with what their header says. A long table is one series."""
 
-    columns: dict[str, Column]
+    columns: dict[str, InputColumn]
     fixed: Row = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
-class Table:
+class InputTable:
     grid: Grid
     layout: Literal["long", "wide", "matrix"]
     header_row: int
     body: Sequence[int]
-    series: Sequence[Series]
+    series: Sequence[ColumnGroup]
     # Columns without a role.
-    others: Sequence[Column] = ()
+    others: Sequence[InputColumn] = ()
 
     def rows(self) -> Iterator[Row]:
         for series in self.series:
@@ -74,13 +74,15 @@ def leading_rows(grid: Grid) -> range:
     return range(sum(count <= 3 * limits.COLUMNS.most for count in cells))
 
 
-def header_columns(grid: Grid, row: int, vocabulary: Vocabulary) -> list[Column]:
-    return [Column(grid, index, vocabulary.heading(grid.text(row, index)), row) for index in filled(grid.rows[row])]
+def header_columns(grid: Grid, row: int, vocabulary: KnownHeaders) -> list[InputColumn]:
+    return [
+        InputColumn(grid, index, vocabulary.heading(grid.text(row, index)), row) for index in filled(grid.rows[row])
+    ]
 
 
-def by_role(columns: Sequence[Column], faults: Diagnostics) -> tuple[dict[str, Column], list[Column]]:
+def by_role(columns: Sequence[InputColumn], faults: Diagnostics) -> tuple[dict[str, InputColumn], list[InputColumn]]:
     """The column for each role, and the rest."""
-    chosen: dict[str, Column] = {}
+    chosen: dict[str, InputColumn] = {}
     for column in sorted(columns, key=lambda column: column.heading.rank):
         role = column.heading.role
         first = chosen.setdefault(role, column) if role else column
@@ -95,7 +97,7 @@ def by_role(columns: Sequence[Column], faults: Diagnostics) -> tuple[dict[str, C
     return ordered, [column for column in columns if column.position not in taken]
 
 
-def with_units(columns: Sequence[Column], row: int, vocabulary: Vocabulary) -> list[Column] | None:
+def with_units(columns: Sequence[InputColumn], row: int, vocabulary: KnownHeaders) -> list[InputColumn] | None:
     """The columns with their units, if `row` is a row of units under the header."""
     grid = columns[0].grid
     if row >= len(grid.rows):
@@ -115,14 +117,14 @@ def _may_be_unit(text: str) -> bool:
     return type(text) is str and bool(re.match(r"[^\d#+\-−.,]|10\^?[-−⁻]|1[eE]-|1/", text))
 
 
-def _with_unit(heading: Heading, text: str, vocabulary: Vocabulary) -> Heading:
+def _with_unit(heading: ColumnHeader, text: str, vocabulary: KnownHeaders) -> ColumnHeader:
     if is_absent(text.strip("()[]")) or text == heading.text or heading.role == "lab":
         return heading
     whole = f"{heading.text} {text}" if text[0] in "([/" else f"{heading.text} ({text})"
     return vocabulary.heading(whole)._replace(role=heading.role, rank=heading.rank)
 
 
-def body_rows(grid: Grid, header: range, columns: Sequence[Column], faults: Diagnostics) -> list[int]:
+def body_rows(grid: Grid, header: range, columns: Sequence[InputColumn], faults: Diagnostics) -> list[int]:
     """The rows under the header, without comments, footnotes and repeats of the header."""
     repeats = [grid.rows[row] for row in header]
     end = len(grid.rows)

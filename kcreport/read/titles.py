@@ -7,14 +7,14 @@ from kcreport.diagnostics import Diagnostic
 from kcreport.model.points import Axis
 from kcreport.read.grid import filled, quoted
 from kcreport.read.headings import UNCERTAINTIES
-from kcreport.read.table import Column, Table
+from kcreport.read.table import InputColumn, InputTable
 from kcreport.read.units import conversion, fraction, same_unit
 
 _UNIT = re.compile(r"(?:^|\b(?:in|en|units?:?) |/ |[(\[])([^\s,;()\[\]]+?)\.?(?=$|[,;)\]]| [(\[])", re.IGNORECASE)
 _EXPANDED = re.compile(r"\bk ?= ?[2-9]|\bexpanded\b", re.IGNORECASE)
 
 
-def contradicting_titles(table: Table, axes: Sequence[Axis], unit: str) -> Iterator[Diagnostic]:
+def contradicting_titles(table: InputTable, axes: Sequence[Axis], unit: str) -> Iterator[Diagnostic]:
     grid = table.grid
     columns = [column for series in table.series for column in series.columns.values()]
     roles = {column.heading.role for column in columns}
@@ -36,10 +36,10 @@ def contradicting_titles(table: Table, axes: Sequence[Axis], unit: str) -> Itera
                 yield Diagnostic(place, message, "head it U (k=2) if it is expanded, or u (k=1) if not", "warning")
 
 
-def _has_other_unit_above(column: Column, table: Table, unit: str) -> bool:
+def _has_other_unit_above(column: InputColumn, table: InputTable, unit: str) -> bool:
     text = column.at(table.header_row - 1).text[:50] if table.header_row and table.layout == "long" else ""
     return bool(conversion(text, unit)) or (fraction(text) is not None and conversion(text, unit) is None)
 
 
-def _all_state_k(columns: Sequence[Column]) -> bool:
+def _all_state_k(columns: Sequence[InputColumn]) -> bool:
     return all(column.heading.k for column in columns if column.heading.role == "u")

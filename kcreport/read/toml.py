@@ -28,12 +28,12 @@ _SYNTAX_HINTS = (
 )
 
 
-class Document(NamedTuple):
+class TomlFile(NamedTuple):
     data: dict[str, Any]
     places: dict[Key, Place]
 
 
-def read_toml(folder: Folder, name: str) -> Document:
+def read_toml(folder: Folder, name: str) -> TomlFile:
     """Floats come as Decimal, with the digits that were typed."""
     limits.SETTINGS_BYTES.check(len(folder.read_bytes(name)), Place(name))
     # Text pasted from a web page or a word processor brings spaces and minus signs that look like any other.
@@ -51,7 +51,7 @@ def read_toml(folder: Folder, name: str) -> Document:
     except (ValueError, InvalidOperation):
         raise fault(Place(name), "a number is far too large") from None
     scanner.faults.raise_errors()
-    return Document(data, scanner.places)
+    return TomlFile(data, scanner.places)
 
 
 def _syntax_fault(name: str, text: str, message: str) -> InputError:

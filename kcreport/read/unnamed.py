@@ -5,15 +5,15 @@ from collections.abc import Iterator, Sequence
 
 from kcreport.diagnostics import Diagnostics, fault
 from kcreport.read.grid import Grid, quoted
-from kcreport.read.headings import UNCERTAINTIES, Vocabulary
+from kcreport.read.headings import UNCERTAINTIES, KnownHeaders
 from kcreport.read.numerals import numeral
-from kcreport.read.table import VALUES, Column, Field, Table, header_columns, leading_rows
+from kcreport.read.table import VALUES, Field, InputColumn, InputTable, header_columns, leading_rows
 from kcreport.read.wide import Labelled, joined_headers, labelled_table, labels, names_above, titles_above
 
 _PREFIXED = re.compile(r"([^\W\d_]+)(?: ?\(([^()]+)\)|[ _]([^(\[]+?))((?: ?[(\[]| /).*)?")
 
 
-def named_in_header(table: Table, vocabulary: Vocabulary, faults: Diagnostics) -> Table | None:
+def named_in_header(table: InputTable, vocabulary: KnownHeaders, faults: Diagnostics) -> InputTable | None:
     """The wide table, of however few laboratories, that was taken for this long one."""
     grid = table.grid
     for row in leading_rows(grid):
@@ -25,7 +25,7 @@ def named_in_header(table: Table, vocabulary: Vocabulary, faults: Diagnostics) -
     return None
 
 
-def _readings(grid: Grid, row: int, vocabulary: Vocabulary) -> Iterator[tuple[list[Labelled], range]]:
+def _readings(grid: Grid, row: int, vocabulary: KnownHeaders) -> Iterator[tuple[list[Labelled], range]]:
     columns = header_columns(grid, row, vocabulary)
     value = next((column for column in columns if column.heading.role in VALUES), None)
     if value is None:
@@ -44,7 +44,7 @@ def _readings(grid: Grid, row: int, vocabulary: Vocabulary) -> Iterator[tuple[li
             yield named, range(row - 1, row + 1)
 
 
-def _prefixed_headers(columns: Sequence[Column], vocabulary: Vocabulary) -> list[Labelled]:
+def _prefixed_headers(columns: Sequence[InputColumn], vocabulary: KnownHeaders) -> list[Labelled]:
     """One row of headers such as "x_PTB" or just "PTB", and "U(PTB)"."""
     labelled = []
     for column in columns:
@@ -65,7 +65,7 @@ def _prefixed_headers(columns: Sequence[Column], vocabulary: Vocabulary) -> list
     return labelled if len(whole) > 1 else []
 
 
-def _refuse_untitled_matrices(table: Table) -> None:
+def _refuse_untitled_matrices(table: InputTable) -> None:
     grid = table.grid
     names = [column.heading.text for column in table.others if not column.heading.role]
     half = len(names) // 2

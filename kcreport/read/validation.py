@@ -11,7 +11,7 @@ from pydantic_core import ErrorDetails
 
 from kcreport.diagnostics import Diagnostic, InputError, Place, did_you_mean
 from kcreport.model.comparison import Key, dotted
-from kcreport.read.toml import Document
+from kcreport.read.toml import TomlFile
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -31,7 +31,7 @@ _MOST_FAULTS = 1000
 _BOUNDS = {"gt": "greater than", "ge": "at least", "lt": "less than", "le": "at most"}
 
 
-def validated(model: type[M], document: Document, file: str) -> M:
+def validated(model: type[M], document: TomlFile, file: str) -> M:
     try:
         return model.model_validate(document.data)
     except ValidationError as error:

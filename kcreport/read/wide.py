@@ -6,16 +6,16 @@ from typing import Literal, NamedTuple
 
 from kcreport.diagnostics import Diagnostics, fault
 from kcreport.read.grid import Grid, filled, quoted
-from kcreport.read.headings import UNCERTAINTIES, Heading, Vocabulary
+from kcreport.read.headings import UNCERTAINTIES, ColumnHeader, KnownHeaders
 from kcreport.read.numerals import numeral
 from kcreport.read.table import (
     MEASURES,
     VALUES,
-    Column,
+    ColumnGroup,
     Field,
+    InputColumn,
+    InputTable,
     Row,
-    Series,
-    Table,
     body_rows,
     by_role,
     header_columns,
@@ -29,12 +29,12 @@ _JOINED = re.compile(r"(.+)[ _:]+([^\W\d_]+(?: ?[(\[/].*)?)")
 
 
 class Labelled(NamedTuple):
-    column: Column
+    column: InputColumn
     # The laboratory or point that it belongs to; None if it holds for the whole row.
     label: Field | None
 
 
-def wide_table(grid: Grid, row: int, vocabulary: Vocabulary, faults: Diagnostics) -> Table | None:
+def wide_table(grid: Grid, row: int, vocabulary: KnownHeaders, faults: Diagnostics) -> InputTable | None:
     """The table whose header has `value`, `U` and so on in `row`, if it is wide."""
     columns = header_columns(grid, row, vocabulary)
     values = [(column.heading.role, column.heading.rank) for column in columns if column.heading.role in VALUES]
@@ -52,7 +52,7 @@ def wide_table(grid: Grid, row: int, vocabulary: Vocabulary, faults: Diagnostics
     return None
 
 
-def _under_names(grid: Grid, row: int, vocabulary: Vocabulary, faults: Diagnostics) -> Table:
+def _under_names(grid: Grid, row: int, vocabulary: KnownHeaders, faults: Diagnostics) -> InputTable:
     """Further rows may tell each laboratory's country, run or date. Then a caption has to say which has the names."""
     first = min(one.position for one in header_columns(grid, row, vocabulary) if one.heading.role in MEASURES)
     groups = {position for position in filled(grid.rows[row - 1]) if position >= first}
@@ -77,11 +77,11 @@ def _under_names(grid: Grid, row: int, vocabulary: Vocabulary, faults: Diagnosti
     return table
 
 
-def _is_lab(column: Column) -> bool:
+def _is_lab(column: InputColumn) -> bool:
     return column.heading.role == "lab"
 
 
-def matrix_table(grid: Grid, title: Heading, vocabulary: Vocabulary, faults: Diagnostics) -> Table:
+def matrix_table(grid: Grid, title: ColumnHeader, vocabulary: KnownHeaders, faults: Diagnostics) -> InputTable:
     """One matrix by itself, of the values or of the uncertainties."""
     for row in leading_rows(grid):
         columns = header_columns(grid, row, vocabulary)
@@ -97,7 +97,7 @@ def matrix_table(grid: Grid, title: Heading, vocabulary: Vocabulary, faults: Dia
     raise fault(grid.place(), f"the matrix {quoted(title.text)} has no header", hint)
 
 
-def _is_key(grid: Grid, row: int, position: int, vocabulary: Vocabulary) -> bool:
+def _is_key(grid: Grid, row: int, position: int, vocabulary: KnownHeaders) -> bool:
     """NMI may head the column of the laboratories, but further right it is one of them."""
     text = grid.text(row, position)
     return vocabulary.heading(text).role in vocabulary.keys and not (
@@ -105,25 +105,29 @@ def _is_key(grid: Grid, row: int, position: int, vocabulary: Vocabulary) -> bool
     )
 
 
-def _key_column(grid: Grid, position: int, upper: int, vocabulary: Vocabulary, lower: int) -> Column | None:
+def _key_column(grid: Grid, position: int, upper: int, vocabulary: KnownHeaders, lower: int) -> InputColumn | None:
     """An axis may be named in either row of the header, or above its unit."""
     above, below = grid.text(upper, position), grid.text(lower, position)
     if _is_key(grid, lower, position, vocabulary):
-        return Column(grid, position, vocabulary.heading(below), lower)
+        return InputColumn(grid, position, vocabulary.heading(below), lower)
     unit = below.strip("()[]") if below != above else ""
     heading = vocabulary.heading(f"{above} ({unit})" if unit else above)
     # "Laboratory" above an axis's name is the caption of the row of names.
     known = heading.role in (vocabulary.axes if unit else vocabulary.keys)
-    return Column(grid, position, heading, upper) if known and vocabulary.heading(below).role not in MEASURES else None
+    return (
+        InputColumn(grid, position, heading, upper)
+        if known and vocabulary.heading(below).role not in MEASURES
+        else None
+    )
 
 
-def names_above(grid: Grid, row: int, vocabulary: Vocabulary, names: int | None = None) -> list[Labelled]:
+def names_above(grid: Grid, row: int, vocabulary: KnownHeaders, names: int | None = None) -> list[Labelled]:
     """A name holds until the next one, whether or not its cells are merged. `names` is their row, if not the next."""
     names = row - 1 if names is None else names
     labelled, label = [], None
     for position in range(max(len(grid.rows[names]), len(grid.rows[row]))):
         above, below = grid.text(names, position), grid.text(row, position)
-        column = Column(grid, position, vocabulary.heading(below or above), row)
+        column = InputColumn(grid, position, vocabulary.heading(below or above), row)
         key = _key_column(grid, position, names, vocabulary, row)
         if key and (key.heading.role in ("lab", *vocabulary.axes) or not label):
             column, label = key, None
@@ -134,18 +138,18 @@ def names_above(grid: Grid, row: int, vocabulary: Vocabulary, names: int | None 
     return [one for one in labelled if not (one.label and vocabulary.ignores(one.label.text))]
 
 
-def titles_above(grid: Grid, row: int, vocabulary: Vocabulary, fewest: int = 2) -> list[Labelled]:
+def titles_above(grid: Grid, row: int, vocabulary: KnownHeaders, fewest: int = 2) -> list[Labelled]:
     """A matrix of values beside one of uncertainties: the same names stand under both titles."""
-    labelled, title = [], Heading("")
+    labelled, title = [], ColumnHeader("")
     for position in range(len(grid.rows[row + 1])):
         above, below = grid.text(row, position), grid.text(row + 1, position)
         title = vocabulary.heading(above) if above else title
         if key := _key_column(grid, position, row, vocabulary, row + 1):
             labelled.append(Labelled(key, None))
         elif below:
-            column = Column(grid, position, title, row)
+            column = InputColumn(grid, position, title, row)
             named = title.role in (*MEASURES, "k") and not vocabulary.ignores(below)
-            plain = Column(grid, position, Heading(below), row + 1)
+            plain = InputColumn(grid, position, ColumnHeader(below), row + 1)
             labelled.append(Labelled(column, plain.at(row + 1)) if named else Labelled(plain, None))
     values, uncertainties = labels(labelled, VALUES), labels(labelled, UNCERTAINTIES)
     titles = {one.column.heading.text for one in labelled if one.column.heading.role in VALUES}
@@ -160,7 +164,7 @@ def labels(labelled: Sequence[Labelled], roles: Sequence[str]) -> set[str]:
     return {one.label.text for one in labelled if one.label and one.column.heading.role in roles}
 
 
-def joined_headers(columns: Sequence[Column], vocabulary: Vocabulary, fewest: int = 2) -> list[Labelled]:
+def joined_headers(columns: Sequence[InputColumn], vocabulary: KnownHeaders, fewest: int = 2) -> list[Labelled]:
     """One row of headers such as "PTB value" and "PTB U"."""
     labelled = []
     for column in columns:
@@ -180,16 +184,16 @@ def labelled_table(
     labelled: Sequence[Labelled],
     header: range,
     layout: Literal["wide", "matrix"],
-    vocabulary: Vocabulary,
+    vocabulary: KnownHeaders,
     faults: Diagnostics,
-) -> Table:
+) -> InputTable:
     columns = [one.column for one in labelled]
     grid = columns[0].grid
     if united := with_units(columns, header.stop, vocabulary):
         columns, header = united, range(header.start, header.stop + 1)
     body = body_rows(grid, header, columns, faults)
-    groups: dict[str, tuple[Field, list[Column]]] = {}
-    shared: list[Column] = []
+    groups: dict[str, tuple[Field, list[InputColumn]]] = {}
+    shared: list[InputColumn] = []
     for column, (_, label) in zip(columns, labelled, strict=True):
         if label:
             groups.setdefault(label.text, (label, []))[1].append(column)
@@ -203,12 +207,12 @@ def labelled_table(
         own, rest = by_role(group, faults)
         # A group without measures is something else, such as the remarks.
         if own.keys() & MEASURES:
-            series.append(Series(keys | own, _fixed(label, keys, vocabulary)))
+            series.append(ColumnGroup(keys | own, _fixed(label, keys, vocabulary)))
         others += rest
-    return Table(grid, layout, header.start, body, series, others)
+    return InputTable(grid, layout, header.start, body, series, others)
 
 
-def _repeats(column: Column, earlier: Sequence[Column], body: Sequence[int], faults: Diagnostics) -> bool:
+def _repeats(column: InputColumn, earlier: Sequence[InputColumn], body: Sequence[int], faults: Diagnostics) -> bool:
     """Each matrix may have its own axis columns, but their rows must be the same points."""
     first = next((one for one in earlier if one.heading.role and one.heading.role == column.heading.role), None)
     for ours, theirs in ((first.at(row), column.at(row)) for row in body) if first else ():
@@ -219,9 +223,9 @@ def _repeats(column: Column, earlier: Sequence[Column], body: Sequence[int], fau
     return first is not None
 
 
-def _fixed(label: Field, keys: dict[str, Column], vocabulary: Vocabulary) -> Row:
+def _fixed(label: Field, keys: dict[str, InputColumn], vocabulary: KnownHeaders) -> Row:
     """What the name above a group of columns says."""
-    label = label._replace(column=label.column._replace(heading=Heading("")))
+    label = label._replace(column=label.column._replace(heading=ColumnHeader("")))
     if "lab" not in keys:
         run = _RUN.fullmatch(label.text[:200]) if "run" not in keys else None
         return {"lab": label._replace(text=run[1]), "run": label._replace(text=run[2])} if run else {"lab": label}

@@ -11,12 +11,12 @@ from kcreport.folder import Folder
 from kcreport.model.points import Axis
 from kcreport.read.files import ALL_SHEETS, Opener, sheet_list
 from kcreport.read.grid import Grid, filled, is_absent, quoted
-from kcreport.read.headings import RESULT_COLUMNS, UNCERTAINTIES, UNCERTAINTY, Heading, Vocabulary, folded
+from kcreport.read.headings import RESULT_COLUMNS, UNCERTAINTIES, UNCERTAINTY, ColumnHeader, KnownHeaders, folded
 from kcreport.read.layouts import find_table, has_results, results_table, separate_matrices
 from kcreport.read.numerals import decimal_signs, meaning, numeral
 from kcreport.read.references import RESERVED
 from kcreport.read.sources import default_files, has_numbers, lab_in_titles
-from kcreport.read.table import Column, Table
+from kcreport.read.table import InputColumn, InputTable
 from kcreport.read.units import fraction, is_unit
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs"}
@@ -49,7 +49,9 @@ def survey(folder: Folder, names: Sequence[str], given: Mapping[str, object]) ->
     own = "file" in found.input or found.input.get("sheet") == ALL_SHEETS or bool(lab_in_titles(table, _vocabulary()))
     mapped = _guessed_columns(table, needs_lab=not own and table.layout == "long") if table.series else {}
     if mapped and table.layout == "wide":
-        vocabulary = Vocabulary(_vocabulary().roles, [Axis("point", "point")], {"value": mapped["value"].heading.name})
+        vocabulary = KnownHeaders(
+            _vocabulary().roles, [Axis("point", "point")], {"value": mapped["value"].heading.name}
+        )
         tables = [table := find_table(table.grid, vocabulary, Diagnostics())]
     roles = {
         role: column for one in tables for series in one.series for role, column in series.columns.items()
@@ -77,11 +79,11 @@ def survey(folder: Folder, names: Sequence[str], given: Mapping[str, object]) ->
     return found
 
 
-def _vocabulary(axes: Sequence[Axis] = ()) -> Vocabulary:
-    return Vocabulary((*RESULT_COLUMNS, UNCERTAINTY), axes, {})
+def _vocabulary(axes: Sequence[Axis] = ()) -> KnownHeaders:
+    return KnownHeaders((*RESULT_COLUMNS, UNCERTAINTY), axes, {})
 
 
-def _table(grids: list[Grid], found: Survey) -> Table:
+def _table(grids: list[Grid], found: Survey) -> InputTable:
     likely = [grid for grid in grids if has_results(grid, _vocabulary())] or list(filter(has_numbers, grids)) or grids
     try:
         table = find_table(likely[0], _vocabulary(), Diagnostics())
@@ -102,16 +104,16 @@ def _table(grids: list[Grid], found: Survey) -> Table:
     return table
 
 
-def _texts(table: Table, column: Column) -> list[str]:
+def _texts(table: InputTable, column: InputColumn) -> list[str]:
     return [column.at(row).text for row in table.body]
 
 
-def _holds_numbers(table: Table, column: Column) -> bool:
+def _holds_numbers(table: InputTable, column: InputColumn) -> bool:
     texts = [text for text in _texts(table, column) if not is_absent(text)]
     return 2 * sum(numeral(text) is not None for text in texts) > len(texts)
 
 
-def _guessed_columns(table: Table, *, needs_lab: bool) -> dict[str, Column]:
+def _guessed_columns(table: InputTable, *, needs_lab: bool) -> dict[str, InputColumn]:
     """The value stands before its uncertainty, and the laboratory is the first column of words."""
     known, guessed = table.series[0].columns, {}
     uncertainty = min((known[role].position for role in UNCERTAINTIES if role in known), default=0)
@@ -124,12 +126,12 @@ def _guessed_columns(table: Table, *, needs_lab: bool) -> dict[str, Column]:
     return guessed
 
 
-def _key_columns(tables: Sequence[Table]) -> list[Column]:
+def _key_columns(tables: Sequence[InputTable]) -> list[InputColumn]:
     """The columns that may be axes."""
     table = tables[0]
     if table.layout == "long":
         return [column for column in table.others if all(_texts(table, column)) or column.position < 2][:12]
-    measures: dict[str, list[tuple[Column, set[object]]]] = {}
+    measures: dict[str, list[tuple[InputColumn, set[object]]]] = {}
     for one in tables:
         for series in one.series:
             own = [series.columns[role] for role in ("value", *UNCERTAINTIES) if role in series.columns]
@@ -144,14 +146,16 @@ def _key_columns(tables: Sequence[Table]) -> list[Column]:
     return sorted((one for one in (*table.others, *keys) if one.position < first), key=lambda one: one.position)[:12]
 
 
-def _axis_headings(table: Table, columns: Sequence[Column], roles: Mapping[str, Column]) -> list[Heading]:
+def _axis_headings(
+    table: InputTable, columns: Sequence[InputColumn], roles: Mapping[str, InputColumn]
+) -> list[ColumnHeader]:
     """Of the fewest columns that tell the rows apart, those that give the fewest points."""
     fixed = [_texts(table, roles[role]) for role in ("lab", "run", "cycle") if role in roles]
     texts = {column.position: _texts(table, column) for column in columns}
 
     several = "lab" in roles and len(set(fixed[0])) > 1
 
-    def merit(chosen: Sequence[Column]) -> tuple[int, int, int]:
+    def merit(chosen: Sequence[InputColumn]) -> tuple[int, int, int]:
         own = [texts[column.position] for column in chosen]
         rows, points = (len(set(zip(*lists, strict=True))) or 1 for lists in ([*fixed, *own], own))
         # A column with a value of its own on nearly every row is a measurement, however well it tells rows apart.
@@ -165,18 +169,18 @@ def _axis_headings(table: Table, columns: Sequence[Column], roles: Mapping[str, 
     labels = [series.fixed["point"].text for series in table.series if "point" in series.fixed]
     if labels:
         unit = re.sub(r"^[-+−\d.,\s]+", "", labels[0])
-        headings.append(Heading("point", name="point", unit=unit if is_unit(unit) else ""))
+        headings.append(ColumnHeader("point", name="point", unit=unit if is_unit(unit) else ""))
     return headings
 
 
-def _full_heading(table: Table, column: Column) -> Heading:
+def _full_heading(table: InputTable, column: InputColumn) -> ColumnHeader:
     """In a header of two rows, an axis's name may stand above its unit."""
     above, text = table.grid.text(table.header_row, column.position), column.heading.text
     joined = table.layout != "long" and above not in ("", text) and is_unit(text.strip("()[]"))
     return _vocabulary().heading(f"{above} ({text.strip('()[]')})" if joined else text)
 
 
-def _axis(heading: Heading, count: int) -> Axis:
+def _axis(heading: ColumnHeader, count: int) -> Axis:
     name = heading.name or heading.text
     column = re.sub(r"\W+", "_", name.lower()).strip("_")
     if not column or folded(column) in map(folded, RESERVED):
@@ -184,13 +188,13 @@ def _axis(heading: Heading, count: int) -> Axis:
     return Axis(column, name, heading.unit)
 
 
-def _title(table: Table) -> str:
+def _title(table: InputTable) -> str:
     cells = table.grid.rows[0]
     alone = table.header_row and len(filled(cells)) == 1 and ":" not in max(cells)
     return max(cells) if alone and not _vocabulary().heading(max(cells)).role else ""
 
 
-def _report(table: Table, roles: Mapping[str, Column], found: Survey, files: int) -> Iterator[str]:
+def _report(table: InputTable, roles: Mapping[str, InputColumn], found: Survey, files: int) -> Iterator[str]:
     grid = table.grid
     kind = (
         f"sheet {quoted(grid.sheet)}"

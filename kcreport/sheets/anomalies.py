@@ -21,7 +21,7 @@ _GROSS = 2
 
 
 @dataclass(frozen=True, slots=True)
-class Reading:
+class ScreenedResult:
     """A result beside what the other laboratories suggest for it."""
 
     entry: Entry
@@ -45,11 +45,11 @@ class Reading:
         return abs(float(difference)) / (self.k * math.hypot(self.u if u is None else u, self.u_expected))
 
 
-def readings(evaluation: Evaluation, k: float) -> list[Reading]:
+def readings(evaluation: Evaluation, k: float) -> list[ScreenedResult]:
     return [reading for point in evaluation.points for reading in _at_point(point, k)]
 
 
-def _at_point(point: PointEvaluation, k: float) -> Iterator[Reading]:
+def _at_point(point: PointEvaluation, k: float) -> Iterator[ScreenedResult]:
     # A result from a disturbed artefact has its explanation already.
     compared = [each for each in point.observations if each.role == "compared" and not each.disturbed]
     if len({each.entry.lab for each in compared}) < 2:
@@ -75,7 +75,7 @@ def _trusted(compared: list[Observation], point: PointEvaluation, k: float) -> l
     return panel
 
 
-def _reading(own: Observation, panel: list[Observation], point: PointEvaluation, k: float) -> Reading:
+def _reading(own: Observation, panel: list[Observation], point: PointEvaluation, k: float) -> ScreenedResult:
     others = [each for each in panel if each.entry.lab != own.entry.lab]
     # The median of two others would follow a slip in either, so the laboratory's own result then takes part.
     voters = [own, *others] if len(others) == 2 else others
@@ -83,7 +83,7 @@ def _reading(own: Observation, panel: list[Observation], point: PointEvaluation,
     u_others = median(each.x.u for each in others)
     u_median = u_others * (_MEDIAN_EFFICIENCY if len(others) > 2 else 1) / math.sqrt(len(others))
     typed = own.reported or own.x
-    return Reading(
+    return ScreenedResult(
         entry=own.entry,
         point=point.point,
         value=typed.value,

@@ -12,7 +12,7 @@ from kcreport.changes.confidential.private_csv import key_table, text_table
 from kcreport.diagnostics import Diagnostic, Diagnostics, Place, fault
 from kcreport.folder import Folder
 from kcreport.model.points import Axis, describe_point
-from kcreport.pipeline.compile import make_voice, read_logo
+from kcreport.pipeline.compile import make_translator, read_logo
 from kcreport.pipeline.evaluating import evaluated
 from kcreport.read import read_comparison
 from kcreport.render.context import Context
@@ -50,14 +50,14 @@ def make_sheets(
     queried = {(entry, one.point) for one in found if one.anomalous for entry in (one.entry, *one.sources)}
     screening = tuple(_row(suspicion, comparison.axes) for suspicion in screen(found, comparison.axes))
     codes = Codes(reported).key if settings.draft.secret else {}
-    voice, logo = make_voice(folder, comparison, locale), read_logo(folder, comparison, diagnostics)
+    translator, logo = make_translator(folder, comparison, locale), read_logo(folder, comparison, diagnostics)
     diagnostics.raise_errors()
 
     files = {}
     for lab, name in zip(comparison.labs, file_names(comparison.labs), strict=True):
         progress(f"Making the sheet of {lab}")
         own = [result for result in comparison.results if result.entry.lab == lab]
-        sheet = make_sheet(own, queried, codes.get(lab), settings, voice, logo)
+        sheet = make_sheet(own, queried, codes.get(lab), settings, translator, logo)
         files[f"{TO_SEND}/{name}.pdf"] = render_pdf(sheet, Context(folder, cache, diagnostics))
     diagnostics.raise_errors()
     files[SCREENING] = text_table([("lab", "run", "points", "likely slip", "evidence"), *screening])

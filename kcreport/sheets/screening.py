@@ -8,7 +8,7 @@ from statistics import median
 
 from kcreport.model.points import Axis, Entry, Point
 from kcreport.numbers import EXACT
-from kcreport.sheets.anomalies import Reading
+from kcreport.sheets.anomalies import ScreenedResult
 
 # Tens and hundreds from a misplaced decimal sign; thousands and millions from a wrong prefix.
 _POWERS = (1, -1, 2, -2, 3, -3, 6, -6)
@@ -26,14 +26,14 @@ class Suspicion:
     evidence: str
 
 
-def screen(readings: Sequence[Reading], axes: Sequence[Axis]) -> list[Suspicion]:
-    by_entry: dict[Entry, list[Reading]] = {}
+def screen(readings: Sequence[ScreenedResult], axes: Sequence[Axis]) -> list[Suspicion]:
+    by_entry: dict[Entry, list[ScreenedResult]] = {}
     for reading in readings:
         by_entry.setdefault(reading.entry, []).append(reading)
     return [suspicion for own in by_entry.values() for suspicion in _of_entry(own, axes)]
 
 
-def _of_entry(own: Sequence[Reading], axes: Sequence[Axis]) -> Iterator[Suspicion]:
+def _of_entry(own: Sequence[ScreenedResult], axes: Sequence[Axis]) -> Iterator[Suspicion]:
     left = [reading for reading in own if reading.anomalous]
     for explain in (_exchanged_series, _mistyped, _exchanged_points, _halved_uncertainty):
         for suspicion in list(explain(left, own, axes)) if left else ():
@@ -46,7 +46,9 @@ def _of_entry(own: Sequence[Reading], axes: Sequence[Axis]) -> Iterator[Suspicio
     yield from _odd_uncertainties(own)
 
 
-def _exchanged_series(left: Sequence[Reading], own: Sequence[Reading], axes: Sequence[Axis]) -> Iterator[Suspicion]:
+def _exchanged_series(
+    left: Sequence[ScreenedResult], own: Sequence[ScreenedResult], axes: Sequence[Axis]
+) -> Iterator[Suspicion]:
     for index, axis in enumerate(axes):
         series = dict.fromkeys(reading.point[index] for reading in own)
         for first, second in combinations(series, 2) if not axis.numeric else ():
@@ -57,20 +59,24 @@ def _exchanged_series(left: Sequence[Reading], own: Sequence[Reading], axes: Seq
                 yield Suspicion(own[0].entry, points, f"{first} and {second} series exchanged", evidence)
 
 
-def _twins(own: Sequence[Reading], index: int, first: str, second: str) -> list[tuple[Reading, Reading]]:
+def _twins(
+    own: Sequence[ScreenedResult], index: int, first: str, second: str
+) -> list[tuple[ScreenedResult, ScreenedResult]]:
     """The pairs of results whose points differ only on one axis."""
     at = {reading.point: reading for reading in own}
     twins = ((one, (*one.point[:index], second, *one.point[index + 1 :])) for one in own if one.point[index] == first)
     return [(one, at[point]) for one, point in twins if point in at]
 
 
-def _fit_exchanged(pairs: Sequence[tuple[Reading, Reading]]) -> bool:
+def _fit_exchanged(pairs: Sequence[tuple[ScreenedResult, ScreenedResult]]) -> bool:
     as_given = [reading.misfit() for pair in pairs for reading in pair]
     exchanged = [a.misfit(b.value, b.u) for one, other in pairs for a, b in ((one, other), (other, one))]
     return median(exchanged) <= 1 and 3 * sum(x * x for x in exchanged) < sum(x * x for x in as_given)
 
 
-def _mistyped(left: Sequence[Reading], own: Sequence[Reading], axes: Sequence[Axis]) -> Iterator[Suspicion]:
+def _mistyped(
+    left: Sequence[ScreenedResult], own: Sequence[ScreenedResult], axes: Sequence[Axis]
+) -> Iterator[Suspicion]:
     for reading in (reading for reading in left if reading.misfit() > _WELL_OFF):
         for slip, value, u in _meant(reading, alone=len(left) <= max(1, len(own) // 4)):
             if reading.misfit(value, u) <= 1:
@@ -78,7 +84,7 @@ def _mistyped(left: Sequence[Reading], own: Sequence[Reading], axes: Sequence[Ax
                 break
 
 
-def _meant(reading: Reading, *, alone: bool) -> Iterator[tuple[str, Decimal, float]]:
+def _meant(reading: ScreenedResult, *, alone: bool) -> Iterator[tuple[str, Decimal, float]]:
     """What may have been meant, the likeliest first. Among many anomalies some transposition fits by chance."""
     value, u = reading.value, reading.u
     yield "wrong sign", value.copy_negate(), u
@@ -94,14 +100,18 @@ def _meant(reading: Reading, *, alone: bool) -> Iterator[tuple[str, Decimal, flo
         yield "two digits transposed", Decimal((sign, turned, int(exponent))), u
 
 
-def _exchanged_points(left: Sequence[Reading], own: Sequence[Reading], axes: Sequence[Axis]) -> Iterator[Suspicion]:
+def _exchanged_points(
+    left: Sequence[ScreenedResult], own: Sequence[ScreenedResult], axes: Sequence[Axis]
+) -> Iterator[Suspicion]:
     for one, other in combinations(left, 2):
         if max(one.misfit(other.value), other.misfit(one.value)) <= 1 and _fit_exchanged([(one, other)]):
             evidence = f"{one.value} and {other.value} fit once they change places"
             yield Suspicion(one.entry, (one.point, other.point), "two results exchanged", evidence)
 
 
-def _halved_uncertainty(left: Sequence[Reading], own: Sequence[Reading], axes: Sequence[Axis]) -> Iterator[Suspicion]:
+def _halved_uncertainty(
+    left: Sequence[ScreenedResult], own: Sequence[ScreenedResult], axes: Sequence[Axis]
+) -> Iterator[Suspicion]:
     """A standard uncertainty typed where the expanded one belongs is halved once more."""
     share = median(reading.u / reading.u_others for reading in own)
     cured = tuple(reading.point for reading in left if reading.misfit(u=2 * reading.u) <= 1)
@@ -110,7 +120,7 @@ def _halved_uncertainty(left: Sequence[Reading], own: Sequence[Reading], axes: S
         yield Suspicion(own[0].entry, cured, "u taken for U", evidence)
 
 
-def _odd_uncertainties(own: Sequence[Reading]) -> Iterator[Suspicion]:
+def _odd_uncertainties(own: Sequence[ScreenedResult]) -> Iterator[Suspicion]:
     """These need no anomaly: an uncertainty that is far too large hides one."""
     shares = [reading.u / reading.u_others for reading in own]
     usual = median(shares)

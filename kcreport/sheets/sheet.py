@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from decimal import Decimal
 
 from kcreport.compose.cover import make_words
+from kcreport.compose.generated.report_data import capitalised
 from kcreport.compose.generated.scale import in_unit
-from kcreport.compose.generated.scene import capitalised
-from kcreport.compose.voice import Voice
+from kcreport.compose.translator import Translator
 from kcreport.model.comparison import Result
 from kcreport.model.document import Block, Cover, Document, Image
 from kcreport.model.points import Entry, Point
@@ -25,90 +25,92 @@ def make_sheet(
     queried: Collection[tuple[Entry, Point]],
     code: str | None,
     settings: Settings,
-    voice: Voice,
+    translator: Translator,
     logo: Image | None,
 ) -> Document:
     lab = results[0].entry.lab
-    details = [(voice.word("Laboratory"), lab), (voice.word("Measurand"), settings.measurand.name)]
+    details = [(translator.word("Laboratory"), lab), (translator.word("Measurand"), settings.measurand.name)]
     cover = Cover(
         id=settings.id,
         title=settings.title,
         stage="draft-a",
-        stage_name=voice.word("Results to confirm"),
+        stage_name=translator.word("Results to confirm"),
         details=tuple(details),
-        mark=voice.word("Confidential to {lab} and the pilot", lab=lab),
+        mark=translator.word("Confidential to {lab} and the pilot", lab=lab),
         logo=logo,
     )
     flags = [(result.entry, result.point) in queried for result in results]
     return Document(
         cover=cover,
         abstract=(),
-        body=tuple(_letter(_table(results, flags, settings, voice), any(flags), code, voice)),
-        language=voice.language.tag,
-        numbers=voice.numbers,
+        body=tuple(_letter(_table(results, flags, settings, translator), any(flags), code, translator)),
+        language=translator.language.tag,
+        numbers=translator.numbers,
         style=settings.style,
-        words=make_words(voice),
+        words=make_words(translator),
         kind="sheet",
     )
 
 
-def _letter(table: Table, queried: bool, code: str | None, voice: Voice) -> Iterator[Block]:
-    yield voice.paragraph(
+def _letter(table: Table, queried: bool, code: str | None, translator: Translator) -> Iterator[Block]:
+    yield translator.paragraph(
         "These are your results as the pilot laboratory holds them. Please compare them with your own records, "
         "and confirm them or report any difference before the first draft of the report is circulated."
     )
     if queried:
-        yield voice.paragraph(
+        yield translator.paragraph(
             "Please check the figures marked {mark} once more for numerical errors. "
             "So that your results stay independent, the pilot can tell you nothing more about them.",
             mark=_QUERY,
         )
     yield table
     if code:
-        yield voice.paragraph("In an anonymous draft your code is {code}.", code=(Span("bold", (code,)),))
+        yield translator.paragraph("In an anonymous draft your code is {code}.", code=(Span("bold", (code,)),))
 
 
-def _table(results: Sequence[Result], flags: Sequence[bool], settings: Settings, voice: Voice) -> Table:
-    k, numbers = settings.coverage_factor, voice.numbers
+def _table(results: Sequence[Result], flags: Sequence[bool], settings: Settings, translator: Translator) -> Table:
+    k, numbers = settings.coverage_factor, translator.numbers
     heading = in_unit(numbers, settings.measurand.unit).heading
-    stub = [(column, cell) for column, cell in _stub(voice) if any(map(cell, results))]
+    stub = [(column, cell) for column, cell in _stub(translator) if any(map(cell, results))]
     rows = tuple(
         Row(
             (
                 *(Cell(cell(result)) for _, cell in stub),
                 Cell(numbers.exact(result.value), _QUERY if flag else ""),
-                *(Cell(_uncertainty(result, factor, voice)) for factor in (Decimal(1), k)),
+                *(Cell(_uncertainty(result, factor, translator)) for factor in (Decimal(1), k)),
             )
         )
         for result, flag in zip(results, flags, strict=True)
     )
-    columns = tuple(Column(heading(name)) for name in (voice.say("Value"), voice.fill("$u$"), voice.fill("$U$")))
-    note = voice.say(
+    columns = tuple(
+        Column(heading(name)) for name in (translator.say("Value"), translator.fill("$u$"), translator.fill("$U$"))
+    )
+    note = translator.say(
         "$u$ is the standard uncertainty, and $U$ the expanded uncertainty with $k$ = {k}.", k=numbers.exact(k)
     )
     return Table("", (), tuple(column for column, _ in stub), (Group(columns),), rows, (note,))
 
 
-def _stub(voice: Voice) -> Iterator[tuple[Column, Callable[[Result], str]]]:
+def _stub(translator: Translator) -> Iterator[tuple[Column, Callable[[Result], str]]]:
     def coordinate(index: int) -> Callable[[Result], str]:
-        return lambda result: voice.coordinate(voice.axes[index], result.point[index])
+        return lambda result: translator.coordinate(translator.axes[index], result.point[index])
 
-    yield Column(voice.say("Run"), "left"), lambda result: result.entry.run
-    yield Column(voice.say("Cycle"), "left"), lambda result: result.cycle
-    yield Column(voice.say("Date"), "left"), lambda result: voice.date(result.date) if result.date else ""
-    for index, axis in enumerate(voice.axes):
-        name = in_unit(voice.numbers, axis.unit).heading((capitalised(axis.name),))
+    yield Column(translator.say("Run"), "left"), lambda result: result.entry.run
+    yield Column(translator.say("Cycle"), "left"), lambda result: result.cycle
+    yield Column(translator.say("Date"), "left"), lambda result: translator.date(result.date) if result.date else ""
+    for index, axis in enumerate(translator.axes):
+        name = in_unit(translator.numbers, axis.unit).heading((capitalised(axis.name),))
         yield Column(name, "number" if axis.numeric else "left"), coordinate(index)
-    actual = Column(voice.say("Actual point"))
-    yield actual, lambda result: "" if result.actual is None else voice.numbers.exact(result.actual)
+    actual = Column(translator.say("Actual point"))
+    yield actual, lambda result: "" if result.actual is None else translator.numbers.exact(result.actual)
 
 
-def _uncertainty(result: Result, factor: Decimal, voice: Voice) -> str:
+def _uncertainty(result: Result, factor: Decimal, translator: Translator) -> str:
     """With every digit that was typed: the sheet is for checking, so it rounds as little as it can."""
     u = EXACT.multiply(factor, result.u)
     last_digit = EXACT.multiply(2 * factor, result.u_rounding).normalize(EXACT)
     if last_digit.as_tuple().digits == (1,) and rounded(u, -last_digit.adjusted()) == u:
-        return voice.numbers.fixed(u, -last_digit.adjusted())
+        return translator.numbers.fixed(u, -last_digit.adjusted())
     if len(u.as_tuple().digits) <= _TYPED_DIGITS:
-        return voice.numbers.exact(u)
-    return voice.numbers.significant(u, _TYPED_DIGITS - 2)
+        return translator.numbers.exact(u)
+    return translator.numbers.significant(u, _TYPED_DIGITS - 2)

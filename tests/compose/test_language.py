@@ -4,7 +4,7 @@ import pytest
 
 from kcreport.compose import language as module
 from kcreport.compose.language import Language
-from kcreport.compose.voice import Voice
+from kcreport.compose.translator import Translator
 from kcreport.diagnostics import InputError, Place
 from kcreport.folder import Folder
 from kcreport.settings.report import Numbers
@@ -70,16 +70,22 @@ def test_an_added_language_tells_what_stayed_in_english(speaking):
 
 
 def test_a_locale_without_a_catalogue_gives_english_with_its_numbers(speaking):
-    voice = Voice(speaking("fi"), Numbers())
-    assert (voice.language.tag, voice.numbers.fixed(0.5, 1)) == ("en", "0,5")
-    assert (words(voice.series("abc")), voice.date(datetime.date(2012, 3, 4))) == ("a, b and c", "4\u00a0March 2012")
-    [warning] = voice.language.warnings
+    translator = Translator(speaking("fi"), Numbers())
+    assert (translator.language.tag, translator.numbers.fixed(0.5, 1)) == ("en", "0,5")
+    assert (words(translator.series("abc")), translator.date(datetime.date(2012, 3, 4))) == (
+        "a, b and c",
+        "4\u00a0March 2012",
+    )
+    [warning] = translator.language.warnings
     assert str(warning).startswith('comparison.toml:9: warning: there is no catalogue for "fi"')
 
 
 def test_lists_and_dates_follow_the_text(speaking):
-    voice = Voice(speaking("de"), Numbers())
-    assert (words(voice.series("abc")), voice.date(datetime.date(2012, 3, 4))) == ("a, b und c", "4.\u00a0März 2012")
+    translator = Translator(speaking("de"), Numbers())
+    assert (words(translator.series("abc")), translator.date(datetime.date(2012, 3, 4))) == (
+        "a, b und c",
+        "4.\u00a0März 2012",
+    )
 
 
 @pytest.mark.parametrize("locale", ["xx", "german", "", "../de", "de_"])

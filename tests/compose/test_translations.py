@@ -13,7 +13,7 @@ from lxml import etree, html
 from kcreport.compose.catalogue import read_catalogue
 from kcreport.compose.language import LOCALES, Language
 from kcreport.compose.method import sources
-from kcreport.compose.voice import Voice
+from kcreport.compose.translator import Translator
 from kcreport.model.points import Axis, Entry
 from kcreport.model.text import plain
 from kcreport.resources import SAMPLES
@@ -47,8 +47,8 @@ ALIKE = {
 }
 
 
-def voice(locale, axes=()):
-    return Voice(Language(locale), Numbers(), axes)
+def translator(locale, axes=()):
+    return Translator(Language(locale), Numbers(), axes)
 
 
 def wordings(locale):
@@ -103,7 +103,7 @@ def test_the_punctuation_is_that_of_the_language(locale, wrong):
     ],
 )
 def test_plurals(locale, none, one, two):
-    said = [plain(voice(locale).count("{lab} at {n} point", "{lab} at {n} points", n, lab="A")) for n in range(3)]
+    said = [plain(translator(locale).count("{lab} at {n} point", "{lab} at {n} points", n, lab="A")) for n in range(3)]
     assert said == [none, one, two]
 
 
@@ -117,7 +117,7 @@ def test_plurals(locale, none, one, two):
     ],
 )
 def test_lists_and_dates(locale, names, numbers, first, later):
-    speaker = voice(locale)
+    speaker = translator(locale)
     values = [speaker.numbers.fixed(0.5, 1), speaker.numbers.fixed(1.5, 1), "2"]
     assert (plain(speaker.series("ABC")), plain(speaker.series(values, numbers=True))) == (names, numbers)
     assert [speaker.date(datetime.date(2012, 3, day)) for day in (1, 11)] == [first, later]
@@ -125,29 +125,29 @@ def test_lists_and_dates(locale, names, numbers, first, later):
 
 @pytest.mark.parametrize(("last", "word"), [("INRIM", "e"), ("hilo", "e"), ("hielo", "y"), ("UME", "y")])
 def test_the_spanish_conjunction_follows_the_sound(last, word):
-    speaker = voice("es")
+    speaker = translator("es")
     assert plain(speaker.series(["a y b", speaker.entry(Entry(last))])) == f"a y b {word} {last}"
 
 
 def test_french_points_have_a_space_before_their_semicolons():
     axes = [Axis("artefact", "artefact", "", numeric=False), Axis("way", "way", "", numeric=False)]
-    assert plain(voice("fr", axes).points([("A", "haut"), ("B", "bas")])) == "A, haut\u00a0; B, bas"
+    assert plain(translator("fr", axes).points([("A", "haut"), ("B", "bas")])) == "A, haut\u00a0; B, bas"
 
 
 def test_swiss_german_has_no_sharp_s():
-    assert [voice(locale).word("Measurand") for locale in ("de", "de_AT", "de_CH")] == [
+    assert [translator(locale).word("Measurand") for locale in ("de", "de_AT", "de_CH")] == [
         *["Messgröße"] * 2,
         "Messgrösse",
     ]
 
 
 def test_only_the_runs_that_kcreport_names_are_translated():
-    said = [plain(voice("fr").entry(Entry("A", name))) for name in ("mean", "median", "Results")]
+    said = [plain(translator("fr").entry(Entry("A", name))) for name in ("mean", "median", "Results")]
     assert said == ["A (moyenne)", "A (médiane)", "A (Results)"]
 
 
 def test_a_source_keeps_its_title_but_not_its_english_punctuation():
-    said = plain(sources(voice("de"))["paule1982"])
+    said = plain(sources(translator("de"))["paule1982"])
     assert said.startswith("R. C. Paule und J. Mandel, „Consensus values and weighting factors“, ")
 
 
@@ -178,7 +178,7 @@ def foreign_words(text, locale, folder):
     known = (
         *(re.sub(r"\{\w+\}", "", form) for _, form in forms(locale)),
         *get_month_names(locale=locale).values(),
-        plain(sources(voice(locale))["cox2002"]),
+        plain(sources(translator(locale))["cox2002"]),
         # In formulas.
         "max min stab",
     )
@@ -200,7 +200,7 @@ def test_a_second_draft_holds_no_english(fictional, locale):
     # Word and Excel take their words from the same document, so one language is enough for them.
     report = compiled(fictional, ("html", "abstract", *(("docx", "xlsx") if locale == "de" else ())))
     text = " ".join(text_of(name, content) for name, content in report.files.items())
-    assert voice(locale).word("Changes since version {n}", n=1) in text
+    assert translator(locale).word("Changes since version {n}", n=1) in text
     assert foreign_words(text, locale, fictional) == set()
 
 

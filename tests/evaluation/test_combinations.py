@@ -6,7 +6,7 @@ from pydantic import TypeAdapter
 
 from kcreport.compose.language import Language
 from kcreport.compose.method import method_text, standard_text
-from kcreport.compose.voice import Voice
+from kcreport.compose.translator import Translator
 from kcreport.diagnostics import InputError
 from kcreport.evaluation import evaluate
 from kcreport.model.evaluation import Evaluation
@@ -63,5 +63,5 @@ def test_any_combination_is_evaluated_and_told_or_refused(choices, cells):
     for one in (one for at in evaluation.points for one in (*at.doe, *at.pairs)):
         assert one.agrees == (abs(one.En) <= 1)
         assert one.U > 0 or one.d == 0
-    voice = Voice(Language(), comparison.settings.numbers, comparison.axes)
-    assert standard_text(comparison, evaluation, voice) + method_text(comparison, evaluation, voice)
+    translator = Translator(Language(), comparison.settings.numbers, comparison.axes)
+    assert standard_text(comparison, evaluation, translator) + method_text(comparison, evaluation, translator)

@@ -9,7 +9,7 @@ from kcreport.folder import Folder
 from kcreport.numbers import NumberFormat
 from kcreport.pipeline.compile import compile_report
 from kcreport.pipeline.options import Options
-from kcreport.render.workbook.numbers import Figure, figure
+from kcreport.render.workbook.numbers import ExportNumber, figure
 from tests.support.exchange import LINKED, OPTICAL, PARENT, PLAIN
 from tests.support.folders import RESULTS, SETTINGS, write_folder
 
@@ -81,11 +81,11 @@ def test_the_workbook_and_the_report_agree(tmp_path, numbers):
 @pytest.mark.parametrize(
     ("number", "printed", "expected"),
     [
-        (0.01234, "0.012", Figure(0.01234, 3)),
-        (0.01234, "0.013", Figure(0.013, 3)),
-        (-0.0002, "0.000", Figure(0.0, 3)),
-        (0.012499999999999999, "0.012", Figure(0.012, 3)),
-        (Decimal("1234567890123.4567"), "1\u202f234\u202f567\u202f890\u202f123.457", Figure("1234567890123.457")),
+        (0.01234, "0.012", ExportNumber(0.01234, 3)),
+        (0.01234, "0.013", ExportNumber(0.013, 3)),
+        (-0.0002, "0.000", ExportNumber(0.0, 3)),
+        (0.012499999999999999, "0.012", ExportNumber(0.012, 3)),
+        (Decimal("1234567890123.4567"), "1\u202f234\u202f567\u202f890\u202f123.457", ExportNumber("1234567890123.457")),
     ],
 )
 def test_a_cell_holds_the_unrounded_number_only_where_that_shows_the_same(number, printed, expected):

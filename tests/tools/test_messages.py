@@ -2,10 +2,10 @@ from tests.support.folders import write_folder
 from tools import messages
 
 SOURCE = """
-voice.say("One {a}.", a=voice.word("Two" if x else "Three"))
-scene.voice.count("{n} lab", "{n} labs", n)
+translator.say("One {a}.", a=translator.word("Two" if x else "Three"))
+data.translator.count("{n} lab", "{n} labs", n)
 say(r"A long $\\chi^2$ " "sentence.")
-voice.fill("{a}")
+translator.fill("{a}")
 paragraph("Caption")
 names.count("x")
 text.count("x", 0, 5)

@@ -16,7 +16,7 @@ _HINT = "reword it, or keep it for the named report with {% if not anonymous %} 
 _IMAGE_CODE = re.compile(r'base64,[\w+/=\s]+|\s(?:d|points|transform)="[^"]*"')
 
 
-class Names:
+class ParticipantNames:
     """The participants' names and institutes, as they may be written."""
 
     def __init__(self, reported: Comparison, codes: Codes) -> None:
@@ -57,7 +57,7 @@ def _spellings(lab: str) -> str:
 
 def named_participants(document: Document, reported: Comparison, folder: Folder, codes: Codes) -> Iterator[Diagnostic]:
     """Whatever is in the document counts, wherever it came from. The pilot's files only tell where to mend it."""
-    names = Names(reported, codes)
+    names = ParticipantNames(reported, codes)
     # The sources of the methods are generated, and may be a participant's publications.
     body = tuple(block for block in document.body if not isinstance(block, Bibliography))
     shown = _shown(replace(document, body=body), names)
@@ -84,7 +84,7 @@ def _labels(reported: Comparison) -> Iterator[tuple[Key, str]]:
     yield from ((("table", index, "name"), table.name) for index, table in enumerate(settings.table))
 
 
-def _shown(part: object, names: Names) -> dict[str, str]:
+def _shown(part: object, names: ParticipantNames) -> dict[str, str]:
     """Each laboratory that is named, with the first text that names it."""
     shown: dict[str, str] = {}
     for field, content in dict.fromkeys(contents(part)):

@@ -23,7 +23,7 @@ _HINT = 'leave the number out; if it means something else here, write it as {{ "
 
 
 @dataclass(frozen=True, slots=True)
-class Figure:
+class OwnedNumber:
     """A number of a laboratory, or with no `lab` a reference value."""
 
     lab: str
@@ -38,7 +38,7 @@ def quoted_secrets(
     comparison: Comparison,
     evaluation: Evaluation,
     folder: Folder,
-    drafted: Sequence[Figure],
+    drafted: Sequence[OwnedNumber],
 ) -> Iterator[Diagnostic]:
     """`drafted` holds the numbers of the confidential drafts that were issued."""
     if not (reported.changes or drafted):
@@ -61,12 +61,12 @@ def quoted_secrets(
 
 
 class _Ledger:
-    def __init__(self, ever: Iterable[Figure], public: Iterable[Figure]) -> None:
+    def __init__(self, ever: Iterable[OwnedNumber], public: Iterable[OwnedNumber]) -> None:
         self.public = set(public)
         self.secrets = [figure for figure in dict.fromkeys(ever) if figure not in self.public]
-        self._by_decimals: dict[int, tuple[dict[Decimal, list[Figure]], dict[Decimal, list[Figure]]]] = {}
+        self._by_decimals: dict[int, tuple[dict[Decimal, list[OwnedNumber]], dict[Decimal, list[OwnedNumber]]]] = {}
 
-    def secret(self, token: str, passage: Passage) -> Figure | None:
+    def secret(self, token: str, passage: Passage) -> OwnedNumber | None:
         """A short number is anybody's. Two digits count beside the laboratory's name, and three anywhere."""
         number = _parsed(token)
         decimals = -int(number.as_tuple().exponent)
@@ -83,47 +83,47 @@ class _Ledger:
                 return secret
         return None
 
-    def _rounded(self, decimals: int) -> tuple[dict[Decimal, list[Figure]], dict[Decimal, list[Figure]]]:
+    def _rounded(self, decimals: int) -> tuple[dict[Decimal, list[OwnedNumber]], dict[Decimal, list[OwnedNumber]]]:
         if decimals not in self._by_decimals:
             self._by_decimals[decimals] = (_index(self.secrets, decimals), _index(self.public, decimals))
         return self._by_decimals[decimals]
 
 
-def _index(figures: Iterable[Figure], decimals: int) -> dict[Decimal, list[Figure]]:
-    index: dict[Decimal, list[Figure]] = {}
+def _index(figures: Iterable[OwnedNumber], decimals: int) -> dict[Decimal, list[OwnedNumber]]:
+    index: dict[Decimal, list[OwnedNumber]] = {}
     for figure in figures:
         index.setdefault(rounded(figure.number, decimals).copy_abs(), []).append(figure)
     return index
 
 
-def _of_results(results: Iterable[Result], k: Decimal) -> Iterator[Figure]:
+def _of_results(results: Iterable[Result], k: Decimal) -> Iterator[OwnedNumber]:
     for result in results:
-        yield from (Figure(result.entry.lab, number) for number in (result.value, result.u, k * result.u))
+        yield from (OwnedNumber(result.entry.lab, number) for number in (result.value, result.u, k * result.u))
 
 
-def _all_results(comparison: Comparison) -> Iterator[Figure]:
+def _all_results(comparison: Comparison) -> Iterator[OwnedNumber]:
     for rows in (comparison.results, *comparison.result_files.values()):
         yield from _of_results(rows, comparison.settings.coverage_factor)
 
 
-def _ever(reported: Comparison) -> Iterator[Figure]:
+def _ever(reported: Comparison) -> Iterator[OwnedNumber]:
     yield from _all_results(reported)
     for change in reported.changes:
         stated = (change.value, change.U, new_u(change))
-        yield from (Figure(change.lab, number) for number in stated if number is not None)
+        yield from (OwnedNumber(change.lab, number) for number in stated if number is not None)
 
 
-def _public(comparison: Comparison, evaluation: Evaluation) -> Iterator[Figure]:
+def _public(comparison: Comparison, evaluation: Evaluation) -> Iterator[OwnedNumber]:
     yield from _all_results(comparison)
     for point in evaluation.points:
         coordinates = (text for text, axis in zip(point.point, evaluation.axes, strict=True) if axis.numeric)
-        yield from (Figure("", Decimal(text)) for text in coordinates)
+        yield from (OwnedNumber("", Decimal(text)) for text in coordinates)
     for each in (evaluation, *(variant for _, variant in evaluation.variants)):
         for point in each.points:
             values = (point.reference, point.link.link if point.link else None)
-            yield from (Figure("", estimate.value, computed=True) for estimate in values if estimate)
+            yield from (OwnedNumber("", estimate.value, computed=True) for estimate in values if estimate)
             for doe in point.doe:
-                yield from (Figure(doe.entry.lab, as_decimal(n), computed=True) for n in (doe.d, doe.U, doe.En))
+                yield from (OwnedNumber(doe.entry.lab, as_decimal(n), computed=True) for n in (doe.d, doe.U, doe.En))
 
 
 def _in_tables(comparison: Comparison, ledger: _Ledger) -> Iterator[Diagnostic]:
@@ -139,7 +139,7 @@ def _in_tables(comparison: Comparison, ledger: _Ledger) -> Iterator[Diagnostic]:
             own = record.entry.lab == lab if record.entry else re.search(whole_word(re.escape(lab)), column)
             # A table holds many numbers, so one that is not set beside the laboratory has to be long.
             unmistakable = digits > 3 and number.copy_abs() not in public
-            if (own and digits > 1 and Figure(lab, number) not in ledger.public) or unmistakable:
+            if (own and digits > 1 and OwnedNumber(lab, number) not in ledger.public) or unmistakable:
                 message = f"{number} is a number of {lab} that was withdrawn or superseded"
                 yield Diagnostic(record.place, message, "bring this table up to date")
 

@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 
-from kcreport.compose.generated.scene import Scene, capitalised
+from kcreport.compose.generated.report_data import ReportData, capitalised
 from kcreport.compose.tex import inline_math
 from kcreport.diagnostics import Diagnostics, Place, did_you_mean
 from kcreport.model.comparison import Record, SideTable
@@ -15,35 +15,35 @@ from kcreport.settings.report import CsvTable
 _Key = tuple[Decimal | str | None, ...]
 
 
-def csv_tables(scene: Scene) -> list[Table]:
+def csv_tables(data: ReportData) -> list[Table]:
     diagnostics, tables = Diagnostics(), []
-    for index, wanted in enumerate(scene.settings.table):
-        source = scene.comparison.side_tables[wanted.file]
+    for index, wanted in enumerate(data.settings.table):
+        source = data.comparison.side_tables[wanted.file]
         with diagnostics.collecting():
-            _check_columns(scene, index, wanted, source)
-            tables.append(_Layout(scene, wanted, source, scene.comparison.place("table", index)).table())
+            _check_columns(data, index, wanted, source)
+            tables.append(_Layout(data, wanted, source, data.comparison.place("table", index)).table())
     diagnostics.raise_errors()
     return [table for table in tables if table.rows]
 
 
-def _check_columns(scene: Scene, index: int, wanted: CsvTable, source: SideTable) -> None:
+def _check_columns(data: ReportData, index: int, wanted: CsvTable, source: SideTable) -> None:
     diagnostics = Diagnostics()
     for key in ("columns", "headers", "decimals", "across", "values"):
         for name in getattr(wanted, key) or ():
             if name not in source.columns:
                 hint = did_you_mean(name, source.columns) or f"it has {', '.join(source.columns)}"
                 diagnostics.error(
-                    scene.comparison.place("table", index, key), f'{source.file} has no column "{name}"', hint
+                    data.comparison.place("table", index, key), f'{source.file} has no column "{name}"', hint
                 )
     if bool(wanted.across) != bool(wanted.values):
-        diagnostics.error(scene.comparison.place("table", index), "table.across and table.values need each other")
+        diagnostics.error(data.comparison.place("table", index), "table.across and table.values need each other")
     diagnostics.raise_errors()
 
 
 class _Layout:
-    def __init__(self, scene: Scene, wanted: CsvTable, source: SideTable, place: Place) -> None:
-        self.scene, self.wanted, self.source, self.place = scene, wanted, source, place
-        self.axes = {axis.column: axis for axis in scene.axes}
+    def __init__(self, data: ReportData, wanted: CsvTable, source: SideTable, place: Place) -> None:
+        self.data, self.wanted, self.source, self.place = data, wanted, source, place
+        self.axes = {axis.column: axis for axis in data.axes}
 
     def table(self) -> Table:
         wanted = self.wanted
@@ -84,16 +84,16 @@ class _Layout:
     def _group_heading(self, record: Record) -> Text:
         units = {name: axis.unit for name, axis in self.axes.items()}
         parts = (
-            self.scene.voice.quantity(self._text(record, name), units.get(name, "")) for name in self.wanted.across
+            self.data.translator.quantity(self._text(record, name), units.get(name, "")) for name in self.wanted.across
         )
         return (", ".join(parts),)
 
     def _column(self, name: str) -> Column:
-        say = self.scene.voice.say
+        say = self.data.translator.say
         if name in self.wanted.headers:
             heading = self._marked_up(self.wanted.headers[name])
         elif name in self.axes:
-            heading = self.scene.axis_heading(self.axes[name])
+            heading = self.data.axis_heading(self.axes[name])
         else:
             # Not a single letter: u and U are different quantities.
             usual: Text = (capitalised(name) if len(name) > 2 and "_" not in name else name,)
@@ -103,7 +103,7 @@ class _Layout:
 
     def _cells(self, record: Record, names: list[str] | tuple[str, ...]) -> tuple[Cell, ...]:
         return tuple(
-            Cell(self.scene.voice.entry(Entry(_lab(record))) if name == "lab" else self._text(record, name))
+            Cell(self.data.translator.entry(Entry(_lab(record))) if name == "lab" else self._text(record, name))
             for name in names
         )
 
@@ -112,7 +112,7 @@ class _Layout:
         if not isinstance(value, Decimal):
             return value or ""
         decimals = self.wanted.decimals.get(name)
-        return self.scene.numbers.exact(value) if decimals is None else self.scene.numbers.fixed(value, decimals)
+        return self.data.numbers.exact(value) if decimals is None else self.data.numbers.fixed(value, decimals)
 
     def _marked_up(self, text: str) -> Text:
         parts = re.split(r"\$([^$]+)\$", text)

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from kcreport.compose.generated import marks, plots
 from kcreport.compose.generated.matrix import opens_side
-from kcreport.compose.generated.scene import Scene, Subset
-from kcreport.compose.voice import sentences
+from kcreport.compose.generated.report_data import ReportData, Subset
+from kcreport.compose.translator import sentences
 from kcreport.model.chart import Category, HeatMap, Mark, Panel, Series, Tile
 from kcreport.model.document import Figure
 from kcreport.model.evaluation import PointEvaluation
@@ -14,89 +14,89 @@ from kcreport.model.points import Entry, Point
 from kcreport.model.text import plain
 
 
-def equivalence_graphs(scene: Scene) -> list[Figure]:
-    size = scene.settings.graphs.points_per_panel
+def equivalence_graphs(data: ReportData) -> list[Figure]:
+    size = data.settings.graphs.points_per_panel
     graphs = []
-    for subset in scene.subsets:
+    for subset in data.subsets:
         points = [at for at in subset.points if at.doe]
-        graphs += [_graph(scene, subset, points[start : start + size]) for start in range(0, len(points), size)]
+        graphs += [_graph(data, subset, points[start : start + size]) for start in range(0, len(points), size)]
     return graphs
 
 
-def _graph(scene: Scene, subset: Subset, points: Sequence[PointEvaluation]) -> Figure:
-    voice, scale = scene.voice, scene.differences("doe")[0]
-    entries = scene.entries(doe.entry for at in points for doe in at.doe)
+def _graph(data: ReportData, subset: Subset, points: Sequence[PointEvaluation]) -> Figure:
+    translator, scale = data.translator, data.differences("doe")[0]
+    entries = data.entries(doe.entry for at in points for doe in at.doe)
     series = tuple(
         Series(
-            tuple(plots.doe_mark(scene, at, doe, scale, entries.index(doe.entry)) for doe in at.doe),
-            (scene.point_name(at, subset),) if len(points) > 1 else (),
+            tuple(plots.doe_mark(data, at, doe, scale, entries.index(doe.entry)) for doe in at.doe),
+            (data.point_name(at, subset),) if len(points) > 1 else (),
         )
         for at in points
     )
     dividers = tuple(index for index in range(len(entries)) if opens_side(entries, index))
-    y_label = scale.heading(voice.fill("$d$"))
-    panel = Panel(series, y_label, categories=plots.categories(scene, entries), dividers=dividers, levels=(0,))
-    caption = scene.caption(voice.say("Graph of equivalence"), plain(voice.points(at.point for at in points)))
+    y_label = scale.heading(translator.fill("$d$"))
+    panel = Panel(series, y_label, categories=plots.categories(data, entries), dividers=dividers, levels=(0,))
+    caption = data.caption(translator.say("Graph of equivalence"), plain(translator.points(at.point for at in points)))
     if dividers:
-        sides = voice.say(
+        sides = translator.say(
             "{parent} is to the left of the line, and {comparison} to the right.",
             parent=entries[0].comparison,
-            comparison=scene.settings.id,
+            comparison=data.settings.id,
         )
         caption = sentences(caption, sides)
-    label = scene.label("fig", "equivalence", *(points[0].point if len(scene.points) > 1 else ()))
-    return plots.figure(scene, label, plots.with_link_sign(scene, caption, entries), [panel])
+    label = data.label("fig", "equivalence", *(points[0].point if len(data.points) > 1 else ()))
+    return plots.figure(data, label, plots.with_link_sign(data, caption, entries), [panel])
 
 
-def en_graphs(scene: Scene) -> list[Figure]:
-    scale, symbol = scene.differences("doe")[0], scene.voice.fill("$E_n$")
+def en_graphs(data: ReportData) -> list[Figure]:
+    scale, symbol = data.differences("doe")[0], data.translator.fill("$E_n$")
     panels = []
-    for facet in plots.facets(scene) if len(scene.points) > 1 else ():
+    for facet in plots.facets(data) if len(data.points) > 1 else ():
         found: dict[Entry, dict[Point, Mark]] = {}
         for at in facet.points:
             for doe in at.doe:
                 if not doe.entry.comparison:
-                    mark = replace(plots.doe_mark(scene, at, doe, scale), y=doe.En, low=None, high=None, hollow=False)
+                    mark = replace(plots.doe_mark(data, at, doe, scale), y=doe.En, low=None, high=None, hollow=False)
                     found.setdefault(doe.entry, {})[at.point] = mark
         if found:
-            panels.append((facet, replace(plots.across_points(scene, facet, found, symbol), levels=(-1, 0, 1))))
-    return plots.figures_of(scene, "en", scene.voice.say("$E_n$ across the range"), panels)
+            panels.append((facet, replace(plots.across_points(data, facet, found, symbol), levels=(-1, 0, 1))))
+    return plots.figures_of(data, "en", data.translator.say("$E_n$ across the range"), panels)
 
 
-def heat_maps(scene: Scene) -> list[Figure]:
+def heat_maps(data: ReportData) -> list[Figure]:
     """With a single point the graph of equivalence is the summary."""
-    return [_heat_map(scene, subset) for subset in scene.subsets if sum(bool(at.doe) for at in subset.points) > 1]
+    return [_heat_map(data, subset) for subset in data.subsets if sum(bool(at.doe) for at in subset.points) > 1]
 
 
-def _heat_map(scene: Scene, subset: Subset) -> Figure:
-    voice, scale = scene.voice, scene.differences("doe")[0]
+def _heat_map(data: ReportData, subset: Subset) -> Figure:
+    translator, scale = data.translator, data.differences("doe")[0]
     points = [at for at in subset.points if at.doe]
     tiles = {
         (doe.entry, at.point): Tile(
-            doe.En, marks.en_text(scene, doe.En, doe.agrees), not doe.agrees, plots.doe_values(scene, at, doe, scale)
+            doe.En, marks.en_text(data, doe.En, doe.agrees), not doe.agrees, plots.doe_values(data, at, doe, scale)
         )
         for at in points
         for doe in at.doe
         if not doe.entry.comparison
     }
-    entries = scene.entries(entry for entry, _ in tiles)
-    axis = scene.axes[subset.free[0]]
+    entries = data.entries(entry for entry, _ in tiles)
+    axis = data.axes[subset.free[0]]
     single = len(subset.free) == 1
     chart = HeatMap(
-        rows=tuple(Category(plain(scene.name(entry)), entry.lab) for entry in entries),
+        rows=tuple(Category(plain(data.name(entry)), entry.lab) for entry in entries),
         columns=tuple(
-            voice.coordinate(axis, at.point[subset.free[0]]) if single else scene.point_name(at, subset)
+            translator.coordinate(axis, at.point[subset.free[0]]) if single else data.point_name(at, subset)
             for at in points
         ),
         tiles=tuple(tuple(tiles.get((entry, at.point)) for at in points) for entry in entries),
-        x_label=scene.axis_heading(axis) if single else (),
-        scale_label=voice.fill("$E_n$"),
+        x_label=data.axis_heading(axis) if single else (),
+        scale_label=translator.fill("$E_n$"),
     )
-    caption = scene.caption(voice.say("$E_n$ of every result"), subset.name)
+    caption = data.caption(translator.say("$E_n$ of every result"), subset.name)
     if any(tile.failed for tile in tiles.values()):
-        caption = sentences(caption, voice.say("A dark, framed tile does not agree with the reference value."))
+        caption = sentences(caption, translator.say("A dark, framed tile does not agree with the reference value."))
     if len(tiles) < len(entries) * len(points):
-        caption = sentences(caption, voice.say("A tile that is struck through has no value."))
+        caption = sentences(caption, translator.say("A tile that is struck through has no value."))
     failing = dict.fromkeys(entry.lab for (entry, _), tile in tiles.items() if tile.failed)
-    label = scene.label("fig", "heat-map", *subset.key)
-    return Figure(label, caption, chart, plots.alternative(scene, caption, failing))
+    label = data.label("fig", "heat-map", *subset.key)
+    return Figure(label, caption, chart, plots.alternative(data, caption, failing))

@@ -5,8 +5,8 @@ from functools import partial
 
 from kcreport.compose.generated import marks
 from kcreport.compose.generated.matrix import matrix, opens_side
+from kcreport.compose.generated.report_data import ReportData, Subset
 from kcreport.compose.generated.scale import Scale
-from kcreport.compose.generated.scene import Scene, Subset
 from kcreport.model.evaluation import Equivalence, PointEvaluation
 from kcreport.model.points import Entry
 from kcreport.model.table import Cell, Column, Group, Row, Table
@@ -15,63 +15,63 @@ from kcreport.model.text import Text
 Line = tuple[PointEvaluation, Equivalence]
 
 
-def layout(scene: Scene) -> str:
-    chosen = scene.settings.tables.doe
+def layout(data: ReportData) -> str:
+    chosen = data.settings.tables.doe
     if chosen != "auto":
         return chosen
-    return "by-point" if all(len(subset.points) == 1 for subset in scene.subsets) else "by-lab"
+    return "by-point" if all(len(subset.points) == 1 for subset in data.subsets) else "by-lab"
 
 
-def equivalence_tables(scene: Scene, chosen: str) -> list[Table]:
-    subsets = [subset for subset in scene.subsets if any(at.doe for at in subset.points)]
+def equivalence_tables(data: ReportData, chosen: str) -> list[Table]:
+    subsets = [subset for subset in data.subsets if any(at.doe for at in subset.points)]
     if chosen == "by-point":
-        return [_by_point(scene, at) for at in scene.points if at.doe]
+        return [_by_point(data, at) for at in data.points if at.doe]
     if chosen == "matrix":
-        return [_matrix(scene, subset, scale) for scale in scene.differences("doe") for subset in subsets]
+        return [_matrix(data, subset, scale) for scale in data.differences("doe") for subset in subsets]
     return [
-        _by_lab(scene, subset, entry)
+        _by_lab(data, subset, entry)
         for subset in subsets
-        for entry in scene.entries(doe.entry for at in subset.points for doe in at.doe)
+        for entry in data.entries(doe.entry for at in subset.points for doe in at.doe)
     ]
 
 
-def _by_lab(scene: Scene, subset: Subset, entry: Entry) -> Table:
+def _by_lab(data: ReportData, subset: Subset, entry: Entry) -> Table:
     lines = [(at, doe) for at in subset.points for doe in at.doe if doe.entry == entry]
-    groups, cells = _body(scene, lines)
-    rows = tuple(Row((*scene.axis_cells(at, subset), *row)) for (at, _), row in zip(lines, cells, strict=True))
-    caption = scene.voice.say("Degrees of equivalence of {lab}", lab=scene.name(entry))
+    groups, cells = _body(data, lines)
+    rows = tuple(Row((*data.axis_cells(at, subset), *row)) for (at, _), row in zip(lines, cells, strict=True))
+    caption = data.translator.say("Degrees of equivalence of {lab}", lab=data.name(entry))
     return Table(
-        label=scene.label("tab", "doe", *subset.key, *scene.entry_key(entry)),
-        caption=scene.caption(caption, entry.comparison, subset.name),
-        stub=scene.axis_columns(subset),
+        label=data.label("tab", "doe", *subset.key, *data.entry_key(entry)),
+        caption=data.caption(caption, entry.comparison, subset.name),
+        stub=data.axis_columns(subset),
         groups=groups,
         rows=rows,
-        notes=(*_relative_notes(scene), *marks.notes(scene, rows)),
+        notes=(*_relative_notes(data), *marks.notes(data, rows)),
         lab=entry.lab,
     )
 
 
-def _by_point(scene: Scene, at: PointEvaluation) -> Table:
+def _by_point(data: ReportData, at: PointEvaluation) -> Table:
     found = {doe.entry: doe for doe in at.doe}
-    entries = scene.entries(found)
-    groups, cells = _body(scene, [(at, found[entry]) for entry in entries])
+    entries = data.entries(found)
+    groups, cells = _body(data, [(at, found[entry]) for entry in entries])
     rows = tuple(
-        Row((marks.lab_cell(scene, entry), *cells[index]), entry.lab, opens_side(entries, index))
+        Row((marks.lab_cell(data, entry), *cells[index]), entry.lab, opens_side(entries, index))
         for index, entry in enumerate(entries)
     )
     return Table(
-        label=scene.label("tab", "doe", *(at.point if len(scene.points) > 1 else ())),
-        caption=scene.caption(scene.voice.say("Degrees of equivalence"), scene.voice.point(at.point)),
-        stub=(marks.lab_column(scene),),
+        label=data.label("tab", "doe", *(at.point if len(data.points) > 1 else ())),
+        caption=data.caption(data.translator.say("Degrees of equivalence"), data.translator.point(at.point)),
+        stub=(marks.lab_column(data),),
         groups=groups,
         rows=rows,
-        notes=(*_relative_notes(scene), *marks.notes(scene, rows, entries)),
+        notes=(*_relative_notes(data), *marks.notes(data, rows, entries)),
     )
 
 
-def _body(scene: Scene, lines: Sequence[Line]) -> tuple[tuple[Group, ...], list[list[Cell]]]:
+def _body(data: ReportData, lines: Sequence[Line]) -> tuple[tuple[Group, ...], list[list[Cell]]]:
     """x, u, U, d, U(d) and En, for the tables that give each result a row."""
-    fill, values, scales = scene.voice.fill, scene.values("doe"), scene.differences("doe")
+    fill, values, scales = data.translator.fill, data.values("doe"), data.differences("doe")
     observed = [
         next((seen.x for seen in at.observations if seen.entry == doe.entry and not doe.entry.comparison), None)
         for at, doe in lines
@@ -79,10 +79,10 @@ def _body(scene: Scene, lines: Sequence[Line]) -> tuple[tuple[Group, ...], list[
     intervals = any(doe.interval for _, doe in lines)
     headings: list[Text] = [fill("$d$"), fill("$U(d)$")]
     if intervals:
-        headings += [scene.voice.say("Lower end"), scene.voice.say("Upper end")]
+        headings += [data.translator.say("Lower end"), data.translator.say("Upper end")]
     groups = [Group(tuple(Column(scale.heading(heading)) for heading in headings)) for scale in scales]
     if any(observed):
-        symbols = (scene.symbol, fill("$u$"), fill("$U$"))
+        symbols = (data.symbol, fill("$u$"), fill("$U$"))
         groups.insert(0, Group(tuple(Column(values.heading(symbol)) for symbol in symbols)))
     rows = []
     for (at, doe), x in zip(lines, observed, strict=True):
@@ -96,23 +96,23 @@ def _body(scene: Scene, lines: Sequence[Line]) -> tuple[tuple[Group, ...], list[
             if intervals:
                 ends = doe.interval or (doe.d - doe.U, doe.d + doe.U)
                 row += [Cell(scale.measured(end, doe.U, at.point)[0]) for end in ends]
-        rows.append([*row, marks.en_cell(scene, doe.En, doe.agrees)])
+        rows.append([*row, marks.en_cell(data, doe.En, doe.agrees)])
     return (*groups, Group((Column(fill("$E_n$")),))), rows
 
 
-def _relative_notes(scene: Scene) -> tuple[Text, ...]:
-    return tuple(note for scale in scene.differences() for note in marks.relative_note(scene, scale))
+def _relative_notes(data: ReportData) -> tuple[Text, ...]:
+    return tuple(note for scale in data.differences() for note in marks.relative_note(data, scale))
 
 
-def _matrix(scene: Scene, subset: Subset, scale: Scale) -> Table:
-    say = scene.voice.say
-    second = scale.relative and len(scene.differences()) > 1
+def _matrix(data: ReportData, subset: Subset, scale: Scale) -> Table:
+    say = data.translator.say
+    second = scale.relative and len(data.differences()) > 1
     return matrix(
-        scene,
+        data,
         subset,
-        scene.label("tab", "doe-relative" if second else "doe", *subset.key),
+        data.label("tab", "doe-relative" if second else "doe", *subset.key),
         say("Relative degrees of equivalence") if scale.relative else say("Degrees of equivalence"),
-        scene.voice.fill("$d$"),
+        data.translator.fill("$d$"),
         scale,
         partial(_matrix_cells, scale),
     )

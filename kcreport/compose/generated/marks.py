@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.generated.scale import Scale
-from kcreport.compose.generated.scene import Scene
 from kcreport.model.evaluation import Equivalence, PointEvaluation
 from kcreport.model.points import Entry
 from kcreport.model.table import Cell, Column, Row
@@ -20,16 +20,16 @@ PARENT = "P"
 DASH = "–"
 
 
-def en_text(scene: Scene, En: float, agrees: bool) -> str:
+def en_text(data: ReportData, En: float, agrees: bool) -> str:
     """Two decimals, and more where a failure would otherwise read 1.00."""
     decimals = 2
     while not agrees and decimals < 5 and abs(rounded(En, decimals)) == 1:
         decimals += 1
-    return scene.numbers.fixed(En, decimals)
+    return data.numbers.fixed(En, decimals)
 
 
-def en_cell(scene: Scene, En: float, agrees: bool) -> Cell:
-    return Cell(en_text(scene, En, agrees), "" if agrees else FAILED, not agrees)
+def en_cell(data: ReportData, En: float, agrees: bool) -> Cell:
+    return Cell(en_text(data, En, agrees), "" if agrees else FAILED, not agrees)
 
 
 def is_outside(at: PointEvaluation, doe: Equivalence) -> bool:
@@ -45,33 +45,33 @@ def result_marks(at: PointEvaluation, doe: Equivalence) -> str:
     return OUTSIDE * is_outside(at, doe) + DISTURBED * is_disturbed(at, doe.entry)
 
 
-def side_mark(scene: Scene, entry: Entry) -> str:
+def side_mark(data: ReportData, entry: Entry) -> str:
     """Tells the parent's entries, and the link laboratories, from the rest."""
-    links = {lab.entry for at in scene.points if at.link for lab in at.link.labs}
+    links = {lab.entry for at in data.points if at.link for lab in at.link.labs}
     linking = any(link.lab == entry.lab for link in links) if entry.comparison else entry in links
     return PARENT * bool(entry.comparison) + LINK * linking
 
 
-def lab_column(scene: Scene) -> Column:
-    return Column(scene.voice.say("Laboratory"), "left")
+def lab_column(data: ReportData) -> Column:
+    return Column(data.translator.say("Laboratory"), "left")
 
 
-def lab_cell(scene: Scene, entry: Entry) -> Cell:
-    return Cell(lab_heading(scene, entry))
+def lab_cell(data: ReportData, entry: Entry) -> Cell:
+    return Cell(lab_heading(data, entry))
 
 
-def lab_heading(scene: Scene, entry: Entry) -> Text:
-    mark = side_mark(scene, entry)
-    return (*scene.name(entry), *([Span("sup", (mark,))] if mark else []))
+def lab_heading(data: ReportData, entry: Entry) -> Text:
+    mark = side_mark(data, entry)
+    return (*data.name(entry), *([Span("sup", (mark,))] if mark else []))
 
 
-def notes(scene: Scene, rows: Sequence[Row], entries: Iterable[Entry] = (), failure: Text = ()) -> tuple[Text, ...]:
+def notes(data: ReportData, rows: Sequence[Row], entries: Iterable[Entry] = (), failure: Text = ()) -> tuple[Text, ...]:
     """A note for each sign that the table holds."""
-    say = scene.voice.say
+    say = data.translator.say
     used = {sign for row in rows for cell in row.cells for sign in cell.mark}
-    sides = {sign for entry in entries for sign in side_mark(scene, entry)}
-    parent = scene.settings.link.comparison if scene.settings.link else ""
-    parent = next((entry.comparison for entry in scene.evaluation.entries if entry.comparison), parent)
+    sides = {sign for entry in entries for sign in side_mark(data, entry)}
+    parent = data.settings.link.comparison if data.settings.link else ""
+    parent = next((entry.comparison for entry in data.evaluation.entries if entry.comparison), parent)
     explained = {
         FAILED: failure or say("Does not agree with the reference value."),
         OUTSIDE: say("Does not contribute to the reference value."),
@@ -85,13 +85,13 @@ def notes(scene: Scene, rows: Sequence[Row], entries: Iterable[Entry] = (), fail
     )
 
 
-def unit_note(scene: Scene, scale: Scale, *, bracketed: bool = False) -> tuple[Text, ...]:
+def unit_note(data: ReportData, scale: Scale, *, bracketed: bool = False) -> tuple[Text, ...]:
     """For a matrix, whose narrow columns have no room for the unit."""
-    say, k = scene.voice.say, scene.numbers.exact(scene.settings.coverage_factor)
+    say, k = data.translator.say, data.numbers.exact(data.settings.coverage_factor)
     unit = say("Values in {unit}.", unit=scale.unit) if scale.unit else ()
     if scale.relative:
-        unit = relative_note(scene, scale)[0]
-    if scene.settings.reference.method == "given":
+        unit = relative_note(data, scale)[0]
+    if data.settings.reference.method == "given":
         coverage = say("Expanded uncertainties in brackets.") if bracketed else ()
     elif bracketed:
         coverage = say("Expanded uncertainties ($k$ = {k}) in brackets.", k=k)
@@ -103,8 +103,8 @@ def unit_note(scene: Scene, scale: Scale, *, bracketed: bool = False) -> tuple[T
     return (text,) if text else ()
 
 
-def relative_note(scene: Scene, scale: Scale) -> tuple[Text, ...]:
-    say, relative = scene.voice.say, scene.settings.relative
+def relative_note(data: ReportData, scale: Scale) -> tuple[Text, ...]:
+    say, relative = data.translator.say, data.settings.relative
     if not (scale.relative and relative):
         return ()
     if relative.of == "reference":

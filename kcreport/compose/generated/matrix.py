@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 
 from kcreport.compose.generated import marks
+from kcreport.compose.generated.report_data import ReportData, Subset
 from kcreport.compose.generated.scale import Scale
-from kcreport.compose.generated.scene import Scene, Subset
 from kcreport.model.evaluation import PointEvaluation
 from kcreport.model.points import Entry
 from kcreport.model.table import Cell, Column, Group, Row, Table
@@ -13,30 +13,32 @@ from kcreport.model.text import Text
 CellsAt = Callable[[PointEvaluation], dict[Entry, tuple[Cell, Cell]]]
 
 
-def matrix(scene: Scene, subset: Subset, label: str, caption: Text, symbol: Text, scale: Scale, at: CellsAt) -> Table:
+def matrix(
+    data: ReportData, subset: Subset, label: str, caption: Text, symbol: Text, scale: Scale, at: CellsAt
+) -> Table:
     """`at` gives each entry's value and bracketed uncertainty at a point."""
     filled = [(point, cells) for point in subset.points if (cells := at(point))]
-    entries = scene.entries(entry for _, cells in filled for entry in cells)
+    entries = data.entries(entry for _, cells in filled for entry in cells)
     rows = tuple(
-        Row(_cells(scene, entry, [cells.get(entry) for _, cells in filled]), entry.lab, opens_side(entries, index))
+        Row(_cells(data, entry, [cells.get(entry) for _, cells in filled]), entry.lab, opens_side(entries, index))
         for index, entry in enumerate(entries)
     )
-    columns = (Column(symbol), Column(scene.voice.fill("($U$)")))
+    columns = (Column(symbol), Column(data.translator.fill("($U$)")))
     return Table(
         label=label,
-        caption=scene.caption(caption, subset.name),
-        stub=(marks.lab_column(scene),),
-        groups=tuple(Group(columns, _heading(scene.point_name(point, subset))) for point, _ in filled),
+        caption=data.caption(caption, subset.name),
+        stub=(marks.lab_column(data),),
+        groups=tuple(Group(columns, _heading(data.point_name(point, subset))) for point, _ in filled),
         rows=rows,
-        notes=(*marks.unit_note(scene, scale, bracketed=True), *marks.notes(scene, rows, entries)),
+        notes=(*marks.unit_note(data, scale, bracketed=True), *marks.notes(data, rows, entries)),
     )
 
 
-def _cells(scene: Scene, entry: Entry, found: Sequence[tuple[Cell, Cell] | None]) -> tuple[Cell, ...]:
+def _cells(data: ReportData, entry: Entry, found: Sequence[tuple[Cell, Cell] | None]) -> tuple[Cell, ...]:
     """A sign that holds for the whole row stands once, at the name. A failure always stays at its number."""
     signs = (marks.OUTSIDE, marks.DISTURBED, marks.LEFT_OUT)
     shared = "".join(sign for sign in signs if all(sign in pair[0].mark for pair in found if pair))
-    cells = [marks.lab_cell(scene, entry)._replace(mark=shared)]
+    cells = [marks.lab_cell(data, entry)._replace(mark=shared)]
     for value, U in (pair or (Cell(marks.DASH), Cell()) for pair in found):
         cells += [value._replace(mark="".join(sign for sign in value.mark if sign not in shared)), U]
     return tuple(cells)

@@ -15,10 +15,10 @@ from kcreport.compose.generated import (
     verdicts,
 )
 from kcreport.compose.generated.csv_tables import csv_tables
-from kcreport.compose.generated.scene import Scene
+from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.generated.sensitivity import sensitivity
 from kcreport.compose.parts import Parts, Section
-from kcreport.compose.voice import Voice, sentences
+from kcreport.compose.translator import Translator, sentences
 from kcreport.model.comparison import Comparison
 from kcreport.model.document import Block, Figure, Heading, Paragraph
 from kcreport.model.evaluation import Evaluation
@@ -26,7 +26,7 @@ from kcreport.model.table import Table
 from kcreport.model.text import Text
 from kcreport.settings.report import GraphKind
 
-_GRAPHS: dict[GraphKind, Callable[[Scene], list[Figure]]] = {
+_GRAPHS: dict[GraphKind, Callable[[ReportData], list[Figure]]] = {
     "overview": results.overview_graphs,
     "results": results.band_graphs,
     "stability": stability.stability_graphs,
@@ -37,45 +37,43 @@ _GRAPHS: dict[GraphKind, Callable[[Scene], list[Figure]]] = {
 }
 
 
-def generate(comparison: Comparison, evaluation: Evaluation, voice: Voice) -> Parts:
-    say = voice.say
-    main = _Outline(Scene(comparison, evaluation, voice), comparison.settings.graphs.show)
-    scene = main.scene
+def generate(comparison: Comparison, evaluation: Evaluation, translator: Translator) -> Parts:
+    say = translator.say
+    main = _Outline(ReportData(comparison, evaluation, translator), comparison.settings.graphs.show)
+    data = main.data
     sections = [
-        Section("introduction", say("Introduction"), participants.introduction(scene)),
-        Section("participants", say("Participants"), participants.participants(scene)),
-        Section("circulation", say("Circulation"), participants.circulation(scene)),
+        Section("introduction", say("Introduction"), participants.introduction(data)),
+        Section("participants", say("Participants"), participants.participants(data)),
+        Section("circulation", say("Circulation"), participants.circulation(data)),
         Section("transfer-standard", say("Transfer standard"), main.transfer_standard()),
         Section("changes", say("Withdrawals and corrections")),
-        Section("evaluation", say("Evaluation"), method.method_text(comparison, evaluation, voice)),
-        Section("link", say("Link to {comparison}", comparison=link.parent_id(scene)), main.link()),
+        Section("evaluation", say("Evaluation"), method.method_text(comparison, evaluation, translator)),
+        Section("link", say("Link to {comparison}", comparison=link.parent_id(data)), main.link()),
         Section("reference-values", main.reference_title(), main.reference_values()),
         Section("results", say("Results"), main.results()),
         Section("degrees-of-equivalence", say("Degrees of equivalence"), main.equivalence()),
         Section("mutual-equivalence", say("Mutual equivalence"), main.mutual_equivalence()),
-        Section("conclusions", say("Conclusions"), verdicts.conclusions(scene)),
+        Section("conclusions", say("Conclusions"), verdicts.conclusions(data)),
     ]
     spare = main.spare()
     evaluations = dict(evaluation.variants)
     for variant in comparison.settings.variant:
         varied = method.variant_comparison(comparison, variant)
-        other = _Outline(Scene(varied, evaluations[variant.name], voice, variant.name), ())
+        other = _Outline(ReportData(varied, evaluations[variant.name], translator, variant.name), ())
         sections.append(Section(variant.name, (variant.title,), other.variant(), appendix=True))
         spare += other.spare()
-    sections.append(Section("tables", say("Further tables"), tuple(csv_tables(scene)), appendix=True))
-    return Parts(verdicts.abstract(scene), tuple(sections), tuple(spare))
+    sections.append(Section("tables", say("Further tables"), tuple(csv_tables(data)), appendix=True))
+    return Parts(verdicts.abstract(data), tuple(sections), tuple(spare))
 
 
 class _Outline:
     """Puts the tables and graphs of one evaluation into sections, each with the sentences that lead to it."""
 
-    def __init__(self, scene: Scene, show: Sequence[GraphKind]) -> None:
-        self.scene, self.say = scene, scene.voice.say
-        self._graphs = {kind: make(scene) for kind, make in _GRAPHS.items()}
+    def __init__(self, data: ReportData, show: Sequence[GraphKind]) -> None:
+        self.data, self.say = data, data.translator.say
+        self._graphs = {kind: make(data) for kind, make in _GRAPHS.items()}
         # With a single point the overview is the graph of that point's results.
-        self._show = [
-            kind for kind in show if not (kind == "results" and "overview" in show and len(scene.points) == 1)
-        ]
+        self._show = [kind for kind in show if not (kind == "results" and "overview" in show and len(data.points) == 1)]
 
     def graphs(self, kind: GraphKind) -> list[Figure]:
         return self._graphs[kind] if kind in self._show else []
@@ -85,18 +83,18 @@ class _Outline:
 
     def lead(self, *parts: tuple[Sequence[Table | Figure], Callable[[Text], Text]]) -> tuple[Block, ...]:
         """A paragraph with a sentence for each run of tables or graphs that is not empty, and then those."""
-        text = sentences(*(sentence(self.scene.cite(blocks)) for blocks, sentence in parts if blocks))
+        text = sentences(*(sentence(self.data.cite(blocks)) for blocks, sentence in parts if blocks))
         return (Paragraph(text), *(block for blocks, _ in parts for block in blocks)) if text else ()
 
     def subsection(self, name: str, title: Text, blocks: Sequence[Block]) -> tuple[Block, ...]:
-        return (Heading(2, title, self.scene.label("sec", name)), *blocks) if blocks else ()
+        return (Heading(2, title, self.data.label("sec", name)), *blocks) if blocks else ()
 
     def transfer_standard(self) -> tuple[Block, ...]:
-        scene, say = self.scene, self.say
-        runs = [table for subset in scene.subsets if (table := stability.runs_table(scene, subset))]
-        drifts = [table for subset in scene.subsets if (table := stability.drift_table(scene, subset))]
-        terms = [table for subset in scene.subsets if (table := stability.stability_table(scene, subset))]
-        return method.standard_text(scene.comparison, scene.evaluation, scene.voice) + self.lead(
+        data, say = self.data, self.say
+        runs = [table for subset in data.subsets if (table := stability.runs_table(data, subset))]
+        drifts = [table for subset in data.subsets if (table := stability.drift_table(data, subset))]
+        terms = [table for subset in data.subsets if (table := stability.stability_table(data, subset))]
+        return method.standard_text(data.comparison, data.evaluation, data.translator) + self.lead(
             (runs, lambda cited: say("The runs of the pilot laboratory are in {tables}.", tables=cited)),
             (
                 self.graphs("stability"),
@@ -107,7 +105,7 @@ class _Outline:
         )
 
     def link(self) -> tuple[Block, ...]:
-        return link.link(self.scene) + self.lead(
+        return link.link(self.data) + self.lead(
             (
                 self.graphs("link"),
                 lambda cited: self.say("The laboratories of both comparisons are shown in {figures}.", figures=cited),
@@ -115,24 +113,24 @@ class _Outline:
         )
 
     def reference_title(self) -> Text:
-        return self.scene.voice.count("Reference value", "Reference values", len(self.scene.points))
+        return self.data.translator.count("Reference value", "Reference values", len(self.data.points))
 
     def reference_values(self) -> tuple[Block, ...]:
         return (
-            *reference.reference_values(self.scene),
-            *self.subsection("consistency", self.say("Consistency"), reference.consistency(self.scene)),
-            *self.subsection("sensitivity", self.say("Sensitivity to the method"), sensitivity(self.scene)),
+            *reference.reference_values(self.data),
+            *self.subsection("consistency", self.say("Consistency"), reference.consistency(self.data)),
+            *self.subsection("sensitivity", self.say("Sensitivity to the method"), sensitivity(self.data)),
         )
 
     def results(self) -> tuple[Block, ...]:
         say = self.say
         return self.lead(
             (
-                results.reported_tables(self.scene),
+                results.reported_tables(self.data),
                 lambda cited: say("The results as reported are in {tables}.", tables=cited),
             ),
             (
-                results.results_tables(self.scene),
+                results.results_tables(self.data),
                 lambda cited: say("The results, as they enter the evaluation, are in {tables}.", tables=cited),
             ),
             (self.graphs("overview"), lambda cited: say("All results are shown together in {figures}.", figures=cited)),
@@ -143,7 +141,7 @@ class _Outline:
         )
 
     def equivalence(self) -> tuple[Block, ...]:
-        scene, say = self.scene, self.say
+        data, say = self.data, self.say
         summary = self.lead(
             (self.graphs("heat-map"), lambda cited: say("Every $E_n$ is shown in {figures}.", figures=cited)),
             (
@@ -151,48 +149,48 @@ class _Outline:
                 lambda cited: say("The course of $E_n$ across the range is shown in {figures}.", figures=cited),
             ),
         )
-        tables = self._equivalence_tables(equivalence_tables.layout(scene))
+        tables = self._equivalence_tables(equivalence_tables.layout(data))
         graphs = self.lead((self.graphs("equivalence"), self._bars))
-        if len(scene.points) > 1 and tables and graphs:
+        if len(data.points) > 1 and tables and graphs:
             tables = self.subsection("equivalence-tables", say("Tables"), tables)
             graphs = self.subsection("equivalence-graphs", say("Graphs of equivalence"), graphs)
-        return (*verdicts.agreement_in_full(scene), *summary, *tables, *graphs)
+        return (*verdicts.agreement_in_full(data), *summary, *tables, *graphs)
 
     def _equivalence_tables(self, layout: str) -> tuple[Block, ...]:
         return self.lead(
             (
-                equivalence_tables.equivalence_tables(self.scene, layout),
+                equivalence_tables.equivalence_tables(self.data, layout),
                 lambda cited: self.say("The degrees of equivalence are given in {tables}.", tables=cited),
             )
         )
 
     def _bars(self, cited: Text) -> Text:
-        if any(doe.interval for at in self.scene.points for doe in at.doe):
+        if any(doe.interval for at in self.data.points for doe in at.doe):
             return self.say("In {figures} each mark is $d$, and its bar is the coverage interval.", figures=cited)
         return self.say("In {figures} each mark is $d$, and its bar reaches $U(d)$ to either side.", figures=cited)
 
     def mutual_equivalence(self) -> tuple[Block, ...]:
-        if not self.scene.findings.pairs:
+        if not self.data.findings.pairs:
             return ()
-        tables = pairwise.pairwise_tables(self.scene)
-        cited = self.say("Every pair is given in {tables}.", tables=self.scene.cite(tables)) if tables else ()
-        return (Paragraph(sentences(verdicts.mutual_agreement_in_full(self.scene), cited)), *tables)
+        tables = pairwise.pairwise_tables(self.data)
+        cited = self.say("Every pair is given in {tables}.", tables=self.data.cite(tables)) if tables else ()
+        return (Paragraph(sentences(verdicts.mutual_agreement_in_full(self.data), cited)), *tables)
 
     def variant(self) -> tuple[Block, ...]:
         """A further evaluation in brief. The prose can place its graphs."""
-        scene, say = self.scene, self.say
-        text = method.method_text(scene.comparison, scene.evaluation, scene.voice, prefix=scene.prefix)
-        layout = "matrix" if len(scene.points) > 1 else "by-point"
-        mutual = verdicts.mutual_agreement_in_full(scene)
-        equivalence = (*verdicts.agreement_in_full(scene), *([Paragraph(mutual)] if mutual else []))
+        data, say = self.data, self.say
+        text = method.method_text(data.comparison, data.evaluation, data.translator, prefix=data.prefix)
+        layout = "matrix" if len(data.points) > 1 else "by-point"
+        mutual = verdicts.mutual_agreement_in_full(data)
+        equivalence = (*verdicts.agreement_in_full(data), *([Paragraph(mutual)] if mutual else []))
         return (
             *text,
             *self.subsection("results", say("Results"), self.results()),
-            *self.subsection("link", say("Link"), link.link(scene)),
+            *self.subsection("link", say("Link"), link.link(data)),
             *self.subsection(
                 "reference-values",
                 self.reference_title(),
-                reference.reference_values(scene) + reference.consistency(scene),
+                reference.reference_values(data) + reference.consistency(data),
             ),
             *self.subsection(
                 "degrees-of-equivalence", say("Degrees of equivalence"), equivalence + self._equivalence_tables(layout)

@@ -4,9 +4,9 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from kcreport.compose.generated import marks
+from kcreport.compose.generated.report_data import ReportData, Subset
 from kcreport.compose.generated.scale import Scale
-from kcreport.compose.generated.scene import Scene, Subset
-from kcreport.compose.voice import NO_BREAK, sentences
+from kcreport.compose.translator import NO_BREAK, sentences
 from kcreport.model.chart import Category, Mark, Panel, Plot, Series
 from kcreport.model.document import Figure
 from kcreport.model.evaluation import Equivalence, PointEvaluation
@@ -16,31 +16,31 @@ from kcreport.model.text import Text, plain
 _PANELS_TO_A_FIGURE = 2
 
 
-def sweep(scene: Scene) -> int | None:
+def sweep(data: ReportData) -> int | None:
     """The numeric axis with the most values, along which graphs run."""
     counts = {
-        index: len({at.point[index] for at in scene.points})
-        for index, axis in enumerate(scene.axes)
-        if axis.numeric and axis.column != scene.settings.tables.split_by
+        index: len({at.point[index] for at in data.points})
+        for index, axis in enumerate(data.axes)
+        if axis.numeric and axis.column != data.settings.tables.split_by
     }
     best = max(counts, key=counts.__getitem__, default=None)
     return best if best is not None and counts[best] > 1 else None
 
 
-def facets(scene: Scene) -> tuple[Subset, ...]:
+def facets(data: ReportData) -> tuple[Subset, ...]:
     """The points that go into one panel."""
-    along = sweep(scene)
-    return scene.subsets if along is None else scene.split([i for i in range(len(scene.axes)) if i != along])
+    along = sweep(data)
+    return data.subsets if along is None else data.split([i for i in range(len(data.axes)) if i != along])
 
 
-def sweep_name(scene: Scene, at: PointEvaluation, facet: Subset) -> Text:
-    name = scene.point_name(at, facet)
+def sweep_name(data: ReportData, at: PointEvaluation, facet: Subset) -> Text:
+    name = data.point_name(at, facet)
     return (name,) if name else ()
 
 
-def across_points(scene: Scene, facet: Subset, found: Mapping[Entry, Mapping[Point, Mark]], y_label: Text) -> Panel:
+def across_points(data: ReportData, facet: Subset, found: Mapping[Entry, Mapping[Point, Mark]], y_label: Text) -> Panel:
     """A line for each entry through the points of a facet. It sets the `x` of the marks."""
-    along = sweep(scene)
+    along = sweep(data)
     position: dict[Point, float] = {
         at.point: index if along is None else float(at.point[along]) for index, at in enumerate(facet.points)
     }
@@ -50,35 +50,35 @@ def across_points(scene: Scene, facet: Subset, found: Mapping[Entry, Mapping[Poi
                 replace(found[entry][point], x=position[point])
                 for point in sorted(found[entry], key=position.__getitem__)
             ),
-            marks.lab_heading(scene, entry) if entry.comparison else scene.name(entry),
+            marks.lab_heading(data, entry) if entry.comparison else data.name(entry),
             entry.lab,
             joined=along is not None,
         )
-        for entry in scene.entries(found)
+        for entry in data.entries(found)
     )
     if along is None:
-        return Panel(series, y_label, categories=tuple(Category(scene.point_name(at, facet)) for at in facet.points))
+        return Panel(series, y_label, categories=tuple(Category(data.point_name(at, facet)) for at in facet.points))
     # Where half of the points would crowd into the first quarter of a linear axis.
     ordered = sorted(position.values())
     logarithmic = ordered[0] > 0 and ordered[-1] >= max(15 * ordered[0], 4 * ordered[(len(ordered) - 1) // 2])
-    return Panel(series, y_label, scene.axis_heading(scene.axes[along]), x_scale="log" if logarithmic else "linear")
+    return Panel(series, y_label, data.axis_heading(data.axes[along]), x_scale="log" if logarithmic else "linear")
 
 
-def categories(scene: Scene, entries: Sequence[Entry]) -> tuple[Category, ...]:
-    return tuple(Category(plain(scene.name(entry)) + _link_sign(scene, entry), entry.lab) for entry in entries)
+def categories(data: ReportData, entries: Sequence[Entry]) -> tuple[Category, ...]:
+    return tuple(Category(plain(data.name(entry)) + _link_sign(data, entry), entry.lab) for entry in entries)
 
 
-def _link_sign(scene: Scene, entry: Entry) -> str:
-    return f"{NO_BREAK}({marks.LINK})" if marks.LINK in marks.side_mark(scene, entry) else ""
+def _link_sign(data: ReportData, entry: Entry) -> str:
+    return f"{NO_BREAK}({marks.LINK})" if marks.LINK in marks.side_mark(data, entry) else ""
 
 
-def with_link_sign(scene: Scene, caption: Text, entries: Sequence[Entry]) -> Text:
-    if not any(_link_sign(scene, entry) for entry in entries):
+def with_link_sign(data: ReportData, caption: Text, entries: Sequence[Entry]) -> Text:
+    if not any(_link_sign(data, entry) for entry in entries):
         return caption
-    return sentences(caption, scene.voice.say("{sign} marks a link laboratory.", sign=f"({marks.LINK})"))
+    return sentences(caption, data.translator.say("{sign} marks a link laboratory.", sign=f"({marks.LINK})"))
 
 
-def doe_mark(scene: Scene, at: PointEvaluation, doe: Equivalence, scale: Scale, x: float = 0) -> Mark:
+def doe_mark(data: ReportData, at: PointEvaluation, doe: Equivalence, scale: Scale, x: float = 0) -> Mark:
     low, high = doe.interval or (doe.d - doe.U, doe.d + doe.U)
     return Mark(
         x=x,
@@ -89,26 +89,26 @@ def doe_mark(scene: Scene, at: PointEvaluation, doe: Equivalence, scale: Scale, 
         hollow=marks.is_outside(at, doe),
         failed=not doe.agrees,
         disturbed=marks.is_disturbed(at, doe.entry),
-        values=doe_values(scene, at, doe, scale),
+        values=doe_values(data, at, doe, scale),
     )
 
 
-def doe_values(scene: Scene, at: PointEvaluation, doe: Equivalence, scale: Scale) -> str:
+def doe_values(data: ReportData, at: PointEvaluation, doe: Equivalence, scale: Scale) -> str:
     d, U = scale.measured(doe.d, doe.U, at.point)
-    En = marks.en_text(scene, doe.En, doe.agrees)
-    return f"{hover(scene, at, doe.entry, 'd', d, U, scale)}{scene.voice.separator}En = {En}"
+    En = marks.en_text(data, doe.En, doe.agrees)
+    return f"{hover(data, at, doe.entry, 'd', d, U, scale)}{data.translator.separator}En = {En}"
 
 
-def hover(scene: Scene, at: PointEvaluation, entry: Entry, symbol: str, value: str, U: str, scale: Scale) -> str:
-    who = ", ".join(part for part in (plain(scene.name(entry)), scene.voice.point(at.point)) if part)
+def hover(data: ReportData, at: PointEvaluation, entry: Entry, symbol: str, value: str, U: str, scale: Scale) -> str:
+    who = ", ".join(part for part in (plain(data.name(entry)), data.translator.point(at.point)) if part)
     unit = plain(scale.unit)
     if scale.power or (scale.relative and unit != "%"):
         unit = f"×{NO_BREAK}{unit}"
-    return f"{who}{scene.voice.colon}{symbol} = ({value} ± {U}) {unit}".rstrip()
+    return f"{who}{data.translator.colon}{symbol} = ({value} ± {U}) {unit}".rstrip()
 
 
-def figure(scene: Scene, label: str, caption: Text, panels: Sequence[Panel], hollow: str = "") -> Figure:
-    word = scene.voice.word
+def figure(data: ReportData, label: str, caption: Text, panels: Sequence[Panel], hollow: str = "") -> Figure:
+    word = data.translator.word
     plot = Plot(
         tuple(panels),
         hollow=hollow or word("does not contribute"),
@@ -117,23 +117,25 @@ def figure(scene: Scene, label: str, caption: Text, panels: Sequence[Panel], hol
         off_scale=word("off scale"),
     )
     failed = dict.fromkeys(m.lab for panel in panels for series in panel.series for m in series.marks if m.failed)
-    return Figure(label, caption, plot, alternative(scene, caption, failed))
+    return Figure(label, caption, plot, alternative(data, caption, failed))
 
 
-def figures_of(scene: Scene, name: str, caption: Text, panels: Sequence[tuple[Subset, Panel]]) -> list[Figure]:
+def figures_of(data: ReportData, name: str, caption: Text, panels: Sequence[tuple[Subset, Panel]]) -> list[Figure]:
     """Figures with a panel for each facet."""
     made = []
-    hollow = scene.voice.word("left out") if name == "stability" else ""
+    hollow = data.translator.word("left out") if name == "stability" else ""
     for start in range(0, len(panels), _PANELS_TO_A_FIGURE):
         chosen = panels[start : start + _PANELS_TO_A_FIGURE]
         key = chosen[0][0].key if len(panels) > _PANELS_TO_A_FIGURE else ()
         titled = [replace(panel, title=(facet.name,) if len(chosen) > 1 else ()) for facet, panel in chosen]
-        text = scene.caption(caption, chosen[0][0].name if len(chosen) == 1 else "")
-        made.append(figure(scene, scene.label("fig", name, *key), text, titled, hollow))
+        text = data.caption(caption, chosen[0][0].name if len(chosen) == 1 else "")
+        made.append(figure(data, data.label("fig", name, *key), text, titled, hollow))
     return made
 
 
-def alternative(scene: Scene, caption: Text, failed: Collection[str]) -> str:
+def alternative(data: ReportData, caption: Text, failed: Collection[str]) -> str:
     if not failed:
         return plain(caption)
-    return f"{plain(caption)} " + scene.voice.word("Marked as not agreeing: {labs}.", labs=scene.voice.series(failed))
+    return f"{plain(caption)} " + data.translator.word(
+        "Marked as not agreeing: {labs}.", labs=data.translator.series(failed)
+    )

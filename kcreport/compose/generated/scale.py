@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from decimal import Context, Decimal
 
-from kcreport.compose.voice import NO_BREAK, unit_text
+from kcreport.compose.translator import NO_BREAK, unit_text
 from kcreport.model.points import Point
 from kcreport.model.text import Span, Text
 from kcreport.numbers import MINUS, Number, NumberFormat, as_decimal, rounded

@@ -4,8 +4,8 @@ from decimal import Decimal
 
 from kcreport.compose.generated import marks
 from kcreport.compose.generated.plots import facets, figures_of, sweep_name
+from kcreport.compose.generated.report_data import ReportData, Subset
 from kcreport.compose.generated.scale import in_unit, suitable_power
-from kcreport.compose.generated.scene import Scene, Subset
 from kcreport.model.chart import Category, Mark, Panel, Series
 from kcreport.model.document import Figure
 from kcreport.model.evaluation import Observation, PointEvaluation
@@ -14,23 +14,23 @@ from kcreport.model.table import Cell, Column, Group, Row, Table
 from kcreport.numbers import EXACT, as_decimal
 
 
-def pilot_runs(scene: Scene, at: PointEvaluation) -> list[Observation]:
+def pilot_runs(data: ReportData, at: PointEvaluation) -> list[Observation]:
     """With the combined result, if there is one, last. An anonymous report must not single the pilot out."""
-    runs = [seen for seen in at.observations if seen.entry.lab == scene.settings.pilot and not seen.entry.comparison]
-    return sorted(runs, key=lambda seen: is_combined(scene, seen)) if len(runs) > 1 else []
+    runs = [seen for seen in at.observations if seen.entry.lab == data.settings.pilot and not seen.entry.comparison]
+    return sorted(runs, key=lambda seen: is_combined(data, seen)) if len(runs) > 1 else []
 
 
-def is_combined(scene: Scene, seen: Observation) -> bool:
-    return seen.entry.lab == scene.settings.pilot and bool(seen.pilot_runs) and seen.entry not in seen.pilot_runs
+def is_combined(data: ReportData, seen: Observation) -> bool:
+    return seen.entry.lab == data.settings.pilot and bool(seen.pilot_runs) and seen.entry not in seen.pilot_runs
 
 
-def runs_table(scene: Scene, subset: Subset) -> Table | None:
-    runs = {at.point: {seen.entry: seen for seen in pilot_runs(scene, at)} for at in subset.points}
-    every = {seen.entry: is_combined(scene, seen) for found in runs.values() for seen in found.values()}
-    entries = sorted(scene.entries(every), key=every.__getitem__)
+def runs_table(data: ReportData, subset: Subset) -> Table | None:
+    runs = {at.point: {seen.entry: seen for seen in pilot_runs(data, at)} for at in subset.points}
+    every = {seen.entry: is_combined(data, seen) for found in runs.values() for seen in found.values()}
+    entries = sorted(data.entries(every), key=every.__getitem__)
     if not entries:
         return None
-    scale = scene.values("results")
+    scale = data.values("results")
 
     def cells(at: PointEvaluation, entry: Entry) -> tuple[Cell, Cell]:
         if not (seen := runs[at.point].get(entry)):
@@ -40,32 +40,32 @@ def runs_table(scene: Scene, subset: Subset) -> Table | None:
         return Cell(value, mark), marks.bracketed(U)
 
     rows = tuple(
-        Row((*scene.axis_cells(at, subset), *(cell for entry in entries for cell in cells(at, entry))))
+        Row((*data.axis_cells(at, subset), *(cell for entry in entries for cell in cells(at, entry))))
         for at in subset.points
         if runs[at.point]
     )
-    drifting = [scene.voice.say("The values are corrected for the drift.")] * any(at.drift for at in subset.points)
-    columns = (Column(scene.symbol), Column(scene.voice.fill("($U$)")))
+    drifting = [data.translator.say("The values are corrected for the drift.")] * any(at.drift for at in subset.points)
+    columns = (Column(data.symbol), Column(data.translator.fill("($U$)")))
     return Table(
-        label=scene.label("tab", "pilot-runs", *subset.key),
-        caption=scene.caption(scene.voice.say("Runs of the pilot laboratory"), subset.name),
-        stub=scene.axis_columns(subset),
-        groups=tuple(Group(columns, scene.name(entry)) for entry in entries),
+        label=data.label("tab", "pilot-runs", *subset.key),
+        caption=data.caption(data.translator.say("Runs of the pilot laboratory"), subset.name),
+        stub=data.axis_columns(subset),
+        groups=tuple(Group(columns, data.name(entry)) for entry in entries),
         rows=rows,
-        notes=(*marks.unit_note(scene, scale, bracketed=True), *drifting, *marks.notes(scene, rows)),
+        notes=(*marks.unit_note(data, scale, bracketed=True), *drifting, *marks.notes(data, rows)),
     )
 
 
-def stability_table(scene: Scene, subset: Subset) -> Table | None:
+def stability_table(data: ReportData, subset: Subset) -> Table | None:
     terms = [(at, at.stability) for at in subset.points if at.stability]
     if not terms:
         return None
-    say, scale = scene.voice.say, scene.absolute("stability")
-    relative = [other for other in scene.differences() if other.relative]
-    symbol = scene.voice.fill(r"$u_\mathrm{stab}$")
+    say, scale = data.translator.say, data.absolute("stability")
+    relative = [other for other in data.differences() if other.relative]
+    symbol = data.translator.fill(r"$u_\mathrm{stab}$")
     components = next(([name for name, _ in term.components] for _, term in terms if term.components), [])
     changed = any(term.change is not None for _, term in terms)
-    by_range = scene.settings.stability and scene.settings.stability.method == "pilot-range"
+    by_range = data.settings.stability and data.settings.stability.method == "pilot-range"
     groups = [Group(tuple(Column(each.heading(symbol)) for each in (scale, *relative)))]
     if components:
         heading = scale.heading(say("Standard uncertainty"))
@@ -80,60 +80,63 @@ def stability_table(scene: Scene, subset: Subset) -> Table | None:
         ] * changed
         parts = [scale.uncertainty(u, at.point) for _, u in term.components] or [marks.DASH] * len(components)
         totals = [each.uncertainty(term.u, at.point) for each in (scale, *relative)]
-        rows.append(Row((*scene.axis_cells(at, subset), *map(Cell, (*change, *parts, *totals)))))
+        rows.append(Row((*data.axis_cells(at, subset), *map(Cell, (*change, *parts, *totals)))))
     return Table(
-        label=scene.label("tab", "stability", *subset.key),
-        caption=scene.caption(say("Standard uncertainty from the instability of the transfer standard"), subset.name),
-        stub=scene.axis_columns(subset),
+        label=data.label("tab", "stability", *subset.key),
+        caption=data.caption(say("Standard uncertainty from the instability of the transfer standard"), subset.name),
+        stub=data.axis_columns(subset),
         groups=tuple(groups),
         rows=tuple(rows),
-        notes=tuple(note for each in relative for note in marks.relative_note(scene, each)),
+        notes=tuple(note for each in relative for note in marks.relative_note(data, each)),
     )
 
 
-def drift_table(scene: Scene, subset: Subset) -> Table | None:
+def drift_table(data: ReportData, subset: Subset) -> Table | None:
     drifts = [(at, at.drift) for at in subset.points if at.drift]
     if not drifts:
         return None
-    voice, unit = scene.voice, scene.settings.measurand.unit
-    scale = in_unit(scene.numbers, unit, suitable_power(drift.u or drift.rate for _, drift in drifts))
+    translator, unit = data.translator, data.settings.measurand.unit
+    scale = in_unit(data.numbers, unit, suitable_power(drift.u or drift.rate for _, drift in drifts))
     rows = tuple(
         Row(
             (
-                *scene.axis_cells(at, subset),
-                *map(Cell, (*scale.measured(drift.rate, drift.u, at.point), voice.date(drift.date))),
+                *data.axis_cells(at, subset),
+                *map(Cell, (*scale.measured(drift.rate, drift.u, at.point), translator.date(drift.date))),
             )
         )
         for at, drift in drifts
     )
-    headings = (voice.say("Drift in a day"), voice.say("Standard uncertainty"))
-    columns = (*(Column(scale.heading(heading)) for heading in headings), Column(voice.say("Corrected to"), "left"))
+    headings = (translator.say("Drift in a day"), translator.say("Standard uncertainty"))
+    columns = (
+        *(Column(scale.heading(heading)) for heading in headings),
+        Column(translator.say("Corrected to"), "left"),
+    )
     return Table(
-        label=scene.label("tab", "drift", *subset.key),
-        caption=scene.caption(voice.say("Drift of the transfer standard"), subset.name),
-        stub=scene.axis_columns(subset),
+        label=data.label("tab", "drift", *subset.key),
+        caption=data.caption(translator.say("Drift of the transfer standard"), subset.name),
+        stub=data.axis_columns(subset),
         groups=(Group(columns),),
         rows=rows,
     )
 
 
-def stability_graphs(scene: Scene) -> list[Figure]:
-    panels = [(facet, panel) for facet in facets(scene) if (panel := _stability_panel(scene, facet))]
-    caption = scene.voice.say("Stability of the transfer standard, as each run of the pilot less its first")
-    return figures_of(scene, "stability", caption, panels)
+def stability_graphs(data: ReportData) -> list[Figure]:
+    panels = [(facet, panel) for facet in facets(data) if (panel := _stability_panel(data, facet))]
+    caption = data.translator.say("Stability of the transfer standard, as each run of the pilot less its first")
+    return figures_of(data, "stability", caption, panels)
 
 
-def _stability_panel(scene: Scene, facet: Subset) -> Panel | None:
-    scale = scene.differences()[0]
+def _stability_panel(data: ReportData, facet: Subset) -> Panel | None:
+    scale = data.differences()[0]
     runs = {
         at.point: found
         for at in facet.points
-        if len(found := [seen for seen in pilot_runs(scene, at) if not is_combined(scene, seen)]) > 1
+        if len(found := [seen for seen in pilot_runs(data, at) if not is_combined(data, seen)]) > 1
         and scale.covers(at.point)
     }
     if not runs:
         return None
-    entries = scene.entries(seen.entry for found in runs.values() for seen in found)
+    entries = data.entries(seen.entry for found in runs.values() for seen in found)
     dated = all(seen.date for found in runs.values() for seen in found)
     series = []
     for at in facet.points:
@@ -147,15 +150,15 @@ def _stability_panel(scene: Scene, facet: Subset) -> Panel | None:
                     y=float(scale.of(shift, at.point)),
                     hollow=seen.role == "left-out",
                     disturbed=seen.disturbed,
-                    values=f"{seen.entry.run}{scene.voice.colon}{scale.measured(shift, seen.x.U, at.point)[0]}",
+                    values=f"{seen.entry.run}{data.translator.colon}{scale.measured(shift, seen.x.U, at.point)[0]}",
                 )
             )
         if drawn:
-            series.append(Series(tuple(drawn), sweep_name(scene, at, facet), joined=True))
+            series.append(Series(tuple(drawn), sweep_name(data, at, facet), joined=True))
     return Panel(
         series=tuple(series),
-        y_label=scale.heading(scene.voice.fill("Δ{symbol}", symbol=scene.symbol)),
-        x_label=() if dated else scene.voice.say("Run"),
+        y_label=scale.heading(data.translator.fill("Δ{symbol}", symbol=data.symbol)),
+        x_label=() if dated else data.translator.say("Run"),
         categories=() if dated else tuple(Category(entry.run) for entry in entries),
         levels=(0,),
     )

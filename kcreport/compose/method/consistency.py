@@ -1,13 +1,13 @@
 """The consistency test, and what follows when it fails."""
 
 from kcreport.compose.method.estimators import Points, takes_covariance
-from kcreport.compose.method.writer import Writer, joined
+from kcreport.compose.method.writer import MethodWriter, joined
 from kcreport.model.document import Block
 from kcreport.model.text import Text
 from kcreport.numbers import EXACT, as_decimal
 
 
-def consistency(w: Writer) -> list[Block]:
+def consistency(w: MethodWriter) -> list[Block]:
     points = [at for at in w.points if at.rounds]
     if not points:
         return []
@@ -36,11 +36,11 @@ def consistency(w: Writer) -> list[Block]:
     ]
 
 
-def limits(w: Writer, points: Points) -> list[Text]:
+def limits(w: MethodWriter, points: Points) -> list[Text]:
     """When the test fails, for each level that is used."""
     texts = []
     for level in dict.fromkeys(at.method.significance for at in points):
-        percent = w.voice.quantity(w.number(as_decimal(level).scaleb(2, EXACT)), "%")
+        percent = w.translator.quantity(w.number(as_decimal(level).scaleb(2, EXACT)), "%")
         texts += [
             w.only_at([at.point for at in points if at.method.significance == level], [at.point for at in points]),
             w.say(
@@ -52,7 +52,7 @@ def limits(w: Writer, points: Points) -> list[Text]:
     return texts
 
 
-def _consequences(w: Writer, points: Points) -> list[Block]:
+def _consequences(w: MethodWriter, points: Points) -> list[Block]:
     blocks: list[Block] = []
     for outliers, fewest in dict.fromkeys((at.method.outliers, max(2, at.method.fewest)) for at in points):
         own = [at.point for at in points if (at.method.outliers, max(2, at.method.fewest)) == (outliers, fewest)]

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
-from kcreport.compose.method.writer import Writer, bullets, joined
+from kcreport.compose.method.writer import MethodWriter, bullets, joined
 from kcreport.model.document import Block
 from kcreport.model.evaluation import PointEvaluation
 from kcreport.model.points import Entry, Point, is_at, selects
@@ -11,7 +11,7 @@ from kcreport.model.text import Text
 from kcreport.settings.method import Correlation
 
 
-def contributors(w: Writer) -> list[Block]:
+def contributors(w: MethodWriter) -> list[Block]:
     points = [at for at in w.points if at.reference]
     among = [at.point for at in points]
     outside = by_entry(w, points, lambda at: compared(at) - _candidates(at))
@@ -33,18 +33,18 @@ def contributors(w: Writer) -> list[Block]:
     ]
 
 
-def _remarks(w: Writer, points: Sequence[PointEvaluation]) -> list[Text]:
+def _remarks(w: MethodWriter, points: Sequence[PointEvaluation]) -> list[Text]:
     remarks = []
     counts = [Counter(entry.lab for entry in at.contributors) for at in points]
     if several := dict.fromkeys(lab for count in counts for lab in count if count[lab] > 1):
-        labs = w.voice.series(w.voice.entry(Entry(lab)) for lab in several)
+        labs = w.translator.series(w.translator.entry(Entry(lab)) for lab in several)
         remarks.append(w.say("Several runs of {labs} contribute, each as a result of its own.", labs=labs))
     if fewest := {at.method.fewest for at in w.points if not at.reference} - {1}:
         remarks.append(w.say("A reference value needs at least {n} contributing results.", n=min(fewest)))
     return remarks
 
 
-def without_equivalence(w: Writer) -> list[Block]:
+def without_equivalence(w: MethodWriter) -> list[Block]:
     points = [at for at in w.points if at.reference or at.link]
     found = by_entry(w, points, lambda at: compared(at) - {doe.entry for doe in at.doe})
     if not found:
@@ -53,7 +53,7 @@ def without_equivalence(w: Writer) -> list[Block]:
     return [w.paragraph("No degree of equivalence is given for these results:"), bullets(items)]
 
 
-def correlations(w: Writer) -> list[Block]:
+def correlations(w: MethodWriter) -> list[Block]:
     items = [text for correlation in w.settings.correlation if (text := _correlation(w, correlation))]
     covariance = w.math("u(X_i, X_j)")
     blocks: list[Block] = []
@@ -83,7 +83,7 @@ def correlations(w: Writer) -> list[Block]:
     )
 
 
-def _correlation(w: Writer, correlation: Correlation) -> Text:
+def _correlation(w: MethodWriter, correlation: Correlation) -> Text:
     axes = w.evaluation.axes
 
     def named(at: PointEvaluation) -> set[Entry]:
@@ -109,7 +109,7 @@ def _candidates(at: PointEvaluation) -> set[Entry]:
 
 
 def by_entry(
-    w: Writer, points: Iterable[PointEvaluation], chosen: Callable[[PointEvaluation], set[Entry]]
+    w: MethodWriter, points: Iterable[PointEvaluation], chosen: Callable[[PointEvaluation], set[Entry]]
 ) -> dict[Entry, list[Point]]:
     """The points at which each entry is chosen, in the order of the file."""
     entries = (*w.evaluation.entries, *(seen.entry for at in w.points for seen in at.observations))

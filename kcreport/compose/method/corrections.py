@@ -2,8 +2,8 @@
 
 import re
 
-from kcreport.compose.method.writer import Writer, bullets, joined
-from kcreport.compose.voice import sentences, unit_text
+from kcreport.compose.method.writer import MethodWriter, bullets, joined
+from kcreport.compose.translator import sentences, unit_text
 from kcreport.evaluation.corrections import nominal_axis
 from kcreport.model.document import Block
 from kcreport.model.points import axis_text, is_at
@@ -11,11 +11,11 @@ from kcreport.model.text import Text
 from kcreport.settings.method import Nominal
 
 
-def _before(w: Writer) -> Text:
+def _before(w: MethodWriter) -> Text:
     return w.math(r"X_i^\prime")
 
 
-def nominal_point(w: Writer) -> list[Block]:
+def nominal_point(w: MethodWriter) -> list[Block]:
     slopes = [text for index, nominal in enumerate(w.settings.nominal) if (text := _slope(w, index, nominal))]
     if not slopes:
         return []
@@ -32,7 +32,7 @@ def nominal_point(w: Writer) -> list[Block]:
     ]
 
 
-def _slope(w: Writer, index: int, nominal: Nominal) -> Text:
+def _slope(w: MethodWriter, index: int, nominal: Nominal) -> Text:
     axes, later = w.evaluation.axes, w.settings.nominal[index + 1 :]
     points = [
         at.point
@@ -42,7 +42,7 @@ def _slope(w: Writer, index: int, nominal: Nominal) -> Text:
     if not points:
         return ()
     unit = _per(w.settings.measurand.unit, axes[nominal_axis(nominal, axes) or 0].unit)
-    slope, u = (w.voice.quantity(w.number(number), unit) for number in (nominal.slope, nominal.u))
+    slope, u = (w.translator.quantity(w.number(number), unit) for number in (nominal.slope, nominal.u))
     text = w.say("The slope is {slope}.", slope=slope)
     if named := w.where(points):
         text = w.say("At {points} the slope is {slope}.", points=named, slope=slope)
@@ -57,7 +57,7 @@ def _per(unit: str, other: str) -> str:
     return f"{top}/{bottom}" if unit else f"{bottom}⁻¹" if bottom[-1].isalpha() else f"({other})⁻¹"
 
 
-def zero(w: Writer) -> list[Block]:
+def zero(w: MethodWriter) -> list[Block]:
     settings = w.settings.zero
     if settings is None:
         return []
@@ -71,7 +71,7 @@ def zero(w: Writer) -> list[Block]:
         w.say(
             "Each value was corrected for zero, by subtracting the value at"
             " {point} of the same series of measurements.",
-            point=w.voice.point(point, axes),
+            point=w.translator.point(point, axes),
         ),
         w.say("The uncertainty of the zero value was added in quadrature.")
         if settings.add_uncertainty
@@ -79,7 +79,7 @@ def zero(w: Writer) -> list[Block]:
     )
 
 
-def cycles(w: Writer) -> list[Block]:
+def cycles(w: MethodWriter) -> list[Block]:
     if all(seen.cycles == 1 for at in w.points for seen in at.observations):
         return []
     settings = w.settings.cycles
@@ -104,7 +104,7 @@ def cycles(w: Writer) -> list[Block]:
     ]
 
 
-def drift(w: Writer) -> list[Block]:
+def drift(w: MethodWriter) -> list[Block]:
     drifts = {at.point: at.drift for at in w.points if at.drift}
     if not drifts:
         return []
@@ -143,7 +143,7 @@ def drift(w: Writer) -> list[Block]:
     return blocks
 
 
-def loops(w: Writer) -> list[Block]:
+def loops(w: MethodWriter) -> list[Block]:
     settings, r = w.settings.loops, w.settings.pilot_runs.r
     if settings is None:
         return []
@@ -189,7 +189,7 @@ def loops(w: Writer) -> list[Block]:
     return blocks
 
 
-def pilot_correlation(w: Writer) -> Text:
+def pilot_correlation(w: MethodWriter) -> Text:
     r = w.settings.pilot_runs.r
     if r == 1:
         return w.say("The pilot's runs are taken as fully correlated.")

@@ -2,7 +2,7 @@
 
 from kcreport.compose.method.contributors import without_equivalence
 from kcreport.compose.method.estimators import takes_covariance
-from kcreport.compose.method.writer import Writer, joined
+from kcreport.compose.method.writer import MethodWriter, joined
 from kcreport.model.document import Block
 from kcreport.model.evaluation import PointEvaluation
 from kcreport.model.text import Text
@@ -11,16 +11,16 @@ _RANDOM_EFFECTS = ("dersimonian-laird", "mandel-paule")
 _STABILITY = r" + u_\mathrm{stab}^2"
 
 
-def stability_in_doe(w: Writer) -> str:
+def stability_in_doe(w: MethodWriter) -> str:
     """The term as it is added to a variance, if it is."""
     return _STABILITY if w.settings.stability and not w.settings.stability.in_results else ""
 
 
-def stability_in_pairs(w: Writer) -> str:
+def stability_in_pairs(w: MethodWriter) -> str:
     return stability_in_doe(w) if w.settings.stability and w.settings.stability.in_pairs else ""
 
 
-def stability_explained(w: Writer) -> Text:
+def stability_explained(w: MethodWriter) -> Text:
     if not stability_in_doe(w):
         return ()
     return w.say(
@@ -28,7 +28,7 @@ def stability_explained(w: Writer) -> Text:
     )
 
 
-def equivalence(w: Writer) -> list[Block]:
+def equivalence(w: MethodWriter) -> list[Block]:
     points = [at for at in w.points if at.reference]
     blocks: list[Block] = [
         w.paragraph(
@@ -51,7 +51,7 @@ def equivalence(w: Writer) -> list[Block]:
     return blocks + without_equivalence(w)
 
 
-def _variance(w: Writer, at: PointEvaluation, *, correlated: bool) -> tuple[str, Text]:
+def _variance(w: MethodWriter, at: PointEvaluation, *, correlated: bool) -> tuple[str, Text]:
     """The terms of u²(d) before the stability, and what has to be said of them."""
     method = at.method
     name = method.method if len(at.contributors) > 1 else "weighted-mean"
@@ -83,7 +83,7 @@ def _variance(w: Writer, at: PointEvaluation, *, correlated: bool) -> tuple[str,
     return terms, remark
 
 
-def verdict(w: Writer) -> list[Block]:
+def verdict(w: MethodWriter) -> list[Block]:
     judged = [at for at in w.points if at.doe]
     by_interval = [at.point for at in judged if any(doe.interval for doe in at.doe)]
     blocks: list[Block] = []
@@ -99,7 +99,7 @@ def verdict(w: Writer) -> list[Block]:
                 r"A result agrees with the reference value if the shortest interval that holds {level} of the trials of"
                 r" $d_i$ includes zero. The interval need not be symmetric, so $E_n$ is $d_i$ divided by its distance"
                 r" from the end of the interval on the side of zero; $|E_n| \le 1$ then means agreement.",
-                level=w.voice.quantity("95", "%"),
+                level=w.translator.quantity("95", "%"),
             ),
             w.say(
                 r"For this interval, each trial includes a normal error with the standard deviation $u_\mathrm{stab}$."
@@ -110,7 +110,7 @@ def verdict(w: Writer) -> list[Block]:
     return blocks + joined(w.say("Every verdict is reached with unrounded values."), _relative(w))
 
 
-def _relative(w: Writer) -> Text:
+def _relative(w: MethodWriter) -> Text:
     if w.settings.relative is None:
         return ()
     if w.settings.relative.of == "reference":
@@ -118,16 +118,16 @@ def _relative(w: Writer) -> Text:
     return w.say("Relative degrees of equivalence are divided by the magnitude of the nominal value.")
 
 
-def pair_variance(w: Writer) -> str:
+def pair_variance(w: MethodWriter) -> str:
     covariance = r" - 2 u(X_i, X_j)" if any(at.correlated for at in w.points) else ""
     return f"u^2(D_{{ij}}) = u_i^2 + u_j^2{covariance}{stability_in_pairs(w)}"
 
 
-def pair_verdict(w: Writer) -> Text:
+def pair_verdict(w: MethodWriter) -> Text:
     return w.say(r"Two results agree if $|E_n| \le 1$, where $E_n = D_{ij}/U(D_{ij})$ and $U(D_{ij}) = k\,u(D_{ij})$.")
 
 
-def pairs(w: Writer) -> list[Block]:
+def pairs(w: MethodWriter) -> list[Block]:
     if not any(at.pairs for at in w.points):
         return []
     return [

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from kcreport.compose.method.writer import Writer, joined
+from kcreport.compose.method.writer import MethodWriter, joined
 from kcreport.model.document import Block, Paragraph
 from kcreport.model.evaluation import PointEvaluation
 from kcreport.settings.method import MULLER_FACTOR, SENSITIVITY_TRIALS, Method
@@ -19,11 +19,11 @@ _OPTIONS = {
 }
 
 
-def takes_covariance(w: Writer, points: Points) -> bool:
+def takes_covariance(w: MethodWriter, points: Points) -> bool:
     return any(at.correlated and (bool(w.settings.correlation) or not at.covariance_neglected) for at in points)
 
 
-def estimators(w: Writer) -> list[Block]:
+def estimators(w: MethodWriter) -> list[Block]:
     referenced = [at for at in w.points if at.reference]
     groups: dict[tuple[object, ...], list[PointEvaluation]] = {}
     for at in referenced:
@@ -38,7 +38,7 @@ def estimators(w: Writer) -> list[Block]:
     return blocks + _closing(w, referenced)
 
 
-def _closing(w: Writer, points: Points) -> list[Block]:
+def _closing(w: MethodWriter, points: Points) -> list[Block]:
     others = [at for at in points if any(other.method == "monte-carlo-median" for other in at.alternatives)]
     blocks = joined(
         w.say("Sums run over the $n$ contributing results.") if _has_sums(points) else (),
@@ -70,7 +70,7 @@ def _has_sums(points: Points) -> bool:
     return any(len(at.contributors) > 1 and "median" not in at.method.method for at in points)
 
 
-def _sole(w: Writer) -> list[Block]:
+def _sole(w: MethodWriter) -> list[Block]:
     return [
         w.paragraph(
             r"A single result contributes. It is the reference value {x_R}, with the weight $w_i = 1$, and its standard"
@@ -79,7 +79,7 @@ def _sole(w: Writer) -> list[Block]:
     ]
 
 
-def _weighted_mean(w: Writer, _: Method, points: Points) -> list[Block]:
+def _weighted_mean(w: MethodWriter, _: Method, points: Points) -> list[Block]:
     if not takes_covariance(w, points):
         return [
             w.paragraph(
@@ -107,7 +107,7 @@ def _weighted_mean(w: Writer, _: Method, points: Points) -> list[Block]:
     ]
 
 
-def _monte_carlo_median(w: Writer, method: Method, points: Points) -> list[Block]:
+def _monte_carlo_median(w: MethodWriter, method: Method, points: Points) -> list[Block]:
     middles = {
         "mean": w.say("The median of an even number of values is the mean of the two middle ones."),
         "upper": w.say("Of an even number of values, the upper of the two middle ones is taken as the median."),
@@ -137,7 +137,7 @@ def _monte_carlo_median(w: Writer, method: Method, points: Points) -> list[Block
     ]
 
 
-def _median(w: Writer, _: Method, points: Points) -> list[Block]:
+def _median(w: MethodWriter, _: Method, points: Points) -> list[Block]:
     factor = w.tex_number(MULLER_FACTOR)
     return [
         w.paragraph(
@@ -153,7 +153,7 @@ def _median(w: Writer, _: Method, points: Points) -> list[Block]:
     ]
 
 
-def _mean(w: Writer, method: Method, points: Points) -> list[Block]:
+def _mean(w: MethodWriter, method: Method, points: Points) -> list[Block]:
     if method.mean_uncertainty == "propagated":
         return [
             w.paragraph(
@@ -177,13 +177,13 @@ def _mean(w: Writer, method: Method, points: Points) -> list[Block]:
     ]
 
 
-def _vanishing(w: Writer, points: Points) -> list[Block]:
+def _vanishing(w: MethodWriter, points: Points) -> list[Block]:
     if all(at.reference and at.reference.u for at in points):
         return []
     return [w.paragraph(r"Where most of the results are equal, this can make $u_\mathrm{R}$ zero, as it does here.")]
 
 
-def _cutoff_weighted_mean(w: Writer, method: Method, points: Points) -> list[Block]:
+def _cutoff_weighted_mean(w: MethodWriter, method: Method, points: Points) -> list[Block]:
     cutoff = w.say(r"The cut-off is the mean of those $u_i$ that do not exceed their median.")
     if method.cutoff:
         cutoff = w.say("The cut-off is {value}.", value=w.quantity(method.cutoff))
@@ -202,7 +202,7 @@ def _cutoff_weighted_mean(w: Writer, method: Method, points: Points) -> list[Blo
     ]
 
 
-def _random_effects(w: Writer, method: Method, _: Points) -> list[Block]:
+def _random_effects(w: MethodWriter, method: Method, _: Points) -> list[Block]:
     blocks: list[Block] = [
         w.paragraph(
             r"The reference value {x_R} is a weighted mean that allows for a"
@@ -231,7 +231,7 @@ def _random_effects(w: Writer, method: Method, _: Points) -> list[Block]:
     ]
 
 
-def _mandel_paule(w: Writer, mean: str) -> list[Block]:
+def _mandel_paule(w: MethodWriter, mean: str) -> list[Block]:
     return [
         w.paragraph(
             r"After Paule and Mandel [@paule1982], $\tau^2$ solves the following equation, and is zero if the sum is"
@@ -241,7 +241,7 @@ def _mandel_paule(w: Writer, mean: str) -> list[Block]:
     ]
 
 
-def _power_moderated_mean(w: Writer, _: Method, __: Points) -> list[Block]:
+def _power_moderated_mean(w: MethodWriter, _: Method, __: Points) -> list[Block]:
     return [
         w.paragraph(
             r"The reference value {x_R} is the power-moderated mean. Its weights $w_i$ and its standard uncertainty"
@@ -270,7 +270,7 @@ def _power_moderated_mean(w: Writer, _: Method, __: Points) -> list[Block]:
     ]
 
 
-_TEXTS: Mapping[str, Callable[[Writer, Method, Points], list[Block]]] = {
+_TEXTS: Mapping[str, Callable[[MethodWriter, Method, Points], list[Block]]] = {
     "weighted-mean": _weighted_mean,
     "monte-carlo-median": _monte_carlo_median,
     "median": _median,

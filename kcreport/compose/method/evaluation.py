@@ -6,9 +6,9 @@ from kcreport.compose.method.equivalence import equivalence, pairs, verdict
 from kcreport.compose.method.estimators import estimators
 from kcreport.compose.method.formula import fit_equation
 from kcreport.compose.method.link import link, linked_equivalence, linked_pairs
-from kcreport.compose.method.writer import Writer, joined
+from kcreport.compose.method.writer import MethodWriter, joined
 from kcreport.compose.tex import inline_math
-from kcreport.compose.voice import Voice
+from kcreport.compose.translator import Translator
 from kcreport.model.comparison import Comparison
 from kcreport.model.document import Block
 from kcreport.model.evaluation import Evaluation
@@ -16,9 +16,11 @@ from kcreport.model.text import Text
 from kcreport.settings.method import Variant
 
 
-def method_text(comparison: Comparison, evaluation: Evaluation, voice: Voice, prefix: str = "") -> tuple[Block, ...]:
+def method_text(
+    comparison: Comparison, evaluation: Evaluation, translator: Translator, prefix: str = ""
+) -> tuple[Block, ...]:
     """With a `prefix` for its labels, it is the text of a variant, and `comparison` is the variant's."""
-    w = Writer(comparison, evaluation, voice, prefix)
+    w = MethodWriter(comparison, evaluation, translator, prefix)
     method = w.settings.reference.method
     if method == "given":
         return tuple(_given(w))
@@ -42,7 +44,7 @@ def method_text(comparison: Comparison, evaluation: Evaluation, voice: Voice, pr
     )
 
 
-def _notation(w: Writer) -> list[Block]:
+def _notation(w: MethodWriter) -> list[Block]:
     symbol = inline_math(w.settings.measurand.symbol) if w.renamed else ()
     return joined(
         w.say("Each point is evaluated by itself.") if len(w.points) > 1 else (),
@@ -57,7 +59,7 @@ def _notation(w: Writer) -> list[Block]:
     )
 
 
-def _given(w: Writer) -> list[Block]:
+def _given(w: MethodWriter) -> list[Block]:
     return [
         w.paragraph(
             "The evaluation was carried out separately, and this report gives its outcome unchanged. A degree of"
@@ -69,7 +71,7 @@ def _given(w: Writer) -> list[Block]:
     ]
 
 
-def _variant_results(w: Writer, variant: Variant) -> list[Block]:
+def _variant_results(w: MethodWriter, variant: Variant) -> list[Block]:
     same = () if variant.reference else w.say("These values were evaluated by the same method as the main results.")
     if variant.fit:
         return [
@@ -82,7 +84,7 @@ def _variant_results(w: Writer, variant: Variant) -> list[Block]:
     return joined(w.say("This evaluation rests on a further set of results.") if variant.file else (), same)
 
 
-def _fit_as_given(w: Writer) -> Text:
+def _fit_as_given(w: MethodWriter) -> Text:
     changes = (applied.change for applied in w.comparison.history if applied.in_force)
     if not any(change.kind in ("correction", "withdrawal") and change.lab in w.comparison.labs for change in changes):
         return ()

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from decimal import Decimal
 
-from kcreport.compose.method.writer import Writer
+from kcreport.compose.method.writer import MethodWriter
 from kcreport.evaluation.formula import Formula, Operation, parsed
 from kcreport.model.document import Equation
 from kcreport.settings.method import Fit
@@ -14,13 +14,13 @@ _GREEK = re.compile(
 )
 
 
-def fit_equation(w: Writer, fit: Fit) -> Equation:
+def fit_equation(w: MethodWriter, fit: Fit) -> Equation:
     symbols = {axis.column: axis.symbol for axis in w.evaluation.axes if axis.symbol}
     left = w.equation("fit", "X")
     return Equation(f"{left.tex} = {_tex(w, parsed(fit.formula), symbols)}", left.label)
 
 
-def _tex(w: Writer, formula: Formula, symbols: Mapping[str, str]) -> str:
+def _tex(w: MethodWriter, formula: Formula, symbols: Mapping[str, str]) -> str:
     if isinstance(formula, Decimal):
         return _number(w, formula)
     if isinstance(formula, str):
@@ -43,7 +43,7 @@ def _tex(w: Writer, formula: Formula, symbols: Mapping[str, str]) -> str:
     return f"{first} {formula.sign} {rest[0]}"
 
 
-def _number(w: Writer, number: Decimal) -> str:
+def _number(w: MethodWriter, number: Decimal) -> str:
     power = number.adjusted()
     if -4 < power < 6 or not number:
         return w.tex_number(number)

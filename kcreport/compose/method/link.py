@@ -9,23 +9,23 @@ from kcreport.compose.method.equivalence import (
     stability_in_doe,
     stability_in_pairs,
 )
-from kcreport.compose.method.writer import Writer, bullets, joined
+from kcreport.compose.method.writer import MethodWriter, bullets, joined
 from kcreport.model.document import Block
 from kcreport.settings.method import Link
 
 _PARENT = r"d_l^\mathrm{P}"
 
 
-def _settings(w: Writer) -> Link:
+def _settings(w: MethodWriter) -> Link:
     assert w.settings.link
     return w.settings.link
 
 
-def _is_correlated(w: Writer) -> bool:
+def _is_correlated(w: MethodWriter) -> bool:
     return any(at.correlated for at in w.points)
 
 
-def link(w: Writer) -> list[Block]:
+def link(w: MethodWriter) -> list[Block]:
     settings = _settings(w)
     points = [at for at in w.points if at.link]
     labs = by_entry(w, points, lambda at: set(at.contributors))
@@ -58,7 +58,7 @@ def link(w: Writer) -> list[Block]:
     return blocks
 
 
-def _differences(w: Writer) -> list[Block]:
+def _differences(w: MethodWriter) -> list[Block]:
     r = _settings(w).r
     variance = rf"u^2(\delta_l) = u^2({_PARENT}) + u_l^2" + (
         rf" - 2 r_\mathrm{{L}} \, u({_PARENT}) \, u_l" if r else ""
@@ -80,7 +80,7 @@ def _differences(w: Writer) -> list[Block]:
     ]
 
 
-def _of_differences(w: Writer) -> list[Block]:
+def _of_differences(w: MethodWriter) -> list[Block]:
     if _is_correlated(w):
         return [
             w.paragraph(
@@ -103,7 +103,7 @@ def _of_differences(w: Writer) -> list[Block]:
     ]
 
 
-def _of_means(w: Writer) -> list[Block]:
+def _of_means(w: MethodWriter) -> list[Block]:
     there, here = r"d_\mathrm{w}^\mathrm{P}", r"X_\mathrm{w}"
     covariance = f" - 2 u({there}, {here})" if _settings(w).r else ""
     mean_here = (
@@ -126,11 +126,11 @@ def _of_means(w: Writer) -> list[Block]:
     ]
 
 
-def _has_covariance(w: Writer) -> bool:
+def _has_covariance(w: MethodWriter) -> bool:
     return _settings(w).own_covariance or _is_correlated(w)
 
 
-def linked_equivalence(w: Writer) -> list[Block]:
+def linked_equivalence(w: MethodWriter) -> list[Block]:
     covariance = " + 2 u(X_i, L)" if _has_covariance(w) else ""
     return [
         w.paragraph(
@@ -155,7 +155,7 @@ def linked_equivalence(w: Writer) -> list[Block]:
     ]
 
 
-def linked_pairs(w: Writer) -> list[Block]:
+def linked_pairs(w: MethodWriter) -> list[Block]:
     if not any(at.pairs for at in w.points):
         return []
     settings = _settings(w)

@@ -2,17 +2,17 @@
 
 from collections.abc import Mapping
 
-from kcreport.compose.voice import Voice
+from kcreport.compose.translator import Translator
 from kcreport.model.text import Span, Text
 from kcreport.settings.method import Method
 
 
-def sources(voice: Voice) -> Mapping[str, Text]:
+def sources(translator: Translator) -> Mapping[str, Text]:
     """The titles stay as they were published, but "and" and the quotation marks are the report's."""
 
     def article(authors: list[str], title: str, journal: str, volume: str, rest: str) -> Text:
         where = (Span("italic", (journal,)), " ", Span("bold", (volume,)), f" {rest}.")
-        return (*voice.series(authors), ", ", *voice.say("“{title}”", title=title), ", ", *where)
+        return (*translator.series(authors), ", ", *translator.say("“{title}”", title=title), ", ", *where)
 
     return {
         "cox2002": article(
@@ -43,22 +43,22 @@ def sources(voice: Voice) -> Mapping[str, Text]:
     }
 
 
-def method_name(method: Method, voice: Voice) -> str:
+def method_name(method: Method, translator: Translator) -> str:
     """As it stands within a sentence."""
     name, outliers = method.method, method.outliers
     if name == "weighted-mean" and outliers == "drop-largest":
-        return voice.word("weighted mean, outliers dropped in turn")
+        return translator.word("weighted mean, outliers dropped in turn")
     if name == "weighted-mean" and outliers == "largest-consistent-subset":
-        return voice.word("weighted mean of the largest consistent subset")
+        return translator.word("weighted mean of the largest consistent subset")
     return {
-        "weighted-mean": voice.word("weighted mean"),
-        "monte-carlo-median": voice.word("Monte Carlo median"),
-        "median": voice.word("median"),
-        "mean": voice.word("arithmetic mean"),
-        "dersimonian-laird": voice.word("DerSimonian–Laird mean"),
-        "mandel-paule": voice.word("Mandel–Paule mean"),
-        "power-moderated-mean": voice.word("power-moderated mean"),
-        "cutoff-weighted-mean": voice.word("weighted mean with cut-off"),
-        "link": voice.word("link to the parent comparison"),
-        "given": voice.word("computed elsewhere"),
+        "weighted-mean": translator.word("weighted mean"),
+        "monte-carlo-median": translator.word("Monte Carlo median"),
+        "median": translator.word("median"),
+        "mean": translator.word("arithmetic mean"),
+        "dersimonian-laird": translator.word("DerSimonian–Laird mean"),
+        "mandel-paule": translator.word("Mandel–Paule mean"),
+        "power-moderated-mean": translator.word("power-moderated mean"),
+        "cutoff-weighted-mean": translator.word("weighted mean with cut-off"),
+        "link": translator.word("link to the parent comparison"),
+        "given": translator.word("computed elsewhere"),
     }[name]

@@ -4,8 +4,8 @@ from functools import partial
 
 from kcreport.compose.method import corrections
 from kcreport.compose.method.contributors import by_entry
-from kcreport.compose.method.writer import Writer, bullets, joined
-from kcreport.compose.voice import Voice, sentences
+from kcreport.compose.method.writer import MethodWriter, bullets, joined
+from kcreport.compose.translator import Translator, sentences
 from kcreport.model.comparison import Comparison
 from kcreport.model.document import Block
 from kcreport.model.evaluation import Evaluation, PointEvaluation
@@ -14,9 +14,9 @@ from kcreport.model.text import Text
 from kcreport.settings.method import Component, RunNote, Stability, divisor_parts
 
 
-def standard_text(comparison: Comparison, evaluation: Evaluation, voice: Voice) -> tuple[Block, ...]:
+def standard_text(comparison: Comparison, evaluation: Evaluation, translator: Translator) -> tuple[Block, ...]:
     """In the order in which the steps were taken."""
-    w = Writer(comparison, evaluation, voice)
+    w = MethodWriter(comparison, evaluation, translator)
     if w.settings.reference.method == "given":
         return ()
     left_out, disturbed = _noted(w, "left-out"), _noted(w, "disturbed")
@@ -32,25 +32,25 @@ def standard_text(comparison: Comparison, evaluation: Evaluation, voice: Voice) 
     return (*blocks, *(_stability(w, w.settings.stability) if w.settings.stability else ()))
 
 
-def _noted(w: Writer, status: str) -> list[Text]:
+def _noted(w: MethodWriter, status: str) -> list[Text]:
     """Results with the same reason stand together."""
     items: list[Text] = []
     for reason in dict.fromkeys(note.reason for note in w.settings.run if note.status == status):
         notes = [note for note in w.settings.run if (note.status, note.reason) == (status, reason)]
         found = by_entry(w, w.points, partial(_selected, w, notes))
         if found:
-            labs = w.voice.apart(w.results(found))
+            labs = w.translator.apart(w.results(found))
             items.append(w.say("{labs}: {reason}", labs=labs, reason=reason) if reason else labs)
     return items
 
 
-def _selected(w: Writer, notes: list[RunNote], at: PointEvaluation) -> set[Entry]:
+def _selected(w: MethodWriter, notes: list[RunNote], at: PointEvaluation) -> set[Entry]:
     """The pilot's mean or median was not measured, so no note is about it."""
     measured = (seen.entry for seen in at.observations if not (seen.pilot_runs and seen.entry.lab == w.settings.pilot))
     return {entry for entry in measured if any(selects(note, w.evaluation.axes, entry, at.point) for note in notes)}
 
 
-def _pilot_runs(w: Writer) -> list[Block]:
+def _pilot_runs(w: MethodWriter) -> list[Block]:
     settings = w.settings.pilot_runs
     runs = {seen.entry for at in w.points for seen in at.observations if seen.entry.lab == w.settings.pilot}
     # An anonymous evaluation no longer shows the runs.
@@ -77,7 +77,7 @@ def _pilot_runs(w: Writer) -> list[Block]:
     return joined(how, u, corrections.pilot_correlation(w), _excluded_runs(w))
 
 
-def _excluded_runs(w: Writer) -> Text:
+def _excluded_runs(w: MethodWriter) -> Text:
     """An anonymous report cannot name them, nor tell whose excluded results they are."""
     rule = w.say("A run that is excluded from the reference value does not enter the pilot's result.")
     if w.comparison.anonymous:
@@ -88,10 +88,10 @@ def _excluded_runs(w: Writer) -> Text:
         return {seen.entry for seen in at.observations if seen.role == "pilot-run"} - used
 
     found = by_entry(w, w.points, unused)
-    return sentences(rule, w.say("This applies to {runs}.", runs=w.voice.apart(w.results(found)))) if found else ()
+    return sentences(rule, w.say("This applies to {runs}.", runs=w.translator.apart(w.results(found)))) if found else ()
 
 
-def _stability(w: Writer, settings: Stability) -> list[Block]:
+def _stability(w: MethodWriter, settings: Stability) -> list[Block]:
     terms = {at.point: at.stability for at in w.points if at.stability}
     derived = [point for point, term in terms.items() if term.change is not None or term.components]
     blocks: list[Block] = []
@@ -112,7 +112,7 @@ def _stability(w: Writer, settings: Stability) -> list[Block]:
     return blocks + joined(stated, *_uses(w, settings))
 
 
-def _from_pilot(w: Writer, settings: Stability) -> list[Block]:
+def _from_pilot(w: MethodWriter, settings: Stability) -> list[Block]:
     if settings.method == "pilot-range":
         source = w.say(
             r"The standard uncertainty $u_\mathrm{stab}$ from the instability of the transfer standard follows from the"
@@ -138,7 +138,7 @@ def _from_pilot(w: Writer, settings: Stability) -> list[Block]:
         *joined(source),
         w.equation("stability", rf"u_\mathrm{{stab}} = {change}"),
         *joined(
-            w.say("The runs are taken in the order {runs}.", runs=w.voice.series(run.run for run in runs))
+            w.say("The runs are taken in the order {runs}.", runs=w.translator.series(run.run for run in runs))
             if ordered
             else (),
             w.say("Only runs of the same loop are compared, and the largest outcome counts.") if loops else (),
@@ -147,7 +147,7 @@ def _from_pilot(w: Writer, settings: Stability) -> list[Block]:
     ]
 
 
-def _budget(w: Writer, settings: Stability) -> list[Block]:
+def _budget(w: MethodWriter, settings: Stability) -> list[Block]:
     return [
         w.paragraph(
             r"The standard uncertainty $u_\mathrm{stab}$ from the instability of the transfer standard is combined from"
@@ -158,7 +158,7 @@ def _budget(w: Writer, settings: Stability) -> list[Block]:
     ]
 
 
-def _component(w: Writer, component: Component) -> Text:
+def _component(w: MethodWriter, component: Component) -> Text:
     divisor = w.math(w.tex_divisor(component.divisor))
     if len(component.columns) > 1:
         return w.say(
@@ -170,7 +170,7 @@ def _component(w: Writer, component: Component) -> Text:
     return w.say("{name}: with the divisor {divisor}.", name=component.name, divisor=divisor)
 
 
-def _uses(w: Writer, settings: Stability) -> list[Text]:
+def _uses(w: MethodWriter, settings: Stability) -> list[Text]:
     if settings.in_results:
         return [w.say("The uncertainties of the results hold this term already, so it is not added again.")]
     use = w.say("The term enters the uncertainty of every degree of equivalence.")

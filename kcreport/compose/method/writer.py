@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 
 from kcreport.compose.tex import inline_math
-from kcreport.compose.voice import Value, Voice, sentences
+from kcreport.compose.translator import Translator, Value, sentences
 from kcreport.model.comparison import Comparison
 from kcreport.model.document import Block, Equation, Heading, Listing, Paragraph
 from kcreport.model.evaluation import Evaluation
@@ -21,13 +21,15 @@ _TAKEN = {"d", "u", "w", "D", "U", "t", "q", "g", r"\delta"}
 _MEASURAND = re.compile(r"(?<![A-Za-z\\])X(?![A-Za-z])")
 
 
-class Writer:
+class MethodWriter:
     """Every message may use `{x_i}` and `{x_R}`."""
 
-    def __init__(self, comparison: Comparison, evaluation: Evaluation, voice: Voice, prefix: str = "") -> None:
+    def __init__(
+        self, comparison: Comparison, evaluation: Evaluation, translator: Translator, prefix: str = ""
+    ) -> None:
         self.comparison, self.settings = comparison, comparison.settings
         self.evaluation, self.points = evaluation, evaluation.points
-        self.voice, self.prefix = voice, prefix
+        self.translator, self.prefix = translator, prefix
         symbol = self.settings.measurand.symbol.strip()
         inline_math(symbol or "x", comparison.place("measurand", "symbol"))
         self.renamed = symbol in _TAKEN
@@ -38,7 +40,7 @@ class Writer:
         self._labels = Counter[str]()
 
     def say(self, message: str, /, **values: Value) -> Text:
-        return self.voice.say(message, **self._fields, **values)
+        return self.translator.say(message, **self._fields, **values)
 
     def paragraph(self, message: str, /, **values: Value) -> Paragraph:
         return Paragraph(self.say(message, **values))
@@ -67,10 +69,10 @@ class Writer:
     def number(self, number: Number) -> str:
         """A setting as it was typed, less the zero that a float adds."""
         exact = as_decimal(number)
-        return self.voice.numbers.exact(exact if isinstance(number, Decimal) else exact.normalize(EXACT))
+        return self.translator.numbers.exact(exact if isinstance(number, Decimal) else exact.normalize(EXACT))
 
     def quantity(self, number: Number) -> str:
-        return self.voice.quantity(self.number(number), self.settings.measurand.unit)
+        return self.translator.quantity(self.number(number), self.settings.measurand.unit)
 
     def tex_number(self, number: Number) -> str:
         return self.number(number).replace(",", "{,}").replace(THIN_SPACE, r"\,").replace(MINUS, "-")
@@ -90,10 +92,10 @@ class Writer:
         for index, axis in enumerate(self.evaluation.axes):
             values = dict.fromkeys(point[index] for point in chosen)
             if len(values) < len(chosen) and chosen == [point for point in every if point[index] in values]:
-                named = [self.voice.quantity(self.voice.coordinate(axis, text), axis.unit) for text in values]
-                listed = self.voice.series(named, numbers=axis.numeric)
+                named = [self.translator.quantity(self.translator.coordinate(axis, text), axis.unit) for text in values]
+                listed = self.translator.series(named, numbers=axis.numeric)
                 return self.say("all points with {axis} {values}", axis=axis.name, values=listed)
-        return self.voice.points(chosen)
+        return self.translator.points(chosen)
 
     def only_at(self, points: Iterable[Point], among: Iterable[Point] | None = None) -> Text:
         """A sentence that opens what holds at some points only."""
@@ -103,7 +105,7 @@ class Writer:
     def labs(self, entries: Iterable[Entry]) -> Text:
         """A run is named only where the laboratory has several."""
         runs = Counter(entry.lab for entry in {seen.entry for at in self.points for seen in at.observations})
-        return self.voice.series(self.voice.entry(entry, run=runs[entry.lab] > 1) for entry in entries)
+        return self.translator.series(self.translator.entry(entry, run=runs[entry.lab] > 1) for entry in entries)
 
     def results(self, found: Mapping[Entry, Sequence[Point]], among: Sequence[Point] | None = None) -> list[Text]:
         """ "A and B at 100 hPa" for each set of points. Those at which a run has no result need no mention."""

@@ -12,7 +12,7 @@ from typing import Any
 from kcreport.cache import Cache
 from kcreport.compose.prose.running import joined
 from kcreport.compose.tex import inline_math
-from kcreport.compose.voice import NO_BREAK, Voice, sentences
+from kcreport.compose.translator import NO_BREAK, Translator, sentences
 from kcreport.diagnostics import Diagnostics, Place, fault
 from kcreport.folder import Folder
 from kcreport.model.text import Hyperlink, Inline, Span, Text
@@ -29,8 +29,8 @@ _STYLING = re.compile(r"\\(?:emph|text(?:it|bf|rm|sc|tt|sf|up)|mbox|url|em|it|bf
 class BibTeX(Mapping[str, Text]):
     """All `.bib` files of the folder and of `text/`. An entry is set only when cited, so others may have faults."""
 
-    def __init__(self, folder: Folder, voice: Voice, cache: Cache, diagnostics: Diagnostics) -> None:
-        self._voice, self._diagnostics = voice, diagnostics
+    def __init__(self, folder: Folder, translator: Translator, cache: Cache, diagnostics: Diagnostics) -> None:
+        self._translator, self._diagnostics = translator, diagnostics
         self._entries: dict[str, tuple[Place, dict[str, Any]]] = {}
         self.complete = True
         for file in (*folder.names("*.bib"), *folder.names("text/*.bib")):
@@ -59,7 +59,7 @@ class BibTeX(Mapping[str, Text]):
     def __getitem__(self, key: str) -> Text:
         place, entry = self._entries[key]
         with self._diagnostics.collecting():
-            return _set(entry, place, self._voice)
+            return _set(entry, place, self._translator)
         return ("?",)
 
 
@@ -133,7 +133,7 @@ def _text(field: str, place: Place) -> Text:
     return joined(text)
 
 
-def _set(entry: dict[str, Any], place: Place, voice: Voice) -> Text:
+def _set(entry: dict[str, Any], place: Place, translator: Translator) -> Text:
     """ "A. Author and B. Author, “Title”, *Journal* **39** (2002) 589–595, doi:…" """
 
     def first(*names: str) -> Text:
@@ -149,8 +149,8 @@ def _set(entry: dict[str, Any], place: Place, voice: Voice) -> Text:
     if number and volume:
         where, number = (*where, "(", *number, ")"), ()
     parts = [
-        _authors([_text(name, place) for name in entry["authors"]], voice),
-        voice.say("“{title}”", title=title) if container else (),
+        _authors([_text(name, place) for name in entry["authors"]], translator),
+        translator.say("“{title}”", title=title) if container else (),
         where,
         first(*_ISSUERS) if entry["type"] != "article" else (),
         number,
@@ -167,10 +167,10 @@ def _with_commas(parts: list[Text]) -> Text:
     return tuple(inline for part in parts if part for inline in (", ", *part))[1:]
 
 
-def _authors(names: list[Text], voice: Voice) -> Text:
+def _authors(names: list[Text], translator: Translator) -> Text:
     if len(names) > _MOST_AUTHORS or ("others",) in names:
-        return voice.say("{author} et al.", author=names[0])
-    return voice.series(names) if names else ()
+        return translator.say("{author} et al.", author=names[0])
+    return translator.series(names) if names else ()
 
 
 def _link(entry: dict[str, Any]) -> Text:

@@ -16,8 +16,8 @@ from jinja2.utils import Namespace
 from kcreport.compose.prose.limits import Runaway
 from kcreport.compose.prose.markup import Content, Splices, quoted_back, shielded
 from kcreport.compose.prose.sandbox import INTERNAL_FILTERS, PACKAGE, Sandbox, explained, hook
-from kcreport.compose.prose.values import Narrowable, Record, Typed, printed
-from kcreport.compose.voice import Voice
+from kcreport.compose.prose.values import NamedValues, Narrowable, Typed, printed
+from kcreport.compose.translator import Translator
 from kcreport.diagnostics import Diagnostics, InputError, Place, did_you_mean, fault
 from kcreport.folder import Folder
 from kcreport.model.text import Text, plain
@@ -46,9 +46,9 @@ class _Written(str):
 class Engine(Sandbox):
     intercepted_binops = Sandbox.intercepted_binops | {"/"}
 
-    def __init__(self, folder: Folder, voice: Voice, diagnostics: Diagnostics) -> None:
+    def __init__(self, folder: Folder, translator: Translator, diagnostics: Diagnostics) -> None:
         super().__init__(folder, steps=_STEPS, keep_trailing_newline=True)
-        self.voice, self.diagnostics = voice, diagnostics
+        self.translator, self.diagnostics = translator, diagnostics
         self.splices = Splices()
         # The expression that is being computed.
         self.place = Place("text")
@@ -91,7 +91,7 @@ class Engine(Sandbox):
         return _Written(super().concat(parts))
 
     def getattr(self, obj: Any, attribute: str) -> Any:
-        if isinstance(obj, Record):
+        if isinstance(obj, NamedValues):
             return obj.field(attribute)
         if isinstance(obj, LoopContext | Namespace) or type(obj).__name__ == "TemplateModule":
             return super().getattr(obj, attribute)
@@ -129,7 +129,7 @@ class Engine(Sandbox):
         return super().call_binop(context, operator, left, right)
 
     def text(self, *values: object) -> Text:
-        parts = (part for value in values for part in printed(self._defined(_listed(value)), self.voice))
+        parts = (part for value in values for part in printed(self._defined(_listed(value)), self.translator))
         return tuple(parts)
 
     def _defined(self, value: Any) -> Any:

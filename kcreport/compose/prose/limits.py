@@ -25,7 +25,7 @@ class Runaway(SecurityError):
         super().__init__("this takes too much work or memory: is there a runaway loop, or a huge number or text?")
 
 
-class Allowance:
+class WorkLimit:
     """Counts work rather than time, so that a folder builds, or fails, alike on every machine."""
 
     def __init__(self, steps: int) -> None:

@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
-from kcreport.compose.prose.values import Lab, Labs, Record
+from kcreport.compose.prose.values import Labs, NamedValues, PrintedLab
 from kcreport.diagnostics import did_you_mean, fault
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Evaluation, PointEvaluation
 from kcreport.model.points import Axis, Entry, axis_text
 
 
-class Names:
+class NameLookup:
     """`aliases` lead from real names to the codes of an anonymous report."""
 
     def __init__(self, comparison: Comparison, evaluation: Evaluation, aliases: Mapping[Entry, Entry]) -> None:
@@ -25,15 +25,15 @@ class Names:
     def shown(self, typed: object) -> str:
         """The name that the report uses."""
         name = str(typed)
-        if not isinstance(typed, Lab) and Entry(name) in self._aliases:
+        if not isinstance(typed, PrintedLab) and Entry(name) in self._aliases:
             return self._aliases[Entry(name)].lab
         if name not in self._known:
             known = [entry.lab for entry in self._aliases] or self._known
             raise fault(None, f'unknown laboratory "{name}"', did_you_mean(name, known))
         return name
 
-    def lab(self, name: str) -> Lab:
-        return Lab(name, self.shown)
+    def lab(self, name: str) -> PrintedLab:
+        return PrintedLab(name, self.shown)
 
     def labs(self, names: Iterable[str]) -> Labs:
         return Labs(map(self.lab, dict.fromkeys(names)))
@@ -65,7 +65,7 @@ def _runs(entries: list[Entry]) -> str | None:
     return f"choose {' or '.join(runs)}" if runs else None
 
 
-class PointRecord(Record):
+class PointValues(NamedValues):
     """A point, as a loop over `points` gives it."""
 
     selects: Mapping[str, object]
@@ -75,11 +75,11 @@ def selected_points(evaluation: Evaluation, selection: Mapping[str, object]) -> 
     """`selection` holds axis values by column, and under "at" a point or a table of more."""
     wanted = dict(selection)
     at = wanted.pop("at", {})
-    if not isinstance(at, PointRecord | dict):
+    if not isinstance(at, PointValues | dict):
         raise fault(None, "at= takes a point, or a table of axis values", 'as in at={"air speed": 0.5}')
     points = list(evaluation.points)
     columns = [axis.column for axis in evaluation.axes]
-    for column, value in (dict(at.selects if isinstance(at, PointRecord) else at) | wanted).items():
+    for column, value in (dict(at.selects if isinstance(at, PointValues) else at) | wanted).items():
         if column not in columns:
             known = f"the axes are {', '.join(columns)}" if columns else "this comparison has no axes"
             raise fault(None, f'unknown axis "{column}"', did_you_mean(str(column), columns) or known)

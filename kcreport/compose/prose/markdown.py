@@ -38,7 +38,7 @@ def read_markdown(page: Page) -> Blocks:
         return ()
     notes = environment.get("footnotes", {}).get("list", {})
     running = Running(page, {number: note.get("tokens", []) for number, note in notes.items()})
-    return _Reader(page, running).read(SyntaxTreeNode(tokens))
+    return _MarkdownReader(page, running).read(SyntaxTreeNode(tokens))
 
 
 def _depth(token: Token) -> int:
@@ -66,7 +66,7 @@ def _dashes(state: StateCore) -> None:
                 child.content = re.sub(r"(?<!-)(---?)(?!-)", lambda dash: "–—"[len(dash[1]) - 2], child.content)
 
 
-class _Reader:
+class _MarkdownReader:
     def __init__(self, page: Page, running: Running) -> None:
         self._page, self._running = page, running
         self._diagnostics = page.reading.diagnostics

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 from kcreport.compose.prose.running import joined, stripped
 from kcreport.compose.prose.tree import Blocks, inlines, map_inlines
-from kcreport.compose.voice import Voice, sentences
+from kcreport.compose.translator import Translator, sentences
 from kcreport.model.document import Block, Equation, Figure, Heading, PageBreak, walk
 from kcreport.model.table import Table
 from kcreport.model.text import CrossReference, Inline, LabName, Text
@@ -41,14 +41,14 @@ def without_empty_sections(blocks: Blocks) -> Blocks:
     return tuple(reversed(kept))
 
 
-class Mender:
+class ReferenceResolver:
     """`usual` are the labels in the generated order, and `present` those of the report, in its order.
 
     `ranges` can be mended only once, while they still stand for the generated order.
     """
 
-    def __init__(self, usual: Sequence[str], present: Sequence[str], voice: Voice, *, ranges: bool) -> None:
-        self._usual, self._present, self._voice, self._ranges = usual, present, voice, ranges
+    def __init__(self, usual: Sequence[str], present: Sequence[str], translator: Translator, *, ranges: bool) -> None:
+        self._usual, self._present, self._translator, self._ranges = usual, present, translator, ranges
         self._gone = set(usual) - set(present)
 
     def __call__(self, text: Text) -> Text:
@@ -72,13 +72,13 @@ class Mender:
             between = self._usual[self._usual.index(first.label) : self._usual.index(last.label) + 1]
             between = [label for label in between if kind(label) == kind(first.label)]
             text = _swapped(text, self._range(first.label, last.label), self._cited(between) or (first,))
-            both = self._voice.series([(first,), (last,)])
+            both = self._translator.series([(first,), (last,)])
             if self._dangles(first) or self._dangles(last):
                 text = _swapped(text, both, (last,) if self._dangles(first) else (first,))
         return text
 
     def _range(self, first: str, last: str) -> Text:
-        return self._voice.say("{first} to {last}", first=(CrossReference(first),), last=(CrossReference(last),))
+        return self._translator.say("{first} to {last}", first=(CrossReference(first),), last=(CrossReference(last),))
 
     def _cited(self, wanted: Sequence[str]) -> Text:
         items: list[Text] = []
@@ -86,7 +86,7 @@ class Mender:
         for inside, group in groupby(alike, lambda label: label in wanted):
             run = list(group) if inside else []
             items += [self._range(run[0], run[-1])] if len(run) > 2 else [(CrossReference(label),) for label in run]
-        return self._voice.series(items) if items else ()
+        return self._translator.series(items) if items else ()
 
     def _sentence(self, text: Text) -> Text:
         text = self._without_asides(text)
@@ -113,7 +113,7 @@ class Mender:
     def _omitted(self, inline: Inline) -> Inline:
         if not isinstance(inline, CrossReference) or not self._dangles(inline):
             return inline
-        word = self._voice.word
+        word = self._translator.word
         omitted = {"tab": word("an omitted table"), "fig": word("an omitted figure"), "eq": word("an omitted equation")}
         return omitted.get(kind(inline.label), word("an omitted section"))
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from string import ascii_uppercase
 
 from kcreport.compose.prose.tree import Blocks, map_blocks, map_inlines, map_texts
-from kcreport.compose.voice import NO_BREAK, Voice
+from kcreport.compose.translator import NO_BREAK, Translator
 from kcreport.diagnostics import Diagnostics, Place
 from kcreport.model.document import Bibliography, Block, Equation, Figure, Heading
 from kcreport.model.table import Table
@@ -18,8 +18,8 @@ _DEEPEST = 4
 class Numbering:
     """Give `numbered` the parts in reading order, and then each to `resolved`."""
 
-    def __init__(self, voice: Voice, diagnostics: Diagnostics) -> None:
-        self._voice, self._diagnostics = voice, diagnostics
+    def __init__(self, translator: Translator, diagnostics: Diagnostics) -> None:
+        self._translator, self._diagnostics = translator, diagnostics
         self._counts: Counter[str] = Counter()
         # The numbers of the open headings; None for one without a number, as the abstract is.
         self._path: list[int | None] = [None]
@@ -47,7 +47,7 @@ class Numbering:
         return map_blocks(map_texts(blocks, lambda text: map_inlines(text, change)), _described)
 
     def _block(self, block: Block) -> Block:
-        word = self._voice.word
+        word = self._translator.word
         match block:
             case Heading():
                 return self._heading(block)
@@ -76,7 +76,7 @@ class Numbering:
         numbered = heading.numbered and None not in above
         self._path = [*above, self._next(f"sec {heading.appendix} {above}") if numbered else None]
         self._next("sec")
-        number, shown = "", self._voice.word("“{title}”", title=heading.text)
+        number, shown = "", self._translator.word("“{title}”", title=heading.text)
         if numbered:
             first, *rest = (count or 0 for count in self._path)
             number = ".".join([_letters(first) if heading.appendix else str(first), *map(str, rest)])
@@ -86,8 +86,8 @@ class Numbering:
 
     def _section(self, number: str, appendix: bool) -> str:
         if appendix:
-            return self._voice.word("Appendix {number}", number=number)
-        return self._voice.word("Section {number}", number=number)
+            return self._translator.word("Appendix {number}", number=number)
+        return self._translator.word("Section {number}", number=number)
 
     def _named(self, block: Table | Figure | Equation, kind: str, shown: str) -> str:
         return self._register(block.label or f"{kind}:_{self._counts[kind]}", _unbroken(shown), block.place)

@@ -22,7 +22,7 @@ _LIFTED = re.compile(
 
 
 @dataclass(frozen=True, slots=True)
-class Reading:
+class ProseContext:
     """What the reading of all prose shares."""
 
     folder: Folder
@@ -33,7 +33,7 @@ class Reading:
 
 
 class Page:
-    def __init__(self, rendered: str, file: str, reading: Reading) -> None:
+    def __init__(self, rendered: str, file: str, reading: ProseContext) -> None:
         self.reading = reading
         lines, self._typed_at = reading.splices.lines(rendered, file)
         self._text = "\n".join(lines)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from kcreport.compose.prose.lookup import Names
+from kcreport.compose.prose.lookup import NameLookup
 from kcreport.compose.prose.outline import PARTICIPANTS, SET_ASIDE, is_markdown, slug, text_files
 from kcreport.diagnostics import Diagnostics, Place, did_you_mean
 from kcreport.folder import Folder
@@ -15,7 +15,9 @@ def all_participant_files(folder: Folder) -> list[str]:
     return [file for file in text_files(folder) if file.lower().startswith(_FOLDER) and is_markdown(file)]
 
 
-def participant_files(comparison: Comparison, names: Names, folder: Folder, diagnostics: Diagnostics) -> dict[str, str]:
+def participant_files(
+    comparison: Comparison, names: NameLookup, folder: Folder, diagnostics: Diagnostics
+) -> dict[str, str]:
     """By laboratory, in the order of the results. Even a description of its apparatus would give a laboratory away."""
     if comparison.anonymous:
         return {}

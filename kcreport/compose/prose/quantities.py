@@ -4,8 +4,8 @@ from dataclasses import replace
 from decimal import Decimal
 
 from kcreport.compose.generated.scale import Scale
-from kcreport.compose.prose.values import Look, Measured, Record, digits_of
-from kcreport.compose.voice import NO_BREAK, Voice, unit_text
+from kcreport.compose.prose.values import NamedValues, NumberStyle, PrintedNumber, digits_of
+from kcreport.compose.translator import NO_BREAK, Translator, unit_text
 from kcreport.diagnostics import fault
 from kcreport.model.points import Point
 from kcreport.model.text import Span, Text
@@ -15,7 +15,7 @@ from kcreport.numbers.rounding import decimals_for
 _MOST_DECIMALS = 40
 
 
-class Quantities:
+class QuantityPrinter:
     """Prints the numbers at one point, in one scale."""
 
     def __init__(self, scale: Scale, point: Point, *, concise: bool) -> None:
@@ -24,11 +24,11 @@ class Quantities:
         unit = scale.unit[3:] if scale.power else scale.unit
         self._bare = replace(scale, unit=unit, power=0, fixed_decimals=None if fixed is None else fixed - scale.power)
 
-    def value(self, value: Number, U: Number) -> Measured:
+    def value(self, value: Number, U: Number) -> PrintedNumber:
         """Rounded to match its expanded uncertainty."""
         return self._measured(value, [scale.measured(value, U, self._point)[0] for scale in (self._bare, self._scale)])
 
-    def uncertainty(self, u: Number) -> Measured:
+    def uncertainty(self, u: Number) -> PrintedNumber:
         digits = [scale.uncertainty(u, self._point) for scale in (self._bare, self._scale)]
         return self._measured(u, digits, uncertainty=True)
 
@@ -46,13 +46,13 @@ class Quantities:
             return (scale.numbers.concise(value, u, decimals), *unit)
         return _plus_minus(*scale.measured(value, U, self._point), unit)
 
-    def record(self, name: str, value: Number, u: Number, U: Number) -> Record:
-        return Record(name, self.fields("value", value, u, U), self.stated(value, u, U))
+    def record(self, name: str, value: Number, u: Number, U: Number) -> NamedValues:
+        return NamedValues(name, self.fields("value", value, u, U), self.stated(value, u, U))
 
-    def _measured(self, number: Number, digits: list[str], *, uncertainty: bool = False) -> Measured:
+    def _measured(self, number: Number, digits: list[str], *, uncertainty: bool = False) -> PrintedNumber:
         scaled = (digits[1], *_after_number(self._scale.unit))
-        look = Look(digits[0], _after_number(self._bare.unit), scaled, uncertainty)
-        return Measured(self._bare.of(number, self._point), look)
+        look = NumberStyle(digits[0], _after_number(self._bare.unit), scaled, uncertainty)
+        return PrintedNumber(self._bare.of(number, self._point), look)
 
 
 def _after_number(unit: Text) -> Text:
@@ -65,19 +65,19 @@ def _plus_minus(value: str, U: str, unit: Text) -> Text:
     return (f"({both})", *unit) if unit else (both,)
 
 
-def with_unit(value: Number, digits: str, unit: str = "") -> Measured:
-    return Measured(value, Look(digits, (NO_BREAK, unit_text(unit)) if unit_text(unit) else ()))
+def with_unit(value: Number, digits: str, unit: str = "") -> PrintedNumber:
+    return PrintedNumber(value, NumberStyle(digits, (NO_BREAK, unit_text(unit)) if unit_text(unit) else ()))
 
 
 class OwnNumbers:
     """The functions that print any number of the pilot's in the report's format."""
 
-    def __init__(self, voice: Voice) -> None:
-        self._voice = voice
+    def __init__(self, translator: Translator) -> None:
+        self._translator = translator
 
-    def number(self, value: object, decimals: object = None, *, digits: object = None) -> Measured:
+    def number(self, value: object, decimals: object = None, *, digits: object = None) -> PrintedNumber:
         number = _number(value)
-        return Measured(number, Look(self._digits(number, decimals, digits)))
+        return PrintedNumber(number, NumberStyle(self._digits(number, decimals, digits)))
 
     def quantity(
         self,
@@ -88,32 +88,36 @@ class OwnNumbers:
         digits: object = None,
         U: object = None,
         u: object = None,
-    ) -> Measured:
-        number, numbers = _number(value), self._voice.numbers
-        after = number.look.unit if isinstance(number, Measured) else ()
+    ) -> PrintedNumber:
+        number, numbers = _number(value), self._translator.numbers
+        after = number.look.unit if isinstance(number, PrintedNumber) else ()
         if unit is not None:
             if after or not isinstance(unit, str):
                 problem = "this number has a unit already" if after else "the unit must be text"
                 raise fault(None, problem, 'to convert, write quantity(x * 100, "Pa", decimals=1)')
             after = with_unit(0, "", unit).look.unit
         if U is None and u is None:
-            return Measured(number, Look(self._digits(number, decimals, digits), after))
+            return PrintedNumber(number, NumberStyle(self._digits(number, decimals, digits), after))
         uncertainty = _number(u if U is None else U)
         if uncertainty <= 0 or digits is not None or None not in (U, u):
             raise fault(None, "give one uncertainty, U or u, greater than 0 and without digits=")
         places = numbers.decimals(uncertainty) if decimals is None else _count(decimals, "decimals", -_MOST_DECIMALS)
         shown = numbers.fixed(number, places)
         if U is None:
-            return Measured(number, Look(shown, after, (numbers.concise(number, uncertainty, places), *after)))
-        return Measured(number, Look(shown, after, _plus_minus(shown, numbers.uncertainty(uncertainty, places), after)))
+            return PrintedNumber(
+                number, NumberStyle(shown, after, (numbers.concise(number, uncertainty, places), *after))
+            )
+        return PrintedNumber(
+            number, NumberStyle(shown, after, _plus_minus(shown, numbers.uncertainty(uncertainty, places), after))
+        )
 
     def _digits(self, number: int | Decimal, decimals: object, digits: object) -> str:
         if decimals is None and digits is None:
-            return digits_of(number, self._voice)
+            return digits_of(number, self._translator)
         if decimals is not None and digits is not None:
             raise fault(None, "give decimals or digits, not both")
-        numbers = self._voice.numbers
-        uncertainty = isinstance(number, Measured) and number.look.uncertainty
+        numbers = self._translator.numbers
+        uncertainty = isinstance(number, PrintedNumber) and number.look.uncertainty
         if digits is None:
             places = _count(decimals, "decimals", -_MOST_DECIMALS)
         else:
@@ -123,7 +127,7 @@ class OwnNumbers:
 
 def _number(value: object) -> int | Decimal:
     if isinstance(value, bool) or not isinstance(value, int | Decimal):
-        hint = value.choices() if isinstance(value, Record) else "write it with a decimal point and without quotes"
+        hint = value.choices() if isinstance(value, NamedValues) else "write it with a decimal point and without quotes"
         raise fault(None, "this needs a number", hint)
     return value
 

@@ -12,7 +12,7 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 from jinja2.utils import Namespace
 from jinja2.visitor import NodeTransformer
 
-from kcreport.compose.prose.limits import Allowance
+from kcreport.compose.prose.limits import WorkLimit
 from kcreport.diagnostics import Diagnostic, InputError, Place
 from kcreport.folder import Folder
 from kcreport.resources import TEMPLATES
@@ -109,7 +109,7 @@ class Sandbox(ImmutableSandboxedEnvironment):
 
     def __init__(self, folder: Folder, *, steps: int = 1_500_000, **options: Any) -> None:
         self._loader = FolderFirst(folder)
-        self.allowance = Allowance(steps)
+        self.allowance = WorkLimit(steps)
         fixed = {"loader": self._loader, "undefined": StrictUndefined, "optimized": False, "auto_reload": False}
         super().__init__(**(options | fixed))
         self.globals = {"range": self.globals["range"], "dict": dict, "namespace": _Namespace}

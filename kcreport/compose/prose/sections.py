@@ -9,10 +9,10 @@ from kcreport.compose.prose.exhibits import Exhibits
 from kcreport.compose.prose.markdown import read_markdown
 from kcreport.compose.prose.markup import Content
 from kcreport.compose.prose.outline import CHANGES_SINCE, PARTICIPANTS
-from kcreport.compose.prose.page import Page, Reading
+from kcreport.compose.prose.page import Page, ProseContext
 from kcreport.compose.prose.tree import Blocks
-from kcreport.compose.prose.values import Lab, Record
-from kcreport.compose.voice import Voice
+from kcreport.compose.prose.values import NamedValues, PrintedLab
+from kcreport.compose.translator import Translator
 from kcreport.diagnostics import Diagnostics, Place, fault
 from kcreport.folder import Folder
 from kcreport.model.document import Heading, PageBreak, walk
@@ -21,16 +21,23 @@ from kcreport.model.text import LabName, Text
 _FRAME = "sections/section.md"
 
 
-class Author:
+class ProseReader:
     """Reads the prose of one report. Faults are noted, and the file with a fault gives what it can."""
 
     def __init__(
-        self, words: Mapping[str, object], exhibits: Exhibits, voice: Voice, folder: Folder, diagnostics: Diagnostics
+        self,
+        words: Mapping[str, object],
+        exhibits: Exhibits,
+        translator: Translator,
+        folder: Folder,
+        diagnostics: Diagnostics,
     ) -> None:
         self._exhibits, self._folder, self._diagnostics = exhibits, folder, diagnostics
-        self._engine = Engine(folder, voice, diagnostics)
-        language = voice.language.tag.partition("-")[0]
-        self._reading = Reading(folder, self._engine.splices, diagnostics, voice.numbers.decimal_sign, language)
+        self._engine = Engine(folder, translator, diagnostics)
+        language = translator.language.tag.partition("-")[0]
+        self._reading = ProseContext(
+            folder, self._engine.splices, diagnostics, translator.numbers.decimal_sign, language
+        )
         functions = {"table": self.table, "figure": self.figure, "drop": self.drop, "require": self.require}
         self._engine.globals |= {**words, **functions, "page_break": Content((PageBreak(),))}
         self._dropped: list[Content] = []
@@ -69,7 +76,7 @@ class Author:
         """The title is that of `prose`, if it opens with one."""
         heading, prose = self._titled(prose, section.title)
         parts = {"prose": Content(prose), "generated": Content(section.blocks), "subsections": Content(subsections)}
-        filled = self.read(self._frame(section.name), title=Record("the title", {}, heading.text), **parts)
+        filled = self.read(self._frame(section.name), title=NamedValues("the title", {}, heading.text), **parts)
         framed, body = self._titled(filled, heading.text)
         label = f"sec:{section.name}"
         self.synonyms |= {own: label for own in (heading.label, framed.label) if own and own != label}
@@ -86,7 +93,7 @@ class Author:
         # An empty file is no reason for a report without an abstract.
         return _below(2, blocks or generated, shift=0)
 
-    def subsection(self, lab: Lab, file: str, label: str) -> Blocks:
+    def subsection(self, lab: PrintedLab, file: str, label: str) -> Blocks:
         heading, prose = self._titled(self.read(file, lab=lab), (LabName(str(lab), str(lab)),))
         if heading.label:
             self.synonyms[heading.label] = label

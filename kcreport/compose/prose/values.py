@@ -7,7 +7,7 @@ from decimal import Decimal
 from jinja2 import Undefined
 
 from kcreport.compose.prose.markup import Content
-from kcreport.compose.voice import Voice
+from kcreport.compose.translator import Translator
 from kcreport.diagnostics import did_you_mean, fault
 from kcreport.model.text import LabName, Text, plain
 from kcreport.numbers import MINUS, Number, as_decimal
@@ -17,7 +17,7 @@ _MOST_DIGITS = 10
 
 
 @dataclass(frozen=True, slots=True)
-class Look:
+class NumberStyle:
     """How a number is printed."""
 
     digits: str
@@ -28,19 +28,19 @@ class Look:
     uncertainty: bool = False
 
 
-class Measured(Decimal):
+class PrintedNumber(Decimal):
     """A number that prints rounded and with its unit, but is compared and computed with unrounded."""
 
-    look: Look
+    look: NumberStyle
 
-    def __new__(cls, value: Number, look: Look) -> "Measured":
+    def __new__(cls, value: Number, look: NumberStyle) -> "PrintedNumber":
         self = super().__new__(cls, as_decimal(value))
         self.look = look
         return self
 
-    def __abs__(self) -> "Measured":
+    def __abs__(self) -> "PrintedNumber":
         scaled = tuple(part.lstrip(MINUS) if isinstance(part, str) else part for part in self.look.scaled)
-        return Measured(self.copy_abs(), replace(self.look, digits=self.look.digits.lstrip(MINUS), scaled=scaled))
+        return PrintedNumber(self.copy_abs(), replace(self.look, digits=self.look.digits.lstrip(MINUS), scaled=scaled))
 
 
 class Typed(Decimal):
@@ -53,19 +53,21 @@ class Typed(Decimal):
         return Typed(self.copy_abs())
 
 
-class Lab(str):
+class PrintedLab(str):
     """Prints as a laboratory's name. In an anonymous report it prints the code, and still equals the name."""
 
     _same: Callable[[str], str]
 
-    def __new__(cls, name: str, same: Callable[[str], str]) -> "Lab":
+    def __new__(cls, name: str, same: Callable[[str], str]) -> "PrintedLab":
         """`same` gives the report's name for a typed one, and refuses one that it does not know."""
         self = super().__new__(cls, name)
         self._same = same
         return self
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, str) and str(self) == (str(other) if isinstance(other, Lab) else self._same(other))
+        return isinstance(other, str) and str(self) == (
+            str(other) if isinstance(other, PrintedLab) else self._same(other)
+        )
 
     def __ne__(self, other: object) -> bool:
         return not self == other
@@ -73,7 +75,7 @@ class Lab(str):
     __hash__ = str.__hash__
 
 
-class Labs(list[Lab]):
+class Labs(list[PrintedLab]):
     """Equals any list of the same laboratories, whatever their order."""
 
     def __eq__(self, other: object) -> bool:
@@ -83,7 +85,7 @@ class Labs(list[Lab]):
         return not self == other
 
 
-class Record:
+class NamedValues:
     """Named values. A field that is a function is computed when it is asked for."""
 
     def __init__(self, name: str, fields: Mapping[str, object], text: Text | None = None) -> None:
@@ -103,56 +105,56 @@ class Record:
         raise fault(None, f"{self.name} is not a condition", self.choices())
 
 
-class Narrowable(Record):
+class Narrowable(NamedValues):
     """A record that can also be called, to give the same for a part of the results."""
 
-    def __init__(self, narrow: Callable[..., Record]) -> None:
+    def __init__(self, narrow: Callable[..., NamedValues]) -> None:
         whole = narrow()
         super().__init__(whole.name, whole._fields, whole.text)
         self.narrow = narrow
 
 
-def printed(value: object, voice: Voice) -> Text:
+def printed(value: object, translator: Translator) -> Text:
     """Always literal text, never markup."""
     match value:
         case Undefined():
             value._fail_with_undefined_error()
-        case Lab():
+        case PrintedLab():
             return (LabName(str(value), str(value)),)
         case str():
             return (value,) if value else ()
-        case Measured():
+        case PrintedNumber():
             return value.look.scaled or (value.look.digits, *value.look.unit)
         case bool() | None:
             raise fault(None, "this is a condition, not something to print", "use it in {% if ... %} or require(...)")
         case int() | Decimal():
-            return (digits_of(value, voice),)
-        case Record(text=None):
+            return (digits_of(value, translator),)
+        case NamedValues(text=None):
             raise fault(None, f"{value.name} cannot be printed as a whole", value.choices())
-        case Record():
+        case NamedValues():
             return value.text or ()
         case list() | tuple() | range():
-            return _series(value, voice)
+            return _series(value, translator)
         case Content():
             raise fault(None, "a table, a graph or a section's content cannot be part of a list or a text")
     hint = "add the brackets, as in reference(...)" if callable(value) else None
     raise fault(None, "this cannot be printed", hint)
 
 
-def digits_of(number: int | Decimal, voice: Voice) -> str:
-    if isinstance(number, Measured):
+def digits_of(number: int | Decimal, translator: Translator) -> str:
+    if isinstance(number, PrintedNumber):
         return number.look.digits
     if type(number) is Decimal and len(number.as_tuple().digits) > _MOST_DIGITS:
         raise fault(None, "a computed number needs rounding", "write number(..., decimals=2) or number(..., digits=2)")
-    return voice.numbers.exact(number)
+    return translator.numbers.exact(number)
 
 
-def _series(values: Iterable[object], voice: Voice) -> Text:
-    items = [printed(value, voice) for value in values]
+def _series(values: Iterable[object], translator: Translator) -> Text:
+    items = [printed(value, translator) for value in values]
     if not items:
         hint = "put the sentence between {% if ... %} and {% endif %}"
         raise fault(None, "the list is empty, which would leave a gap in the sentence", hint)
     # "−600 hPa, down" needs a stronger stop than a comma after it, whatever the decimal sign.
     if any(", " in plain(item) for item in items):
-        return voice.apart(items)
-    return voice.series(items, numbers=not all(isinstance(value, str) for value in values))
+        return translator.apart(items)
+    return translator.series(items, numbers=not all(isinstance(value, str) for value in values))

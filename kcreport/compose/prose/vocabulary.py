@@ -7,12 +7,12 @@ from typing import TypeVar
 
 from kcreport.compose.findings import findings
 from kcreport.compose.generated.marks import en_text
+from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.generated.scale import Scale
-from kcreport.compose.generated.scene import Scene
-from kcreport.compose.prose.lookup import Names, PointRecord, selected_point, selected_points
-from kcreport.compose.prose.quantities import OwnNumbers, Quantities, with_unit
-from kcreport.compose.prose.values import Lab, Look, Measured, Narrowable, Record
-from kcreport.compose.voice import Voice, unit_text
+from kcreport.compose.prose.lookup import NameLookup, PointValues, selected_point, selected_points
+from kcreport.compose.prose.quantities import OwnNumbers, QuantityPrinter, with_unit
+from kcreport.compose.prose.values import NamedValues, Narrowable, NumberStyle, PrintedLab, PrintedNumber
+from kcreport.compose.translator import Translator, unit_text
 from kcreport.diagnostics import did_you_mean, fault
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Equivalence, Evaluation, Pair, PointEvaluation
@@ -25,15 +25,15 @@ _Found = TypeVar("_Found")
 
 class Vocabulary:
     def __init__(
-        self, comparison: Comparison, evaluation: Evaluation, voice: Voice, aliases: Mapping[Entry, Entry]
+        self, comparison: Comparison, evaluation: Evaluation, translator: Translator, aliases: Mapping[Entry, Entry]
     ) -> None:
-        self._comparison, self._settings, self._voice = comparison, comparison.settings, voice
-        self.names = Names(comparison, evaluation, aliases)
-        self._main = Scene(comparison, evaluation, voice)
-        self._variants = {name: Scene(comparison, other, voice, name) for name, other in evaluation.variants}
+        self._comparison, self._settings, self._translator = comparison, comparison.settings, translator
+        self.names = NameLookup(comparison, evaluation, aliases)
+        self._main = ReportData(comparison, evaluation, translator)
+        self._variants = {name: ReportData(comparison, other, translator, name) for name, other in evaluation.variants}
 
     def words(self) -> dict[str, object]:
-        own, settings = OwnNumbers(self._voice), self._settings
+        own, settings = OwnNumbers(self._translator), self._settings
         about = {
             "id": settings.id,
             "title": settings.title,
@@ -44,7 +44,7 @@ class Vocabulary:
         }
         functions = (self.reference, self.result, self.doe, self.pair, self.link, self.stability, self.chi2)
         return {function.__name__: function for function in (*functions, own.number, own.quantity)} | {
-            "comparison": Record("comparison", about),
+            "comparison": NamedValues("comparison", about),
             "stage": settings.report.stage,
             "anonymous": self._comparison.anonymous,
             "labs": self.names.labs(self.names.with_results),
@@ -52,25 +52,25 @@ class Vocabulary:
             "findings": Narrowable(self.findings),
         }
 
-    def reference(self, *, variant: object = None, **at: object) -> Record:
-        scene, here = self._where(variant, at)
+    def reference(self, *, variant: object = None, **at: object) -> NamedValues:
+        data, here = self._where(variant, at)
         x = _given(here.reference, "reference value")
-        return self._in(scene.values("reference"), here).record("the reference value", x.value, x.u, x.U)
+        return self._in(data.values("reference"), here).record("the reference value", x.value, x.u, x.U)
 
-    def result(self, lab: object, *, run: object = None, variant: object = None, **at: object) -> Record:
-        scene, here = self._where(variant, at)
+    def result(self, lab: object, *, run: object = None, variant: object = None, **at: object) -> NamedValues:
+        data, here = self._where(variant, at)
         found = {seen.entry: seen.x for seen in here.observations}
         compared = [seen.entry for seen in here.observations if seen.role == "compared"]
         among = compared if run is None and self.names.entries(lab, None, compared) else found
         x = found[self.names.entry(lab, run, among, "result")]
         kind: TableKind = "results" if "results" in self._settings.numbers.decimals else "doe"
-        return self._in(scene.values(kind), here).record("the result", x.value, x.u, x.U)
+        return self._in(data.values(kind), here).record("the result", x.value, x.u, x.U)
 
-    def doe(self, lab: object, *, run: object = None, variant: object = None, **at: object) -> Record:
-        scene, here = self._where(variant, at)
+    def doe(self, lab: object, *, run: object = None, variant: object = None, **at: object) -> NamedValues:
+        data, here = self._where(variant, at)
         found = {doe.entry: doe for doe in here.doe}
         doe = found[self.names.entry(lab, run, found, "degree of equivalence")]
-        return self._difference("the degree of equivalence", scene, here, doe)
+        return self._difference("the degree of equivalence", data, here, doe)
 
     def pair(
         self,
@@ -81,26 +81,26 @@ class Vocabulary:
         other_run: object = None,
         variant: object = None,
         **at: object,
-    ) -> Record:
-        scene, here = self._where(variant, at)
+    ) -> NamedValues:
+        data, here = self._where(variant, at)
         pairs = {(pair.i, pair.j): pair for pair in here.pairs}
         entries = dict.fromkeys(entry for both in pairs for entry in both)
         i, j = self.names.entry(lab, run, entries, "pair"), self.names.entry(other, other_run, entries, "pair")
-        return self._difference("the pair", scene, here, _given(pairs.get((i, j)), "such pair"))
+        return self._difference("the pair", data, here, _given(pairs.get((i, j)), "such pair"))
 
-    def link(self, *, variant: object = None, **at: object) -> Record:
-        scene, here = self._where(variant, at)
+    def link(self, *, variant: object = None, **at: object) -> NamedValues:
+        data, here = self._where(variant, at)
         x = _given(here.link, "link").link
-        return self._in(scene.absolute("link"), here).record("the link", x.value, x.u, x.U)
+        return self._in(data.absolute("link"), here).record("the link", x.value, x.u, x.U)
 
-    def stability(self, *, variant: object = None, **at: object) -> Measured:
-        scene, here = self._where(variant, at)
-        return self._in(scene.absolute("stability"), here).uncertainty(_given(here.stability, "stability term").u)
+    def stability(self, *, variant: object = None, **at: object) -> PrintedNumber:
+        data, here = self._where(variant, at)
+        return self._in(data.absolute("stability"), here).uncertainty(_given(here.stability, "stability term").u)
 
-    def chi2(self, *, variant: object = None, **at: object) -> Record:
+    def chi2(self, *, variant: object = None, **at: object) -> NamedValues:
         """The first round, before any result is dropped."""
         test = _given(next(iter(self._where(variant, at)[1].rounds), None), "χ² test")
-        fixed = self._voice.numbers.fixed
+        fixed = self._translator.numbers.fixed
         value = with_unit(test.chi2, fixed(test.chi2, 2))
         fields = {
             "value": value,
@@ -109,20 +109,20 @@ class Vocabulary:
             "p": with_unit(test.p, fixed(test.p, 3) if test.p >= 0.0005 else f"<{fixed(0.001, 3)}"),
             "passed": test.passed,
         }
-        return Record("the χ² test", fields, (value.look.digits,))
+        return NamedValues("the χ² test", fields, (value.look.digits,))
 
-    def findings(self, lab: object = None, *, run: object = None, variant: object = None, **at: object) -> Record:
-        scene = self._scene(variant)
-        points = selected_points(scene.evaluation, at)
+    def findings(self, lab: object = None, *, run: object = None, variant: object = None, **at: object) -> NamedValues:
+        data = self._data(variant)
+        points = selected_points(data.evaluation, at)
         if lab is not None:
-            own = (entry for entry in scene.evaluation.entries if not entry.comparison)
+            own = (entry for entry in data.evaluation.entries if not entry.comparison)
             entries = self.names.entries(lab, run, own)
             points = [_only(here, entries) for here in points]
         elif run is not None:
             raise fault(None, "a run needs its laboratory")
         found = findings(points)
         failing = {doe.entry for _, doe in found.disagreeing}
-        judged = scene.entries(doe.entry for here in points for doe in here.doe if not doe.entry.comparison)
+        judged = data.entries(doe.entry for here in points for doe in here.doe if not doe.entry.comparison)
         disagreeing = self.names.labs(entry.lab for entry in judged if entry in failing)
         fields = {
             "results": found.results,
@@ -141,54 +141,56 @@ class Vocabulary:
             "all_pairs_agree": bool(found.pairs and not found.disagreeing_pairs),
             "inconsistent_points": lambda: list(map(self._point, found.inconsistent)),
         }
-        return Record("findings", fields)
+        return NamedValues("findings", fields)
 
-    def _share(self, part: int, whole: int) -> Measured:
+    def _share(self, part: int, whole: int) -> PrintedNumber:
         share = EXACT.divide(100 * part, _given(whole or None, "result"))
-        digits = self._voice.percent(part, whole).removesuffix("%").rstrip()
+        digits = self._translator.percent(part, whole).removesuffix("%").rstrip()
         return with_unit(share, digits, "%")
 
-    def _pilot(self) -> Lab:
+    def _pilot(self) -> PrintedLab:
         if self._comparison.anonymous:
             hint = "put the sentence between {% if not anonymous %} and {% endif %}"
             raise fault(None, "an anonymous report does not say which laboratory is the pilot", hint)
         return self.names.lab(_given(self._settings.pilot or None, "pilot"))
 
-    def _point(self, point: Point) -> PointRecord:
-        axes, voice = list(zip(self._main.axes, point, strict=True)), self._voice
+    def _point(self, point: Point) -> PointValues:
+        axes, translator = list(zip(self._main.axes, point, strict=True)), self._translator
         fields = {
-            axis.column: with_unit(Decimal(text), voice.coordinate(axis, text), axis.unit) if axis.numeric else text
+            axis.column: with_unit(Decimal(text), translator.coordinate(axis, text), axis.unit)
+            if axis.numeric
+            else text
             for axis, text in axes
         }
-        record = PointRecord("the point", fields, (voice.point(point),))
+        record = PointValues("the point", fields, (translator.point(point),))
         record.selects = {axis.column: text for axis, text in axes}
         return record
 
-    def _difference(self, name: str, scene: Scene, here: PointEvaluation, found: Equivalence | Pair) -> Record:
+    def _difference(self, name: str, data: ReportData, here: PointEvaluation, found: Equivalence | Pair) -> NamedValues:
         kind: TableKind = "pairwise" if isinstance(found, Pair) else "doe"
         u = found.U / float(self._settings.coverage_factor) if isinstance(found, Pair) else found.u
 
-        def part(scale: Scale) -> tuple[dict[str, object], Record]:
+        def part(scale: Scale) -> tuple[dict[str, object], NamedValues]:
             quantities = self._in(scale, here)
             fields = quantities.fields("d", found.d, u, found.U)
-            return fields, Record(name, fields, quantities.stated(found.d, u, found.U))
+            return fields, NamedValues(name, fields, quantities.stated(found.d, u, found.U))
 
-        def relative() -> Record:
+        def relative() -> NamedValues:
             return part(_given(next((scale for scale in scales if scale.relative), None), "relative value"))[1]
 
-        scales = [scale for scale in scene.differences(kind) if scale.covers(here.point)] or [scene.absolute(kind)]
-        En = Measured(found.En, Look(en_text(scene, found.En, found.agrees)))
-        fields = part(scene.absolute(kind))[0] | {"En": En, "agrees": found.agrees, "relative": relative}
-        return Record(name, fields, part(scales[0])[1].text)
+        scales = [scale for scale in data.differences(kind) if scale.covers(here.point)] or [data.absolute(kind)]
+        En = PrintedNumber(found.En, NumberStyle(en_text(data, found.En, found.agrees)))
+        fields = part(data.absolute(kind))[0] | {"En": En, "agrees": found.agrees, "relative": relative}
+        return NamedValues(name, fields, part(scales[0])[1].text)
 
-    def _in(self, scale: Scale, here: PointEvaluation) -> Quantities:
-        return Quantities(scale, here.point, concise=self._settings.numbers.notation == "concise")
+    def _in(self, scale: Scale, here: PointEvaluation) -> QuantityPrinter:
+        return QuantityPrinter(scale, here.point, concise=self._settings.numbers.notation == "concise")
 
-    def _where(self, variant: object, at: Mapping[str, object]) -> tuple[Scene, PointEvaluation]:
-        scene = self._scene(variant)
-        return scene, selected_point(scene.evaluation, at)
+    def _where(self, variant: object, at: Mapping[str, object]) -> tuple[ReportData, PointEvaluation]:
+        data = self._data(variant)
+        return data, selected_point(data.evaluation, at)
 
-    def _scene(self, variant: object) -> Scene:
+    def _data(self, variant: object) -> ReportData:
         if variant is None:
             return self._main
         if str(variant) not in self._variants:

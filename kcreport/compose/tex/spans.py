@@ -42,12 +42,12 @@ def as_spans(tex: str) -> Text | None:
     # In "0,5" the comma is a decimal sign, although TeX would put a space after it.
     tokens = _TOKEN.findall(re.sub(r"(?<=\d),(?=\d)", "{,}", tex))
     try:
-        return _Reader(tokens).row("math", depth=0, script=False) or None
+        return _TexReader(tokens).row("math", depth=0, script=False) or None
     except _NotSimple:
         return None
 
 
-class _Reader:
+class _TexReader:
     def __init__(self, tokens: list[str]) -> None:
         self._tokens = tokens[::-1]
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 from kcreport.diagnostics import Diagnostics
 from kcreport.evaluation.given.checks import Reported, check_numbers, check_places
 from kcreport.evaluation.given.history import check_history
-from kcreport.evaluation.given.tables import Given, Row, read_given
+from kcreport.evaluation.given.tables import Given, GivenRow, read_given
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Equivalence, Estimate, Evaluation, LinkTerm, Observation, Pair, PointEvaluation
 from kcreport.model.points import Entry, Point, is_at, selects
@@ -66,7 +66,7 @@ def _entries(given: Given) -> list[Entry]:
     return sorted(ordered, key=lambda entry: not entry.comparison)
 
 
-def _by_point(rows: Iterable[Row]) -> defaultdict[Point, list[Row]]:
+def _by_point(rows: Iterable[GivenRow]) -> defaultdict[Point, list[GivenRow]]:
     grouped = defaultdict(list)
     for row in rows:
         grouped[row.point].append(row)
@@ -90,11 +90,13 @@ def _reported(comparison: Comparison, given: Given) -> Reported:
     return reported
 
 
-def _estimate(row: Row) -> Estimate:
+def _estimate(row: GivenRow) -> Estimate:
     return Estimate(row.value, float(row.u), float(row.U))
 
 
-def _observations(comparison: Comparison, point: Point, rows: list[Row], reported: Reported) -> Iterator[Observation]:
+def _observations(
+    comparison: Comparison, point: Point, rows: list[GivenRow], reported: Reported
+) -> Iterator[Observation]:
     """The table's own x and u_x, as those are what it was computed from; or else the reported result."""
     settings = comparison.settings
 
@@ -127,11 +129,11 @@ def _observations(comparison: Comparison, point: Point, rows: list[Row], reporte
                 yield replace(seen, role="pilot-run") if rows and entry.lab == settings.pilot else seen
 
 
-def _en(row: Row) -> float:
+def _en(row: GivenRow) -> float:
     return float(row.numbers["En"] if "En" in row.numbers else EXACT.divide(row.value, row.U or 1))
 
 
-def _agrees(row: Row) -> bool:
+def _agrees(row: GivenRow) -> bool:
     if "agrees" in row.flags:
         return row.flags["agrees"]
     # A stated En of 1.0 may have been rounded from either side.
@@ -140,7 +142,7 @@ def _agrees(row: Row) -> bool:
     return row.value.copy_abs() <= row.U
 
 
-def _equivalence(comparison: Comparison, row: Row, reported: Reported) -> Equivalence:
+def _equivalence(comparison: Comparison, row: GivenRow, reported: Reported) -> Equivalence:
     low, high = row.numbers.get("d_low"), row.numbers.get("d_high")
     return Equivalence(
         entry=row.entries[0],
@@ -156,7 +158,7 @@ def _equivalence(comparison: Comparison, row: Row, reported: Reported) -> Equiva
     )
 
 
-def _contributes(comparison: Comparison, row: Row, reported: Reported) -> bool:
+def _contributes(comparison: Comparison, row: GivenRow, reported: Reported) -> bool:
     """Where the table does not say, a result contributes unless the folder says otherwise."""
     entry, axes, reference = row.entries[0], comparison.axes, comparison.settings.reference
     result = reported.get((entry, row.point))
@@ -177,7 +179,7 @@ def _contributes(comparison: Comparison, row: Row, reported: Reported) -> bool:
     )
 
 
-def _pairs(rows: list[Row]) -> Iterator[Pair]:
+def _pairs(rows: list[GivenRow]) -> Iterator[Pair]:
     stated = {row.entries for row in rows}
     # A table that prints only the magnitude of En keeps to that in the other order too.
     signed = not any(row.value < 0 < row.numbers.get("En", 0) for row in rows)

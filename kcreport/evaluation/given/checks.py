@@ -10,7 +10,7 @@ from itertools import islice
 
 from kcreport.diagnostics import Diagnostic, Diagnostics, Place, did_you_mean
 from kcreport.evaluation.given.cells import at_point, entry_name
-from kcreport.evaluation.given.tables import Given, Row
+from kcreport.evaluation.given.tables import Given, GivenRow
 from kcreport.model.comparison import COMPUTED_DOE, Comparison, Result
 from kcreport.model.points import Entry, Point, selects
 from kcreport.numbers import EXACT, half_unit
@@ -60,7 +60,7 @@ def check_numbers(comparison: Comparison, given: Given, reported: Reported, diag
         diagnostics.extend(shown)
 
 
-def follows_from(row: Row, x: Decimal, given: Given) -> bool | None:
+def follows_from(row: GivenRow, x: Decimal, given: Given) -> bool | None:
     """Whether d = x − reference value, or x + link. None where the tables hold neither at the point."""
     for rows, combine in ((given.reference, EXACT.subtract), (given.link, EXACT.add)):
         for other in rows:
@@ -75,11 +75,11 @@ def _warning(place: Place | None, message: str, hint: str | None = None) -> Diag
     return Diagnostic(place, message, hint, "warning")
 
 
-def _rounding_of_expanded(row: Row) -> Decimal:
+def _rounding_of_expanded(row: GivenRow) -> Decimal:
     return half_unit(row.U) if "U" in row.numbers else half_unit(row.u) * row.U / (row.u or 1)
 
 
-def _en_faults(rows: tuple[Row, ...]) -> Iterator[Diagnostic]:
+def _en_faults(rows: tuple[GivenRow, ...]) -> Iterator[Diagnostic]:
     # Many reports print the magnitude only.
     signed = any(row.numbers.get("En", 0) < 0 for row in rows)
     for row in rows:
@@ -97,7 +97,7 @@ def _en_faults(rows: tuple[Row, ...]) -> Iterator[Diagnostic]:
             yield _warning(replace(row.place, column="En"), message)
 
 
-def _coverage_faults(rows: Iterable[Row], k: Decimal) -> Iterator[Diagnostic]:
+def _coverage_faults(rows: Iterable[GivenRow], k: Decimal) -> Iterator[Diagnostic]:
     for row in rows:
         if "d_low" in row.numbers or not row.u:
             continue
@@ -111,8 +111,8 @@ def _coverage_faults(rows: Iterable[Row], k: Decimal) -> Iterator[Diagnostic]:
             )
 
 
-def _mirror_faults(rows: tuple[Row, ...]) -> Iterator[Diagnostic]:
-    earlier: dict[tuple[tuple[Entry, ...], Point], Row] = {}
+def _mirror_faults(rows: tuple[GivenRow, ...]) -> Iterator[Diagnostic]:
+    earlier: dict[tuple[tuple[Entry, ...], Point], GivenRow] = {}
     for row in rows:
         earlier[row.entries, row.point] = row
         if other := earlier.get((row.entries[::-1], row.point)):
@@ -136,7 +136,7 @@ def _difference_faults(given: Given, reported: Reported) -> Iterator[Diagnostic]
             )
 
 
-def _origin(row: Row, given: Given) -> str:
+def _origin(row: GivenRow, given: Given) -> str:
     return "reference value" if any(other.point == row.point for other in given.reference) else "link"
 
 

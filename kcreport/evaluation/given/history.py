@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from kcreport.diagnostics import Diagnostic, Diagnostics, Place
 from kcreport.evaluation.given.checks import Reported, follows_from
-from kcreport.evaluation.given.tables import Given, Row
+from kcreport.evaluation.given.tables import Given, GivenRow
 from kcreport.model.comparison import COMPUTED_DOE, Applied, Comparison
 from kcreport.model.points import is_at
 from kcreport.numbers import EXACT, half_unit
@@ -32,7 +32,7 @@ def check_history(comparison: Comparison, given: Given, reported: Reported, diag
                     diagnostics.extend(_correction(name, rows, given, reported))
 
 
-def _rows_of(comparison: Comparison, applied: Applied, given: Given) -> Iterator[Row]:
+def _rows_of(comparison: Comparison, applied: Applied, given: Given) -> Iterator[GivenRow]:
     change = applied.change
     touched = {point for _, point in applied.touched}
     # A row without a run stands for the laboratory's only run.
@@ -53,7 +53,7 @@ def _unconfirmed(name: str, hint: str = _CONFIRM) -> Diagnostic:
     return Diagnostic(Place(COMPUTED_DOE), message, hint, "warning")
 
 
-def _withdrawal(applied: Applied, name: str, rows: list[Row], reported: Reported) -> Iterator[Diagnostic]:
+def _withdrawal(applied: Applied, name: str, rows: list[GivenRow], reported: Reported) -> Iterator[Diagnostic]:
     for row in rows if applied.change.cycle is None else ():
         # A later addition may have brought a new result in its place.
         if (row.entries[0], row.point) not in reported:
@@ -62,7 +62,7 @@ def _withdrawal(applied: Applied, name: str, rows: list[Row], reported: Reported
         yield _unconfirmed(name)
 
 
-def _exclusion(applied: Applied, name: str, rows: list[Row]) -> Iterator[Diagnostic]:
+def _exclusion(applied: Applied, name: str, rows: list[GivenRow]) -> Iterator[Diagnostic]:
     for row in rows:
         if row.flags.get("in_reference"):
             yield Diagnostic(row.place, f"{row.name} is in the reference value, against {name}", _AGAIN)
@@ -72,7 +72,7 @@ def _exclusion(applied: Applied, name: str, rows: list[Row]) -> Iterator[Diagnos
         yield _unconfirmed(name)
 
 
-def _correction(name: str, rows: list[Row], given: Given, reported: Reported) -> Iterator[Diagnostic]:
+def _correction(name: str, rows: list[GivenRow], given: Given, reported: Reported) -> Iterator[Diagnostic]:
     hint = f"{_AGAIN} if they do not, then give the corrected result in the columns x and u_x of computed/doe.csv"
     if not rows:
         yield _unconfirmed(name)
@@ -91,6 +91,6 @@ def _correction(name: str, rows: list[Row], given: Given, reported: Reported) ->
             yield _unconfirmed(name, hint)
 
 
-def _states(row: Row, column: str, number: Decimal) -> bool:
+def _states(row: GivenRow, column: str, number: Decimal) -> bool:
     stated = row.numbers[column]
     return abs(EXACT.subtract(stated, number)) <= half_unit(stated) + row.u * Decimal("1e-9")

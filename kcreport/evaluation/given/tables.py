@@ -24,7 +24,7 @@ _FLAGS = ("in_reference", "agrees")
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class GivenRow:
     """`value` is the table's `d` or `value`. `numbers` and `flags` hold only the other cells that are filled."""
 
     entries: tuple[Entry, ...]
@@ -43,10 +43,10 @@ class Row:
 
 @dataclass(frozen=True, slots=True)
 class Given:
-    doe: tuple[Row, ...]
-    pairwise: tuple[Row, ...]
-    reference: tuple[Row, ...]
-    link: tuple[Row, ...]
+    doe: tuple[GivenRow, ...]
+    pairwise: tuple[GivenRow, ...]
+    reference: tuple[GivenRow, ...]
+    link: tuple[GivenRow, ...]
 
 
 def read_given(comparison: Comparison, diagnostics: Diagnostics) -> Given:
@@ -57,9 +57,9 @@ def read_given(comparison: Comparison, diagnostics: Diagnostics) -> Given:
             "its columns are lab, the axes, d, and U or u",
         )
 
-    def rows(name: str, sides: tuple[str, ...], value: str) -> tuple[Row, ...]:
+    def rows(name: str, sides: tuple[str, ...], value: str) -> tuple[GivenRow, ...]:
         table = comparison.side_tables.get(f"computed/{name}.csv")
-        return _Reader(comparison, table, sides, value, diagnostics).rows() if table else ()
+        return _GivenReader(comparison, table, sides, value, diagnostics).rows() if table else ()
 
     given = Given(
         rows("doe", ("",), "d"),
@@ -73,7 +73,7 @@ def read_given(comparison: Comparison, diagnostics: Diagnostics) -> Given:
     return given
 
 
-class _Reader:
+class _GivenReader:
     """`sides` are the endings of the columns that name a row's laboratories."""
 
     def __init__(
@@ -88,12 +88,12 @@ class _Reader:
         headers = {name: column_named(table, name) for name in (value, *_FURTHER, *_FLAGS) if name not in axes}
         self.headers = {name: header for name, header in headers.items() if header}
 
-    def rows(self) -> tuple[Row, ...]:
+    def rows(self) -> tuple[GivenRow, ...]:
         if missing := list(self._missing_columns()):
             for name in missing:
                 self.diagnostics.error(Place(self.table.file), f"the column {name} is missing")
             return ()
-        rows: dict[tuple[tuple[Entry, ...], Point], Row] = {}
+        rows: dict[tuple[tuple[Entry, ...], Point], GivenRow] = {}
         for record in self.table.records:
             with self.diagnostics.collecting():
                 if row := self._row(record):
@@ -112,7 +112,7 @@ class _Reader:
         if not self.headers.keys() & {"u", "U"}:
             yield '"U" (expanded) or "u" (standard)'
 
-    def _row(self, record: Record) -> Row | None:
+    def _row(self, record: Record) -> GivenRow | None:
         """None where the row is faulty, or has no numbers: a point that was not measured."""
         filled = {name: cell for name, header in self.headers.items() if (cell := record.cells[header]) is not None}
         faults = [(name, text) for name, cell in filled.items() if (text := _fault_in(name, cell))]
@@ -131,7 +131,7 @@ class _Reader:
         # Only a result that is the reference value by itself differs from it with no uncertainty.
         if self.sides and not U and numbers[self.value]:
             raise fault(place_of(self.table, record), "the uncertainty is zero", "give it with more digits")
-        return Row(
+        return GivenRow(
             entries=tuple(self._entry(record, side) for side in self.sides),
             point=self._point(record),
             value=numbers[self.value],

@@ -14,7 +14,7 @@ from xml.etree.ElementTree import ParseError
 from kcreport import limits
 from kcreport.diagnostics import Place, fault
 from kcreport.read.grid import Grid
-from kcreport.read.workbook.package import Package
+from kcreport.read.workbook.package import WorkbookArchive
 from kcreport.read.workbook.sheet import Sheet
 
 _ZIP = b"PK\x03\x04"
@@ -46,7 +46,7 @@ def _sheets(content: bytes, file: str, budget: limits.Budget) -> dict[str, Sheet
     from kcreport.read.workbook.ods import ods_sheets
     from kcreport.read.workbook.xlsx import xlsx_sheets
 
-    package = Package(content, file, budget)
+    package = WorkbookArchive(content, file, budget)
     return ods_sheets(package) if package.has("content.xml") else xlsx_sheets(package)
 
 

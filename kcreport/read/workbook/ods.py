@@ -5,19 +5,19 @@ from xml.etree.ElementTree import Element
 
 from kcreport import limits
 from kcreport.read.grid import cleaned
-from kcreport.read.workbook.package import Package
-from kcreport.read.workbook.sheet import NO_VALUE, Cells, Format, Sheet, error_cell, number_cell
+from kcreport.read.workbook.package import WorkbookArchive
+from kcreport.read.workbook.sheet import NO_VALUE, FilledCells, Format, Sheet, error_cell, number_cell
 
 _CELLS = ("table-cell", "covered-table-cell")
 _ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
 
 
-def ods_sheets(package: Package) -> dict[str, Sheet]:
+def ods_sheets(package: WorkbookArchive) -> dict[str, Sheet]:
     sheets, hidden_styles = {}, set()
     for element in package.elements("content.xml", "style", "table"):
         if element.tag == "table":
             name = cleaned(element.get("name", ""))
-            cells = Cells(package.file, name, package.budget)
+            cells = FilledCells(package.file, name, package.budget)
             _note_hidden_columns(element, cells)
             _fill(element, cells)
             sheets[name] = Sheet(element.get("style-name") not in hidden_styles, cells.grid)
@@ -26,7 +26,7 @@ def ods_sheets(package: Package) -> dict[str, Sheet]:
     return sheets
 
 
-def _note_hidden_columns(table: Element, cells: Cells) -> None:
+def _note_hidden_columns(table: Element, cells: FilledCells) -> None:
     first = 0
     for column in table.iter("table-column"):
         end = first + _count(column, "number-columns-repeated")
@@ -35,7 +35,7 @@ def _note_hidden_columns(table: Element, cells: Cells) -> None:
         first = end
 
 
-def _fill(table: Element, cells: Cells) -> None:
+def _fill(table: Element, cells: FilledCells) -> None:
     first = 1
     for row in table.iter("table-row"):
         end, texts = first + _count(row, "number-rows-repeated"), _row(row, first, cells)
@@ -46,7 +46,7 @@ def _fill(table: Element, cells: Cells) -> None:
         first = end
 
 
-def _row(row: Element, line: int, cells: Cells) -> dict[int, str]:
+def _row(row: Element, line: int, cells: FilledCells) -> dict[int, str]:
     texts: dict[int, str] = {}
     first = 0
     for cell in row:

@@ -9,7 +9,7 @@ from kcreport import limits
 from kcreport.diagnostics import Place
 
 
-class Package:
+class WorkbookArchive:
     def __init__(self, content: bytes, file: str, budget: limits.Budget) -> None:
         self.file, self.budget = file, budget
         limits.WORKBOOK_PARTS.check(content.count(b"PK\x01\x02"), Place(file))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from kcreport import limits
 from kcreport.diagnostics import Place
 from kcreport.numbers import EXACT
-from kcreport.read.grid import Grid, Stored, Unusable
+from kcreport.read.grid import Grid, StoredNumber, Unusable
 
 NO_VALUE = Unusable("a formula with no stored value")
 _LITERAL = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]|General', re.IGNORECASE)
@@ -30,7 +30,7 @@ class Format(NamedTuple):
     width: int = 1
 
 
-class Cells:
+class FilledCells:
     """Collects the filled cells only, so that one in a far corner costs nothing. Lines count from 1, columns from 0."""
 
     def __init__(self, file: str, sheet: str, budget: limits.Budget) -> None:
@@ -88,10 +88,10 @@ def number_cell(value: float, shown: Format, *, from_1904: bool = False) -> str:
         return _date_cell(value, from_1904)
     number = number.scaleb(2 * shown.percent, EXACT).normalize(EXACT)
     if abs(number.adjusted()) > 20:
-        return Stored(f"{number}{'%' * shown.percent}")
+        return StoredNumber(f"{number}{'%' * shown.percent}")
     whole, _, fraction = f"{number:f}".partition(".")
     fraction = fraction.ljust(min(shown.decimals, 20), "0")
-    return Stored(f"{whole.zfill(min(shown.width, 20))}{'.' * bool(fraction)}{fraction}{'%' * shown.percent}")
+    return StoredNumber(f"{whole.zfill(min(shown.width, 20))}{'.' * bool(fraction)}{fraction}{'%' * shown.percent}")
 
 
 def _date_cell(days: float, from_1904: bool) -> str:

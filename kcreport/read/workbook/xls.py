@@ -13,7 +13,7 @@ from xlrd.compdoc import CompDoc
 from kcreport import limits
 from kcreport.diagnostics import Place
 from kcreport.read.grid import Grid, cleaned
-from kcreport.read.workbook.sheet import NO_VALUE, Cells, Sheet, error_cell, format_of, number_cell
+from kcreport.read.workbook.sheet import NO_VALUE, FilledCells, Sheet, error_cell, format_of, number_cell
 
 # Records of the file format, [MS-XLS] 2.3.
 _FORMULA, _RECALC_ID = 0x0006, 0x01C1
@@ -55,7 +55,7 @@ def _as_damage() -> Iterator[None]:
 
 
 def _grid(sheet: Any, file: str, budget: limits.Budget, empty: str) -> Grid:
-    cells = Cells(file, cleaned(sheet.name), budget)
+    cells = FilledCells(file, cleaned(sheet.name), budget)
     for row in range(sheet.nrows):
         for column, kind in enumerate(sheet.row_types(row)):
             if kind not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):

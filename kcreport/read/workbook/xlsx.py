@@ -8,20 +8,20 @@ from xml.etree.ElementTree import Element
 from kcreport import limits
 from kcreport.numbers import RAISED
 from kcreport.read.grid import Grid, cleaned
-from kcreport.read.workbook.package import Package
-from kcreport.read.workbook.sheet import NO_VALUE, Cells, Format, Sheet, error_cell, format_of, number_cell
+from kcreport.read.workbook.package import WorkbookArchive
+from kcreport.read.workbook.sheet import NO_VALUE, FilledCells, Format, Sheet, error_cell, format_of, number_cell
 
 _TRUE = ("1", "true")
 _DATES = [*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)]
 _BUILT_IN = {2: "0.00", 4: "0.00", 9: "0%", 10: "0.00%", 39: "0.00", 40: "0.00"} | dict.fromkeys(_DATES, "yyyy")
 
 
-def xlsx_sheets(package: Package) -> dict[str, Sheet]:
+def xlsx_sheets(package: WorkbookArchive) -> dict[str, Sheet]:
     return _Workbook(package).sheets
 
 
 class _Workbook:
-    def __init__(self, package: Package) -> None:
+    def __init__(self, package: WorkbookArchive) -> None:
         self._package = package
         main = dict(_relations(package, "").values())["officeDocument"]
         relations = _relations(package, main)
@@ -53,7 +53,7 @@ class _Workbook:
         return formats
 
     def _grid(self, name: str, part: str) -> Grid:
-        cells, line = Cells(self._package.file, name, self._package.budget), 0
+        cells, line = FilledCells(self._package.file, name, self._package.budget), 0
         for element in self._package.elements(part, "row", "col", "mergeCell"):
             hidden = element.get("hidden") in _TRUE
             if element.tag == "row":
@@ -91,7 +91,7 @@ class _Workbook:
         return error_cell(value) if kind == "e" else cleaned(value)
 
 
-def _relations(package: Package, part: str) -> dict[str, tuple[str, str]]:
+def _relations(package: WorkbookArchive, part: str) -> dict[str, tuple[str, str]]:
     """The kind and name of each part that `part` refers to, by id."""
     directory, name = posixpath.split(part)
     return {

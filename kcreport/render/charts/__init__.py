@@ -11,7 +11,7 @@ from kcreport.render.context import Context
 from kcreport.render.fonts import typefaces
 
 if TYPE_CHECKING:
-    from kcreport.render.charts.studio import Studio
+    from kcreport.render.charts.renderer import ChartRenderer
 
 # "inline" has real text and needs the report's typefaces; the other two stand alone.
 Form = Literal["inline", "svg", "png"]
@@ -35,7 +35,7 @@ class Pictures:
     def __init__(self, document: Document, context: Context) -> None:
         self._document, self._context = document, context
         self._typefaces = typefaces(document.style, context.folder)
-        self._studio: Studio | None = None
+        self._renderer: ChartRenderer | None = None
         brought = [font for font in (document.style.font, *document.style.extra_font) if font]
         files = [[name and _digest(context.folder.read_bytes(name)) for _, name in font] for font in brought]
         self._look = (document.numbers, document.style.colour, [face.family for face in self._typefaces], files)
@@ -58,10 +58,10 @@ class Pictures:
         """The letters that no typeface has, a line end, and the picture."""
         with _lock:
             if key not in _recent:
-                from kcreport.render.charts.studio import Studio
+                from kcreport.render.charts.renderer import ChartRenderer
 
-                self._studio = self._studio or Studio(self._typefaces, self._document, self._context.cache)
-                picture, missing = self._studio.picture(figure, form, banner)
+                self._renderer = self._renderer or ChartRenderer(self._typefaces, self._document, self._context.cache)
+                picture, missing = self._renderer.picture(figure, form, banner)
                 _recent[key] = missing.encode() + b"\n" + picture
                 while len(_recent) > 1 and sum(map(len, _recent.values())) > _RECENT_BYTES:
                     _recent.popitem(last=False)

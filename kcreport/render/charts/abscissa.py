@@ -10,10 +10,10 @@ from itertools import pairwise
 from kcreport.model.chart import Category, Panel
 from kcreport.model.text import Text
 from kcreport.numbers import as_decimal
-from kcreport.render.charts.drawing import Group, Item, Line
+from kcreport.render.charts.drawing import Item, Line, ShapeGroup
 from kcreport.render.charts.lettering import LEADING, height, stacked, widest
-from kcreport.render.charts.look import Look
-from kcreport.render.charts.scales import Scale, Ticks, date_ticks, labelled, linear_ticks, log_ticks, padded
+from kcreport.render.charts.look import ChartStyle
+from kcreport.render.charts.scales import AxisScale, Ticks, date_ticks, labelled, linear_ticks, log_ticks, padded
 
 _LONGEST_NAME = 115.0
 _GAP = 3.0
@@ -30,7 +30,7 @@ class Tick:
 
 @dataclass(frozen=True, slots=True)
 class Abscissa:
-    scale: Scale
+    scale: AxisScale
     ticks: Sequence[Tick]
     title: Sequence[Line] = ()
     angle: float = 0
@@ -53,7 +53,7 @@ class Abscissa:
                 labels = stacked(tick.lines, tick.x, top + self._drop, 1, self.angle)
             else:
                 labels = stacked(tick.lines, tick.x, top + _GAP + height(tick.lines) / 2, 0.5)
-            items.append(Group(tuple(labels), tick.lab, tick.name))
+            items.append(ShapeGroup(tuple(labels), tick.lab, tick.name))
         middle = (self.scale.start + self.scale.end) / 2
         return [*items, *stacked(self.title, middle, top + self.depth - height(self.title) / 2, 0.5)]
 
@@ -84,8 +84,8 @@ def is_dated(panel: Panel) -> bool:
     return any(isinstance(mark.x, datetime.date) for series in panel.series for mark in series.marks)
 
 
-def category_axis(categories: Sequence[Category], title: Text, left: float, right: float, look: Look) -> Abscissa:
-    scale = Scale(-0.5, len(categories) - 0.5, left, right)
+def category_axis(categories: Sequence[Category], title: Text, left: float, right: float, look: ChartStyle) -> Abscissa:
+    scale = AxisScale(-0.5, len(categories) - 0.5, left, right)
     names = [category.name for category in categories]
     labels, angle = _category_labels(names, (right - left) / max(len(names), 1), look)
     ticks = [
@@ -95,18 +95,18 @@ def category_axis(categories: Sequence[Category], title: Text, left: float, righ
     return Abscissa(scale, ticks, _title(title, right - left, look), angle)
 
 
-def number_axis(panel: Panel, values: Sequence[float], left: float, right: float, look: Look) -> Abscissa:
+def number_axis(panel: Panel, values: Sequence[float], left: float, right: float, look: ChartStyle) -> Abscissa:
     """`values` are those of all the panels that share the axis."""
     low, high = min(values, default=0), max(values, default=0)
     # Room for marks that stand side by side at the ends.
     margin = max(0.04, 0.5 / len(values)) if 1 < len(values) <= 25 and not is_dated(panel) else 0.04
     if panel.x_scale == "log" and 0 < low < high:
         factor = (high / low) ** margin
-        scale = Scale(low / factor, high * factor, left, right, log=True)
+        scale = AxisScale(low / factor, high * factor, left, right, log=True)
     elif is_dated(panel) and low == high:
-        scale = Scale(low - 2, high + 2, left, right)
+        scale = AxisScale(low - 2, high + 2, left, right)
     else:
-        scale = Scale(*padded(low, high, margin), left, right)
+        scale = AxisScale(*padded(low, high, margin), left, right)
     axis = Abscissa(scale, (), _title(panel.x_label, right - left, look))
     space = 20 if is_dated(panel) else 7
     for ticks in _candidates(panel, values, scale, look):
@@ -120,7 +120,7 @@ def is_cut(lines: Sequence[Line]) -> bool:
     return any("…" in run.text for line in lines for run in line.runs)
 
 
-def _candidates(panel: Panel, values: Sequence[float], scale: Scale, look: Look) -> list[Ticks]:
+def _candidates(panel: Panel, values: Sequence[float], scale: AxisScale, look: ChartStyle) -> list[Ticks]:
     """In order of preference. The nominal points are the best ticks, if they are few and short."""
     counts = (10, 8, 6, 4, 2)
     if is_dated(panel):
@@ -134,11 +134,11 @@ def _candidates(panel: Panel, values: Sequence[float], scale: Scale, look: Look)
     return candidates
 
 
-def _title(title: Text, width: float, look: Look) -> list[Line]:
+def _title(title: Text, width: float, look: ChartStyle) -> list[Line]:
     return look.lettering.fitted(title, look.length("axes.labelsize"), width, 2)
 
 
-def _category_labels(names: Sequence[str], slot: float, look: Look) -> tuple[list[list[Line]], float]:
+def _category_labels(names: Sequence[str], slot: float, look: ChartStyle) -> tuple[list[list[Line]], float]:
     """Level if they fit, in up to three lines; otherwise slanted; upright where they stand close."""
     lettering, size = look.lettering, look.font_size - 0.5
     for level_size in (size + 0.5, size, size - 0.75):

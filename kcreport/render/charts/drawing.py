@@ -12,7 +12,7 @@ XY = tuple[float, float]
 WHITE = "#ffffff"
 
 
-class Run(NamedTuple):
+class GlyphRun(NamedTuple):
     """Letters of one face and size, `start` points along their line and `rise` above it; or a typeset formula."""
 
     text: str
@@ -26,7 +26,7 @@ class Run(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Line:
-    runs: tuple[Run, ...]
+    runs: tuple[GlyphRun, ...]
     width: float
     size: float
 
@@ -53,7 +53,7 @@ class Shape:
 
 
 @dataclass(frozen=True, slots=True)
-class Group:
+class ShapeGroup:
     """What belongs to one laboratory, or shows its `values` on hover."""
 
     items: tuple["Item", ...]
@@ -70,7 +70,7 @@ class Photograph:
     box: "Box"
 
 
-Item = Label | Shape | Group | Photograph
+Item = Label | Shape | ShapeGroup | Photograph
 
 
 @dataclass(frozen=True, slots=True)
@@ -127,7 +127,7 @@ def placed(path: Path, x: float, y: float, scale: float = 1) -> Path:
 
 def flattened(items: Iterable[Item]) -> Iterator[Label | Shape | Photograph]:
     for item in items:
-        if isinstance(item, Group):
+        if isinstance(item, ShapeGroup):
             yield from flattened(item.items)
         else:
             yield item

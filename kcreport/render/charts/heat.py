@@ -6,9 +6,9 @@ from matplotlib.colors import to_rgb
 
 from kcreport.model.chart import Category, HeatMap, Tile
 from kcreport.render.charts.abscissa import category_axis, is_cut
-from kcreport.render.charts.drawing import WHITE, XY, Box, Drawing, Group, Item, Shape, merged, strokes
+from kcreport.render.charts.drawing import WHITE, XY, Box, Drawing, Item, Shape, ShapeGroup, merged, strokes
 from kcreport.render.charts.lettering import aligned, widest
-from kcreport.render.charts.look import TALLEST, Look, shade
+from kcreport.render.charts.look import TALLEST, ChartStyle, shade
 
 # The greys of |En| up to 0.25, 0.5, 0.75 and 1, and of a failure.
 _GREYS = (0.96, 0.89, 0.8, 0.69, 0.3)
@@ -21,7 +21,7 @@ _KEY_DEPTH = 28.0
 _KEY_STEP = 19.0
 
 
-def draw_heat_map(chart: HeatMap, look: Look) -> Drawing:
+def draw_heat_map(chart: HeatMap, look: ChartStyle) -> Drawing:
     columns = [Category(name) for name in chart.columns]
     names = [row.name for row in chart.rows]
     count = max(len(names), 1)
@@ -39,8 +39,8 @@ def draw_heat_map(chart: HeatMap, look: Look) -> Drawing:
     items: list[Item] = []
     for index, (row, label, tiles) in enumerate(zip(chart.rows, labels, chart.tiles, strict=True)):
         top = frame.top + index * pitch
-        name = Group((aligned(label, left - 4, top + pitch / 2, 1),), values=row.name if is_cut([label]) else "")
-        items.append(Group((name, *painter.row(tiles, left, top)), row.lab))
+        name = ShapeGroup((aligned(label, left - 4, top + pitch / 2, 1),), values=row.name if is_cut([label]) else "")
+        items.append(ShapeGroup((name, *painter.row(tiles, left, top)), row.lab))
     items.append(Shape(frame.outline(), look.colour("axes.edgecolor"), look.length("axes.linewidth")))
     items += axis.labels(frame.bottom)
     items += painter.key(chart, frame.bottom + axis.depth + 7)
@@ -48,7 +48,7 @@ def draw_heat_map(chart: HeatMap, look: Look) -> Drawing:
 
 
 class _Painter:
-    def __init__(self, chart: HeatMap, width: float, height: float, look: Look) -> None:
+    def __init__(self, chart: HeatMap, width: float, height: float, look: ChartStyle) -> None:
         self._width, self._height, self._look = width, height, look
         red, _, blue = to_rgb(look.house_colour)
         below, above = (_COOL, look.house_colour) if red > blue + 0.1 else (look.house_colour, _WARM)
@@ -63,7 +63,7 @@ class _Painter:
         for index, tile in enumerate(tiles):
             box = Box(left + index * self._width, top, left + (index + 1) * self._width, top + self._height)
             if tile:
-                items.append(Group(self._tile(tile, box), values=tile.values))
+                items.append(ShapeGroup(self._tile(tile, box), values=tile.values))
             else:
                 # Not measured: struck through, so that it is not taken for a value near zero.
                 dashes.append([(box.left + 1, box.bottom - 1), (box.right - 1, box.top + 1)])

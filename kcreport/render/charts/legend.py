@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 from kcreport.model.chart import Mark, Plot, Series
 from kcreport.model.text import Text, plain
-from kcreport.render.charts.drawing import Box, Group, Item, Line, Shape, merged, strokes
+from kcreport.render.charts.drawing import Box, Item, Line, Shape, ShapeGroup, merged, strokes
 from kcreport.render.charts.lettering import aligned, widest
-from kcreport.render.charts.look import Look
+from kcreport.render.charts.look import ChartStyle
 from kcreport.render.charts.panel import band_colours
 from kcreport.render.charts.symbols import Symbol, arrowhead, marker, nth_symbol
 
@@ -32,7 +32,7 @@ class _Entry:
 class Legend:
     """Many series stand in columns. A few of them, and the kinds of mark, run on in centred rows."""
 
-    def __init__(self, plot: Plot, symbols: Mapping[Text, Symbol], off_scale: bool, look: Look) -> None:
+    def __init__(self, plot: Plot, symbols: Mapping[Text, Symbol], off_scale: bool, look: ChartStyle) -> None:
         self._look = look
         self._room = look.width - 4
         named = {
@@ -58,7 +58,7 @@ class Legend:
             y = top + 1 + (index + 0.5) * (self._size + 3)
             for x, entry in row:
                 label = aligned(entry.line, x + entry.key_width + 3, y)
-                items.append(Group((*entry.key(x + entry.key_width / 2, y), label), entry.lab))
+                items.append(ShapeGroup((*entry.key(x + entry.key_width / 2, y), label), entry.lab))
         return items
 
     def _series(self, named: Sequence[Series], symbols: Mapping[Text, Symbol]) -> list[_Entry]:

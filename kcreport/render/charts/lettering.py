@@ -15,7 +15,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
 from kcreport.model.text import Hyperlink, Math, Span, Text, plain
-from kcreport.render.charts.drawing import Label, Line, Run, merged, placed
+from kcreport.render.charts.drawing import GlyphRun, Label, Line, merged, placed
 from kcreport.render.fonts import Typeface, advances
 from kcreport.render.glyphs import built_advance, extended, is_extensible
 
@@ -101,7 +101,7 @@ class Lettering:
             return name
         return keeping(max(bisect(range(len(name)), width, key=lambda n: self.line(keeping(n), size).width) - 1, 2))
 
-    def _paths(self, run: Run) -> Iterator[Path]:
+    def _paths(self, run: GlyphRun) -> Iterator[Path]:
         # Only a figure that stands alone needs this, and it loads matplotlib's list of fonts.
         from matplotlib.textpath import TextToPath
 
@@ -215,7 +215,7 @@ def _words(letters: list[_Letter]) -> Iterator[list[_Letter]]:
 
 def _joined(letters: list[_Letter], size: float) -> Line:
     """No run starts with a space or holds two together, as SVG would drop them."""
-    runs: list[Run] = []
+    runs: list[GlyphRun] = []
     start = end = 0.0
     previous: _Letter | None = None
     for letter in letters:
@@ -225,7 +225,7 @@ def _joined(letters: list[_Letter], size: float) -> Line:
         if previous and previous.formula is letter.formula is None and (letter.text == " " or previous.face == face):
             runs[-1] = runs[-1]._replace(text=runs[-1].text + letter.text)
         elif letter.text != " ":
-            runs.append(Run(letter.text, start, face.rise, face.size, face.italic, face.bold, letter.formula))
+            runs.append(GlyphRun(letter.text, start, face.rise, face.size, face.italic, face.bold, letter.formula))
         start += letter.width
         if letter.text != " ":
             end, previous = start, letter

@@ -17,7 +17,7 @@ TALLEST = 560.0
 
 
 @dataclass(frozen=True)
-class Look:
+class ChartStyle:
     """The style is read into a mapping of its own: matplotlib's global settings are neither used nor changed."""
 
     lettering: Lettering

@@ -9,9 +9,9 @@ from matplotlib.path import Path
 
 from kcreport.model.chart import Mark, Panel, Series
 from kcreport.render.charts.abscissa import coordinate, positions
-from kcreport.render.charts.drawing import XY, Group, Item, Shape, merged, strokes
-from kcreport.render.charts.look import Look
-from kcreport.render.charts.scales import Scale
+from kcreport.render.charts.drawing import XY, Item, Shape, ShapeGroup, merged, strokes
+from kcreport.render.charts.look import ChartStyle
+from kcreport.render.charts.scales import AxisScale
 from kcreport.render.charts.symbols import Symbol, arrowhead, marker
 
 _ARROW = 10.0
@@ -28,7 +28,7 @@ class Placed:
     lab: str
 
 
-def place_marks(panel: Panel, symbols: Sequence[Symbol], scale: Scale, look: Look) -> list[list[Placed]]:
+def place_marks(panel: Panel, symbols: Sequence[Symbol], scale: AxisScale, look: ChartStyle) -> list[list[Placed]]:
     """Series stand side by side on categories, and wherever their bars would cover each other."""
     count = len(panel.series)
     xs = [scale(x) for x in (range(len(panel.categories)) if panel.categories else positions(panel))]
@@ -49,17 +49,17 @@ def place_marks(panel: Panel, symbols: Sequence[Symbol], scale: Scale, look: Loo
     ]
 
 
-def joining_line(series: Series, marks: Sequence[Placed], scale: Scale, look: Look) -> list[Item]:
+def joining_line(series: Series, marks: Sequence[Placed], scale: AxisScale, look: ChartStyle) -> list[Item]:
     points = [(placed.x, scale(placed.mark.y)) for placed in marks]
     lines = _within(points, scale.end, scale.start) if series.joined else []
     if not lines:
         return []
     symbol = marks[0].symbol
     line = Shape(strokes(lines), symbol.colour, 0.75 * look.length("lines.linewidth"), dashes=symbol.dashes)
-    return [Group((line,), series.lab)]
+    return [ShapeGroup((line,), series.lab)]
 
 
-def drawn_mark(placed: Placed, scale: Scale, look: Look) -> Item:
+def drawn_mark(placed: Placed, scale: AxisScale, look: ChartStyle) -> Item:
     """A bar that leaves the scale ends in an arrow, and a value beyond it is an arrow alone."""
     mark = placed.mark
     bar = _bar(placed, scale, look)
@@ -72,7 +72,7 @@ def drawn_mark(placed: Placed, scale: Scale, look: Look) -> Item:
             stem = strokes([[(placed.x, edge - direction * _ARROW), (placed.x, edge)]])
             bar = merged(stem, arrowhead(placed.x, edge, direction))
         shapes = [Shape(bar, placed.symbol.colour, look.length("lines.linewidth"))]
-    return Group(tuple(shapes), placed.lab, mark.values)
+    return ShapeGroup(tuple(shapes), placed.lab, mark.values)
 
 
 def _lab(mark: Mark, series: Series) -> str:
@@ -89,7 +89,7 @@ def _crowded(panel: Panel) -> bool:
     return any(count > 1 for count in met.values())
 
 
-def _bar(placed: Placed, scale: Scale, look: Look) -> Path:
+def _bar(placed: Placed, scale: AxisScale, look: ChartStyle) -> Path:
     mark, x = placed.mark, placed.x
     cap = look.length("errorbar.capsize") * (placed.size / look.length("lines.markersize")) ** 2
     centre = scale(mark.y)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from kcreport.model.chart import Mark
 from kcreport.numbers import EXACT, NumberFormat, as_decimal
-from kcreport.render.charts.drawing import Group, Item, Line
+from kcreport.render.charts.drawing import Item, Line, ShapeGroup
 from kcreport.render.charts.lettering import aligned
-from kcreport.render.charts.look import Look
+from kcreport.render.charts.look import ChartStyle
 from kcreport.render.charts.marks import Placed
 from kcreport.render.charts.symbols import marker
 
@@ -33,7 +33,7 @@ class _Note:
         return self.lead + self.line.width
 
 
-class Strip:
+class OffScaleStrip:
     """Above the frame for a `direction` of −1, below it for 1. Values stand upright where they are close."""
 
     def __init__(
@@ -42,7 +42,7 @@ class Strip:
         limits: tuple[float, float],
         across: tuple[float, float],
         direction: int,
-        look: Look,
+        look: ChartStyle,
     ) -> None:
         self._look, self._direction = look, direction
         beyond = sorted((each for each in marks if _side(each.mark, *limits) == direction), key=lambda each: each.x)
@@ -97,7 +97,7 @@ class Strip:
             at = (start + _MARKER / 2, edge + direction * (0.5 + _ROW / 2))
             label = aligned(note.line, start + note.lead + note.whole, at[1])
         shapes = marker(placed.symbol, placed.mark, at, size, self._look) if note.whole else []
-        return Group((*shapes, label), placed.lab, placed.mark.values)
+        return ShapeGroup((*shapes, label), placed.lab, placed.mark.values)
 
 
 def value_text(mark: Mark, span: float, numbers: NumberFormat) -> str:

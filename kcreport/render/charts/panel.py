@@ -7,10 +7,10 @@ from kcreport.model.chart import Band, Panel
 from kcreport.render.charts.abscissa import Abscissa, coordinate
 from kcreport.render.charts.drawing import XY, Box, Item, Line, Shape, merged, polygon, strokes
 from kcreport.render.charts.lettering import aligned, height, stacked, widest
-from kcreport.render.charts.look import Look, shade
+from kcreport.render.charts.look import ChartStyle, shade
 from kcreport.render.charts.marks import drawn_mark, joining_line, place_marks
-from kcreport.render.charts.off_scale import Strip
-from kcreport.render.charts.scales import Scale, linear_ticks, padded, shown_range
+from kcreport.render.charts.off_scale import OffScaleStrip
+from kcreport.render.charts.scales import AxisScale, linear_ticks, padded, shown_range
 from kcreport.render.charts.symbols import Symbol
 
 _DASHED = (3.5, 2.0)
@@ -24,7 +24,7 @@ class Ordinate:
     title: Sequence[Line]
 
     @classmethod
-    def of(cls, panel: Panel, limits: tuple[float, float], length: float, look: Look) -> "Ordinate":
+    def of(cls, panel: Panel, limits: tuple[float, float], length: float, look: ChartStyle) -> "Ordinate":
         ticks = linear_ticks(*limits, min(max(round(length / 15), 3), 9), look.numbers)
         return cls(
             [(value, look.lettering.line(text, look.font_size)) for value, text in ticks],
@@ -36,13 +36,13 @@ class Ordinate:
         return 1 + height(self.title) + 4 + widest([line for _, line in self.ticks]) + 4
 
 
-def y_limits(panel: Panel, look: Look) -> tuple[float, float]:
+def y_limits(panel: Panel, look: ChartStyle) -> tuple[float, float]:
     anchors = [*panel.levels, *((*panel.band.low, *panel.band.high) if panel.band else ())]
     marks = [mark for series in panel.series for mark in series.marks]
     return padded(*shown_range(marks, anchors), look.length("axes.ymargin"))
 
 
-def band_colours(look: Look) -> tuple[str, str]:
+def band_colours(look: ChartStyle) -> tuple[str, str]:
     """Of the band, and of the line through its middle."""
     return shade(look.house_colour, 0.88), shade(look.house_colour, 0.4)
 
@@ -50,7 +50,9 @@ def band_colours(look: Look) -> tuple[str, str]:
 class PanelLayout:
     """A panel whose width is settled. It tells what it needs above and below its frame, and draws at any height."""
 
-    def __init__(self, panel: Panel, symbols: Sequence[Symbol], axis: Abscissa, labelled: bool, look: Look) -> None:
+    def __init__(
+        self, panel: Panel, symbols: Sequence[Symbol], axis: Abscissa, labelled: bool, look: ChartStyle
+    ) -> None:
         """A panel is not `labelled` where the one below it shows the same axis."""
         self.panel, self.axis = panel, axis
         self.limits = y_limits(panel, look)
@@ -58,7 +60,7 @@ class PanelLayout:
         self._marks = place_marks(panel, symbols, axis.scale, look)
         across = (axis.scale.start, axis.scale.end)
         every = [placed for series in self._marks for placed in series]
-        self._over, self._under = (Strip(every, self.limits, across, side, look) for side in (-1, 1))
+        self._over, self._under = (OffScaleStrip(every, self.limits, across, side, look) for side in (-1, 1))
         self._title = look.lettering.fitted(panel.title, look.length("axes.titlesize"), across[1] - across[0], 2)
 
     @property
@@ -77,7 +79,7 @@ class PanelLayout:
         """`left` is where the title of the vertical axis stands, and `length` the height of the frame."""
         look, panel = self._look, self.panel
         frame = Box(self.axis.scale.start, top + self.above, self.axis.scale.end, top + self.above + length)
-        scale = Scale(*self.limits, frame.bottom, frame.top)
+        scale = AxisScale(*self.limits, frame.bottom, frame.top)
         ordinate = Ordinate.of(panel, self.limits, length, look)
         heights = [scale(value) for value, _ in ordinate.ticks]
         pad = look.length("xtick.major.pad")
@@ -106,7 +108,7 @@ class PanelLayout:
             lines += [[(x, frame.top), (x, frame.bottom)] for x in sides]
         return [Shape(strokes(lines), self._look.colour("grid.color"), self._look.length("grid.linewidth"))]
 
-    def _rules(self, frame: Box, scale: Scale, heights: Sequence[float]) -> list[Item]:
+    def _rules(self, frame: Box, scale: AxisScale, heights: Sequence[float]) -> list[Item]:
         look = self._look
         tick = look.length("xtick.major.size")
         solid: list[list[XY]] = [[(frame.left, y), (frame.left + tick, y)] for y in heights]
@@ -124,7 +126,7 @@ class PanelLayout:
             Shape(strokes(dashed), ink, width, dashes=_DASHED),
         ]
 
-    def _band(self, frame: Box, scale: Scale) -> list[Item]:
+    def _band(self, frame: Box, scale: AxisScale) -> list[Item]:
         band = self.panel.band
         if band is None or not band.centre:
             return []

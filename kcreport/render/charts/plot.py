@@ -8,7 +8,7 @@ from kcreport.model.text import Text
 from kcreport.render.charts.abscissa import Abscissa, category_axis, is_dated, number_axis, positions
 from kcreport.render.charts.drawing import Drawing, Item
 from kcreport.render.charts.legend import Legend
-from kcreport.render.charts.look import TALLEST, Look
+from kcreport.render.charts.look import TALLEST, ChartStyle
 from kcreport.render.charts.panel import Ordinate, PanelLayout, y_limits
 from kcreport.render.charts.symbols import Symbol, nth_symbol
 
@@ -22,7 +22,7 @@ _FLATTEST = 30.0
 _RIGHT = 3.0
 
 
-def draw_plot(plot: Plot, look: Look) -> Drawing:
+def draw_plot(plot: Plot, look: ChartStyle) -> Drawing:
     """The panels stand one above the other; in two or three columns only if they would be too flat to read."""
     names = dict.fromkeys(series.name for panel in plot.panels for series in panel.series)
     symbols = {name: nth_symbol(index, look) for index, name in enumerate(names)}
@@ -34,7 +34,7 @@ def draw_plot(plot: Plot, look: Look) -> Drawing:
 
 
 class _Sheet:
-    def __init__(self, plot: Plot, symbols: Mapping[Text, Symbol], columns: int, look: Look) -> None:
+    def __init__(self, plot: Plot, symbols: Mapping[Text, Symbol], columns: int, look: ChartStyle) -> None:
         self._plot, self._symbols, self._columns, self._look = plot, symbols, columns, look
         self._pitch = (look.width + 6) / columns
         limits = [y_limits(panel, look) for panel in plot.panels]

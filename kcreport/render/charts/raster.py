@@ -10,10 +10,10 @@ from matplotlib.transforms import Affine2D
 from PIL import Image
 
 from kcreport.render.charts.drawing import WHITE, Box, Drawing, Label, Photograph, Shape, flattened
-from kcreport.render.charts.look import Look
+from kcreport.render.charts.look import ChartStyle
 
 
-def as_png(drawing: Drawing, look: Look) -> bytes:
+def as_png(drawing: Drawing, look: ChartStyle) -> bytes:
     dpi = look.length("savefig.dpi")
     width, height = round(drawing.width * dpi / 72), round((drawing.height + drawing.headroom) * dpi / 72)
     renderer = RendererAgg(width, height, dpi)

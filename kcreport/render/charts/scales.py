@@ -24,7 +24,7 @@ Ticks = list[tuple[float, str]]
 
 
 @dataclass(frozen=True, slots=True)
-class Scale:
+class AxisScale:
     """Maps `low` to the position `start` on the sheet, and `high` to `end`."""
 
     low: float

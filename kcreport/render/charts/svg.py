@@ -11,8 +11,8 @@ from html import escape
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
-from kcreport.render.charts.drawing import Drawing, Group, Item, Label, Photograph, Run, Shape, placed
-from kcreport.render.charts.look import Look
+from kcreport.render.charts.drawing import Drawing, GlyphRun, Item, Label, Photograph, Shape, ShapeGroup, placed
+from kcreport.render.charts.look import ChartStyle
 
 _COMMANDS = {int(Path.MOVETO): ("M", 1), int(Path.LINETO): ("L", 1), int(Path.CURVE3): ("Q", 2)}
 _COMMANDS[int(Path.CURVE4)] = ("C", 3)
@@ -21,7 +21,7 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _AS_MEASURED = "font-kerning:none;font-variant-ligatures:none;font-variant-numeric:normal;letter-spacing:0"
 
 
-def as_svg(drawing: Drawing, look: Look, alternative: str, *, outlines: bool = False) -> str:
+def as_svg(drawing: Drawing, look: ChartStyle, alternative: str, *, outlines: bool = False) -> str:
     """With `outlines` the glyphs are paths and the sheet is white, for a file that stands alone."""
     top, width, height = map(_number, (-drawing.headroom, drawing.width, drawing.height + drawing.headroom))
     shown = [_number(drawing.zoom * length) for length in (drawing.width, drawing.height + drawing.headroom)]
@@ -43,7 +43,7 @@ def quoted(text: str) -> str:
 
 
 class _Writer:
-    def __init__(self, look: Look, outlines: bool) -> None:
+    def __init__(self, look: ChartStyle, outlines: bool) -> None:
         self._lettering, self._outlines = look.lettering, outlines
 
     def elements(self, items: Iterable[Item]) -> str:
@@ -56,7 +56,7 @@ class _Writer:
             return self._label(item, lab)
         return _image(item) if isinstance(item, Photograph) else self._group(item)
 
-    def _group(self, group: Group) -> str:
+    def _group(self, group: ShapeGroup) -> str:
         lab = f' data-lab="{quoted(group.lab)}"' if group.lab else ""
         title = f"<title>{quoted(group.values)}</title>" if group.values else ""
         if not lab and not title:
@@ -95,7 +95,7 @@ def _image(photograph: Photograph) -> str:
     )
 
 
-def _setting(run: Run, label: Label) -> str:
+def _setting(run: GlyphRun, label: Label) -> str:
     face = ' font-style="italic"' * run.italic + ' font-weight="bold"' * run.bold
     return (
         f' x="{_number(label.x + run.start)}" y="{_number(label.y - run.rise)}" font-size="{_number(run.size)}"{face}'

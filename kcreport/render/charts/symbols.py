@@ -10,7 +10,7 @@ from matplotlib.transforms import Affine2D
 
 from kcreport.model.chart import Mark
 from kcreport.render.charts.drawing import WHITE, XY, Box, Shape, merged, placed, strokes
-from kcreport.render.charts.look import Look
+from kcreport.render.charts.look import ChartStyle
 
 Filling = Literal["full", "left", "right", "top", "bottom"]
 
@@ -33,7 +33,7 @@ class Symbol:
     dashes: tuple[float, ...]
 
 
-def nth_symbol(index: int, look: Look) -> Symbol:
+def nth_symbol(index: int, look: ChartStyle) -> Symbol:
     """Fifty series differ in their marker; more than that, in their line too."""
     round_, place = divmod(index, len(_MARKERS))
     return Symbol(
@@ -44,7 +44,7 @@ def nth_symbol(index: int, look: Look) -> Symbol:
     )
 
 
-def marker(symbol: Symbol, mark: Mark, at: XY, size: float, look: Look, bar: Path | None = None) -> list[Shape]:
+def marker(symbol: Symbol, mark: Mark, at: XY, size: float, look: ChartStyle, bar: Path | None = None) -> list[Shape]:
     """Open if it does not contribute, ringed if it fails, and in a square if it is disturbed."""
     width = look.length("lines.linewidth") * min(1, 0.3 + size / 6)
     halved = symbol.filling != "full" and not mark.hollow

@@ -27,7 +27,7 @@ from kcreport.render.html.inline import InlineWriter, attribute
 from kcreport.render.metrics import Metrics, is_ragged
 
 
-class Writer(InlineWriter):
+class HtmlWriter(InlineWriter):
     def __init__(self, document: Document, context: Context) -> None:
         super().__init__(context)
         self.document = document

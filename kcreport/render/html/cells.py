@@ -11,7 +11,7 @@ from kcreport.render.html.inline import InlineWriter, attribute
 Placing = Callable[[int, Cell | None], tuple[str, str]]
 
 
-class Cells:
+class CellWriter:
     """Of the stub and some groups; `indexes` are their places in a row."""
 
     def __init__(

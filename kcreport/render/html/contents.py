@@ -5,13 +5,13 @@ from html import escape
 from kcreport.model.document import Figure, Heading
 from kcreport.model.table import Table
 from kcreport.model.text import Text
-from kcreport.render.html.blocks import Writer
+from kcreport.render.html.blocks import HtmlWriter
 from kcreport.render.html.inline import link_to, without_links
 
 _DEPTH = 2
 
 
-def contents(writer: Writer) -> str:
+def contents(writer: HtmlWriter) -> str:
     entries = "".join(
         _entry(writer, f"level-{block.level}", block.label, block.number, block.text)
         for block in writer.document.body
@@ -20,11 +20,11 @@ def contents(writer: Writer) -> str:
     return f'<ol class="entries">{entries}</ol>' if entries else ""
 
 
-def lists(writer: Writer) -> str:
+def lists(writer: HtmlWriter) -> str:
     return "".join(_list(writer, kind) for kind in writer.document.lists)
 
 
-def _list(writer: Writer, kind: str) -> str:
+def _list(writer: HtmlWriter, kind: str) -> str:
     words = writer.document.words
     title, wanted = (words.tables, Table) if kind == "tables" else (words.figures, Figure)
     entries = "".join(
@@ -35,7 +35,7 @@ def _list(writer: Writer, kind: str) -> str:
     return entries and f'<nav class="list"><h2>{escape(title)}</h2><ol class="entries">{entries}</ol></nav>'
 
 
-def _entry(writer: Writer, kind: str, label: str, number: str, text: Text) -> str:
+def _entry(writer: HtmlWriter, kind: str, label: str, number: str, text: Text) -> str:
     shown = f'<span class="number">{escape(number)}</span> '
     return f'<li class="{kind}"><a {link_to(label)}>{shown}{writer.text(without_links(text))}</a></li>'
 

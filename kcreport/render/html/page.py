@@ -9,7 +9,7 @@ from kcreport.compose.prose.sandbox import Sandbox
 from kcreport.model.document import Paragraph
 from kcreport.model.text import plain
 from kcreport.render.html.assets import with_sources_embedded
-from kcreport.render.html.blocks import Writer
+from kcreport.render.html.blocks import HtmlWriter
 from kcreport.render.html.contents import contents, lists
 from kcreport.render.html.styles import Medium
 from kcreport.version import __version__
@@ -19,7 +19,7 @@ AFTER_NUMBER = re.compile(r"(\S*\d) ([^\s\d]{1,5}(?!\S))")
 _PAGE_FIELD = re.compile(r"\{(pages?)\}")
 
 
-def page(writer: Writer, medium: Medium) -> str:
+def page(writer: HtmlWriter, medium: Medium) -> str:
     document = writer.document
     cover = document.cover
     # In reading order, in which the footnotes are gathered.

@@ -9,8 +9,8 @@ from kcreport.model.text import Footnote, LabName, plain
 from kcreport.render.context import Context
 from kcreport.render.extents import Extent, extents
 from kcreport.render.html.assets import data_address
-from kcreport.render.html.blocks import Writer
-from kcreport.render.html.cells import Cells
+from kcreport.render.html.blocks import HtmlWriter
+from kcreport.render.html.cells import CellWriter
 from kcreport.render.html.inline import attribute, without_links
 from kcreport.render.maths import Formula
 
@@ -23,7 +23,7 @@ _LONG_CELL = 24
 _SMALLEST_EQUATION = 0.75
 
 
-class ScreenWriter(Writer):
+class ScreenWriter(HtmlWriter):
     def __init__(self, document: Document, context: Context) -> None:
         super().__init__(document, context)
         self._notes: dict[int, str] = {}
@@ -78,7 +78,7 @@ class ScreenWriter(Writer):
                 return classes[index] + self._padding(own[index], cell.text, cell.failed), ""
             return classes[index], ""
 
-        cells = Cells(self, table, table.groups, range(len(own)), placing)
+        cells = CellWriter(self, table, table.groups, range(len(own)), placing)
         spans = [(len(table.stub), ""), *((len(group.columns), group.lab) for group in table.groups)]
         groups = "".join(
             f'<colgroup span="{span}"{attribute("data-lab", lab)}></colgroup>' for span, lab in spans if span

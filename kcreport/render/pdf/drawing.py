@@ -32,7 +32,7 @@ _STEP = re.compile("([MLQCZ])([^MLQCZ]*)")
 _OPERATORS = {"M": "m", "L": "l", "C": "c", "Z": "h"}
 
 
-class Drawing:
+class PaintedChart:
     """Has what WeasyPrint asks of an image."""
 
     def __init__(self, svg: str, pen: Pen, reading: str = "") -> None:

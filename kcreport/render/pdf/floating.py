@@ -12,7 +12,7 @@ import weasyprint
 from weasyprint.layout import page as pagination
 from weasyprint.layout.page import remake_page
 
-from kcreport.render.pdf.drawing import Drawing
+from kcreport.render.pdf.drawing import PaintedChart
 from kcreport.render.pdf.finishing import has_class
 
 # The share of a page that must be empty for each kind of block to pass a waiting figure.
@@ -81,7 +81,7 @@ class _Filler:
     def _shrunk(self, page: int, first: int, gap: float) -> _End | None:
         index = first + len(list(takewhile(_is_heading, self.blocks[first:-1])))
         images = (getattr(box, "replacement", None) for box in self.blocks[index].children)
-        graph = next((image for image in images if isinstance(image, Drawing)), None)
+        graph = next((image for image in images if isinstance(image, PaintedChart)), None)
         scales = [scale for scale, least in _GAP_TO_SHRINK.items() if gap >= least]
         if not scales or graph is None or not _floats(self.blocks[index]):
             return None

@@ -24,7 +24,7 @@ SHAPED_SIZE = 100
 _SIGNS = re.compile(r"\s*\S\s*")
 
 
-class Shape(NamedTuple):
+class PenShape(NamedTuple):
     # In em.
     width: float
     operators: bytes
@@ -34,16 +34,16 @@ class Pen:
     def __init__(self, typefaces: Sequence[Typeface], fonts: Any) -> None:
         self._families = [typeface.family for typeface in typefaces]
         self._fonts = fonts
-        self._shapes: dict[tuple[str, bool, bool], Shape] = {}
-        self._numbers: dict[tuple[str, bool], Shape] = {}
+        self._shapes: dict[tuple[str, bool, bool], PenShape] = {}
+        self._numbers: dict[tuple[str, bool], PenShape] = {}
 
-    def shape(self, stream: Any, text: str, bold: bool = False, italic: bool = False) -> Shape:
+    def shape(self, stream: Any, text: str, bold: bool = False, italic: bool = False) -> PenShape:
         key = text, bold, italic
         if key not in self._shapes:
             self._shapes[key] = self._shaped(stream, *key)
         return self._shapes[key]
 
-    def number(self, stream: Any, text: str, bold: bool = False) -> Shape:
+    def number(self, stream: Any, text: str, bold: bool = False) -> PenShape:
         """Put together sign by sign, as figures are not kerned."""
         key = text, bold
         if key not in self._numbers:
@@ -52,7 +52,7 @@ class Pen:
             font = operators.partition(b" Tf ")[0]
             if operators.count(b" Tf ") == operators.count(font + b" Tf "):
                 operators = operators.replace(b"] TJ " + font + b" Tf [", b"").replace(b"><", b"")
-            self._numbers[key] = Shape(sum([sign.width for sign in signs]), operators)
+            self._numbers[key] = PenShape(sum([sign.width for sign in signs]), operators)
         return self._numbers[key]
 
     def width(self, stream: Any, line: Sequence[Run]) -> float:
@@ -66,7 +66,7 @@ class Pen:
             x += shape.width * size * run.scale
         return operators
 
-    def _shaped(self, stream: Any, text: str, bold: bool, italic: bool) -> Shape:
+    def _shaped(self, stream: Any, text: str, bold: bool, italic: bool) -> PenShape:
         style = Style(INITIAL_VALUES)
         style.font_config = self._fonts
         style.update(
@@ -85,10 +85,10 @@ class Pen:
         box.baseline = baseline
         draw_first_line(scratch, box, "clip", "none", Matrix())
         # The first operator is the text matrix.
-        return Shape(width / SHAPED_SIZE, b" ".join(scratch.stream[1:]))
+        return PenShape(width / SHAPED_SIZE, b" ".join(scratch.stream[1:]))
 
 
-def placed(shape: Shape, x: float, y: float, size: float) -> bytes:
+def placed(shape: PenShape, x: float, y: float, size: float) -> bytes:
     """With its baseline at y, where y runs down the page."""
     scale = size / SHAPED_SIZE
     return b"%.4g 0 0 %.4g %.2f %.2f Tm %b" % (scale, -scale, x, y, shape.operators)

@@ -7,8 +7,8 @@ from itertools import accumulate, pairwise
 from kcreport.model.table import Cell, Row, Table
 from kcreport.model.text import LabName, Span, Text, plain
 from kcreport.render.fit import Fitted, Part
-from kcreport.render.html.blocks import Writer
-from kcreport.render.html.cells import Cells
+from kcreport.render.html.blocks import HtmlWriter
+from kcreport.render.html.cells import CellWriter
 from kcreport.render.html.contents import first_sentence
 from kcreport.render.html.inline import attribute
 from kcreport.render.metrics import runs
@@ -24,8 +24,8 @@ _LONGEST_REPEATED_NOTES = 1500
 _CAPTION_SIZE = 0.88 * 11
 
 
-class PrintedTable:
-    def __init__(self, table: Table, fitted: Fitted, writer: Writer, store: Store, pen: Pen) -> None:
+class PagedTable:
+    def __init__(self, table: Table, fitted: Fitted, writer: HtmlWriter, store: Store, pen: Pen) -> None:
         self.table, self.fitted, self.writer, self.store, self.pen = table, fitted, writer, store, pen
         number = f'<span class="number">{escape(table.number)}</span> ' if table.number else ""
         subject = writer.text(first_sentence(table.caption)).removesuffix(".")
@@ -83,7 +83,7 @@ class PrintedTable:
             padding = f"padding-left:{slot.left - left:.2f}pt;padding-right:{max(0, right - slot.right - 1):.2f}pt"
             return "n" if align == "number" else align, padding
 
-        cells = Cells(self.writer, self.table, part.groups, part.columns, placing)
+        cells = CellWriter(self.writer, self.table, part.groups, part.columns, placing)
         widths = "".join(f'<col style="width:{100 * width / part.width:.3f}%">' for width in part.widths)
         if part.short:
             content = f"{widths}<thead>{cells.head()}</thead><tbody>{cells.rows()}</tbody>"

@@ -9,19 +9,19 @@ from kcreport.model.table import Table
 from kcreport.model.text import Footnote, Text
 from kcreport.render.context import Context
 from kcreport.render.fit import fit_tables
-from kcreport.render.html.blocks import Writer
+from kcreport.render.html.blocks import HtmlWriter
 from kcreport.render.maths import Formula, formula
 from kcreport.render.metrics import runs
-from kcreport.render.pdf.drawing import Drawing
+from kcreport.render.pdf.drawing import PaintedChart
 from kcreport.render.pdf.pen import Pen
 from kcreport.render.pdf.resources import Store, private_fonts
-from kcreport.render.pdf.tables import PrintedTable
+from kcreport.render.pdf.tables import PagedTable
 
 # In em: an equation is shrunk to the 36 em of the measure, but below three quarters it is hard to read.
 _WIDEST_EQUATION = 48
 
 
-class PrintWriter(Writer):
+class PrintWriter(HtmlWriter):
     def __init__(self, document: Document, context: Context) -> None:
         super().__init__(document, context)
         self.store = Store()
@@ -76,10 +76,10 @@ class PrintWriter(Writer):
         return f'<img src="{self._drawn(self.charts[figure.label])}" alt="{escape(figure.alternative)}">'
 
     def table(self, table: Table) -> str:
-        return PrintedTable(table, self._fitted[id(table)], self, self.store, self.pen).html()
+        return PagedTable(table, self._fitted[id(table)], self, self.store, self.pen).html()
 
     def _drawn(self, svg: str, reading: str = "") -> str:
-        drawing = Drawing(svg, self.pen, reading)
+        drawing = PaintedChart(svg, self.pen, reading)
         return self.store.add_painter(drawing) if drawing.is_plain else self.store.add(svg.encode(), "image/svg+xml")
 
     def _check_width(self, equation: Equation) -> None:

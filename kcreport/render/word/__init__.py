@@ -7,9 +7,9 @@ from kcreport.model.document import Block, Document, Heading, PageBreak, walk
 from kcreport.model.table import Table
 from kcreport.render.context import Context
 from kcreport.render.word import front
-from kcreport.render.word.blocks import Writer
+from kcreport.render.word.blocks import WordWriter
 from kcreport.render.word.markup import element, paragraph, part
-from kcreport.render.word.package import Package
+from kcreport.render.word.package import WordPackage
 from kcreport.render.word.sections import section
 from kcreport.render.word.styles import styles_part
 from kcreport.render.word.typeface import add_typeface
@@ -18,8 +18,8 @@ _SPACER = paragraph("Spacer")
 
 
 def render_docx(document: Document, context: Context) -> bytes:
-    package = Package()
-    writer = Writer(document, context, package)
+    package = WordPackage()
+    writer = WordWriter(document, context, package)
     *earlier, (last, last_page) = _sections(writer, package)
     # A section's properties stand in its last paragraph, and those of the last section after it.
     body = "".join(content.removesuffix(_SPACER) + paragraph("Spacer", "", page) for content, page in earlier) + last
@@ -33,7 +33,7 @@ def render_docx(document: Document, context: Context) -> bytes:
     return package.saved(part("document", f"<w:body>{body}{last_page}</w:body>"), document)
 
 
-def _sections(writer: Writer, package: Package) -> Iterator[tuple[str, str]]:
+def _sections(writer: WordWriter, package: WordPackage) -> Iterator[tuple[str, str]]:
     """The content of each section, and the properties of its pages."""
     document = writer.document
     opening = front.cover(writer)
@@ -47,7 +47,7 @@ def _sections(writer: Writer, package: Package) -> Iterator[tuple[str, str]]:
         opening = ""
 
 
-def _stretches(writer: Writer) -> list[tuple[bool, list[Block]]]:
+def _stretches(writer: WordWriter) -> list[tuple[bool, list[Block]]]:
     """Runs of blocks on upright pages and on turned ones. A heading goes with what follows it."""
     body = writer.document.body
     turned = [False] * (len(body) + 1)

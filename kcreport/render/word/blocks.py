@@ -30,10 +30,10 @@ from kcreport.render.fonts import typefaces
 from kcreport.render.html.contents import first_sentence
 from kcreport.render.metrics import Metrics, is_ragged
 from kcreport.render.word.equations import equation
-from kcreport.render.word.inline import InlineWriter
+from kcreport.render.word.inline import WordInlineWriter
 from kcreport.render.word.markup import KEEP_NEXT, TAB, element, numbered, paragraph, run, run_properties, twips
-from kcreport.render.word.numbering import HEADING_LEVELS, LIST_INDENT, Numbering
-from kcreport.render.word.package import Package
+from kcreport.render.word.numbering import HEADING_LEVELS, LIST_INDENT, ListNumbering
+from kcreport.render.word.package import WordPackage
 from kcreport.render.word.pictures import picture
 from kcreport.render.word.styles import house_colour
 from kcreport.render.word.tables import PartWriter, cell_start, table_start
@@ -59,13 +59,13 @@ class Nesting(NamedTuple):
         return element("ind", left=twips(LIST_INDENT * self.depth)) if self.depth else ""
 
 
-class Writer:
-    def __init__(self, document: Document, context: Context, package: Package) -> None:
+class WordWriter:
+    def __init__(self, document: Document, context: Context, package: WordPackage) -> None:
         self.document = document
         self.every_block = list(walk((*document.abstract, *document.body)))
-        self.numbering = Numbering(document.words.appendix)
+        self.numbering = ListNumbering(document.words.appendix)
         self.targets = Targets(self.every_block, self.numbering, document.words.appendix)
-        self.inline = InlineWriter(self.targets)
+        self.inline = WordInlineWriter(self.targets)
         self._package, self._pictures = package, Pictures(document, context)
         self._typefaces = typefaces(document.style, context.folder)
         self._metrics = Metrics(self._typefaces)

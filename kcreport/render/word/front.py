@@ -8,7 +8,7 @@ from kcreport.model.table import Table
 from kcreport.model.text import Span, Text
 from kcreport.render.html.inline import without_links
 from kcreport.render.html.page import AFTER_NUMBER
-from kcreport.render.word.blocks import Writer
+from kcreport.render.word.blocks import WordWriter
 from kcreport.render.word.markup import FIELD_END, TAB, element, field, field_start, link, paragraph, run, twips
 
 _LOGO = (170.0, 62.0)
@@ -17,7 +17,7 @@ _CONTENTS_DEPTH = 2
 _CROWD = 14
 
 
-def cover(writer: Writer) -> str:
+def cover(writer: WordWriter) -> str:
     page, text = writer.document.cover, writer.inline.text
     is_sheet = writer.document.kind == "sheet"
     made = [paragraph("Cover", _logo(writer))] if page.logo else []
@@ -47,13 +47,13 @@ def cover(writer: Writer) -> str:
     return "".join(made)
 
 
-def abstract(writer: Writer) -> str:
+def abstract(writer: WordWriter) -> str:
     document = writer.document
     title = paragraph("TOCHeading", run(document.words.abstract), element("spacing", before=0))
     return title + writer.blocks(document.abstract) if document.abstract else ""
 
 
-def contents(writer: Writer) -> str:
+def contents(writer: WordWriter) -> str:
     """Only Word knows where its pages break, so the entries' page numbers are fields for it to fill."""
     words = writer.document.words
     headings = [
@@ -73,7 +73,7 @@ def contents(writer: Writer) -> str:
     return made
 
 
-def _listed(writer: Writer, title: str, code: str, entries: Sequence[tuple[str, str, str, Text]]) -> str:
+def _listed(writer: WordWriter, title: str, code: str, entries: Sequence[tuple[str, str, str, Text]]) -> str:
     """Each entry is its style, its target's label, the runs of its number, and its text."""
     if not entries:
         return ""
@@ -85,7 +85,7 @@ def _listed(writer: Writer, title: str, code: str, entries: Sequence[tuple[str, 
     return "".join(made) + paragraph("Spacer", FIELD_END)
 
 
-def _logo(writer: Writer) -> str:
+def _logo(writer: WordWriter) -> str:
     page = writer.document.cover
     assert page.logo
     pixels = writer.bitmap(page.logo, Place(writer.document.style.logo or "comparison.toml"))

@@ -26,7 +26,7 @@ _LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+−")
 Styles = tuple[str, ...]
 
 
-class InlineWriter:
+class WordInlineWriter:
     def __init__(self, targets: Targets) -> None:
         self._targets = targets
         self._notes: list[str] = []

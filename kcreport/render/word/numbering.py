@@ -11,7 +11,7 @@ LIST_INDENT = 18.0
 _HEADING_INDENTS = (24, 30, 38, 46, 54, 62)
 
 
-class Numbering:
+class ListNumbering:
     def __init__(self, appendix: str) -> None:
         """`appendix` is the wording of an appendix's number, with the field {number}."""
         self._lists = [_outline("decimal", "%1"), _outline("upperLetter", appendix.replace("{number}", "%1"))]

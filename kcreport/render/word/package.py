@@ -18,7 +18,7 @@ _BY_EXTENSION = {
 }
 
 
-class Package:
+class WordPackage:
     def __init__(self) -> None:
         self._files: dict[str, bytes] = {}
         self._types = {"docProps/core.xml": f"{_TYPES}package.core-properties+xml"}

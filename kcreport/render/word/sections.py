@@ -5,12 +5,12 @@ import re
 from kcreport.model.document import Document
 from kcreport.render.fit import PAPER, text_area
 from kcreport.render.word.markup import TAB, element, field, paragraph, part, run, run_properties, tabs, twips
-from kcreport.render.word.package import Package
+from kcreport.render.word.package import WordPackage
 
 _BOLD = run_properties(element("b"))
 
 
-def section(document: Document, package: Package, *, turned: bool = False, is_cover: bool = False) -> str:
+def section(document: Document, package: WordPackage, *, turned: bool = False, is_cover: bool = False) -> str:
     """The `w:sectPr`. Every page has the stage's mark, the cover too."""
     area = text_area(document.style.paper, turned)
     width, height = PAPER[document.style.paper][:: -1 if turned else 1]

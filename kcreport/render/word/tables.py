@@ -8,7 +8,7 @@ from kcreport.model.table import Cell, Row, Table
 from kcreport.model.text import Text, plain
 from kcreport.render.fit import Part
 from kcreport.render.metrics import Metrics, mark_runs
-from kcreport.render.word.inline import InlineWriter
+from kcreport.render.word.inline import WordInlineWriter
 from kcreport.render.word.markup import KEEP_NEXT, borders, element, paragraph_properties, rule, twips
 from kcreport.render.word.styles import table_text
 
@@ -42,7 +42,7 @@ class PartWriter:
     Word's decimal tab would follow the decimal sign of the reader's computer, not that of the report.
     """
 
-    def __init__(self, table: Table, part: Part, size: float, inline: InlineWriter, metrics: Metrics) -> None:
+    def __init__(self, table: Table, part: Part, size: float, inline: WordInlineWriter, metrics: Metrics) -> None:
         self._table, self._part, self._inline, self._metrics = table, part, inline, metrics
         self._size = max(int(2 * size), 2) / 2
         self._aligns = [table.columns[column].align for column in part.columns]

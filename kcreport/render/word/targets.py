@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from kcreport.model.document import Bibliography, Block, Equation, Figure, Heading
 from kcreport.model.table import Table
 from kcreport.render.word.markup import field, link, run
-from kcreport.render.word.numbering import Numbering
+from kcreport.render.word.numbering import ListNumbering
 
 _LAST_NUMBER = re.compile(r"(.*?)(\d+)(\D*)", re.DOTALL)
 
@@ -41,7 +41,7 @@ class Target:
 
 
 class Targets:
-    def __init__(self, blocks: Iterable[Block], numbering: Numbering, appendix: str) -> None:
+    def __init__(self, blocks: Iterable[Block], numbering: ListNumbering, appendix: str) -> None:
         self.by_label: dict[str, Target] = {}
         self._counts: Counter[str] = Counter()
         for block in blocks:

@@ -6,7 +6,7 @@ from io import BytesIO
 
 from kcreport.folder import Folder
 from kcreport.render.word.markup import element, part, quoted
-from kcreport.render.word.package import Package
+from kcreport.render.word.package import WordPackage
 from kcreport.settings.appearance import Font
 
 # Every copy of Word has it, and its letters are as wide as those of STIX, by which the tables are fitted.
@@ -15,7 +15,7 @@ _USUAL = "Times New Roman"
 _NOT_FOR_EDITING = 0x0002 | 0x0004 | 0x0200
 
 
-def add_typeface(font: Font | None, folder: Folder, package: Package) -> str:
+def add_typeface(font: Font | None, folder: Folder, package: WordPackage) -> str:
     """Returns the family's name."""
     family, faces = _USUAL, ""
     if font:
@@ -33,7 +33,7 @@ def add_typeface(font: Font | None, folder: Folder, package: Package) -> str:
     return family
 
 
-def _embedded(face: str, font: bytes, package: Package) -> str:
+def _embedded(face: str, font: bytes, package: WordPackage) -> str:
     """Obfuscated as ECMA-376, part 1, 17.8.1 demands."""
     key = uuid.UUID(bytes=hashlib.sha256(font).digest()[:16])
     head = bytes(byte ^ mask for byte, mask in zip(font, key.bytes[::-1] * 2, strict=False))

@@ -5,13 +5,13 @@ import io
 
 import xlsxwriter
 
-from kcreport.compose.generated.scene import Scene
-from kcreport.compose.voice import Voice
+from kcreport.compose.generated.report_data import ReportData
+from kcreport.compose.translator import Translator
 from kcreport.model.comparison import Comparison
 from kcreport.model.document import Document
 from kcreport.model.evaluation import Evaluation
-from kcreport.render.workbook.sheets import Sheet, sheets
-from kcreport.render.workbook.writer import Writer
+from kcreport.render.workbook.sheets import ExportSheet, sheets
+from kcreport.render.workbook.writer import WorkbookWriter
 
 __all__ = ["render_xlsx"]
 
@@ -19,16 +19,16 @@ __all__ = ["render_xlsx"]
 _UNDATED = datetime.date(2000, 1, 1)
 
 
-def render_xlsx(comparison: Comparison, evaluation: Evaluation, document: Document, voice: Voice) -> bytes:
+def render_xlsx(comparison: Comparison, evaluation: Evaluation, document: Document, translator: Translator) -> bytes:
     """The main evaluation only. It names no author or pilot, since any laboratory may have to be left out of it."""
     cover, stream = document.cover, io.BytesIO()
     book = xlsxwriter.Workbook(stream, {"in_memory": True})
     created = datetime.datetime.combine(cover.date or _UNDATED, datetime.time())
     book.set_properties({"title": cover.title, "subject": cover.id, "status": cover.stage_name, "created": created})
-    writer = Writer(book, document, voice)
-    title = voice.word("Degrees of equivalence")
-    empty = Sheet(title, title, (), (), (voice.word("There is no degree of equivalence to show."),))
-    for sheet in sheets(Scene(comparison, evaluation, voice)) or [empty]:
+    writer = WorkbookWriter(book, document, translator)
+    title = translator.word("Degrees of equivalence")
+    empty = ExportSheet(title, title, (), (), (translator.word("There is no degree of equivalence to show."),))
+    for sheet in sheets(ReportData(comparison, evaluation, translator)) or [empty]:
         writer.add(sheet)
     book.close()
     return stream.getvalue()

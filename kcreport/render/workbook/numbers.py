@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from decimal import Context, Decimal
 
 from kcreport.compose.generated.marks import en_text
+from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.generated.scale import Scale
-from kcreport.compose.generated.scene import Scene
 from kcreport.model.points import Point
 from kcreport.numbers import MINUS, THIN_SPACE, Number, NumberFormat, as_decimal, rounded
 
@@ -16,7 +16,7 @@ _SPREADSHEET = Context(prec=_DIGITS)
 
 
 @dataclass(frozen=True, slots=True)
-class Figure:
+class ExportNumber:
     """`value` is text where a spreadsheet would lose digits of it."""
 
     value: float | str
@@ -24,20 +24,20 @@ class Figure:
     bold: bool = False
 
 
-def figure(unrounded: Number, printed: str, numbers: NumberFormat) -> Figure:
+def figure(unrounded: Number, printed: str, numbers: NumberFormat) -> ExportNumber:
     """`printed` is the report's text for the number."""
     shown = Decimal(printed.replace(THIN_SPACE, "").replace(MINUS, "-").replace(numbers.decimal_sign, "."))
     decimals = -int(shown.as_tuple().exponent)
     if _SPREADSHEET.plus(shown) != shown or decimals > _MOST_DECIMALS:
-        return Figure(f"{shown:f}".replace(".", numbers.decimal_sign))
+        return ExportNumber(f"{shown:f}".replace(".", numbers.decimal_sign))
     held = _SPREADSHEET.plus(as_decimal(unrounded))
     # A format cannot round upwards or to tens, and some programs show a small negative number as -0.000.
     if rounded(held, decimals) != shown or (held < 0 and not shown):
         held = shown
-    return Figure(float(held), decimals)
+    return ExportNumber(float(held), decimals)
 
 
-def measured(scale: Scale, value: Number, U: Number, point: Point) -> tuple[Figure | None, Figure | None]:
+def measured(scale: Scale, value: Number, U: Number, point: Point) -> tuple[ExportNumber | None, ExportNumber | None]:
     if not scale.covers(point):
         return None, None
     value_text, U_text = scale.measured(value, U, point)
@@ -47,12 +47,12 @@ def measured(scale: Scale, value: Number, U: Number, point: Point) -> tuple[Figu
     )
 
 
-def normalised_error(scene: Scene, En: float, agrees: bool) -> Figure:
-    return replace(figure(En, en_text(scene, En, agrees), scene.numbers), bold=not agrees)
+def normalised_error(data: ReportData, En: float, agrees: bool) -> ExportNumber:
+    return replace(figure(En, en_text(data, En, agrees), data.numbers), bold=not agrees)
 
 
-def coordinates(scene: Scene, point: Point) -> tuple[Figure | str, ...]:
+def coordinates(data: ReportData, point: Point) -> tuple[ExportNumber | str, ...]:
     return tuple(
-        figure(Decimal(text), scene.numbers.exact(Decimal(text)), scene.numbers) if axis.numeric else text
-        for axis, text in zip(scene.axes, point, strict=True)
+        figure(Decimal(text), data.numbers.exact(Decimal(text)), data.numbers) if axis.numeric else text
+        for axis, text in zip(data.axes, point, strict=True)
     )

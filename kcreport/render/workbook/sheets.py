@@ -5,151 +5,154 @@ from dataclasses import dataclass
 
 from kcreport.compose.generated.link import parent_id
 from kcreport.compose.generated.marks import relative_note
+from kcreport.compose.generated.report_data import ReportData, capitalised
 from kcreport.compose.generated.scale import Scale
-from kcreport.compose.generated.scene import Scene, capitalised
 from kcreport.model.evaluation import Estimate, PointEvaluation
 from kcreport.model.points import Entry
 from kcreport.model.text import Text, plain
-from kcreport.render.workbook.numbers import Figure, coordinates, measured, normalised_error
+from kcreport.render.workbook.numbers import ExportNumber, coordinates, measured, normalised_error
 
-Cell = Figure | str | None
+Cell = ExportNumber | str | None
 
 
 @dataclass(frozen=True, slots=True)
-class Column:
+class ExportColumn:
     heading: Text
     unit: str = ""
 
 
 @dataclass(frozen=True, slots=True)
-class Sheet:
+class ExportSheet:
     name: str
     title: str
-    columns: tuple[Column, ...]
+    columns: tuple[ExportColumn, ...]
     rows: tuple[tuple[Cell, ...], ...]
     notes: tuple[str, ...] = ()
     # For a graph of the second column by the first, with the third as its bars: the label of its axis.
     graph: str | None = None
 
 
-def sheets(scene: Scene) -> list[Sheet]:
+def sheets(data: ReportData) -> list[ExportSheet]:
     """Those that have rows."""
-    withheld = {lab.name for lab in scene.settings.lab if not lab.kcdb}
+    withheld = {lab.name for lab in data.settings.lab if not lab.kcdb}
     found = (
-        *(_equivalence(scene, at, withheld) for at in scene.points),
-        _pairs(scene, withheld),
-        _reference(scene),
-        _link(scene),
+        *(_equivalence(data, at, withheld) for at in data.points),
+        _pairs(data, withheld),
+        _reference(data),
+        _link(data),
     )
     return [sheet for sheet in found if sheet.rows]
 
 
-def _equivalence(scene: Scene, at: PointEvaluation, withheld: set[str]) -> Sheet:
-    voice = scene.voice
-    scales = [scale for scale in scene.differences("doe") if scale.covers(at.point)]
+def _equivalence(data: ReportData, at: PointEvaluation, withheld: set[str]) -> ExportSheet:
+    translator = data.translator
+    scales = [scale for scale in data.differences("doe") if scale.covers(at.point)]
     found = {doe.entry: doe for doe in at.doe if doe.entry.lab not in withheld}
     intervals = any(doe.interval for doe in found.values())
-    ends = (voice.say("Lower end"), voice.say("Upper end")) * intervals
-    columns = [Column(voice.say("Laboratory"))]
+    ends = (translator.say("Lower end"), translator.say("Upper end")) * intervals
+    columns = [ExportColumn(translator.say("Laboratory"))]
     for scale in scales:
-        columns += _columns(scale, voice.fill("$D$"), voice.fill("$U$"), *ends)
+        columns += _columns(scale, translator.fill("$D$"), translator.fill("$U$"), *ends)
     rows = []
-    for entry in scene.entries(found):
+    for entry in data.entries(found):
         doe = found[entry]
-        row: list[Cell] = [plain(scene.name(entry))]
+        row: list[Cell] = [plain(data.name(entry))]
         for scale in scales:
             row += measured(scale, doe.d, doe.U, at.point)
             interval = (doe.interval or (doe.d - doe.U, doe.d + doe.U)) * intervals
             row += [measured(scale, end, doe.U, at.point)[0] for end in interval]
-        rows.append((*row, normalised_error(scene, doe.En, doe.agrees), *_sides(scene, entry)))
-    columns += [Column(voice.fill("$E_n$")), *[Column(voice.say("Comparison"))] * _is_shared(scene)]
-    title = voice.word("Degrees of equivalence")
-    return Sheet(
-        name=voice.point(at.point) or title,
-        title=plain(scene.caption((title,), voice.point(at.point))).removesuffix("."),
+        rows.append((*row, normalised_error(data, doe.En, doe.agrees), *_sides(data, entry)))
+    columns += [
+        ExportColumn(translator.fill("$E_n$")),
+        *[ExportColumn(translator.say("Comparison"))] * _is_shared(data),
+    ]
+    title = translator.word("Degrees of equivalence")
+    return ExportSheet(
+        name=translator.point(at.point) or title,
+        title=plain(data.caption((title,), translator.point(at.point))).removesuffix("."),
         columns=tuple(columns),
         rows=tuple(rows),
-        notes=tuple(_notes(scene, scales)),
+        notes=tuple(_notes(data, scales)),
         graph=plain(scales[0].heading(("D",))) if scales else None,
     )
 
 
-def _pairs(scene: Scene, withheld: set[str]) -> Sheet:
-    voice, scale = scene.voice, scene.differences("pairwise")[0]
-    names = {entry: plain(scene.name(entry)) for entry in scene.evaluation.entries}
+def _pairs(data: ReportData, withheld: set[str]) -> ExportSheet:
+    translator, scale = data.translator, data.differences("pairwise")[0]
+    names = {entry: plain(data.name(entry)) for entry in data.evaluation.entries}
     rows: list[tuple[Cell, ...]] = []
-    for at in scene.points:
-        point = coordinates(scene, at.point)
+    for at in data.points:
+        point = coordinates(data, at.point)
         rows += [
             (
-                *(names.get(entry) or plain(scene.name(entry)) for entry in (i, j)),
+                *(names.get(entry) or plain(data.name(entry)) for entry in (i, j)),
                 *point,
                 *measured(scale, D, U, at.point),
-                normalised_error(scene, En, agrees),
-                *_sides(scene, i, j),
+                normalised_error(data, En, agrees),
+                *_sides(data, i, j),
             )
             for i, j, D, U, En, agrees in at.pairs
             if i.lab not in withheld and j.lab not in withheld
         ]
     columns = (
-        *(Column(voice.say("Laboratory {index}", index=voice.fill(index))) for index in ("$i$", "$j$")),
-        *_axes(scene),
-        *_columns(scale, voice.fill("$D_{ij}$"), voice.fill("$U_{ij}$")),
-        Column(voice.fill("$E_n$")),
+        *(ExportColumn(translator.say("Laboratory {index}", index=translator.fill(index))) for index in ("$i$", "$j$")),
+        *_axes(data),
+        *_columns(scale, translator.fill("$D_{ij}$"), translator.fill("$U_{ij}$")),
+        ExportColumn(translator.fill("$E_n$")),
         *(
-            Column(voice.say("Comparison {index}", index=voice.fill(index)))
-            for index in ("$i$", "$j$") * _is_shared(scene)
+            ExportColumn(translator.say("Comparison {index}", index=translator.fill(index)))
+            for index in ("$i$", "$j$") * _is_shared(data)
         ),
     )
-    title = voice.word("Degrees of equivalence between pairs of laboratories")
-    sign = voice.word("$D$ is the result of laboratory $i$ less that of laboratory $j$.")
-    return Sheet(voice.word("Pairs"), title, columns, tuple(rows), (sign, *_notes(scene, [scale])))
+    title = translator.word("Degrees of equivalence between pairs of laboratories")
+    sign = translator.word("$D$ is the result of laboratory $i$ less that of laboratory $j$.")
+    return ExportSheet(translator.word("Pairs"), title, columns, tuple(rows), (sign, *_notes(data, [scale])))
 
 
-def _reference(scene: Scene) -> Sheet:
-    estimates = [(at, at.reference) for at in scene.points if at.reference]
-    name = plain(scene.voice.count("Reference value", "Reference values", len(estimates)))
-    return _estimates(scene, name, name, scene.values("reference"), estimates)
+def _reference(data: ReportData) -> ExportSheet:
+    estimates = [(at, at.reference) for at in data.points if at.reference]
+    name = plain(data.translator.count("Reference value", "Reference values", len(estimates)))
+    return _estimates(data, name, name, data.values("reference"), estimates)
 
 
-def _link(scene: Scene) -> Sheet:
-    estimates = [(at, at.link.link) for at in scene.points if at.link]
-    title = scene.voice.word("The link to {comparison}", comparison=parent_id(scene))
-    return _estimates(scene, scene.voice.word("Link"), title, scene.absolute("link"), estimates)
+def _link(data: ReportData) -> ExportSheet:
+    estimates = [(at, at.link.link) for at in data.points if at.link]
+    title = data.translator.word("The link to {comparison}", comparison=parent_id(data))
+    return _estimates(data, data.translator.word("Link"), title, data.absolute("link"), estimates)
 
 
 def _estimates(
-    scene: Scene, name: str, title: str, scale: Scale, estimates: Sequence[tuple[PointEvaluation, Estimate]]
-) -> Sheet:
-    voice = scene.voice
+    data: ReportData, name: str, title: str, scale: Scale, estimates: Sequence[tuple[PointEvaluation, Estimate]]
+) -> ExportSheet:
+    translator = data.translator
     rows = []
     for at, estimate in estimates:
         value, U = measured(scale, estimate.value, estimate.U, at.point)
-        rows.append((*coordinates(scene, at.point), value, measured(scale, 0, estimate.u, at.point)[1], U))
-    columns = (*_axes(scene), *_columns(scale, voice.say("Value"), voice.fill("$u$"), voice.fill("$U$")))
-    return Sheet(name, title, columns, tuple(rows), tuple(_notes(scene, [scale])))
+        rows.append((*coordinates(data, at.point), value, measured(scale, 0, estimate.u, at.point)[1], U))
+    columns = (*_axes(data), *_columns(scale, translator.say("Value"), translator.fill("$u$"), translator.fill("$U$")))
+    return ExportSheet(name, title, columns, tuple(rows), tuple(_notes(data, [scale])))
 
 
-def _columns(scale: Scale, *headings: Text) -> list[Column]:
-    return [Column(heading, plain(scale.unit)) for heading in headings]
+def _columns(scale: Scale, *headings: Text) -> list[ExportColumn]:
+    return [ExportColumn(heading, plain(scale.unit)) for heading in headings]
 
 
-def _axes(scene: Scene) -> list[Column]:
-    return [Column((capitalised(axis.name),), axis.unit) for axis in scene.axes]
+def _axes(data: ReportData) -> list[ExportColumn]:
+    return [ExportColumn((capitalised(axis.name),), axis.unit) for axis in data.axes]
 
 
-def _is_shared(scene: Scene) -> bool:
-    return any(entry.comparison for entry in scene.evaluation.entries[:1])
+def _is_shared(data: ReportData) -> bool:
+    return any(entry.comparison for entry in data.evaluation.entries[:1])
 
 
-def _sides(scene: Scene, *entries: Entry) -> list[str]:
-    return [entry.comparison or scene.settings.id for entry in entries] if _is_shared(scene) else []
+def _sides(data: ReportData, *entries: Entry) -> list[str]:
+    return [entry.comparison or data.settings.id for entry in entries] if _is_shared(data) else []
 
 
-def _notes(scene: Scene, scales: Sequence[Scale]) -> Iterator[str]:
-    if scene.settings.reference.method == "given":
-        yield scene.voice.word("$U$ is an expanded uncertainty.")
+def _notes(data: ReportData, scales: Sequence[Scale]) -> Iterator[str]:
+    if data.settings.reference.method == "given":
+        yield data.translator.word("$U$ is an expanded uncertainty.")
     else:
-        k = scene.numbers.exact(scene.settings.coverage_factor)
-        yield scene.voice.word("$U$ is an expanded uncertainty, with $k$ = {k}.", k=k)
-    yield from (plain(note) for scale in scales for note in relative_note(scene, scale))
+        k = data.numbers.exact(data.settings.coverage_factor)
+        yield data.translator.word("$U$ is an expanded uncertainty, with $k$ = {k}.", k=k)
+    yield from (plain(note) for scale in scales for note in relative_note(data, scale))

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from kcreport.compose.voice import Voice
+from kcreport.compose.translator import Translator
 from kcreport.model.document import Document
 from kcreport.model.text import Span, Text, plain
 from kcreport.numbers import as_decimal
 from kcreport.render.colour import ink
-from kcreport.render.workbook.numbers import Figure
-from kcreport.render.workbook.sheets import Sheet
+from kcreport.render.workbook.numbers import ExportNumber
+from kcreport.render.workbook.sheets import ExportSheet
 
 # Rows count from 0. Above the headings stand the comparison, the stage's mark, the sheet's title and its notes.
 _HEADINGS = 5
@@ -22,18 +22,18 @@ _MOST_STEPS = 10
 _SCRIPTS = {"sup": 1, "sub": 2}
 
 
-class Writer:
+class WorkbookWriter:
     """XlsxWriter has no type annotations, so its objects are `Any`."""
 
-    def __init__(self, book: Any, document: Document, voice: Voice) -> None:
+    def __init__(self, book: Any, document: Document, translator: Translator) -> None:
         self.book = book
         self.document = document
-        self.voice = voice
+        self.translator = translator
         self._formats: dict[tuple[tuple[str, Any], ...], Any] = {}
         # Excel keeps this name for itself.
         self._names = {"history"}
 
-    def add(self, sheet: Sheet) -> None:
+    def add(self, sheet: ExportSheet) -> None:
         page = self.book.add_worksheet(self._name(sheet.name))
         self._head(page, sheet)
         for index, column in enumerate(sheet.columns):
@@ -43,7 +43,7 @@ class Writer:
             self._heading(page, index, column.heading, self._format(bold=True, top=1, align=align, indent=indent))
             self._text(page, _HEADINGS + 1, index, column.unit, self._format(bottom=1, align=align, indent=indent))
             for row, cell in enumerate(cells, _FIRST):
-                if isinstance(cell, Figure):
+                if isinstance(cell, ExportNumber):
                     self._figure(page, row, index, cell)
                 elif cell:
                     self._text(page, row, index, cell, self._format(num_format="@", align="left", indent=indent))
@@ -58,12 +58,14 @@ class Writer:
         page.fit_to_pages(1, 0)
         page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
 
-    def _head(self, page: Any, sheet: Sheet) -> None:
+    def _head(self, page: Any, sheet: ExportSheet) -> None:
         cover = self.document.cover
         mark = " · ".join(filter(None, (cover.stage_name, cover.mark)))
         notes = list(sheet.notes)
-        if any(isinstance(cell, Figure) and isinstance(cell.value, str) for row in sheet.rows for cell in row):
-            notes.append(self.voice.word("Values with more digits than a spreadsheet can hold are stored as text."))
+        if any(isinstance(cell, ExportNumber) and isinstance(cell.value, str) for row in sheet.rows for cell in row):
+            notes.append(
+                self.translator.word("Values with more digits than a spreadsheet can hold are stored as text.")
+            )
         colour = ink(self.document.style.colour)
         self._text(page, 0, 0, f"{cover.id}: {cover.title}", self._format(bold=True, font_size=13, font_color=colour))
         self._text(page, 1, 0, mark, self._format(bold=bool(cover.mark)))
@@ -108,14 +110,14 @@ class Writer:
         else:
             self._text(page, _HEADINGS, column, plain(heading), style)
 
-    def _figure(self, page: Any, row: int, column: int, figure: Figure) -> None:
+    def _figure(self, page: Any, row: int, column: int, figure: ExportNumber) -> None:
         if isinstance(figure.value, str):
             page.write_string(row, column, figure.value, self._format(num_format="@", align="right", bold=figure.bold))
         else:
             pattern = _pattern(figure.decimals)
             page.write_number(row, column, figure.value, self._format(num_format=pattern, bold=figure.bold))
 
-    def _chart(self, page: Any, sheet: Sheet) -> Any:
+    def _chart(self, page: Any, sheet: ExportSheet) -> Any:
         last, colour = _FIRST + len(sheet.rows) - 1, ink(self.document.style.colour)
         bars = f"='{page.name}'!$C${_FIRST + 1}:$C${last + 1}"
         values, sizes = ([_number(row[column]) for row in sheet.rows] for column in (1, 2))
@@ -152,8 +154,8 @@ def _pattern(decimals: int) -> str:
     return "0." + "0" * decimals if decimals > 0 else "0"
 
 
-def _number(cell: Figure | str | None) -> float:
-    return cell.value if isinstance(cell, Figure) and isinstance(cell.value, float) else 0.0
+def _number(cell: ExportNumber | str | None) -> float:
+    return cell.value if isinstance(cell, ExportNumber) and isinstance(cell.value, float) else 0.0
 
 
 def _limits(values: list[float], sizes: list[float]) -> dict[str, float | str]:
@@ -183,8 +185,8 @@ def _runs(text: Text, look: dict[str, Any]) -> Iterator[tuple[dict[str, Any], st
             yield from _runs(inline.text, look | {"italic": inline.style == "italic"})
 
 
-def _length(cell: Figure | str | None) -> int:
-    if isinstance(cell, Figure):
+def _length(cell: ExportNumber | str | None) -> int:
+    if isinstance(cell, ExportNumber):
         return len(cell.value if isinstance(cell.value, str) else f"{cell.value:.{cell.decimals}f}")
     return len(cell or "")
 

@@ -8,7 +8,7 @@ from kcreport.cache import Cache
 from kcreport.compose.language import Language
 from kcreport.compose.method import method_name, method_text, sources, standard_text, variant_comparison
 from kcreport.compose.tex import check_tex
-from kcreport.compose.voice import Voice
+from kcreport.compose.translator import Translator
 from kcreport.evaluation import evaluate
 from kcreport.model.document import Equation, Heading, Paragraph, walk
 from kcreport.model.evaluation import Evaluation
@@ -42,10 +42,10 @@ def by(method, more=""):
 def told(settings, results=RESULTS, **changes):
     comparison = replace(comparison_of(results, settings, **FILES), **changes)
     evaluation = evaluate(comparison, trials=1000)
-    voice = Voice(Language(), comparison.settings.numbers, comparison.axes)
-    blocks = standard_text(comparison, evaluation, voice) + method_text(comparison, evaluation, voice)
+    translator = Translator(Language(), comparison.settings.numbers, comparison.axes)
+    blocks = standard_text(comparison, evaluation, translator) + method_text(comparison, evaluation, translator)
     for variant, (name, other) in zip(comparison.settings.variant, evaluation.variants, strict=True):
-        blocks += method_text(variant_comparison(comparison, variant), other, voice, prefix=name)
+        blocks += method_text(variant_comparison(comparison, variant), other, translator, prefix=name)
     return list(walk(blocks))
 
 
@@ -136,7 +136,7 @@ def test_the_text_follows_the_method(settings, said, unsaid):
         for part in one.text
         if isinstance(part, CrossReference)
     }
-    assert cited <= sources(Voice(Language(), Numbers())).keys()
+    assert cited <= sources(Translator(Language(), Numbers())).keys()
 
 
 def test_every_equation_can_be_set_within_the_page():
@@ -161,12 +161,12 @@ def test_an_anonymous_report_names_no_run_of_the_pilot():
 
 def test_given_results_claim_no_method():
     comparison = comparison_of(RESULTS, '[reference]\nmethod = "given"')
-    voice = Voice(Language(), comparison.settings.numbers)
-    text = words(method_text(comparison, Evaluation((), (), ()), voice))
+    translator = Translator(Language(), comparison.settings.numbers)
+    text = words(method_text(comparison, Evaluation((), (), ()), translator))
     assert ("unchanged" in text, "mean" in text) == (True, False)
 
 
 def test_names():
-    voice = Voice(Language(), comparison_of(RESULTS).settings.numbers)
-    assert method_name(Method(method="median"), voice) == "median"
-    assert "largest consistent subset" in method_name(Method(outliers="largest-consistent-subset"), voice)
+    translator = Translator(Language(), comparison_of(RESULTS).settings.numbers)
+    assert method_name(Method(method="median"), translator) == "median"
+    assert "largest consistent subset" in method_name(Method(outliers="largest-consistent-subset"), translator)

@@ -2,13 +2,13 @@ import pytest
 
 from kcreport.compose import method
 from kcreport.compose.language import Language
-from kcreport.compose.voice import Voice
+from kcreport.compose.translator import Translator
 from kcreport.model.document import Bibliography, Heading
 from kcreport.model.text import Hyperlink, Span
 from kcreport.settings.report import Numbers
 from tests.support.prose import compiled, faults, paragraphs, section, words
 
-SOURCES = method.sources(Voice(Language(), Numbers()))
+SOURCES = method.sources(Translator(Language(), Numbers()))
 BIB = r"""@string{jmt = "Journal of Made-up Tests"}
 @article{one,
   author = {M{\"u}ster, Anna Bea and van der Probe, Jean-Luc},

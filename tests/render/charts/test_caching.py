@@ -9,7 +9,7 @@ import pytest
 
 from kcreport.cache import Cache
 from kcreport.numbers import NumberFormat
-from kcreport.render.charts.studio import Studio
+from kcreport.render.charts.renderer import ChartRenderer
 from kcreport.settings.appearance import Font, Style
 from tests.support.charts import drawn, equivalence, kinds
 from tests.support.documents import context_in
@@ -48,7 +48,7 @@ def test_another_process_gives_the_same_bytes_whatever_its_matplotlibrc_and_a_wa
 def test_a_graph_is_drawn_once_without_a_cache_and_still_reaches_a_cache(tmp_path, monkeypatch):
     chart = equivalence(["drawn", "once"])
     first = drawn(chart, context_in(tmp_path))
-    monkeypatch.setattr(Studio, "picture", lambda *_: pytest.fail("drawn again"))
+    monkeypatch.setattr(ChartRenderer, "picture", lambda *_: pytest.fail("drawn again"))
     assert drawn(chart, context_in(tmp_path, cache=Cache(tmp_path / "cache"))) == first
     assert len(list((tmp_path / "cache").iterdir())) == 1
 

@@ -5,7 +5,7 @@ from PIL import ImageChops, ImageFilter
 
 from kcreport.model.document import Equation
 from kcreport.render.pdf import render_pdf
-from kcreport.render.pdf.drawing import Drawing
+from kcreport.render.pdf.drawing import PaintedChart
 from tests.support.documents import graph, letter_of, rendered
 
 
@@ -16,16 +16,16 @@ def test_the_page_looks_as_weasyprint_would_draw_it(tmp_path, monkeypatch):
         return page.render(scale=2).to_pil().convert("L").filter(ImageFilter.BoxBlur(2))
 
     drawn = []
-    monkeypatch.setattr(Drawing, "draw", lambda *given, draw=Drawing.draw: drawn.append(draw(*given)))
+    monkeypatch.setattr(PaintedChart, "draw", lambda *given, draw=PaintedChart.draw: drawn.append(draw(*given)))
     painted = picture()
-    monkeypatch.setattr(Drawing, "is_plain", False)
+    monkeypatch.setattr(PaintedChart, "is_plain", False)
     assert ImageChops.difference(painted, picture()).getextrema()[1] < 50
     assert len(drawn) == 2
 
 
 def test_anything_unknown_is_left_to_weasyprint():
     def is_plain(shapes):
-        return Drawing(f'<svg viewBox="0 0 9 9">{shapes}</svg>', None).is_plain
+        return PaintedChart(f'<svg viewBox="0 0 9 9">{shapes}</svg>', None).is_plain
 
     assert is_plain('<g data-lab="A"><title>A</title><path d="M0 0L9 9" stroke="#000000"/></g>')
     for shapes in ('<circle r="1"/>', '<path d="m0 0l9 9"/>', '<path d="M0 0" opacity="0.5"/>', '<rect fill="red"/>'):

@@ -14,7 +14,7 @@ from kcreport.model.document import Document, Figure, Image
 from kcreport.render.charts.drawing import Box, Drawing, Photograph, merged, placed
 from kcreport.render.charts.heat import draw_heat_map
 from kcreport.render.charts.lettering import Lettering, height, stacked
-from kcreport.render.charts.look import Look
+from kcreport.render.charts.look import ChartStyle
 from kcreport.render.charts.plot import draw_plot
 from kcreport.render.charts.svg import as_svg
 from kcreport.render.fonts import Typeface
@@ -22,9 +22,9 @@ from kcreport.render.fonts import Typeface
 _CODES = {"M": Path.MOVETO, "L": Path.LINETO, "Q": Path.CURVE3, "C": Path.CURVE4, "Z": Path.CLOSEPOLY}
 
 
-class Studio:
+class ChartRenderer:
     def __init__(self, typefaces: Sequence[Typeface], document: Document, cache: Cache) -> None:
-        self._look = Look(Lettering(typefaces, partial(_typeset, cache)), document.numbers, document.style.colour)
+        self._look = ChartStyle(Lettering(typefaces, partial(_typeset, cache)), document.numbers, document.style.colour)
 
     def picture(self, figure: Figure, form: str, banner: str) -> tuple[bytes, str]:
         """The picture, and the letters in it that no typeface has."""

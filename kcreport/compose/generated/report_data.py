@@ -8,7 +8,7 @@ from functools import cached_property
 from kcreport.compose.findings import Findings, findings
 from kcreport.compose.generated.scale import Scale, in_unit, power_of_ten, suitable_power
 from kcreport.compose.tex import inline_math
-from kcreport.compose.voice import Voice
+from kcreport.compose.translator import Translator
 from kcreport.evaluation.relative import divisor
 from kcreport.model.comparison import Comparison
 from kcreport.model.document import Figure
@@ -31,15 +31,17 @@ class Subset:
     name: str = ""
 
 
-class Scene:
-    def __init__(self, comparison: Comparison, evaluation: Evaluation, voice: Voice, prefix: str = "") -> None:
+class ReportData:
+    def __init__(
+        self, comparison: Comparison, evaluation: Evaluation, translator: Translator, prefix: str = ""
+    ) -> None:
         self.comparison = comparison
         self.settings = comparison.settings
         self.evaluation = evaluation
         self.axes = evaluation.axes
         self.points = evaluation.points
-        self.voice = voice
-        self.numbers = voice.numbers
+        self.translator = translator
+        self.numbers = translator.numbers
         # Keeps the labels of a further evaluation apart from the main one's.
         self.prefix = prefix
         self.linked = any(at.link for at in self.points)
@@ -63,10 +65,12 @@ class Scene:
             grouped.setdefault(tuple(at.point[index] for index in shared), []).append(at)
         free = tuple(index for index in range(len(self.axes)) if index not in shared)
         axes = [self.axes[index] for index in shared]
-        return tuple(Subset(tuple(points), free, key, self.voice.point(key, axes)) for key, points in grouped.items())
+        return tuple(
+            Subset(tuple(points), free, key, self.translator.point(key, axes)) for key, points in grouped.items()
+        )
 
     def point_name(self, at: PointEvaluation, subset: Subset) -> str:
-        return self.voice.point(tuple(at.point[i] for i in subset.free), [self.axes[i] for i in subset.free])
+        return self.translator.point(tuple(at.point[i] for i in subset.free), [self.axes[i] for i in subset.free])
 
     def axis_heading(self, axis: Axis) -> Text:
         place = self.comparison.place("axis", self.axes.index(axis), "symbol")
@@ -78,7 +82,7 @@ class Scene:
         return tuple(Column(self.axis_heading(axis), "number" if axis.numeric else "left") for axis in axes)
 
     def axis_cells(self, at: PointEvaluation, subset: Subset) -> tuple[Cell, ...]:
-        return tuple(Cell(self.voice.coordinate(self.axes[index], at.point[index])) for index in subset.free)
+        return tuple(Cell(self.translator.coordinate(self.axes[index], at.point[index])) for index in subset.free)
 
     def entries(self, present: Iterable[Entry]) -> list[Entry]:
         """In the order of the file."""
@@ -86,7 +90,7 @@ class Scene:
 
     def name(self, entry: Entry) -> Text:
         """With its run only where the laboratory has several."""
-        return self.voice.entry(entry, run=(entry.lab, entry.comparison) in self._with_runs)
+        return self.translator.entry(entry, run=(entry.lab, entry.comparison) in self._with_runs)
 
     def entry_key(self, entry: Entry) -> tuple[str, ...]:
         """What tells the entry from the others in a label."""
@@ -129,14 +133,14 @@ class Scene:
             text = (*text, " (", CrossReference(f"sec:{self.prefix}"), ")")
         if not scope:
             return (*text, ".")
-        return (*self.voice.say("{caption}: {scope}", caption=text, scope=scope), ".")
+        return (*self.translator.say("{caption}: {scope}", caption=text, scope=scope), ".")
 
     def cite(self, blocks: Sequence[Table | Figure]) -> Text:
         """ "Table 5 to Table 18" """
         references = [(CrossReference(block.label),) for block in blocks]
         if len(references) > 2:
-            return self.voice.say("{first} to {last}", first=references[0], last=references[-1])
-        return self.voice.series(references)
+            return self.translator.say("{first} to {last}", first=references[0], last=references[-1])
+        return self.translator.series(references)
 
     def _fixed(self, kind: TableKind | None, scale: Scale) -> int | None:
         """The setting counts decimals of the measurand's unit, whatever power of ten the table shows."""

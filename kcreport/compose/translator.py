@@ -27,7 +27,7 @@ _SOUND_OF_I = re.compile(r"(?i:[ií])|[Hh][ií](?![aeo])")
 _MARKUP = re.compile(r"\$([^$]+)\$|\[@([\w:.-]+)\]|\{(\w+)\}")
 
 
-class Voice:
+class Translator:
     """A message may hold `$TeX$`, `[@label]` and `{name}`. What fills a `{name}` stays literal text.
 
     The catalogues are extracted from calls of `word`, `say`, `paragraph` and `count`, so give them literals.

@@ -1,13 +1,13 @@
 import pytest
 
 from kcreport.compose.language import Language
-from kcreport.compose.voice import Voice
+from kcreport.compose.translator import Translator
 from kcreport.model.text import CrossReference, plain
 from kcreport.settings.report import Numbers
 
 
-def voice(**numbers):
-    return Voice(Language("en"), Numbers(**numbers))
+def translator(**numbers):
+    return Translator(Language("en"), Numbers(**numbers))
 
 
 @pytest.mark.parametrize(
@@ -15,18 +15,22 @@ def voice(**numbers):
     [(163, 168, "97"), (1, 8, "13"), (1091, 1092, "99.9"), (1, 1092, "0.1"), (9, 9, "100"), (0, 9, "0")],
 )
 def test_a_share_is_all_or_none_only_when_it_is(part, whole, expected):
-    assert voice().percent(part, whole) == f"{expected}\u00a0%"
+    assert translator().percent(part, whole) == f"{expected}\u00a0%"
 
 
 def test_numbers_with_decimal_commas_are_listed_with_semicolons():
-    assert plain(voice(decimal_sign=",").series(["0,1", "0,2", "0,3"], numbers=True)) == "0,1; 0,2 and 0,3"
-    assert plain(voice(decimal_sign=",").series(["A", "B", "C"])) == "A, B and C"
+    assert plain(translator(decimal_sign=",").series(["0,1", "0,2", "0,3"], numbers=True)) == "0,1; 0,2 and 0,3"
+    assert plain(translator(decimal_sign=",").series(["A", "B", "C"])) == "A, B and C"
 
 
 def test_a_value_is_never_read_as_markup():
-    assert voice().say("{lab} in [@tab:x]", lab="$a$ {lab} [@b]") == ("$a$ {lab} [@b]", " in ", CrossReference("tab:x"))
+    assert translator().say("{lab} in [@tab:x]", lab="$a$ {lab} [@b]") == (
+        "$a$ {lab} [@b]",
+        " in ",
+        CrossReference("tab:x"),
+    )
 
 
 @pytest.mark.parametrize(("unit", "expected"), [("mm^2", "5\u00a0mm²"), ("s^-1", "5\u00a0s⁻¹"), ("1", "5"), ("", "5")])
 def test_units(unit, expected):
-    assert voice().quantity("5", unit) == expected
+    assert translator().quantity("5", unit) == expected
