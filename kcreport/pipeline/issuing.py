@@ -18,6 +18,7 @@ from kcreport.read import read_comparison
 from kcreport.version import __version__
 from kcreport.versions.accounting import unaccounted
 from kcreport.versions.freeze import freeze
+from kcreport.versions.line_ends import protect_from_git
 from kcreport.versions.snapshot import FORMAT, Snapshot, as_json
 from kcreport.versions.store import (
     CHECKSUMS,
@@ -91,7 +92,9 @@ def issue_version(folder: Folder, options: Options, progress: Callable[[str], No
     }
     if [version.name for version in versions(folder)] != [version.name for version in earlier]:
         raise fault(Place(ISSUED), "another run has just issued a version, so this run issued nothing", "issue again")
-    return Issued(freeze(folder.path(ISSUED), f"{stage}-{number}", compiled.files | private), compiled)
+    path = freeze(folder.path(ISSUED), f"{stage}-{number}", compiled.files | private)
+    protect_from_git(folder)
+    return Issued(path, compiled)
 
 
 def _refuse_warnings(stage: str, warnings: Sequence[Diagnostic]) -> None:

@@ -12,6 +12,7 @@ from kcreport.read.sources import DEFAULT_FILE, ENDINGS, default_files
 from kcreport.resources import SAMPLES
 from kcreport.scaffold.settings_text import CHANGES_TEXT, settings_text
 from kcreport.scaffold.survey import Survey, survey
+from kcreport.versions.line_ends import protect_from_git
 
 _NOT_COPIED = ("build", "issued", "published")
 
@@ -64,6 +65,7 @@ def write_new(root: Path, files: Mapping[str, bytes]) -> None:
         for path in written:
             path.unlink(missing_ok=True)
         raise
+    protect_from_git(folder)
 
 
 def _placed(folder: Folder, sources: Sequence[Path]) -> tuple[list[str], dict[str, bytes]]:

@@ -13,6 +13,7 @@ from pydantic import ValidationError
 from kcreport.diagnostics import InputError, Place, fault
 from kcreport.folder import Folder
 from kcreport.settings.base import Stage
+from kcreport.versions.line_ends import ATTRIBUTES, RULE, conversion
 from kcreport.versions.snapshot import FORMAT, Snapshot, Stored
 
 ISSUED = "issued"
@@ -26,6 +27,10 @@ _NAME = re.compile(rf"({'|'.join(get_args(Stage))})-([1-9][0-9]{{0,5}})")
 _CHECKSUM = re.compile(r"([0-9a-f]{64})  (.+)")
 _LARGEST_RECORD = 200_000_000
 _RESTORE = "restore the version from a copy; `kcreport verify` lists all that is wrong"
+_UNCONVERT = (
+    f"where the version was issued, add the line `{RULE}` to the folder's {ATTRIBUTES}, "
+    f"run `git add --renormalize {ISSUED}` and commit both; then clone again"
+)
 
 S = TypeVar("S", bound=Stored)
 
@@ -75,7 +80,10 @@ class Version:
 
     @cached_property
     def checksums(self) -> dict[str, str]:
-        lines = [_CHECKSUM.fullmatch(line) for line in self._read(CHECKSUMS).decode(errors="replace").split("\n")[:-1]]
+        text = self._read(CHECKSUMS).decode(errors="replace")
+        if text.endswith("\r\n"):
+            raise self._converted(CHECKSUMS, "from LF to CRLF")
+        lines = [_CHECKSUM.fullmatch(line) for line in text.split("\n")[:-1]]
         checksums = {line[2]: line[1] for line in lines if line}
         outside = any(name.startswith("/") or ".." in name.split("/") or "\0" in name for name in checksums)
         if outside or not all(lines) or not {MANIFEST, SNAPSHOT} <= checksums.keys():
@@ -118,7 +126,7 @@ class Version:
         expected = self.checksums[name]
         content = self._read(name)
         if hashlib.sha256(content).hexdigest() != expected:
-            raise self.damaged(name, "the file has changed since it was issued")
+            raise self.changed(name)
         return content
 
     def _parsed(self, name: str, content: bytes, model: type[S]) -> S:
@@ -127,6 +135,16 @@ class Version:
         except ValidationError as error:
             first = error.errors()[0]
             raise self.damaged(name, f"{'.'.join(map(str, first['loc']))}: {first['msg']}") from None
+
+    def changed(self, name: str) -> InputError:
+        """The fault of a file that has not got its checksum."""
+        if how := conversion(self._read(name), self.checksums[name]):
+            return self._converted(name, how)
+        return self.damaged(name, "the file has changed since it was issued")
+
+    def _converted(self, name: str, how: str) -> InputError:
+        message = f"the line ends were converted {how} after the version was issued, as git does with core.autocrlf"
+        return fault(self.place(name), message, _UNCONVERT)
 
     def damaged(self, name: str, how: str) -> InputError:
         return fault(self.place(name), f"the version is damaged: {how}", _RESTORE)

@@ -45,7 +45,7 @@ def _files(version: Version) -> list[Diagnostic]:
     for name, expected in version.checksums.items():
         with diagnostics.collecting():
             if version.sha256(name) != expected:
-                diagnostics.extend(version.damaged(name, "the file has changed since it was issued").diagnostics)
+                diagnostics.extend(version.changed(name).diagnostics)
     root = version.path()
     present = (Path(top, name).relative_to(root).as_posix() for top, _, names in os.walk(root) for name in names)
     for name in sorted(set(present) - {CHECKSUMS, *version.checksums}):
