@@ -160,7 +160,7 @@ def _corrected(comparison: Comparison, change: Change) -> Comparison:
         if result.value == old.value:
             result = replace(result, value=new.value, actual=result.actual if new.actual is None else new.actual)
         if result.u == old.u:
-            result = replace(result, u=new.u, u_rounding=new.u_rounding)
+            result = replace(result, u=new.u, u_rounding=new.u_rounding, k=new.k, dof=new.dof)
         return result
 
     return _edited(comparison, change, correct)
@@ -171,7 +171,8 @@ def _restated(result: Result, change: Change) -> Result:
         result = replace(result, value=change.value)
     if u := new_u(change):
         last_digit = int((change.U or u).as_tuple().exponent)
-        result = replace(result, u=u, u_rounding=EXACT.divide(Decimal((0, (5,), last_digit - 1)), change.k or 1))
+        rounding = EXACT.divide(Decimal((0, (5,), last_digit - 1)), change.k or 1)
+        result = replace(result, u=u, u_rounding=rounding, k=change.k if change.U else None)
     return result
 
 

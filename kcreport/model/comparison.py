@@ -38,6 +38,10 @@ class Result:
     # Where the numeric axis really was, when that differs from the nominal point.
     actual: Decimal | None = None
     place: Place | None = field(default=None, compare=False)
+    # The degrees of freedom of `u`; None if they are infinite.
+    dof: Decimal | None = None
+    # The coverage factor as it was reported, so that the reported U is k u; None if a standard uncertainty was given.
+    k: Decimal | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, slots=True)

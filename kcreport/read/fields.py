@@ -20,6 +20,7 @@ from kcreport.settings.input import Input
 # What a spreadsheet shows of a number: beyond it lies the noise of 0.1 + 0.2.
 _SHOWN = Context(prec=15)
 _SIGN_NAMES = {".": "point", ",": "comma"}
+_INFINITE = re.compile(r"\+?(?:∞|oo|inf\.?|infin\w+|\\infty|unendlich|large)", re.IGNORECASE)
 _FORMULA_HINT = "mend the formula, or empty the cell if nothing was measured"
 _NUMBER_HINTS = (
     (r"^#[A-Z]", _FORMULA_HINT),
@@ -98,6 +99,16 @@ class Dialect:
             message = f'the header gives the unit "{unit}", but the axis "{axis.column}" is in "{axis.unit}"'
             raise fault(field.column.place, message, "make the two agree; only decimal prefixes are converted")
         return (_SHOWN.plus(number) if isinstance(field.text, StoredNumber) else number).scaleb(power or 0, EXACT)
+
+    def degrees_of_freedom(self, field: Field) -> Decimal | None:
+        """None if they are infinite. Of "> 100" the bound is taken, which errs on the safe side."""
+        if is_absent(field.text) or _INFINITE.fullmatch(field.text):
+            return None
+        bound = field.text.lstrip(">≥≈~= ")
+        number = self.number(field if bound == field.text else field._replace(text=bound))
+        if number <= 0:
+            raise fault(field.place, f"{quoted(field.text)} is not a number of degrees of freedom")
+        return number
 
     def flag(self, field: Field) -> bool:
         _refuse_unusable(field)

@@ -13,7 +13,7 @@ from kcreport.read.units import is_unit, same_unit
 UNCERTAINTY = "uncertainty"
 UNCERTAINTIES = ("u", "U", UNCERTAINTY)
 DIFFERENCES = ("d", "di", "doe", "degreeofequivalence")
-RESULT_COLUMNS = ("lab", "run", "value", "u", "U", "k", "in_reference", "date", "loop", "cycle", "actual")
+RESULT_COLUMNS = ("lab", "run", "value", "u", "U", "k", "dof", "in_reference", "date", "loop", "cycle", "actual")
 
 _SYNONYMS = {
     "lab": "laboratory, laboratories, labs, lab name, laboratory name, lab code, participant, institute, nmi, labor, "
@@ -26,6 +26,9 @@ _SYNONYMS = {
     "incertitude élargie, incertidumbre expandida",
     UNCERTAINTY: "uncertainty, uncertainties, unc, unsicherheit, messunsicherheit, incertitude, incertidumbre",
     "k": "coverage factor, k factor, coverage factor k, k95",
+    "dof": "df, ν, νi, ν_eff, v_eff, nu, nu_eff, n_eff, dof_eff, df_eff, eff dof, effective dof, degrees of freedom, "
+    "degree of freedom, effective degrees of freedom, number of degrees of freedom, freiheitsgrade, freiheitsgrad, "
+    "effektive freiheitsgrade, degrés de liberté, ddl, grados de libertad, grados efectivos de libertad",
     "in_reference": "in ref, in kcrv, include, included, contributes",
     "date": "measurement date, date of measurement, datum, fecha",
 }

@@ -25,14 +25,16 @@ def read_consensus_builder(text: str, file: str) -> Grid:
     faults.raise_errors()
 
     labels, values, uncertainties = ([item.strip() for item in found[key][1].rstrip(", ").split(",")] for key in _LISTS)
-    for key, items in (("mean", values), ("se", uncertainties)):
+    stated = found.get("df", (0, ""))[1].strip(", ")
+    freedoms = [item.strip() for item in found["df"][1].split(",")][: len(labels)] if stated else [""] * len(labels)
+    for key, items in (("mean", values), ("se", uncertainties), ("df", freedoms)):
         if len(items) != len(labels):
             message = f'"{key}" has {len(items)} entries for {len(labels)} laboratories'
             faults.error(Place(file, found[key][0]), message, "entries are parted by commas, and have decimal points")
     faults.raise_errors()
 
     unit = f" ({found['units'][1]})" if found.get("units", (0, ""))[1] else ""
-    rows = [["lab", f"value{unit}", f"u{unit}", "in_reference"]]
-    for label, value, u in zip(labels, values, uncertainties, strict=True):
-        rows.append([label.removeprefix("-").strip(), value, u, "no" if label.startswith("-") else "yes"])
+    rows = [["lab", f"value{unit}", f"u{unit}", "dof", "in_reference"]]
+    for label, value, u, dof in zip(labels, values, uncertainties, freedoms, strict=True):
+        rows.append([label.removeprefix("-").strip(), value, u, dof, "no" if label.startswith("-") else "yes"])
     return Grid(file, rows, [found.get("units", found["mean"])[0], *[found["mean"][0]] * len(labels)], ",")

@@ -26,6 +26,8 @@ class Uncertainty(NamedTuple):
     u: Decimal
     rounding: Decimal
     relative: bool = False
+    # None for a standard uncertainty.
+    k: Decimal | None = None
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ class QuantityReader:
             raise fault(stated[0].place, message, "correct u, U or k, or leave one of u and U empty")
         found = min([first, *second], key=lambda one: one.rounding)
         _check_digits(row["value"], value, found.u)
-        return found
+        return found._replace(k=(second[0] if second else first).k)
 
     def _coverage(self, field: Field, row: Row, dialect: Dialect, *, alone: bool, has_both: bool) -> Decimal | None:
         heading = field.column.heading
@@ -109,7 +111,7 @@ class QuantityReader:
         u, rounding = (EXACT.multiply(one, scale) for one in (number, half_unit(number)))
         if k != 1:
             u, rounding = _QUOTIENT.divide(u, k), _QUOTIENT.divide(rounding, k)
-        return Uncertainty(u, rounding, relative is not None)
+        return Uncertainty(u, rounding, relative is not None, None if k == 1 else k)
 
     def _relative(self, field: Field, percent: bool) -> int | None:
         """The power of ten of a relative uncertainty's unit; None for an absolute one."""

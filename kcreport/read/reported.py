@@ -150,7 +150,11 @@ class ResultReader:
         roles = {column.heading.role for column in columns}
         others = [column.heading.text for table in tables for column in table.others]
         for role, header in given.columns.items():
-            if role in ("run", "k", "in_reference", "date", "loop", "cycle", "actual") and role not in roles and tables:
+            if (
+                role in ("run", "k", "dof", "in_reference", "date", "loop", "cycle", "actual")
+                and tables
+                and role not in roles
+            ):
                 place = self.comparison.place("input", "columns", role)
                 self.faults.error(place, f'the results have no column "{header}"', did_you_mean(header, others))
         if given.k not in (None, 1) and "u" in roles and not roles & {"U", UNCERTAINTY}:

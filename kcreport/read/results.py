@@ -157,6 +157,7 @@ class _ResultsReader:
         value, uncertainty = self._numbers(row, dialect, ("1",) * len(self._axes) if point is None else point)
         place = replace(row["value"].place, column=None)
         result = Result(entry or Entry(""), point or (), value, uncertainty.u, uncertainty.rounding, place=place)
+        result = replace(result, k=uncertainty.k, dof=self._dof(row, dialect))
         for role in ("in_reference", "date", "loop", "cycle", "actual"):
             if role in row and role not in self._columns and row[role].text:
                 with self.faults.collecting():
@@ -194,6 +195,16 @@ class _ResultsReader:
                 self._relative += [(value, row)] if uncertainty.relative else []
                 return value, uncertainty
         return _UNREAD
+
+    def _dof(self, row: Row, dialect: Dialect) -> Decimal | None:
+        """Most evaluations do without them, so a cell that cannot be read stops nothing."""
+        try:
+            return dialect.degrees_of_freedom(row["dof"]) if "dof" in row and "dof" not in self._columns else None
+        except InputError as error:
+            for one in error.diagnostics:
+                message = f"{one.message}, so the degrees of freedom count as infinite"
+                self.faults.warning(one.place, message, "write a number above zero, or inf")
+            return None
 
     def _with(self, result: Result, role: str, row: Row, dialect: Dialect) -> Result:
         field = row[role]

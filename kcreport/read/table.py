@@ -132,7 +132,7 @@ def body_rows(grid: Grid, header: range, columns: Sequence[InputColumn], faults:
         end -= 1
     width = max(len(grid.rows[row]) for row in header)
     last = max(column.position for column in columns)
-    needed = [column.position for column in columns if column.heading.role not in (None, "in_reference", "date")]
+    needed = [column.position for column in columns if column.heading.role not in (None, "in_reference", "date", "dof")]
     least = max(needed, default=last) + 1
     rows = []
     for row in range(header.stop, end):

@@ -24,7 +24,7 @@ from kcreport.read.table import (
 )
 
 _RUN = re.compile(r"(.+?)[ ,(]+run ([^()]+)\)?", re.IGNORECASE)
-_OF_A_GROUP = ("run", "k", "in_reference", "date", "loop")
+_OF_A_GROUP = ("run", "k", "dof", "in_reference", "date", "loop")
 _JOINED = re.compile(r"(.+)[ _:]+([^\W\d_]+(?: ?[(\[/].*)?)")
 
 
@@ -169,7 +169,7 @@ def joined_headers(columns: Sequence[InputColumn], vocabulary: KnownHeaders, few
     labelled = []
     for column in columns:
         found = None if column.heading.role else _JOINED.fullmatch(column.heading.text[:200])
-        if found and vocabulary.heading(found[2]).role in (*MEASURES, "k", "in_reference", "date"):
+        if found and vocabulary.heading(found[2]).role in (*MEASURES, "k", "dof", "in_reference", "date"):
             label = Field(found[1].strip(" _:"), column, column.header_row)
             labelled.append(
                 Labelled(column._replace(heading=vocabulary.heading(found[2])._replace(text=found[0])), label)

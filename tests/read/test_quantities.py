@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from tests.support.folders import SETTINGS
-from tests.support.reading import read, refusal
+from tests.support.reading import ONE_POINT, read, refusal
 
 
 def _folder(header, cells, setting, unit):
@@ -93,3 +93,27 @@ def test_each_way_to_state_an_uncertainty(tmp_path, header, cells, setting, unit
 )
 def test_nothing_is_guessed(tmp_path, header, cells, setting, unit, told):
     assert told in refusal(tmp_path, **_folder(header, cells, setting, unit))
+
+
+@pytest.mark.parametrize("header", ["dof", "ν_eff", "νeff", "Degrees of freedom", "DegreesOfFreedom", "Freiheitsgrade"])
+def test_degrees_of_freedom(tmp_path, header):
+    cells = ["12", "7.5", "", "inf", "∞", ">100"]
+    text = f"lab,value,u,{header}\n" + "".join(f"L{n},1,0.1,{cell}\n" for n, cell in enumerate(cells))
+    comparison = read(tmp_path, text, base=ONE_POINT)
+    assert [one.dof for one in comparison.results] == [12, 7.5, None, None, None, 100]
+    assert not comparison.warnings
+
+
+def test_degrees_of_freedom_that_cannot_be_read_get_a_warning(tmp_path):
+    [warning] = read(tmp_path, "lab,value,u,df\nA,1,0.1,0\nB,1,0.1,3\n", base=ONE_POINT).warnings
+    assert warning.place.line == 2 and "count as infinite" in warning.message
+
+
+def test_the_degrees_of_freedom_of_the_consensus_builder(tmp_path):
+    text = "NICOB version=1.4\nlablabels=A,B\nmean=1,2\nse=1,1\ndf=60, Inf\n"
+    assert [one.dof for one in read(tmp_path, text, base=ONE_POINT).results] == [60, None]
+
+
+def test_the_coverage_factor_is_kept_as_it_was_reported(tmp_path):
+    text = "lab,value,u,U,k\nA,1,0.1,,\nB,1,,0.43,4.3\nC,1,0.101,0.2,2\n"
+    assert [str(one.k) for one in read(tmp_path, text, base=ONE_POINT).results] == ["None", "4.3", "2"]
