@@ -28,15 +28,18 @@ class Place:
 
 @dataclass(frozen=True, slots=True)
 class Diagnostic:
-    """One fault. An error stops the build; a warning stops `--strict`, and as a rule the issue of a final report."""
+    """One fault. An error stops the build; a warning stops `--strict`, and as a rule the issue of a final report.
+
+    A note only informs, and stops nothing.
+    """
 
     place: Place | None
     message: str
     hint: str | None = None
-    severity: Literal["error", "warning"] = "error"
+    severity: Literal["error", "warning", "note"] = "error"
 
     def __str__(self) -> str:
-        text = f"warning: {self.message}" if self.severity == "warning" else self.message
+        text = self.message if self.severity == "error" else f"{self.severity}: {self.message}"
         if self.place:
             text = f"{self.place}: {text}"
         return f"{text}\n  hint: {self.hint}" if self.hint else text
@@ -73,6 +76,9 @@ class Diagnostics:
     def warning(self, place: Place | None, message: str, hint: str | None = None) -> None:
         self._found[Diagnostic(place, message, hint, "warning")] = None
 
+    def note(self, place: Place | None, message: str, hint: str | None = None) -> None:
+        self._found[Diagnostic(place, message, hint, "note")] = None
+
     def extend(self, found: Iterable[Diagnostic]) -> None:
         self._found.update(dict.fromkeys(found))
 
@@ -91,6 +97,10 @@ class Diagnostics:
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:
         return tuple(found for found in self if found.severity == "warning")
+
+    @property
+    def notes(self) -> tuple[Diagnostic, ...]:
+        return tuple(found for found in self if found.severity == "note")
 
     def raise_errors(self) -> None:
         if self.errors:
