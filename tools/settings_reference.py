@@ -11,8 +11,9 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from kcreport.settings.base import Selector
+from kcreport.settings.base import Selector, keys_of
 from kcreport.settings.change import Change
+from kcreport.settings.measurand import ListedMeasurand
 from kcreport.settings.root import Settings
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "settings.md"
@@ -29,7 +30,7 @@ Two kinds of value recur:
 
 - **points**: axis values, such as `{ pressure = -600 }` or `{ pressure = [-600, -800], direction = "up" }`. Fewer axes
   select more points.
-- **selectors**: a list of laboratories' names, or of tables with any of `lab`, `run` and `at`, such as
+- **selectors**: a list of laboratories' names, or of tables with any of `lab`, `run`, `measurand` and `at`, such as
   `["PTB", { lab = "NPL", run = "2" }, { lab = "CMI", at = { pressure = 10 } }]`.
 """
 
@@ -49,20 +50,22 @@ def page() -> str:
 def _sections(model: type[BaseModel], path: str, title: str, told: dict[type[BaseModel], str]) -> Iterator[str]:
     """`told` gathers the title under which each model's keys are listed."""
     told[model] = title
-    fields = sorted(model.model_fields.items(), key=lambda item: (*_FIRST, item[0]).index(item[0]) if not path else 0)
-    tables = {name: found for name, field in fields if (found := _table(field.annotation))}
+    fields = sorted(keys_of(model).items(), key=lambda item: (*_FIRST, item[0]).index(item[0]) if not path else 0)
+    tables = [(name, *found) for name, field in fields for found in _tables(field.annotation)]
     lines = [f"## {title}", "", " ".join((model.__doc__ or "").split()), ""]
     lines += ["| key | value | default | meaning |", "|---|---|---|---|"]
     for name, field in fields:
-        if name not in tables:
+        if not _tables(field.annotation):
             cells = (f"`{name}`", _kind(field.annotation, name), _default(field), field.description or "")
             lines.append("| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |")
     yield "\n".join(lines) + "\n"
-    for name, (inner, many) in tables.items():
+    for name, inner, many in tables:
         key = f"{path}.{name}".lstrip(".")
         heading = f"`[[{key}]]`" if many else f"`[{key}]`"
-        if inner in told:
-            yield f"## {heading}\n\n{model.model_fields[name].description} The keys are those of {told[inner]}.\n"
+        # A measurand's own tables are those of the whole, which are listed under their usual names.
+        if inner in told or model is ListedMeasurand:
+            same = told.get(inner, f"`[{name}]`")
+            yield f"## {heading}\n\n{keys_of(model)[name].description} The keys are those of {same}.\n"
         else:
             yield from _sections(inner, key, heading, told)
 
@@ -75,13 +78,15 @@ def _options(annotation: Any) -> list[Any]:
     return [] if annotation is type(None) else [annotation]
 
 
-def _table(annotation: Any) -> tuple[type[BaseModel], bool] | None:
+def _tables(annotation: Any) -> list[tuple[type[BaseModel], bool]]:
+    """Each kind of table that a key can hold, and whether it is given many times."""
+    found = []
     for option in _options(annotation):
         many = get_origin(option) is tuple
         inner = get_args(option)[0] if many else option
         if isinstance(inner, type) and issubclass(inner, BaseModel) and inner is not Selector:
-            return inner, many
-    return None
+            found.append((inner, many))
+    return found
 
 
 def _kind(annotation: Any, name: str) -> str:

@@ -12,6 +12,7 @@ from pydantic_core import ErrorDetails
 from kcreport.diagnostics import Diagnostic, InputError, Place, did_you_mean
 from kcreport.model.comparison import Key, dotted
 from kcreport.read.toml import TomlFile
+from kcreport.settings.base import keys_of
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -75,7 +76,7 @@ def _explained(details: ErrorDetails, key: Key, model: type[BaseModel]) -> tuple
     if kind == "extra_forbidden":
         return f'unknown key "{key[-1]}"{inside}', _key_hint(model, key)
     if kind == "missing":
-        field = _table(model, key[:-1]).model_fields.get(str(key[-1]))
+        field = keys_of(_table(model, key[:-1])).get(str(key[-1]))
         about = field.description if field else None
         return f'missing key "{key[-1]}"{inside}', about and f"{key[-1]}: {about[0].lower()}{about[1:].rstrip('.')}"
     if kind == "literal_error":
@@ -120,8 +121,8 @@ def _shown(given: object) -> str:
 
 
 def _key_hint(model: type[BaseModel], key: Key) -> str:
-    name, fields = str(key[-1]), _table(model, key[:-1]).model_fields
-    if name in model.model_fields and not _inner(model.model_fields[name].annotation):
+    name, fields = str(key[-1]), keys_of(_table(model, key[:-1]))
+    if name in keys_of(model) and not _inner(keys_of(model)[name].annotation):
         return f'"{name}" belongs at the top of the file, before the first [table]'
     homes = [home for home, table in _tables(model) if name in table.model_fields]
     if len(homes) == 1 and name.casefold() not in fields:
@@ -130,7 +131,7 @@ def _key_hint(model: type[BaseModel], key: Key) -> str:
 
 
 def _tables(model: type[BaseModel]) -> Iterator[tuple[str, type[BaseModel]]]:
-    for name, field in model.model_fields.items():
+    for name, field in keys_of(model).items():
         if inner := _inner(field.annotation):
             yield name, inner
 
@@ -144,4 +145,5 @@ def _table(model: type[BaseModel], key: Key) -> type[BaseModel]:
 def _inner(annotation: Any) -> type[BaseModel] | None:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return annotation
-    return next(filter(None, map(_inner, get_args(annotation))), None)
+    # Of the two forms of `measurand` the last has all the keys.
+    return next(filter(None, map(_inner, reversed(get_args(annotation)))), None)

@@ -6,10 +6,10 @@ from typing import Literal
 
 from pydantic import Field
 
-from kcreport.settings.base import At, Model, Name, Positive
+from kcreport.settings.base import At, AtPoints, Model, Name, Positive
 
 
-class Change(Model):
+class Change(AtPoints):
     """A withdrawal, correction, exclusion or late result that was asked for, and what was decided."""
 
     kind: Literal["correction", "withdrawal", "exclusion", "addition"] = Field(description="What was asked for.")

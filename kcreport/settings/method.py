@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, field_validator
 
 from kcreport.limits import TRIALS
-from kcreport.settings.base import At, Model, Name, Positive, Selector
+from kcreport.settings.base import At, AtPoints, Model, Name, Positive, Selector
 
 MethodName = Literal[
     "weighted-mean",
@@ -75,7 +75,7 @@ class Method(Model):
     fewest: int = Field(default=2, ge=1, description="The fewest results that make a reference value.")
 
 
-class Override(Model):
+class Override(AtPoints):
     """Other choices at some points. Keys that are left out keep their value, and a later override wins."""
 
     at: At = Field(description="The points.")
@@ -118,7 +118,7 @@ class Reference(Method):
     override: tuple[Override, ...] = Field(default=(), description="Other choices at some points.")
 
 
-class Correlation(Model):
+class Correlation(AtPoints):
     """A stated correlation, as between laboratories that are traceable to each other."""
 
     labs: tuple[Selector, ...] = Field(
@@ -148,7 +148,7 @@ class Cycles(Model):
     scatter: bool = Field(default=False, description="Whether s/√n of the cycles is added in quadrature.")
 
 
-class Zero(Model):
+class Zero(AtPoints):
     """The zero correction: each run and cycle has its own zero reading subtracted."""
 
     at: At = Field(min_length=1, description="The zero point. Each value of an axis that is left out has its own zero.")
@@ -157,7 +157,7 @@ class Zero(Model):
     )
 
 
-class Nominal(Model):
+class Nominal(AtPoints):
     """The correction from the column `actual` to the nominal point."""
 
     slope: Decimal = Field(description="The change of the value for one unit of the axis.")
@@ -173,7 +173,7 @@ class Loops(Model):
     one_sided: bool = Field(default=False, description="Whether one run will do, where a loop was never closed.")
 
 
-class Drift(Model):
+class Drift(AtPoints):
     """A linear drift of the transfer standard, for which each result is corrected by its date."""
 
     rate: Decimal | None = Field(

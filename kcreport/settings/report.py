@@ -9,14 +9,6 @@ from pydantic import Field
 from kcreport.settings.base import Model, Name, Stage
 
 
-class Measurand(Model):
-    """The quantity that was compared."""
-
-    name: str = Field(description="Its name.")
-    unit: str = Field(default="", description="Its unit; none for a ratio.")
-    symbol: str = Field(default="x", description="Its symbol in tables and graphs, in TeX.")
-
-
 class AxisSettings(Model):
     """A column that identifies a point."""
 

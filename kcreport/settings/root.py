@@ -8,6 +8,7 @@ from kcreport.settings.appearance import Style
 from kcreport.settings.base import Name
 from kcreport.settings.change import Approval, Draft
 from kcreport.settings.input import Input
+from kcreport.settings.measurand import ListedMeasurand, Measurand, OneOrSeveral
 from kcreport.settings.method import Evaluating
 from kcreport.settings.report import (
     Author,
@@ -15,7 +16,6 @@ from kcreport.settings.report import (
     CsvTable,
     Graphs,
     Lab,
-    Measurand,
     Numbers,
     Relative,
     Report,
@@ -32,7 +32,7 @@ class Settings(Evaluating):
     id: str = Field(min_length=1, description="The comparison's identifier.")
     title: str = Field(min_length=1, description="The title of the report.")
     pilot: Name = Field(description='The pilot laboratory; `""` names none.')
-    measurand: Measurand
+    compared: OneOrSeveral = Field(alias="measurand")
     axis: tuple[AxisSettings, ...] = ()
     input: Input = Input()
     author: tuple[Author, ...] = ()
@@ -48,3 +48,15 @@ class Settings(Evaluating):
     graphs: Graphs = Graphs()
     table: tuple[CsvTable, ...] = ()
     style: Style = Style()
+
+    @property
+    def measurand(self) -> Measurand:
+        """Where there are several, each has settings of its own: see `Comparison.measurands`."""
+        if isinstance(self.compared, tuple):
+            raise TypeError("these are the settings of several measurands")
+        return self.compared
+
+    @property
+    def listed_measurands(self) -> tuple[ListedMeasurand, ...]:
+        """Empty with a single `[measurand]`."""
+        return self.compared if isinstance(self.compared, tuple) else ()

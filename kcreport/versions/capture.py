@@ -34,7 +34,7 @@ def capture(
         results=result_rows(comparison.results),
         variant_results={name: result_rows(reported.result_files[name]) for name in variants},
         changes=tuple(change_row(change, reported) for change in reported.changes),
-        settings=dict(_flat(reported.settings.model_dump(mode="json", exclude_unset=True), "")),
+        settings=dict(_flat(reported.settings.model_dump(mode="json", exclude_unset=True, by_alias=True), "")),
         points=point_records(evaluation),
         prose={name: folder.read_text(name) for name in prose},
         files={name: hashlib.sha256(inputs[name]).hexdigest() for name in others},
