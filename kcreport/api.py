@@ -141,7 +141,9 @@ def build(
     folder.inputs.update(loaded._folder.inputs)
     compiled = compile_report(folder, Options(names, stage, locale, cache=cache), comparison=loaded._read)
     _warn(compiled.warnings)
-    return publish(compiled.files, folder.root / "build" if out is None else Path(out), folder)
+    published = publish(compiled.files, folder.root / "build" if out is None else Path(out), folder)
+    _warn(published.warnings)
+    return published.paths
 
 
 def _loaded(comparison: Comparison | str | os.PathLike[str]) -> Comparison:

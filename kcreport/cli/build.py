@@ -51,7 +51,7 @@ def build(
             typer.echo("Nothing was written, because of --strict.", err=True)
             raise typer.Exit(1)
         out = out or folder / "build"
-        publish(compiled.files, out, source)
+        show(publish(compiled.files, out, source).warnings)
     _summarise(compiled, out)
     if unmet:
         show([unmet])

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from kcreport.cli.console import progress, reporting_faults, show
-from kcreport.cli.options import FolderArgument
+from kcreport.cli.options import AnonymousOption, FolderArgument, StageOption
 
 if TYPE_CHECKING:
     from kcreport.model.comparison import Comparison
@@ -14,13 +14,15 @@ if TYPE_CHECKING:
 def check(
     folder: FolderArgument,
     strict: Annotated[bool, typer.Option("--strict", help="Exit with status 1 if there is a warning.")] = False,
+    stage: StageOption = None,
+    anonymous: AnonymousOption = False,
 ) -> None:
     """List every fault in a comparison folder, and write nothing."""
     from kcreport.folder import Folder
     from kcreport.pipeline.checking import check_folder
 
     with reporting_faults(), progress() as step:
-        checked = check_folder(Folder(folder), step)
+        checked = check_folder(Folder(folder), step, stage.value if stage else None, anonymous or None)
     show(checked.faults)
     if checked.further:
         typer.echo("\nAlso, unless they only follow from the errors above:", err=True)

@@ -25,7 +25,7 @@ def sheets(
             made = make_sheets(source, locale, step)
         show(made.warnings)
         out = out or folder / "sheets"
-        publish(made.files, out, source)
+        show(publish(made.files, out, source).warnings)
     count = sum(name.startswith(TO_SEND) for name in made.files)
     typer.echo(f"A sheet for each laboratory, {count} in all. Send each only its own:\n  {out / TO_SEND}")
     typer.echo(f"For the pilot alone:\n  {out / SCREENING}")

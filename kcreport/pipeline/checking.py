@@ -10,9 +10,11 @@ from kcreport.changes import apply_changes
 from kcreport.diagnostics import Diagnostic, Diagnostics, InputError
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison
+from kcreport.pipeline.comparing import unrecorded_edits
 from kcreport.pipeline.compile import Compiled, compile_report
 from kcreport.pipeline.options import Options
 from kcreport.read.comparison import in_order, read_past_faults
+from kcreport.settings.base import Stage
 from kcreport.settings.method import Evaluating
 
 _NOT_PRINTED = re.compile(r"<(script|style)\b.*?</\1>|<[^<>]*>", re.DOTALL)
@@ -26,7 +28,14 @@ class Checked:
     further: tuple[Diagnostic, ...] = ()
 
 
-def check_folder(folder: Folder, progress: Callable[[str], None] = lambda step: None) -> Checked:
+def check_folder(
+    folder: Folder,
+    progress: Callable[[str], None] = lambda step: None,
+    stage: Stage | None = None,
+    anonymous: bool | None = None,
+) -> Checked:
+    """With a `stage`, it also lists what would stop the issue of that stage."""
+    options = Options(formats=(), stage=stage, anonymous=anonymous, cache=False)
     faults = Diagnostics()
     comparison = read_past_faults(folder, faults)
     if comparison is None:
@@ -36,25 +45,26 @@ def check_folder(folder: Folder, progress: Callable[[str], None] = lambda step: 
     except InputError as error:
         faults.extend(error.diagnostics)
         comparison = replace(comparison, changes=())
-    found = _compiled(folder, comparison, progress, typeset=not faults.errors)
+    found = _compiled(folder, comparison, options, progress, typeset=not faults.errors)
     if not faults.errors:
         faults.extend(found)
+        if stage:
+            with faults.collecting():
+                faults.extend(unrecorded_edits(folder, comparison))
     if plainer := _without_faulty_methods(comparison, [*found, *faults.errors]):
-        found += [
-            one for one in _compiled(folder, plainer, progress) if one.place and one.place.file.startswith("text/")
-        ]
+        again = _compiled(folder, plainer, options, progress)
+        found += [one for one in again if one.place and one.place.file.startswith("text/")]
     told = {one.place for one in faults.errors}
     further = Diagnostics(one for one in found if one.severity == "error" and one.place not in told)
     return Checked(comparison, Diagnostics(in_order(faults)), tuple(in_order(further)))
 
 
 def _compiled(
-    folder: Folder, comparison: Comparison, progress: Callable[[str], None], *, typeset: bool = False
+    folder: Folder, comparison: Comparison, options: Options, progress: Callable[[str], None], *, typeset: bool = False
 ) -> list[Diagnostic]:
     """With `typeset` the HTML is made too, which tries the templates, styles and fonts, and needs no Pango."""
     try:
-        options = Options(formats=("html",) if typeset else (), cache=False)
-        compiled = compile_report(folder, options, progress, comparison)
+        compiled = compile_report(folder, replace(options, formats=("html",) if typeset else ()), progress, comparison)
         return [*compiled.warnings, *(_missing_glyphs(compiled, folder) if typeset else ())]
     except InputError as error:
         return list(error.diagnostics)

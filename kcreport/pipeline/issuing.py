@@ -19,6 +19,7 @@ from kcreport.version import __version__
 from kcreport.versions.accounting import unaccounted
 from kcreport.versions.freeze import freeze
 from kcreport.versions.line_ends import protect_from_git
+from kcreport.versions.scratch import sweep_folder
 from kcreport.versions.snapshot import FORMAT, Snapshot, as_json
 from kcreport.versions.store import (
     CHECKSUMS,
@@ -66,6 +67,7 @@ def issue_version(folder: Folder, options: Options, progress: Callable[[str], No
     """Everything is computed anew, whatever is in the cache or in build/."""
     if options.preview:
         raise fault(None, "a preview cannot be issued", 'set decision = "accepted" in changes.toml first')
+    sweep_folder(folder)
     reported = read_comparison(folder)
     stage = options.stage or reported.settings.report.stage
     earlier = versions(folder)

@@ -8,41 +8,36 @@ import contextlib
 import errno
 import hashlib
 import os
-import shutil
-import time
-import uuid
 from collections.abc import Mapping
 from pathlib import Path
 
 from kcreport.diagnostics import Place, fault
+from kcreport.versions.scratch import OF_VERSIONS, scratch_folder
 from kcreport.versions.store import CHECKSUMS, ISSUED
-
-_UNFINISHED = ".unfinished-"
-# Far longer than any issue takes, so one that is still running is never swept away.
-_ABANDONED_SECONDS = 3600
 
 
 def freeze(issued: Path, name: str, files: Mapping[str, bytes]) -> Path:
     sums = "".join(f"{hashlib.sha256(files[file]).hexdigest()}  {file}\n" for file in sorted(files))
-    target, unfinished = issued / name, issued / f"{_UNFINISHED}{uuid.uuid4().hex}"
+    target = issued / name
     try:
         issued.mkdir(exist_ok=True)
-        _sweep(issued)
-        for file, content in {**files, CHECKSUMS: sums.encode()}.items():
-            _write(unfinished / file, content)
-        for directory, _, _ in os.walk(unfinished):
-            _sync(Path(directory))
-        if os.path.lexists(target):
-            raise FileExistsError(errno.EEXIST, "it exists")
-        unfinished.rename(target)
+        with scratch_folder(issued, OF_VERSIONS) as unfinished:
+            for file, content in {**files, CHECKSUMS: sums.encode()}.items():
+                _write(unfinished / file, content)
+            for directory, _, _ in os.walk(unfinished):
+                _sync(Path(directory))
+            # On a drive without locks, another run may have swept some away.
+            for file in files:
+                (unfinished / file).stat()
+            if os.path.lexists(target):
+                raise FileExistsError(errno.EEXIST, "it exists")
+            unfinished.rename(target)
     except OSError as error:
         place = Place(f"{ISSUED}/{name}")
         if os.path.lexists(target):
             hint = "look at it, and issue again if you need another"
             raise fault(place, "another run has just issued this version, so this run issued nothing", hint) from None
         raise fault(place, f"cannot write the version: {error.strerror or error}", "nothing was issued") from None
-    finally:
-        shutil.rmtree(unfinished, ignore_errors=True)
     _sync(issued)
     return target
 
@@ -63,13 +58,3 @@ def _sync(directory: Path) -> None:
             os.fsync(descriptor)
         finally:
             os.close(descriptor)
-
-
-def _sweep(issued: Path) -> None:
-    """Removes what a killed run left behind."""
-    for path in issued.glob(f"{_UNFINISHED}*"):
-        with contextlib.suppress(OSError):
-            if path.lstat().st_mtime < time.time() - _ABANDONED_SECONDS:
-                # Renamed first: were its run alive after all, it could not then issue half a version.
-                swept = path.rename(issued / f"{_UNFINISHED}{uuid.uuid4().hex}")
-                shutil.rmtree(swept)

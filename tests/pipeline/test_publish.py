@@ -3,10 +3,13 @@ from pathlib import Path
 
 import pytest
 
+import kcreport
 from kcreport.diagnostics import InputError
 from kcreport.folder import Folder
-from kcreport.pipeline.publish import MANIFEST, publish
+from kcreport.pipeline.publish import publish
+from kcreport.pipeline.written import MANIFEST
 from tests.support.folders import RESULTS, posix, write_folder
+from tests.support.stages import run
 
 
 @pytest.fixture
@@ -93,3 +96,40 @@ def test_an_interrupt_leaves_all_the_earlier_output(folder, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         publish({"report.html": b"2", "report.pdf": b"2"}, out, folder)
     assert contents(out) == earlier
+
+
+@pytest.mark.parametrize("later", [{"report.docx": b"2"}, {"report.html": b"2"}], ids=["replaced", "removed"])
+def test_an_edited_output_is_moved_aside_each_time(folder, later):
+    out = folder.root / "build"
+    for edit in (b"first edit", b"second edit"):
+        publish({"report.docx": b"1", "data/doe.csv": b"1"}, out, folder)
+        (out / "report.docx").write_bytes(edit)
+        (note,) = publish(later, out, folder).warnings
+        assert Path(note.message.partition("moved to ")[2]).read_bytes() == edit
+        assert contents(out) == later
+    assert contents(folder.root / "set-aside") == {"1/report.docx": b"first edit", "2/report.docx": b"second edit"}
+
+
+@pytest.mark.parametrize("manifest", [None, json.dumps(["report.docx", "data/doe.csv"])], ids=["none", "0.1.0"])
+def test_a_file_without_a_recorded_checksum_is_kept_unless_it_is_written_again_as_it_is(folder, manifest):
+    files = {"build/report.docx": "mine", "build/data/doe.csv": "same"}
+    write_folder(folder.root, files=files | ({f"build/{MANIFEST}": manifest} if manifest else {}))
+    new = {"report.docx": b"2", "data/doe.csv": b"same"}
+    assert len(publish(new, folder.root / "build", folder).warnings) == 1
+    assert contents(folder.root / "set-aside") == {"1/report.docx": b"mine"}
+    assert publish({"report.docx": b"3"}, folder.root / "build", folder).warnings == []
+
+
+def test_nothing_is_replaced_if_the_pilots_file_cannot_be_saved(folder):
+    write_folder(folder.root, files={"build/report.docx": "mine", "set-aside": "a file"})
+    with pytest.raises(InputError, match="cannot be moved"):
+        publish({"report.docx": b"2"}, folder.root / "build", folder)
+    assert contents(folder.root / "build") == {"report.docx": b"mine"}
+
+
+def test_the_command_and_the_api_say_what_they_moved(folder):
+    write_folder(folder.root, files={"build/data/doe.csv": "mine"})
+    assert "was moved to" in run("build", folder.root, "--format", "data").output
+    write_folder(folder.root, files={"build/data/doe.csv": "mine again"})
+    with pytest.warns(kcreport.InputWarning, match="was edited after kcreport wrote it"):
+        kcreport.build(folder.root, formats=["data"])

@@ -13,7 +13,8 @@ from kcreport.folder import Folder
 from kcreport.pipeline.issuing import issue_version
 from kcreport.pipeline.options import Options
 from kcreport.versions.freeze import freeze
-from tests.support.stages import folder_with, issue, refusal, run
+from kcreport.versions.scratch import OF_VERSIONS, scratch_folder
+from tests.support.stages import folder_with, refusal, run
 
 FILES = {"report.html": b"report", "data/doe.csv": b"doe"}
 WHOLE = {"report.html", "data/doe.csv", "pilot-only/SHA256SUMS"}
@@ -56,14 +57,17 @@ def test_a_kill_at_any_step_leaves_the_version_whole_or_absent(tmp_path):
     assert outcomes[-2:] == [True, True]
 
 
-def test_what_a_killed_run_left_is_no_version_and_is_swept_away_once_old(tmp_path):
-    old, recent = (folder_with(tmp_path) / "issued" / f".unfinished-{name}" for name in ("old", "recent"))
-    for path in (old, recent):
-        (path / "data").mkdir(parents=True)
-    os.utime(old, (0, 0))
-    assert issue(tmp_path).exit_code == 0
-    assert sorted(path.name for path in old.parent.iterdir()) == [".unfinished-recent", "draft-a-1"]
-    assert run("verify", tmp_path).exit_code == 0
+@pytest.mark.parametrize("command", [("issue", "--stage", "draft-a"), ("build",)])
+def test_the_next_run_clears_what_a_killed_run_left_but_not_what_a_running_one_needs(tmp_path, command):
+    issued, build = folder_with(tmp_path) / "issued", tmp_path / "build"
+    assert subprocess.run([sys.executable, "-c", DYING, str(issued), "8"], check=False).returncode == 9
+    assert files_in(issued)
+    (build / ".kcreport-0123abcd").mkdir(parents=True)
+    (build / ".kcreport-0123abcd" / "old-0").write_text("ROWAN")
+    with scratch_folder(issued, OF_VERSIONS) as running:
+        assert run(command[0], tmp_path, *command[1:], "--format", "data").exit_code == 0
+        assert running.is_dir()
+    assert [path for path in (*issued.glob(".*"), *build.glob(".*")) if path.suffix != ".json"] == []
 
 
 @pytest.mark.parametrize(
