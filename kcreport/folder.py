@@ -29,6 +29,8 @@ class Folder:
         self.root = Path(os.path.realpath(root))
         # By the plain name, such as "text/abstract.md", which never leads out of the folder.
         self.inputs: dict[str, bytes] = {}
+        # The text of each input that was put to use as text. It is searched for what is confidential.
+        self.texts: dict[str, str] = {}
         self.warnings: list[Diagnostic] = []
 
     def path(self, name: str, named_at: Place | None = None) -> Path:
@@ -81,7 +83,9 @@ class Folder:
             )
         if warning and warning not in self.warnings:
             self.warnings.append(warning)
-        return unicodedata.normalize("NFC", _CONTROLS.sub("", text.translate(_BREAKS)))
+        text = unicodedata.normalize("NFC", _CONTROLS.sub("", text.translate(_BREAKS)))
+        self.texts[_plain(name, None)] = text
+        return text
 
     def _content(self, path: Path, name: str, place: Place) -> bytes:
         status = path.stat()

@@ -37,6 +37,8 @@ class Observation:
     loop: str = ""
     # The pilot's runs that it is the mean or median of, or in a loop the difference from.
     pilot_runs: tuple[Entry, ...] = ()
+    # An anonymous draft must not show `x`, as the date or the loop would follow. Its uncertainties are then NaN.
+    withheld: bool = False
 
 
 @dataclass(frozen=True, slots=True)

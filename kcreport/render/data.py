@@ -82,7 +82,7 @@ def _estimate(estimate: Estimate | None) -> Iterator[_Row]:
 
 
 def _doe(comparison: Comparison, point: PointEvaluation) -> Iterator[_Row]:
-    results = {seen.entry: seen.x for seen in point.observations if seen.role == "compared"}
+    results = {seen.entry: seen.x for seen in point.observations if seen.role == "compared" and not seen.withheld}
     whole = relative_base(comparison, point)
     for doe in point.doe:
         row: _Row = {

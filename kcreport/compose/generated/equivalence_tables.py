@@ -6,6 +6,7 @@ from functools import partial
 from kcreport.compose.generated import marks
 from kcreport.compose.generated.matrix import matrix, opens_side
 from kcreport.compose.generated.report_data import ReportData, Subset
+from kcreport.compose.generated.results import shown
 from kcreport.compose.generated.scale import Scale
 from kcreport.model.evaluation import Equivalence, PointEvaluation
 from kcreport.model.points import Entry
@@ -72,10 +73,7 @@ def _by_point(data: ReportData, at: PointEvaluation) -> Table:
 def _body(data: ReportData, lines: Sequence[Line]) -> tuple[tuple[Group, ...], list[list[Cell]]]:
     """x, u, U, d, U(d) and En, for the tables that give each result a row."""
     fill, values, scales = data.translator.fill, data.values("doe"), data.differences("doe")
-    observed = [
-        next((seen.x for seen in at.observations if seen.entry == doe.entry and not doe.entry.comparison), None)
-        for at, doe in lines
-    ]
+    observed = [next((seen.x for seen in shown(data, at) if seen.entry == doe.entry), None) for at, doe in lines]
     intervals = any(doe.interval for _, doe in lines)
     headings: list[Text] = [fill("$d$"), fill("$U(d)$")]
     if intervals:

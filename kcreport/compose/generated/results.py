@@ -29,7 +29,7 @@ def shown(data: ReportData, at: PointEvaluation) -> list[Observation]:
     return [
         seen
         for seen in at.observations
-        if not seen.entry.comparison
+        if not (seen.entry.comparison or seen.withheld)
         and (seen.role == "compared" or (seen.role == "left-out" and seen.entry.lab != data.settings.pilot))
     ]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from kcreport.changes.validate import Reminder
 from kcreport.compose.prose.lookup import NameLookup
 from kcreport.compose.prose.outline import PARTICIPANTS, SET_ASIDE, is_markdown, slug, text_files
 from kcreport.diagnostics import Diagnostics, Place, did_you_mean
@@ -33,7 +34,8 @@ def participant_files(
             diagnostics.error(place, f"this could be about {' or '.join(labs)}", "spell the name as in the results")
         elif labs[0] in withdrawn:
             # It may quote the withdrawn values.
-            diagnostics.warning(place, f"this text is left out, as {labs[0]} has withdrawn", SET_ASIDE)
+            message = f"this text is left out, as {labs[0]} has withdrawn"
+            diagnostics.extend([Reminder(place, message, SET_ASIDE, "warning")])
         elif found.setdefault(labs[0], file) != file:
             diagnostics.error(place, f"{found[labs[0]]} is about {labs[0]} too", "join the two files")
     return {lab: found[lab] for lab in names.participants if lab in found}

@@ -59,6 +59,9 @@ class Vocabulary:
 
     def result(self, lab: object, *, run: object = None, variant: object = None, **at: object) -> NamedValues:
         data, here = self._where(variant, at)
+        if any(seen.withheld for seen in here.observations):
+            hint = "use doe(), or put the sentence between {% if not anonymous %} and {% endif %}"
+            raise fault(None, "this anonymous draft gives no results, as dates or loops would follow from them", hint)
         found = {seen.entry: seen.x for seen in here.observations}
         compared = [seen.entry for seen in here.observations if seen.role == "compared"]
         among = compared if run is None and self.names.entries(lab, None, compared) else found
