@@ -46,8 +46,11 @@ class CrossReference:
 
 @dataclass(frozen=True, slots=True)
 class Footnote:
+    """Notes with one label are one note that is cited several times. They share a number, and are printed once."""
+
     text: "Text"
     number: int = 0
+    label: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True, slots=True)

@@ -15,6 +15,7 @@ from jinja2.utils import Namespace
 
 from kcreport.compose.prose.limits import Runaway
 from kcreport.compose.prose.markup import Content, Splices, quoted_back, shielded
+from kcreport.compose.prose.pasted import as_markdown
 from kcreport.compose.prose.sandbox import INTERNAL_FILTERS, PACKAGE, Sandbox, explained, hook
 from kcreport.compose.prose.values import NamedValues, Narrowable, Typed, printed
 from kcreport.compose.translator import Translator
@@ -67,7 +68,7 @@ class Engine(Sandbox):
                 raise InputError(replace(one, message=quoted_back(one.message)) for one in error.diagnostics) from None
 
     def preprocess(self, source: str, name: str | None = None, filename: str | None = None) -> str:
-        return shielded(source, filename or "")
+        return shielded(as_markdown(source), filename or "")
 
     def prepare(self, template: nodes.Template, file: str) -> None:
         super().prepare(template, file)

@@ -17,6 +17,8 @@ from mdit_py_plugins.footnote import footnote_plugin
 from kcreport.compose.prose.markup import Content
 from kcreport.compose.prose.page import Attributes, Page, attributes
 from kcreport.compose.prose.running import Running, joined, stripped
+from kcreport.compose.prose.signs import typed_signs_plugin
+from kcreport.compose.prose.slips import warn_of_lost_layout
 from kcreport.compose.prose.tables import prose_table
 from kcreport.compose.prose.tree import Blocks
 from kcreport.model.document import Block, Heading, Listing, Paragraph, Quotation, Verbatim
@@ -25,7 +27,7 @@ from kcreport.model.text import Inline, Text
 
 _QUOTES = {"de": "„“‚‘", "fr": ["«\u00a0", "\u00a0»", "“", "”"], "es": "«»“”"}
 _CAPTION = re.compile(r"Table:\s+|:\s+")
-_BRACES = re.compile(r"\{([#-][^{}]*)\}\s*$")
+_BRACES = re.compile(r"\{((?:[#-]|\.[A-Za-z])[^{}]*)\}\s*$")
 _DEEPEST = 40
 
 
@@ -51,6 +53,7 @@ def _parser(language: str) -> MarkdownIt:
     # Text is indented by habit, and inside loops, far more often than to make code.
     parser = MarkdownIt("commonmark", options).enable(["table", "smartquotes"]).disable("code")
     parser.use(footnote_plugin, move_to_end=False, always_match_refs=True)
+    parser.use(typed_signs_plugin)
     parser.core.ruler.before("smartquotes", "dashes", _dashes)
     # A link that is refused gets an error later, rather than turning into text here.
     parser.validateLink = lambda url: True  # type: ignore[method-assign]
@@ -106,6 +109,9 @@ class _MarkdownReader:
         return tuple(blocks)
 
     def _block(self, node: SyntaxTreeNode) -> Iterator[Block]:
+        if node.type in ("paragraph", "heading"):
+            typed, underlined = node.children[0].content, node.markup in ("-", "=")
+            warn_of_lost_layout(typed, self._page.place(_line(node)), self._diagnostics, underlined=underlined)
         match node.type:
             case "paragraph":
                 yield from self._paragraph(node)
@@ -122,7 +128,8 @@ class _MarkdownReader:
                 yield Listing(tuple(self._blocks(item.children) for item in node.children), start)
             case "blockquote":
                 yield Quotation(self._blocks(node.children))
-            case "fence":
+            # Pandoc parts two lists by an empty remark in such a fence.
+            case "fence" if (node.info, node.content.strip()) != ("{=html}", "<!-- -->"):
                 yield Verbatim(self._page.reading.splices.plain(node.content).rstrip("\n"))
 
     def _paragraph(self, node: SyntaxTreeNode) -> Iterator[Block]:

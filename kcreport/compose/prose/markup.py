@@ -12,11 +12,13 @@ from kcreport.model.document import Block
 from kcreport.model.text import Text, plain
 
 SPLICE = re.compile("\ufdd0([0-9]{1,9})\ufdd1")
-_RESERVED = re.compile("[\ufdd0-\ufdd3]")
+_RESERVED = re.compile("[\ufdd0-\ufdd6]")
 # Stands for a "{" that is not Jinja's.
 _BRACE = "\ufdd2"
 # Takes the line end after it away, once the lines have been counted.
 _JOIN = "\ufdd3"
+# A line end that is not counted, so that a text which is rewritten keeps the numbers of its lines.
+NEW_LINE = "\ufdd4"
 
 _IN_PARAGRAPH = r"(?!\n[ \t>]*\n)"
 CODE = (
@@ -24,8 +26,24 @@ CODE = (
     rf"|(?<!`)(?P<ticks>`+)(?!`)(?:{_IN_PARAGRAPH}(?s:.))+?(?<!`)(?P=ticks)(?!`)"
 )
 DISPLAY = r"\$\$(?P<display>(?:[^$\\]|\\(?s:.))*+)\$\$"
-# "$5 and $6" are sums of money.
-INLINE = rf"\$(?!\d[^$\n]*(?:\s\$|\$\d))(?P<inline>(?:{_IN_PARAGRAPH}[^$\\]|\\.)++)\$"
+_NO_TEX = rf"(?:{_IN_PARAGRAPH}[^$\\=])"
+# A dollar sign that stands for money, where it could also open a formula.
+MONEY = "|".join(
+    (
+        # $5 and $6
+        r"\$(?=\d[^$\n]*(?:\s\$|\$\d))",
+        # US$ 5, in US$, R$ 5 and ($)
+        r"(?<=\b(?:US|AU|CA|NZ|HK|SG|NT|MX))\$(?![^\s\d.,;)])",
+        r"(?<=\b[ACRSkM])\$(?= ?\d[\d.,]*+(?! ?[$^_\\]))",
+        r"(?<=[(\[])\$(?=[)\]])",
+        # $ 5 and $ 6, also over the end of a line
+        rf"\$(?=\s?\d(?={_NO_TEX}*?(?:[^\W\d]{{2}}|[|–]|[,;]\s|-\s?\$)){_NO_TEX}*+"
+        r"(?:(?<=[\s(/–-])|(?<=[A-Z]{2}))\$(?:\s?\d|[\w\\]))",
+        # 5 $ and 6$
+        r"(?:(?<=\d)|(?<=\d[ \u00a0kM]))\$(?=[.,;:)/](?!\d)| *(?:\||$)|\s+[^\W\d]{2,}\b(?! *[$_^=+])|[-–]\d+ ?\$)",
+    )
+)
+INLINE = rf"(?!{MONEY})\$(?P<inline>(?:{_IN_PARAGRAPH}[^$\\]|\\.)++)\$"
 
 _TAG = r"\{%(?:(?!%\}|\{%)(?s:.))*+%\}"
 _EXPRESSION = r"\{\{(?:(?!\}\}|\{\{)(?s:.))*+\}\}"
@@ -92,7 +110,7 @@ class Splices:
         """A template's literal text with its place on every line, which then survives loops and conditions."""
         first = start.line or 1
         lines = (self.hold(Place(start.file, first + index)) + line for index, line in enumerate(text.split("\n")))
-        return "\n".join(lines).replace(_JOIN + "\n", "")
+        return "\n".join(lines).replace(_JOIN + "\n", "").replace(NEW_LINE, "\n")
 
     def lines(self, rendered: str, file: str) -> tuple[list[str], list[Place]]:
         """The lines without their marks, and where each was typed."""
@@ -120,9 +138,25 @@ def quoted_back(message: str) -> str:
     return message.replace(repr(_BRACE), "'{'").replace(repr(_JOIN), "at the end of the line")
 
 
+def unreserved(source: str) -> str:
+    """Without the characters that have a meaning here."""
+    return _RESERVED.sub("", source)
+
+
+def protected_lines(source: str) -> set[int]:
+    """The lines, counted from 0, that start inside code, a formula, a remark or a tag."""
+    lines: set[int] = set()
+    line, counted = 0, 0
+    for found in _SHIELDED.finditer(source):
+        line += source.count("\n", counted, found.start())
+        counted = found.start()
+        lines.update(range(line + 1, line + 1 + found[0].count("\n")))
+    return lines
+
+
 def shielded(source: str, file: str) -> str:
     """Markdown as a Jinja template, line for line."""
-    return _SHIELDED.sub(lambda found: _shield(found, file), _RESERVED.sub("", source))
+    return _SHIELDED.sub(lambda found: _shield(found, file), source)
 
 
 def _shield(found: re.Match[str], file: str) -> str:

@@ -24,6 +24,7 @@ class Numbering:
         # The numbers of the open headings; None for one without a number, as the abstract is.
         self._path: list[int | None] = [None]
         self._places: dict[str, Place | None] = {}
+        self._notes: dict[str, int] = {}
         # What a reference to each label shows.
         self.shown: dict[str, str] = {}
 
@@ -35,7 +36,7 @@ class Numbering:
     ) -> Blocks:
         def change(inline: Inline) -> Inline:
             if isinstance(inline, Footnote):
-                return replace(inline, number=self._next("footnote"))
+                return self._footnote(inline)
             if isinstance(inline, CrossReference):
                 label = inline.label if inline.label in self.shown else synonyms.get(inline.label, inline.label)
                 if label not in self.shown:
@@ -45,6 +46,11 @@ class Numbering:
 
         # A graph is described by its caption unless it has a description, so that comes last.
         return map_blocks(map_texts(blocks, lambda text: map_inlines(text, change)), _described)
+
+    def _footnote(self, note: Footnote) -> Footnote:
+        if not note.label or note.label not in self._notes:
+            self._notes[note.label] = self._next("footnote")
+        return replace(note, number=self._notes[note.label])
 
     def _block(self, block: Block) -> Block:
         word = self._translator.word

@@ -3,7 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from kcreport.compose.prose.markup import CODE, DISPLAY, INLINE, Content, Splices
+from kcreport.compose.prose.markup import CODE, DISPLAY, INLINE, MONEY, Content, Splices
+from kcreport.compose.prose.slips import warn_of_words_in_formula
 from kcreport.compose.tex import check_tex, inline_math
 from kcreport.diagnostics import Diagnostics, Place, fault
 from kcreport.folder import Folder
@@ -11,11 +12,14 @@ from kcreport.model.document import Equation
 from kcreport.model.text import CrossReference, Span, Text, plain
 
 _LABEL = re.compile(r"\w(?:[\w:./+-]*\w)?")
+_MILLIMETRES = {"in": 25.4, "cm": 10, "mm": 1, "pt": 25.4 / 72, "px": 25.4 / 96}
+# In millimetres, as a word processor has it.
+_TEXT_WIDTH = 160
 _LIFTED = re.compile(
     rf"(?P<kept>{CODE}|\\.|<[A-Za-z]+:[^\s<>]*>|\]\([^\s()]*\))"
     rf"|{DISPLAY}(?:[ \t]*\{{(?P<attributes>[#-][^{{}}\n]*)\}})?"
     rf"|{INLINE}"
-    r"|(?P<dollar>\$\$|\$(?![ \u00a0]?[\d\ufdd0]))"
+    rf"|(?P<dollar>\$\$|(?!{MONEY})\$(?![ \u00a0]?[\d\ufdd0]))"
     r"|\[(?P<labels>@[^\[\]]*)\]",
     re.MULTILINE,
 )
@@ -34,7 +38,7 @@ class ProseContext:
 
 class Page:
     def __init__(self, rendered: str, file: str, reading: ProseContext) -> None:
-        self.reading = reading
+        self.file, self.reading = file, reading
         lines, self._typed_at = reading.splices.lines(rendered, file)
         self._text = "\n".join(lines)
         self._places = self._typed_at[:1]
@@ -66,6 +70,7 @@ class Page:
             if found["labels"]:
                 return _references(self.reading.splices.plain(found["labels"]), place)
             if found["inline"]:
+                warn_of_words_in_formula(found["inline"], place, self.reading.diagnostics)
                 return inline_math(self._tex(found["inline"], found, place), place)
             return Content((self._equation(found, place),))
         return ("?",)
@@ -124,12 +129,20 @@ class Attributes:
 def attributes(typed: str, kind: str, place: Place, diagnostics: Diagnostics) -> Attributes:
     """What stands between the braces of `{#fig:set-up width=60%}`. `kind` is the prefix that the label needs."""
     label, numbered, width = "", True, None
-    for word in typed.split():
+    for word in re.sub("[“”„]|«\u00a0?|\u00a0?»", '"', typed).split():
         percent = re.fullmatch(r'width="?(\d{1,3}(?:\.\d+)?)%"?', word)
+        length = re.fullmatch(r'(width|height)="?(\d+(?:\.\d+)?(?:e-?\d)?)(in|cm|mm|pt|px)"?', word)
         if re.fullmatch(rf"#{kind}:\w(?:[\w.-]*\w)?", word) and not label:
             label = word[1:]
-        elif word == "-" and kind == "sec":
+        elif word in ("-", ".unnumbered") and kind == "sec":
             numbered = False
+        elif kind == "sec" and re.fullmatch(r"#[\w.-]+|\.[\w-]+", word):
+            # Pandoc gives a heading a name and the class of its style.
+            continue
+        elif kind == "fig" and length and float(length[2]):
+            # The height follows from the width.
+            if length[1] == "width":
+                width = min(1.0, round(float(length[2]) * _MILLIMETRES[length[3]] / _TEXT_WIDTH, 3))
         elif kind == "fig" and percent and 0 < float(percent[1]) <= 100:
             width = float(percent[1]) / 100
         else:

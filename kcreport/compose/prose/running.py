@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import Literal
 from urllib.parse import unquote
 
 from markdown_it.token import Token
@@ -12,6 +13,7 @@ from markdown_it.token import Token
 from kcreport.compose.prose.images import read_image
 from kcreport.compose.prose.markup import Content
 from kcreport.compose.prose.page import Page, attributes
+from kcreport.compose.prose.slips import warn_of_stray_markup
 from kcreport.diagnostics import Place, did_you_mean
 from kcreport.model.document import Figure, Image
 from kcreport.model.text import Footnote, Hyperlink, Inline, LineBreak, Span, Text, plain
@@ -19,6 +21,8 @@ from kcreport.model.text import Footnote, Hyperlink, Inline, LineBreak, Span, Te
 _SAFE_URL = re.compile(r"(https?://|mailto:)\S+", re.IGNORECASE)
 _BRACES = re.compile(r"\s*\{([^{}]*)\}")
 _STRAY_LABEL = re.compile(r"\{#(?:sec|tab|fig|eq):[^{}]*\}|(?<![\w.])@(?:sec|tab|fig|eq):[\w-]+")
+_STYLES: dict[str, Literal["italic", "bold", "sub", "sup"]]
+_STYLES = {"em": "italic", "strong": "bold", "sub": "sub", "sup": "sup"}
 
 Piece = Inline | Content
 
@@ -65,8 +69,11 @@ class Running:
     def _opened(self, token: Token, tokens: Iterator[Token]) -> Text:
         place = self._place
         text = self._only_text(self._until_closed(tokens))
+        if token.meta.get("doubtful"):
+            message = f'the asterisks round "{plain(text)[:40]}" are taken for emphasis, and are not printed'
+            self._diagnostics.warning(place, message, "for times, write × or \\*; a symbol goes between $ signs")
         if token.type != "link_open":
-            return (Span("italic" if token.type == "em_open" else "bold", text),)
+            return (Span(_STYLES[token.tag], text),)
         url = self._splices.plain(str(token.attrs["href"]))
         if _SAFE_URL.fullmatch(url):
             return (Hyperlink(url, text),)
@@ -91,9 +98,7 @@ class Running:
         if stray := _STRAY_LABEL.search(content):
             hint = "refer with [@label]; a {#label} follows a heading, an image, a $$ or the caption of a table"
             self._diagnostics.error(self._place, f'"{stray[0]}" would be printed as it stands', hint)
-        if command := re.search(r"(?<![\w:])\\[A-Za-z]{2,}", content):
-            message = f'"{command[0]}" is printed as it stands'
-            self._diagnostics.warning(self._place, message, "TeX goes between $ signs, and code between backticks")
+        warn_of_stray_markup(content, self._place, self._diagnostics)
         pieces: list[Piece] = []
         for part in self._splices.split(content):
             if isinstance(part, tuple):
@@ -113,7 +118,7 @@ class Running:
             return (Footnote(text),)
         elif label in self.notes:
             self.used_notes.add(label)
-            return (Footnote(self.notes[label]),)
+            return (Footnote(self.notes[label], label=f"{self._page.file}:{label}"),)
         else:
             hint = did_you_mean(label, self.notes) or f'add a line "[^{label}]: ..." to this file'
             self._diagnostics.error(self._place, f'unknown footnote "{label}"', hint)

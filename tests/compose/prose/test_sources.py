@@ -67,16 +67,70 @@ def test_bibtex(tmp_path):
     assert not any(isinstance(inline, Hyperlink) for inline in listed["two"].text)
 
 
+FAULTY = [
+    ("@misc{x, title = {\\unknowncommand}}", "refs.bib:10: unknown command \\unknowncommand"),
+    ("@misc{x, title = nothing}", "refs.bib:10: bad BibTeX"),
+    ("@misc{x, title {a}}", "refs.bib:10: bad BibTeX"),
+    ("@misc{x,\n title = {a {b},\n year = 2020\n}", "refs.bib:10: bad BibTeX"),
+    ("@misc{x, title = {a}, author = {A, B, C, D}}", "refs.bib:10: bad BibTeX"),
+    ("@misc{x, title = {a}}\n@misc{x, title = {b}}", 'refs.bib:11: the source "x" is also at refs.bib:10'),
+    ("@string{a = a # a}\n@misc{x, title = a}", "refs.bib:11: a @string is joined"),
+]
+
+
+@pytest.mark.parametrize(("more", "expected"), FAULTY)
+def test_a_fault_in_a_cited_entry(tmp_path, more, expected):
+    [found] = faults(tmp_path, {"refs.bib": BIB + more, "text/introduction.md": "[@x]"})
+    assert found.startswith(expected)
+
+
+def test_a_fault_in_an_uncited_entry_stops_nothing(tmp_path):
+    others = "\n".join(["By a@example.org", "@article{,\n title = {No key}}", *(entry for entry, _ in FAULTY)])
+    result = compiled(tmp_path, {"refs.bib": f"{others}\n{BIB}{others}", "text/introduction.md": "[@two]"})
+    assert "A guide" in words(sources(result.document)["two"].text) and not result.warnings
+
+
+def cited(path, fields):
+    result = compiled(path, {"refs.bib": f"@article{{x,\n{fields}\n}}", "text/introduction.md": "[@x]"})
+    return sources(result.document)["x"].text, [warning.message for warning in result.warnings]
+
+
 @pytest.mark.parametrize(
-    ("more", "expected"),
+    "title",
     [
-        ("", "refs.bib:9: unknown command \\unknowncommand"),
-        ("@misc{x, title = nothing}", "refs.bib:10: bad BibTeX"),
-        ("@misc{x, title {a}}", "refs.bib:10: bad BibTeX"),
-        ("@misc{one, title = {a}}", "refs.bib:10: bad BibTeX"),
-        ("@string{a = jmt # jmt}", "refs.bib:10: a @string that is joined"),
+        r"\textsuperscript{60}{Co} \& {CO}\textsubscript{\textrm{2}}",
+        r"<sup>60</sup>Co &amp; <i>CO</i><sub>2</sub>",
+        r"{{\textless}sup{\textgreater}60{\textless}/sup{\textgreater}Co {\&}amp; CO$_2$}",
+        r"\&lt;SUP\&gt;60\&lt;/SUP\&gt;Co \&\#38; CO\ensuremath{_{2}}",
     ],
 )
-def test_bad_bibtex(tmp_path, more, expected):
-    [found] = faults(tmp_path, {"refs.bib": BIB + more, "text/introduction.md": "[@uncited]"})
-    assert found.startswith(expected)
+def test_raised_and_lowered_text_in_a_title(tmp_path, title):
+    text, warnings = cited(tmp_path, f"title = {{{title}}}")
+    assert text[0].text == (Span("sup", ("60",)), "Co & CO", Span("sub", ("2",))) and not warnings
+
+
+@pytest.mark.parametrize(
+    ("fields", "printed"),
+    [
+        ("title = {T},\nmonth = June,\nkeywords = {a},\nkeywords = {b}", "T."),
+        ("abstract = {A stray { brace},\n% year = 1,\ntitle = {T},\nfile = {:C$\\backslash$:/a}.pdf}", "T."),
+        ("title = {T},\nnote = {Publisher: Made-up Press\n\\_eprint: https://example.org}", "T."),
+        (
+            "title = {T}, volume = 1, issue = 2, url = {http://a.test/a{\\_}b http://b.test}",
+            "T 1(2), http://a.test/a_b.",
+        ),
+        (
+            r"title = {{\textasciitilde}5 {\textmu}m, 20 {\textdegree}C, \{a\} {\$}1 \textalpha{} \'{\i}\v{c}}",
+            "~5 µm, 20 °C, {a} $1 α íč.",
+        ),
+    ],
+)
+def test_what_reference_managers_export(tmp_path, fields, printed):
+    text, warnings = cited(tmp_path, fields)
+    assert (words(text), warnings) == (printed, [])
+
+
+@pytest.mark.parametrize("title", [r"<mml:mi>k</mml:mi>", r"\${\textbackslash}alpha\$ rays"])
+def test_markup_that_is_left_in_a_source_is_a_warning(tmp_path, title):
+    _, [warning] = cited(tmp_path, f"title = {{{title}}}")
+    assert "printed as it stands" in warning
