@@ -1,9 +1,11 @@
 """The pilot's pictures as pixels, for the outputs that cannot take them as they are."""
 
+import base64
 import io
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import PIL.Image
@@ -18,6 +20,8 @@ _LONGEST_SIDE = 2000
 # Points to a pixel, as in the HTML and the PDF.
 _PIXEL = 0.75
 _UNITS = {"": _PIXEL, "px": _PIXEL, "pt": 1, "pc": 12, "mm": 72 / 25.4, "cm": 72 / 2.54, "in": 72}
+_SIGNATURES = (b"\x89PNG", b"\xff\xd8\xff")
+_EMBEDDED_BITMAP = re.compile(rb"(data:image/(?:png|jpe?g);base64,)((?:[\w+/=\s]|&#x?\w+;)+)", re.IGNORECASE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,9 +38,53 @@ class Bitmap:
         return scale * self.width, scale * self.height
 
 
+def printable(image: Image) -> Image:
+    """The picture with every bitmap in it as `printable_bitmap` gives it."""
+    if image.media_type != "image/svg+xml":
+        return replace(image, data=printable_bitmap(image.data))
+
+    def converted(found: re.Match[bytes]) -> bytes:
+        try:
+            data = base64.b64decode(re.sub(rb"&#\w+;", b"", found[2]))
+        except ValueError:
+            return found[0]
+        return found[1] + base64.b64encode(printable_bitmap(data))
+
+    return replace(image, data=_EMBEDDED_BITMAP.sub(converted, image.data))
+
+
+def printable_bitmap(data: bytes) -> bytes:
+    """In RGB or grey with 8 bits, as a PDF/A file for sRGB needs it. Any other kind of file is left as it is."""
+    if not data.startswith(_SIGNATURES):
+        return data
+    try:
+        picture = PIL.Image.open(io.BytesIO(data), formats=("PNG", "JPEG"))
+        saved = io.BytesIO()
+        if picture.mode == "CMYK":
+            _from_cmyk(picture).save(saved, "JPEG", quality=95, subsampling=0, exif=picture.getexif(), icc_profile=None)
+        elif picture.mode.startswith("I"):
+            picture.convert("I").point(lambda grey: grey / 257).convert("L").save(saved, "PNG", icc_profile=None)
+    except (OSError, ValueError, SyntaxError, PIL.Image.DecompressionBombError):
+        # Whoever draws the picture says that it is damaged, and knows its place.
+        return data
+    return saved.getvalue() or data
+
+
+def _from_cmyk(picture: PIL.Image.Image) -> PIL.Image.Image:
+    """By its own colour profile if it has one, which keeps a logo's colours as they are printed."""
+    from PIL import ImageCms
+
+    if profile := picture.info.get("icc_profile"):
+        with suppress(ImageCms.PyCMSError):
+            srgb = ImageCms.createProfile("sRGB")
+            return ImageCms.profileToProfile(picture, io.BytesIO(profile), srgb, outputMode="RGB") or picture
+    return picture.convert("RGB")
+
+
 def bitmap(image: Image, typefaces: Sequence[Typeface], place: Place | None) -> Bitmap:
     try:
-        return _painted(image.data, typefaces) if image.media_type == "image/svg+xml" else _upright(image.data)
+        data = printable(image).data
+        return _painted(data, typefaces) if image.media_type == "image/svg+xml" else _upright(data)
     except (OSError, ValueError, SyntaxError, PIL.Image.DecompressionBombError):
         raise fault(place, "cannot read this picture", "save it again as PNG, JPEG or plain SVG") from None
 

@@ -1,5 +1,6 @@
 """Documents built by hand, with every kind of block and the shapes of table that real reports have."""
 
+import base64
 import datetime
 import io
 import random
@@ -81,6 +82,25 @@ def photograph(width=300, height=160):
     saved = io.BytesIO()
     Pillow.linear_gradient("L").resize((width, height)).save(saved, "PNG")
     return Image(saved.getvalue(), "image/png")
+
+
+def awkward_pictures():
+    """A red JPEG in CMYK, a grey PNG with 16 bits, and SVG files that hold those or an ordinary red PNG."""
+    from PIL import Image as Pillow
+
+    def saved(mode, colour, kind):
+        file = io.BytesIO()
+        Pillow.new(mode, (16, 16), colour).save(file, kind)
+        return Image(file.getvalue(), f"image/{kind.lower()}")
+
+    def drawing(inner):
+        address = f"data:{inner.media_type};base64,{base64.encodebytes(inner.data).decode()}"
+        content = f'<image width="16" height="16" href="{address}"/>'
+        svg = f'<svg xmlns="http://www.w3.org/2000/svg" width="16" height="16">{content}</svg>'
+        return Image(svg.encode(), "image/svg+xml")
+
+    bitmaps = saved("CMYK", (0, 255, 255, 0), "JPEG"), saved("I;16", 128 * 257, "PNG")
+    return (*bitmaps, *map(drawing, (*bitmaps, saved("RGB", (255, 0, 0), "PNG"))))
 
 
 def number_table(number, rows=12, groups=1, *, en=True, may_turn=False):

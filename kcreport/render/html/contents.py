@@ -32,7 +32,8 @@ def _list(writer: HtmlWriter, kind: str) -> str:
         for block in writer.all_blocks
         if isinstance(block, Table | Figure) and isinstance(block, wanted) and block.number
     )
-    return entries and f'<nav class="list"><h2>{escape(title)}</h2><ol class="entries">{entries}</ol></nav>'
+    name = escape(title)
+    return entries and f'<nav class="list" aria-label="{name}"><h2>{name}</h2><ol class="entries">{entries}</ol></nav>'
 
 
 def _entry(writer: HtmlWriter, kind: str, label: str, number: str, text: Text) -> str:

@@ -2,17 +2,16 @@
 
 import logging
 import re
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
-
-from weasyprint.formatting_structure import boxes
 
 from kcreport.diagnostics import Place
 from kcreport.model.document import Equation, Figure, Heading
 from kcreport.model.table import Table
 from kcreport.render.html.assets import glyph_warnings, located
-from kcreport.render.pdf.finishing import children, has_class
+from kcreport.render.pdf.adapter import LineBox, MarginBox, ReplacedBox, TextBox, children, has_class, page_box
 from kcreport.render.pdf.writer import PrintWriter
 
 # In CSS pixels.
@@ -23,9 +22,11 @@ class _Listener(logging.Handler):
     def __init__(self) -> None:
         super().__init__(logging.WARNING)
         self.records: list[logging.LogRecord] = []
+        self._thread = threading.get_ident()
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.records.append(record)
+        if threading.get_ident() == self._thread:
+            self.records.append(record)
 
 
 @contextmanager
@@ -83,7 +84,7 @@ def check_overflow(pages: Sequence[Any], writer: PrintWriter) -> None:
         block.label: block for block in writer.all_blocks if isinstance(block, Heading | Table | Figure | Equation)
     }
     for number, page in enumerate(pages, 1):
-        for box, label in _overflowing(page._page_box):
+        for box, label in _overflowing(page_box(page)):
             block = labelled.get(label) if label else None
             words = "".join(map(_words, box.descendants())).strip()
             name = block.number if block and block.number else f'"{words[:40]}"' if words else "an image"
@@ -94,7 +95,7 @@ def check_overflow(pages: Sequence[Any], writer: PrintWriter) -> None:
 
 def _words(box: Any) -> str:
     """A formula is known by its TeX."""
-    if isinstance(box, boxes.TextBox):
+    if isinstance(box, TextBox):
         return str(box.text)
     return str(box.element.get("alt", "")) if has_class(box, "maths") else ""
 
@@ -103,14 +104,14 @@ def _overflowing(page: Any) -> Iterator[tuple[Any, str]]:
     """Each line or image that leaves the text area, or in a margin the paper, with the label of what holds it."""
     left, top = page.content_box_x(), page.content_box_y()
     for area in children(page):
-        in_margin = isinstance(area, boxes.MarginBox)
+        in_margin = isinstance(area, MarginBox)
         paper = 0, 0, page.margin_width(), page.margin_height()
         yield from _outside(area, paper if in_margin else (left, top, left + page.width, top + page.height), "")
 
 
 def _outside(box: Any, area: tuple[float, float, float, float], label: str) -> Iterator[tuple[Any, str]]:
     label = label if box.element is None else box.element.get("id", label)
-    if isinstance(box, boxes.LineBox | boxes.ReplacedBox):
+    if isinstance(box, LineBox | ReplacedBox):
         x, y = box.content_box_x(), box.content_box_y()
         if max(area[0] - x, area[1] - y, x + box.width - area[2], y + box.height - area[3]) > _TOLERANCE:
             yield box, label

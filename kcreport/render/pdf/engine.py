@@ -1,9 +1,5 @@
 """Lays the pages out with WeasyPrint, finishes and checks them, and writes the file."""
 
-from typing import Any
-
-import weasyprint
-
 from kcreport.model.document import Document
 from kcreport.render.context import Context
 from kcreport.render.fit import MM, PAPER, text_area
@@ -11,41 +7,37 @@ from kcreport.render.html.faces import faces
 from kcreport.render.html.page import AFTER_NUMBER, page
 from kcreport.render.html.styles import folder_css, own_css
 from kcreport.render.metrics import Run
-from kcreport.render.pdf.breaking import mend_line_breaks
+from kcreport.render.pdf.adapter import lay_out, style_sheet, write_pdf
 from kcreport.render.pdf.checks import check_overflow, complaints
 from kcreport.render.pdf.finishing import empty_first_continuations, empty_repeated_notes, number_lines, paint_in_order
-from kcreport.render.pdf.floating import FloatingHtml
+from kcreport.render.pdf.floating import PageFiller
 from kcreport.render.pdf.writer import PrintWriter
 
-_VARIANT = "pdf/a-2b"
 # In pt, as in the style sheets.
 _TITLE_SIZE = 2.45 * 11
 
 
 def typeset(document: Document, context: Context) -> bytes:
-    mend_line_breaks()
     writer = PrintWriter(document, context)
     added = folder_css(context)
     html = page(writer, "print")
-    sheets = [_sheet(_own_css(writer, html + "".join(added.values())), writer)]
+    sheets = [style_sheet(_own_css(writer, html + "".join(added.values())), writer.fonts, writer.store)]
     for name, css in added.items():
         with complaints(writer, name):
-            sheets.append(_sheet(css, writer))
+            sheets.append(style_sheet(css, writer.fonts, writer.store))
     with complaints(writer):
-        parsed = FloatingHtml(string=html, url_fetcher=writer.store)
-        laid_out = parsed.render(writer.fonts, stylesheets=sheets, cache=writer.store.images, pdf_variant=_VARIANT)
+        laid_out = lay_out(html, sheets, writer.fonts, writer.store, PageFiller().filled)
         empty_repeated_notes(laid_out.pages)
         empty_first_continuations(laid_out.pages)
         check_overflow(laid_out.pages, writer)
         paint_in_order(laid_out.pages)
         if document.line_numbers:
             number_lines(laid_out.pages, writer.pen)
-        pdf: bytes = laid_out.write_pdf(pdf_variant=_VARIANT)
+        pdf, obstacles = write_pdf(laid_out)
+    for obstacle in obstacles:
+        message = f"the PDF is not marked as PDF/A, because it holds {obstacle}"
+        context.diagnostics.warning(None, message, "an archive may ask for PDF/A; readers can open the file as usual")
     return pdf
-
-
-def _sheet(css: str, writer: PrintWriter) -> Any:
-    return weasyprint.CSS(string=css, font_config=writer.fonts, url_fetcher=writer.store)
 
 
 def _own_css(writer: PrintWriter, html: str) -> str:

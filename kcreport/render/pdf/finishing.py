@@ -5,8 +5,7 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from weasyprint.formatting_structure import boxes
-
+from kcreport.render.pdf.adapter import LineBox, TableRowBox, children, has_class, page_box
 from kcreport.render.pdf.pen import Pen, placed, write
 
 # In CSS pixels.
@@ -17,20 +16,12 @@ _PROSE = {"p", "li", "pre", "h2", "h3", "h4", "h5", "h6"}
 _NOT_PROSE = {"figure", "nav", "header", "footer"}
 
 
-def children(box: Any) -> list[Any]:
-    return [getattr(child, "_box", child) for child in getattr(box, "children", ())]
-
-
-def has_class(box: Any, name: str) -> bool:
-    return box.element is not None and name in box.element.get("class", "").split()
-
-
 def empty_first_continuations(pages: Sequence[Any]) -> None:
     """The line "Table 3 (continued)" is part of the repeated head, but must not show on the table's first page."""
     seen = set()
     for page in pages:
-        for box in page._page_box.descendants():
-            if isinstance(box, boxes.TableRowBox) and has_class(box, "continued") and box.element not in seen:
+        for box in page_box(page).descendants():
+            if isinstance(box, TableRowBox) and has_class(box, "continued") and box.element not in seen:
                 seen.add(box.element)
                 box.children = []
 
@@ -39,7 +30,7 @@ def empty_repeated_notes(pages: Sequence[Any]) -> None:
     """Every part of a cut table has the notes, but a page needs them only under its last part."""
     for page in pages:
         figures = [
-            box for box in page._page_box.descendants() if box.element_tag == "figure" and has_class(box, "table")
+            box for box in page_box(page).descendants() if box.element_tag == "figure" and has_class(box, "table")
         ]
         for figure, following in pairwise(figures):
             if has_class(following, "further"):
@@ -51,29 +42,29 @@ def empty_repeated_notes(pages: Sequence[Any]) -> None:
 def paint_in_order(pages: Sequence[Any]) -> None:
     """What CSS positions is painted last, so the numbers of equations and list items would be copied out of order."""
     for page in pages:
-        _settle(page._page_box.children[0])
+        _settle(page_box(page).children[0])
 
 
 def _settle(box: Any) -> None:
     for child in children(box):
         if getattr(child, "is_outside_marker", False) or has_class(child, "equation") or has_class(box, "equation"):
             child.style["position"] = "static"
-        if not isinstance(child, boxes.LineBox) and child.element_tag not in _NOT_PROSE:
+        if not isinstance(child, LineBox) and child.element_tag not in _NOT_PROSE:
             _settle(child)
 
 
 def number_lines(pages: Sequence[Any], pen: Pen) -> None:
     first = 1
     for page in pages:
-        baselines = list(_baselines(page._page_box.children[0]))
-        right = page._page_box.content_box_x() - _NUMBER_GAP
+        baselines = list(_baselines(page_box(page).children[0]))
+        right = page_box(page).content_box_x() - _NUMBER_GAP
         page.paint = partial(_paint_numbered, page.paint, pen, right, list(enumerate(baselines, first)))
         first += len(baselines)
 
 
 def _baselines(box: Any) -> Iterator[float]:
     for child in children(box):
-        if isinstance(child, boxes.LineBox):
+        if isinstance(child, LineBox):
             if box.element_tag in _PROSE and child.height:
                 yield child.position_y + child.baseline
         elif child.element_tag not in _NOT_PROSE:

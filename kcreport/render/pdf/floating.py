@@ -1,30 +1,31 @@
-"""Fills the foot of a page where the next figure or table does not fit, as a typesetter would.
+"""Fills each page as a typesetter would.
 
 CSS has no floats that wait for the next page. So where a page ends early it is laid out again, with a graph shrunk
-a little, or with the text that follows moved ahead. Doing so within WeasyPrint's own pass saves a second one.
+a little, or with the text that follows moved ahead. Room that is still left is shared out around the figures and
+tables. Doing so within WeasyPrint's own pass saves a second one.
 """
 
 from collections.abc import Sequence
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from typing import Any, NamedTuple
 
-import weasyprint
-from weasyprint.layout import page as pagination
-from weasyprint.layout.page import remake_page
-
+from kcreport.render.pdf.adapter import LineBox, MadePage, PageMaker, children, has_class
 from kcreport.render.pdf.drawing import PaintedChart
-from kcreport.render.pdf.finishing import has_class
 
 # The share of a page that must be empty for each kind of block to pass a waiting figure.
 _GAP_TO_PASS = {
-    **dict.fromkeys(("p", "ul", "ol", "blockquote", "pre", "div"), 0.12),
-    **dict.fromkeys(("h3", "h4", "h5", "h6"), 0.28),
-    "h2": 0.33,
+    **dict.fromkeys(("p", "ul", "ol", "blockquote", "pre", "div"), 0.08),
+    **dict.fromkeys(("h3", "h4", "h5", "h6"), 0.15),
+    "h2": 0.18,
 }
 _NEVER_PASS = ("appendix", "page-break", "turned")
 # The same for each scale to which a graph may shrink.
-_GAP_TO_SHRINK = {0.94: 0.26, 0.88: 0.3, 0.82: 0.35}
+_GAP_TO_SHRINK = {0.94: 0.2, 0.88: 0.24, 0.82: 0.3}
 _MOST_WAITING = 3
+# A heading at the foot of a page has at least so many lines below it.
+_LINES_UNDER_HEADING = 2
+# In CSS pixels: the most that is added to the space beside a figure or table, or above a heading.
+_MOST_STRETCH = 32
 
 
 class _End(NamedTuple):
@@ -37,93 +38,130 @@ class _End(NamedTuple):
     gap: float = 0
 
 
-class FloatingHtml(weasyprint.HTML):  # type: ignore[misc]
-    """To be rendered once."""
+class PageFiller:
+    """For one document."""
 
-    filler: "_Filler | None" = None
-
-
-def _made(page: int, context: Any, root: Any, html: Any) -> tuple[Any, Any]:
-    """WeasyPrint has no hook between pages, so this stands in for its function. Other documents pass through."""
-    if isinstance(html, FloatingHtml):
-        html.filler = html.filler or _Filler(context, root, html)
-        if not html.filler.done:
-            return html.filler.filled(page)
-    made: tuple[Any, Any] = remake_page(page, context, root, html)
-    return made
-
-
-pagination.remake_page = _made
-
-
-class _Filler:
-    def __init__(self, context: Any, root: Any, html: Any) -> None:
-        self.context, self.root, self.html = context, root, html
-        self.path, self.main = _find(root)
-        self.blocks: list[Any] = list(self.main.children) if self.main else []
-        self._latest: tuple[Any, Any] = None, None
+    def __init__(self) -> None:
+        self._blocks: list[Any] = []
         # Pages that are made again, to fill in the contents, keep the order that was found.
-        self.done = not any(map(_floats, self.blocks))
+        self._is_ordered = False
 
-    def filled(self, page: int) -> tuple[Any, Any]:
-        """The page, and where the next one resumes."""
-        self._notes = list(self.context.footnotes), list(self.context.reported_footnotes)
-        end = self._laid_out(page)
+    def filled(self, maker: PageMaker) -> MadePage:
+        self._maker = maker
+        self._path, self._main = _find(maker.root)
+        if self._main is None:
+            return maker.make()
+        self._blocks = list(self._main.children)
+        end = self._laid_out()
+        if not self._is_ordered:
+            end = self._without_stranded_heading(self._fullest(end))
+            self._is_ordered = self._latest[1] is None
+        if end.gap and not end.split:
+            _spread(self._placed(), end.gap * self._latest[0].height)
+        return self._latest
+
+    def _fullest(self, end: _End) -> _End:
         # Each round puts at least one more block on the page.
         while end.block is not None and not end.split and end.gap:
-            better = self._shrunk(page, end.block, end.gap) or self._passed(page, end.block, end.gap)
+            better = self._shrunk(end.block, end.gap) or self._passed(end.block, end.gap)
             if better is None:
                 break
             end = better
-        self.done = self._latest[1] is None
-        return self._latest
+        return end
 
-    def _shrunk(self, page: int, first: int, gap: float) -> _End | None:
-        index = first + len(list(takewhile(_is_heading, self.blocks[first:-1])))
-        images = (getattr(box, "replacement", None) for box in self.blocks[index].children)
+    def _shrunk(self, first: int, gap: float) -> _End | None:
+        index = first + len(list(takewhile(_is_heading, self._blocks[first:-1])))
+        images = (getattr(box, "replacement", None) for box in children(self._blocks[index]))
         graph = next((image for image in images if isinstance(image, PaintedChart)), None)
         scales = [scale for scale, least in _GAP_TO_SHRINK.items() if gap >= least]
-        if not scales or graph is None or not _floats(self.blocks[index]):
+        if not scales or graph is None or not _floats(self._blocks[index]):
             return None
-        for graph.scale in (*scales, 1):
-            end = self._laid_out(page)
+        # One graph of a series would stand out if it were smaller than the others.
+        if has_class(self._blocks[index], "in-series"):
+            return None
+        for scale in (*scales, 1):
+            graph.scale = scale
+            end = self._laid_out()
             if end.block is None or end.block > index:
                 return end
         return None
 
-    def _passed(self, page: int, first: int, gap: float) -> _End | None:
-        waiting = list(takewhile(_floats, self.blocks[first:]))
+    def _passed(self, first: int, gap: float) -> _End | None:
+        waiting = list(takewhile(_floats, self._blocks[first:]))
         after = first + len(waiting)
-        passing = _not_ending_in_heading(list(takewhile(lambda box: _may_pass(box, gap), self.blocks[after:])))
+        passing = _not_ending_in_heading(list(takewhile(lambda box: _may_pass(box, gap), self._blocks[after:])))
         count = sum(not has_class(box, "further") for box in waiting)
         if not 0 < count <= _MOST_WAITING or not passing:
             return None
-        if has_class(waiting[0], "further") or _announces(self.blocks[first - 1]):
+        if has_class(waiting[0], "further") or _announces(self._blocks[first - 1]):
             return None
-        before, rest = self.blocks[:first], self.blocks[after:]
-        self.blocks = before + passing + waiting + rest[len(passing) :]
-        end = self._laid_out(page)
+        before, rest = self._blocks[:first], self._blocks[after:]
+        self._blocks = before + passing + waiting + rest[len(passing) :]
+        end = self._laid_out()
         fitted = passing if end.block is None else _not_ending_in_heading(passing[: end.block - first + end.split])
-        self.blocks = before + fitted + waiting + rest[len(fitted) :]
-        end = self._laid_out(page)
+        if not end.split and end.block is not None:
+            fitted = fitted[: max(len(fitted) - len(_stranded(self._placed())), 0)]
+        if len(fitted) < len(passing):
+            self._blocks = before + fitted + waiting + rest[len(fitted) :]
+            end = self._laid_out()
         return end if end.block is None or end.block > first or end.split else None
 
-    def _laid_out(self, page: int) -> _End:
-        context = self.context
-        context.footnotes, context.reported_footnotes = map(list, self._notes)
-        del context.page_maker[page + 1 :]
-        context.page_maker[page][-1].update(anchors=[], content_lookups=[])
-        self.main.children = self.blocks
-        box, resume = self._latest = remake_page(page, context, self.root, self.html)
-        for index in self.path:
+    def _without_stranded_heading(self, end: _End) -> _End:
+        """A heading with a single line below it goes to the next page, unless that line is its whole section."""
+        if end.block is None or end.split or _is_heading(self._blocks[end.block]) or not end.gap:
+            return end
+        placed = self._placed()
+        stranded = _stranded(placed)
+        if not stranded or len(stranded) == len(placed):
+            return end
+        heading = self._blocks[end.block - len(stranded)]
+        heading.style["break_before"] = "page"
+        heading.style["margin_top"] = heading.style["margin_top"]._replace(value=0)
+        return self._laid_out()._replace(gap=end.gap + _height(stranded) / self._latest[0].height)
+
+    def _laid_out(self) -> _End:
+        self._main.children = self._blocks
+        box, resume = self._latest = self._maker.make()
+        for index in self._path:
             resume = resume and resume.get(index)
-        placed = _find(box.children[0])[1] if resume else None
-        if not placed or not placed.children:
+        placed = self._placed() if resume else []
+        if not placed:
             return _End()
         block, within = next(iter(resume.items()))
-        bottom = placed.children[-1].border_box_y() + placed.children[-1].border_height()
-        forced = context.page_maker[-1][1]["break"] != "any"
-        return _End(block, within is not None, 0 if forced else max(0, context.page_bottom - bottom) / box.height)
+        room = 0 if self._maker.break_was_asked_for else max(0, self._maker.bottom - _bottom(placed[-1]))
+        return _End(block, within is not None, room / box.height)
+
+    def _placed(self) -> list[Any]:
+        """The blocks of the body on the page that was made last."""
+        return children(_find(self._latest[0].children[0])[1])
+
+
+def _stranded(placed: Sequence[Any]) -> Sequence[Any]:
+    """The last blocks of a page, if they are headings and too short a paragraph."""
+    *before, last = placed
+    headings = len(list(takewhile(_is_heading, reversed(before))))
+    lines = sum(isinstance(child, LineBox) for child in children(last))
+    return placed[-headings - 1 :] if headings and last.element_tag == "p" and lines < _LINES_UNDER_HEADING else []
+
+
+def _spread(placed: Sequence[Any], room: float) -> None:
+    """Widens the spaces that can bear it, so that less is left at the foot of the page."""
+    stretches = [
+        not _is_heading(above) and ("figure" in (above.element_tag, below.element_tag) or _is_heading(below))
+        for above, below in pairwise(placed)
+    ]
+    step, shift = min(room / max(sum(stretches), 1), _MOST_STRETCH), 0.0
+    for box, stretch in zip(placed[1:], stretches, strict=True):
+        shift += step * stretch
+        box.translate(dy=shift)
+
+
+def _bottom(box: Any) -> float:
+    return float(box.border_box_y() + box.border_height())
+
+
+def _height(placed: Sequence[Any]) -> float:
+    return _bottom(placed[-1]) - float(placed[0].border_box_y())
 
 
 def _find(root: Any) -> tuple[tuple[int, ...], Any]:

@@ -6,17 +6,11 @@ distinct string or digit once, keeps the PDF operators that WeasyPrint makes of 
 
 import re
 from collections.abc import Sequence
-from math import inf
 from typing import Any, NamedTuple
-
-from weasyprint.css.properties import INITIAL_VALUES
-from weasyprint.draw.text import draw_first_line
-from weasyprint.matrix import Matrix
-from weasyprint.svg.text import Style, TextBox
-from weasyprint.text.line_break import split_first_line
 
 from kcreport.render.fonts import Typeface
 from kcreport.render.metrics import Run, on_one_line
+from kcreport.render.pdf.adapter import shaped
 
 # Everything is shaped at this size, and scaled where it is placed.
 SHAPED_SIZE = 100
@@ -67,9 +61,10 @@ class Pen:
         return operators
 
     def _shaped(self, stream: Any, text: str, bold: bool, italic: bool) -> PenShape:
-        style = Style(INITIAL_VALUES)
-        style.font_config = self._fonts
-        style.update(
+        width, operators = shaped(
+            stream,
+            on_one_line(text),
+            self._fonts,
             font_family=self._families,
             font_size=SHAPED_SIZE,
             font_weight=700 if bold else 400,
@@ -79,13 +74,7 @@ class Pen:
             font_kerning="none",
             font_variant_ligatures="none",
         )
-        layout, _, _, width, _, baseline = split_first_line(on_one_line(text), style, None, inf, 0)
-        layout.reactivate(style)
-        box, scratch = TextBox(layout, style), stream.clone()
-        box.baseline = baseline
-        draw_first_line(scratch, box, "clip", "none", Matrix())
-        # The first operator is the text matrix.
-        return PenShape(width / SHAPED_SIZE, b" ".join(scratch.stream[1:]))
+        return PenShape(width / SHAPED_SIZE, operators)
 
 
 def placed(shape: PenShape, x: float, y: float, size: float) -> bytes:

@@ -1,15 +1,9 @@
-"""All that WeasyPrint may draw on: files held in memory, and no font of the system."""
+"""All that WeasyPrint may draw on: files held in memory."""
 
-from collections.abc import Sequence
 from typing import Any
 
-from weasyprint.text.ffi import ffi, fontconfig, pangoft2
-from weasyprint.text.fonts import FontConfiguration
-from weasyprint.urls import URLFetcher, URLFetcherResponse
-
-from kcreport.render.fonts import Typeface
-
-ffi.cdef("FcConfig * FcConfigCreate (void);", override=True)
+from kcreport.render.bitmaps import printable_bitmap
+from kcreport.render.pdf.adapter import URLFetcher, URLFetcherResponse
 
 
 class Store(URLFetcher):  # type: ignore[misc]
@@ -33,26 +27,14 @@ class Store(URLFetcher):  # type: ignore[misc]
         return address
 
     def fetch(self, url: str, headers: object = None) -> Any:
+        """Every bitmap passes here, be it a figure, part of an SVG file, or named by a style sheet."""
         if url.startswith("data:"):
             from urllib.request import DataHandler, Request
 
             response = DataHandler().data_open(Request(url))
-            return URLFetcherResponse(url, response.read(), {"Content-Type": response.headers.get_content_type()})
-        if url not in self._files:
+            data, media_type = response.read(), response.headers.get_content_type()
+        elif url in self._files:
+            data, media_type = self._files[url]
+        else:
             raise LookupError("it is not part of the report")
-        data, media_type = self._files[url]
-        return URLFetcherResponse(url, data, {"Content-Type": media_type})
-
-
-def private_fonts(typefaces: Sequence[Typeface]) -> Any:
-    """A configuration that knows nothing of the system, and in which any name ends at the report's typefaces."""
-    fonts = FontConfiguration()
-    empty = fontconfig.FcConfigCreate()
-    families = "".join(f"<string>{typeface.family}</string>" for typeface in typefaces)
-    rules = f'<fontconfig><match><edit name="family" mode="append_last">{families}</edit></match></fontconfig>'
-    fontconfig.FcConfigParseAndLoadFromMemory(empty, rules.encode(), True)
-    pangoft2.pango_fc_font_map_set_config(ffi.cast("PangoFcFontMap *", fonts.font_map), empty)
-    # The font map now holds it.
-    fontconfig.FcConfigDestroy(empty)
-    fonts._config = empty
-    return fonts
+        return URLFetcherResponse(url, printable_bitmap(data), {"Content-Type": media_type})

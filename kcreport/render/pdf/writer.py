@@ -12,9 +12,10 @@ from kcreport.render.fit import fit_tables
 from kcreport.render.html.blocks import HtmlWriter
 from kcreport.render.maths import Formula, formula
 from kcreport.render.metrics import runs
+from kcreport.render.pdf.adapter import private_fonts
 from kcreport.render.pdf.drawing import PaintedChart
 from kcreport.render.pdf.pen import Pen
-from kcreport.render.pdf.resources import Store, private_fonts
+from kcreport.render.pdf.resources import Store
 from kcreport.render.pdf.tables import PagedTable
 
 # In em: an equation is shrunk to the 36 em of the measure, but below three quarters it is hard to read.
@@ -25,7 +26,7 @@ class PrintWriter(HtmlWriter):
     def __init__(self, document: Document, context: Context) -> None:
         super().__init__(document, context)
         self.store = Store()
-        self.fonts = private_fonts(self.typefaces)
+        self.fonts = private_fonts([typeface.family for typeface in self.typefaces])
         self.pen = Pen(self.typefaces, self.fonts)
         tables = [block for block in self.all_blocks if isinstance(block, Table)]
         self._fitted = dict(zip(map(id, tables), fit_tables(tables, self.metrics, document.style.paper), strict=True))

@@ -12,6 +12,7 @@ from kcreport.render.word.markup import element, paragraph, part
 from kcreport.render.word.package import WordPackage
 from kcreport.render.word.sections import section
 from kcreport.render.word.styles import styles_part
+from kcreport.render.word.theme import theme_part
 from kcreport.render.word.typeface import add_typeface
 
 _SPACER = paragraph("Spacer")
@@ -27,6 +28,7 @@ def render_docx(document: Document, context: Context) -> bytes:
         body += paragraph("Colophon", writer.inline.text(document.colophon))
     family = add_typeface(document.style.font, context.folder, package)
     package.add("styles.xml", "styles", styles_part(document, family, (each.size for each in writer.fitted.values())))
+    package.add("theme/theme1.xml", "theme", theme_part(document.style.colour, family))
     package.add("numbering.xml", "numbering", writer.numbering.part())
     package.add("footnotes.xml", "footnotes", writer.inline.footnotes_part())
     package.add("settings.xml", "settings", _settings(document))

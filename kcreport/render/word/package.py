@@ -29,7 +29,8 @@ class WordPackage:
         """Adds word/`name`, and returns the id by which its `owner` refers to it."""
         self._files[f"word/{name}"] = content
         if name.endswith(".xml"):
-            self._types[f"word/{name}"] = f"{_TYPES}officedocument.wordprocessingml.{kind}+xml"
+            language = "" if kind == "theme" else "wordprocessingml."
+            self._types[f"word/{name}"] = f"{_TYPES}officedocument.{language}{kind}+xml"
         targets = self._targets.setdefault(owner, {})
         targets[name] = f"{_RELATIONS}/{kind}"
         return f"rId{list(targets).index(name) + 1}"
