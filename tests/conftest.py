@@ -12,6 +12,29 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--all-programs", action="store_true", help="fail a test that is skipped for want of a program")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    return _failed_if_program_is_missing((yield), item.config)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    return _failed_if_program_is_missing((yield), collector.config)
+
+
+def _failed_if_program_is_missing(report, config):
+    """The reason for such a skip starts with "needs", or is that of `pytest.importorskip`."""
+    if config.getoption("--all-programs") and report.skipped and isinstance(report.longrepr, tuple):
+        reason = report.longrepr[2].removeprefix("Skipped: ")
+        if reason.startswith(("needs", "could not import")):
+            report.outcome, report.longrepr = "failed", f"With --all-programs this test must run, but it {reason}"
+    return report
+
+
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:

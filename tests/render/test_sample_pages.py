@@ -7,6 +7,7 @@ from kcreport.model.document import walk
 from kcreport.model.table import Table
 from tests.support.pdf import Pdf, check_no_half_empty_page, check_report
 from tests.support.samples import NAMES, compiled_sample
+from tests.support.validators import pdf_violations
 
 every_sample = pytest.mark.parametrize(
     "name", [pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in NAMES]
@@ -18,6 +19,7 @@ def test_the_pdf(name):
     compiled = compiled_sample(name)
     check_report(compiled.files["report.pdf"], compiled.document)
     check_no_half_empty_page(Pdf(compiled.files["report.pdf"]), compiled.document)
+    assert pdf_violations("2b", compiled.files["report.pdf"]) == []
 
 
 @every_sample

@@ -7,6 +7,8 @@ from kcreport.render.html import render_html
 from tests.support.browser import chromium, show
 from tests.support.documents import PROSE, document_of, number_table, rendered, rich_document
 from tests.support.pdf import Pdf, squeezed
+from tests.support.samples import compiled_sample
+from tests.support.validators import axe_violations
 
 pytestmark = pytest.mark.xdist_group("browser")
 
@@ -49,6 +51,20 @@ def test_the_page_never_scrolls_sideways_and_decimal_signs_align(session, url, w
         assert max(commas) - min(commas) < 0.7
     assert session.get_log("browser") == []
     assert "error" not in session.execute_script("return [...document.fonts].map((font) => font.status)")
+
+
+def test_axe_finds_no_fault(session, url, tmp_path):
+    show(session, url, 390)
+    assert axe_violations(session) == []
+    (tmp_path / "report.html").write_bytes(compiled_sample("fictional", ("html",)).files["report.html"])
+    show(session, (tmp_path / "report.html").as_uri())
+    assert axe_violations(session) == []
+
+
+def test_a_link_in_the_text_differs_by_more_than_its_colour(session, url):
+    show(session, url)
+    links = session.find_elements("css selector", "main a")
+    assert {link.value_of_css_property("text-decoration-line") for link in links} == {"underline"}
 
 
 def test_the_stub_stays_in_view_on_a_phone(session, url):

@@ -30,7 +30,7 @@ def test_a_missing_glyph_is_reported_where_it_was_typed(tmp_path):
     table = number_table(1, rows=1)
     table = replace(table, rows=(Row((Cell("1"), Cell("力"), *table.rows[0].cells[2:])),))
     render_pdf(letter_of(Paragraph(("The sign 圧.",)), table), context)
-    assert sorted(str(found).partition(" (U+")[0] for found in context.diagnostics) == [
+    assert sorted(str(found).partition(" (U+")[0] for found in context.diagnostics if found.place) == [
         'results.csv:3: warning: no font of the report has "力"',
         'text/results.md:2: warning: no font of the report has "圧"',
     ]

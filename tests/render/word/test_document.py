@@ -23,6 +23,7 @@ from kcreport.settings.appearance import Font, Style
 from tests.support import documents
 from tests.support.documents import COVER, context_in, document_of, letter_of, rich_document, section
 from tests.support.samples import compiled_sample
+from tests.support.validators import office_violations
 
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 # The sequences of ECMA-376, part 1, annex A.1, as far as a report could use them.
@@ -184,6 +185,13 @@ def test_the_house_style(tmp_path):
 def test_the_bytes_depend_on_neither_clock_nor_folder(rich, tmp_path):
     assert Word(rich_document(line_numbers=True), tmp_path).data == rich.data
     assert {entry.date_time for entry in zipfile.ZipFile(io.BytesIO(rich.data)).infolist()} == {(1980, 1, 1, 0, 0, 0)}
+
+
+def test_the_file_keeps_the_rules_of_its_format(tmp_path):
+    # The validator takes long over each cell, so the tables are kept small.
+    document = rich_document(line_numbers=True)
+    body = [replace(block, rows=block.rows[:2]) if isinstance(block, Table) else block for block in document.body]
+    assert office_violations(Word(replace(document, body=tuple(body)), tmp_path).data) == []
 
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
