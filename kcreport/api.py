@@ -1,6 +1,7 @@
 """The public Python API. Its classes wrap the internal values, which are free to change."""
 
 import datetime
+import logging
 import os
 import warnings
 from collections.abc import Iterable
@@ -17,6 +18,7 @@ from kcreport.model import evaluation as evaluation_model
 from kcreport.pipeline.evaluating import evaluated
 from kcreport.read import read_comparison
 from kcreport.render.data import DataTable, Datum, data_tables
+from kcreport.settings.appearance import EngineChoice
 from kcreport.settings.base import Stage
 
 if TYPE_CHECKING:
@@ -126,6 +128,7 @@ def build(
     stage: Stage | None = None,
     locale: str | None = None,
     cache: bool = True,
+    engine: EngineChoice | None = None,
 ) -> list[Path]:
     """Write the report as `kcreport build` does, by default into the folder's build/, and return the files."""
     from kcreport.pipeline.compile import compile_report
@@ -134,12 +137,18 @@ def build(
 
     if stage is not None and stage not in get_args(Stage):
         raise fault(None, f'unknown stage "{stage}"', did_you_mean(str(stage), get_args(Stage)))
+    if engine is not None and engine not in get_args(EngineChoice):
+        raise fault(None, f'unknown engine "{engine}"', f"use {', '.join(get_args(EngineChoice))}")
     names = known_formats(formats.split(",") if isinstance(formats, str) else formats)
     loaded = _loaded(comparison)
     # Prose, templates and styles are read anew for each build.
     folder = Folder(loaded._folder.root)
     folder.inputs.update(loaded._folder.inputs)
-    compiled = compile_report(folder, Options(names, stage, locale, cache=cache), comparison=loaded._read)
+    compiled = compile_report(
+        folder, Options(names, stage, locale, cache=cache, engine=engine), comparison=loaded._read
+    )
+    for note in compiled.notes:
+        logging.getLogger("kcreport").info("%s", note)
     _warn(compiled.warnings)
     published = publish(compiled.files, folder.root / "build" if out is None else Path(out), folder)
     _warn(published.warnings)

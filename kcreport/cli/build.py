@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from kcreport.cli.console import progress, reporting_faults, show
-from kcreport.cli.options import USUAL_FORMATS, AnonymousOption, FolderArgument, FormatOption, LocaleOption, StageOption
+from kcreport.cli.options import (
+    USUAL_FORMATS,
+    AnonymousOption,
+    EngineOption,
+    FolderArgument,
+    FormatOption,
+    LocaleOption,
+    StageOption,
+)
 
 if TYPE_CHECKING:
     from kcreport.pipeline.compile import Compiled
@@ -21,6 +29,7 @@ def build(
     stage: StageOption = None,
     locale: LocaleOption = None,
     anonymous: AnonymousOption = False,
+    engine: EngineOption = None,
     preview: Annotated[
         list[int] | None, typer.Option(metavar="N", help="Show the report as if pending change N were accepted.")
     ] = None,
@@ -32,9 +41,13 @@ def build(
     from kcreport.pipeline.compile import compile_report
     from kcreport.pipeline.options import Options, known_formats, possible_formats
     from kcreport.pipeline.publish import publish
+    from kcreport.read import read_comparison
 
     with reporting_faults():
-        possible, unmet = possible_formats(known_formats(formats.split(",")))
+        asked, source = known_formats(formats.split(",")), Folder(folder)
+        reported = read_comparison(source)
+        choice = engine.value if engine else reported.settings.style.engine
+        possible, unmet = possible_formats(asked, choice)
         options = Options(
             formats=possible,
             stage=stage.value if stage else None,
@@ -42,11 +55,11 @@ def build(
             anonymous=anonymous or None,
             preview=tuple(preview or ()),
             cache=not no_cache,
+            engine=choice,
         )
-        source = Folder(folder)
         with progress() as step:
-            compiled = compile_report(source, options, step)
-        show(compiled.warnings)
+            compiled = compile_report(source, options, step, reported)
+        show((*compiled.notes, *compiled.warnings))
         if strict and compiled.warnings:
             typer.echo("Nothing was written, because of --strict.", err=True)
             raise typer.Exit(1)

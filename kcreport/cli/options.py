@@ -13,6 +13,12 @@ class StageName(StrEnum):
     FINAL = "final"
 
 
+class EngineName(StrEnum):
+    AUTO = "auto"
+    WEASYPRINT = "weasyprint"
+    TYPST = "typst"
+
+
 USUAL_FORMATS = "html,pdf,data"
 
 FolderArgument = Annotated[Path, typer.Argument(metavar="FOLDER", help="The comparison folder.")]
@@ -20,6 +26,7 @@ FormatOption = Annotated[
     str, typer.Option("--format", metavar="LIST", help="Any of html, pdf, docx, xlsx, data, figures, abstract.")
 ]
 StageOption = Annotated[StageName | None, typer.Option(help="The stage, in place of report.stage.")]
+EngineOption = Annotated[EngineName | None, typer.Option(help="What sets the PDF, in place of style.engine.")]
 LocaleOption = Annotated[
     str | None, typer.Option(metavar="CODE", help="Language and number format, such as de or fr_CH.")
 ]

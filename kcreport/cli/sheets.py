@@ -6,13 +6,14 @@ from typing import Annotated
 import typer
 
 from kcreport.cli.console import progress, reporting_faults, show
-from kcreport.cli.options import FolderArgument, LocaleOption
+from kcreport.cli.options import EngineOption, FolderArgument, LocaleOption
 
 
 def sheets(
     folder: FolderArgument,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write. [default: FOLDER/sheets]")] = None,
     locale: LocaleOption = None,
+    engine: EngineOption = None,
 ) -> None:
     """Make a PDF for each laboratory to confirm its results, and list likely slips for the pilot."""
     from kcreport.folder import Folder
@@ -22,8 +23,8 @@ def sheets(
     with reporting_faults():
         source = Folder(folder)
         with progress() as step:
-            made = make_sheets(source, locale, step)
-        show(made.warnings)
+            made = make_sheets(source, locale, step, engine.value if engine else None)
+        show((*made.notes, *made.warnings))
         out = out or folder / "sheets"
         show(publish(made.files, out, source).warnings)
     count = sum(name.startswith(TO_SEND) for name in made.files)

@@ -18,6 +18,7 @@ from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison
 from kcreport.model.document import Document, Image
 from kcreport.model.evaluation import Evaluation
+from kcreport.pipeline.engines import Engine, chosen_engine
 from kcreport.pipeline.evaluating import evaluated
 from kcreport.pipeline.options import Options
 from kcreport.pipeline.rendering import rendered
@@ -42,6 +43,9 @@ class Compiled:
     codes: dict[str, str]
     # For the pilot alone, and only of a version that is being issued.
     snapshot: Snapshot | None
+    # Of the PDF, if there is one.
+    engine: Engine | None = None
+    notes: tuple[Diagnostic, ...] = ()
 
 
 def compile_report(
@@ -94,11 +98,23 @@ def compile_report(
         vet(snapshot, diagnostics.warnings)
 
     context = Context(folder, cache, diagnostics)
-    files = rendered(options.formats, comparison, evaluation, document, translator, context, progress)
+    engine = chosen_engine(options.engine or document.style.engine, diagnostics) if "pdf" in options.formats else None
+    files = rendered(options.formats, engine, comparison, evaluation, document, translator, context, progress)
     diagnostics.extend(folder.warnings)
     diagnostics.raise_errors()
     codes = staging.codes.key if staging.codes else {}
-    return Compiled(comparison, evaluation, document, files, diagnostics.warnings, digest, codes, snapshot)
+    return Compiled(
+        comparison,
+        evaluation,
+        document,
+        files,
+        diagnostics.warnings,
+        digest,
+        codes,
+        snapshot,
+        engine,
+        diagnostics.notes,
+    )
 
 
 def make_translator(folder: Folder, comparison: Comparison, locale: str | None) -> Translator:

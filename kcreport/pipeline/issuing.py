@@ -37,7 +37,7 @@ from kcreport.versions.store import (
 
 _PACKAGES = (
     *("babel", "fonttools", "jinja2", "latex2mathml", "markdown-it-py", "matplotlib", "numpy", "pandas", "pillow"),
-    *("pybtex", "pydantic", "scipy", "weasyprint", "xlrd", "xlsxwriter", "ziamath"),
+    *("pybtex", "pydantic", "scipy", "typst", "weasyprint", "xlrd", "xlsxwriter", "ziamath"),
 )
 _README = """\
 This folder is for the pilot alone. Do not send it with the report.
@@ -120,6 +120,7 @@ def _manifest(compiled: Compiled, options: Options, last: Version | None) -> Man
         seeds=seeds_of(compiled.evaluation),
         digest=compiled.digest,
         packages=_packages(),
+        engine=compiled.engine,
     )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from kcreport.diagnostics import Diagnostic, InputError, did_you_mean, fault
+from kcreport.settings.appearance import EngineChoice
 from kcreport.settings.base import Stage
 
 FORMATS = ("html", "pdf", "docx", "xlsx", "data", "figures", "abstract")
@@ -23,6 +24,7 @@ class Options:
     # The number of the version that is being issued.
     version: int | None = None
     cache: bool = True
+    engine: EngineChoice | None = None
 
 
 def known_formats(names: Iterable[str]) -> tuple[str, ...]:
@@ -34,9 +36,9 @@ def known_formats(names: Iterable[str]) -> tuple[str, ...]:
     return (*formats, "abstract", "figures") if "xlsx" in formats else formats
 
 
-def possible_formats(formats: tuple[str, ...]) -> tuple[tuple[str, ...], Diagnostic | None]:
-    """Without Pango, the formats other than the PDF, and why that is not among them."""
-    if "pdf" not in formats:
+def possible_formats(formats: tuple[str, ...], engine: EngineChoice) -> tuple[tuple[str, ...], Diagnostic | None]:
+    """If WeasyPrint is asked for without Pango: the formats other than the PDF, and why that is not among them."""
+    if "pdf" not in formats or engine != "weasyprint":
         return formats, None
     from kcreport.render.pdf import pango_fault
 

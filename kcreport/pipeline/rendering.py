@@ -6,11 +6,13 @@ from kcreport.compose.translator import Translator
 from kcreport.model.comparison import Comparison
 from kcreport.model.document import Document
 from kcreport.model.evaluation import Evaluation
+from kcreport.pipeline.engines import Engine, render_pdf_with
 from kcreport.render.context import Context
 
 
 def rendered(
     formats: Sequence[str],
+    engine: Engine | None,
     comparison: Comparison,
     evaluation: Evaluation,
     document: Document,
@@ -18,17 +20,16 @@ def rendered(
     context: Context,
     progress: Callable[[str], None],
 ) -> dict[str, bytes]:
+    """`engine` is that of the PDF, if it is among the formats."""
     files: dict[str, bytes] = {}
     if "html" in formats:
         progress("Making the HTML")
         from kcreport.render.html import render_html
 
         files["report.html"] = render_html(document, context)
-    if "pdf" in formats:
+    if engine:
         progress("Making the PDF")
-        from kcreport.render.pdf import render_pdf
-
-        files["report.pdf"] = render_pdf(document, context)
+        files["report.pdf"] = render_pdf_with(engine, document, context)
     if "docx" in formats:
         progress("Making the Word document")
         from kcreport.render.word import render_docx

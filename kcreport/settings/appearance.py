@@ -6,6 +6,8 @@ from pydantic import Field
 
 from kcreport.settings.base import Model
 
+EngineChoice = Literal["auto", "weasyprint", "typst"]
+
 
 class Font(Model):
     """A typeface in the comparison folder: TrueType or OpenType files."""
@@ -26,6 +28,9 @@ class Style(Model):
         description="Of main headings, caption numbers, links and graphs.",
     )
     paper: Literal["A4", "Letter"] = Field(default="A4", description="The size of the page.")
+    engine: EngineChoice = Field(
+        default="auto", description="What sets the PDF: `auto` is WeasyPrint where Pango loads, and Typst elsewhere."
+    )
     font: Font | None = Field(default=None, description="The typeface of the text.")
     extra_font: tuple[Font, ...] = Field(
         default=(), description="Typefaces for scripts that the text's typeface lacks."

@@ -13,10 +13,11 @@ from kcreport.diagnostics import Diagnostic, Diagnostics, Place, fault
 from kcreport.folder import Folder
 from kcreport.model.points import Axis, describe_point
 from kcreport.pipeline.compile import make_translator, read_logo
+from kcreport.pipeline.engines import chosen_engine, render_pdf_with
 from kcreport.pipeline.evaluating import evaluated
 from kcreport.read import read_comparison
 from kcreport.render.context import Context
-from kcreport.render.pdf import render_pdf
+from kcreport.settings.appearance import EngineChoice
 from kcreport.sheets.anomalies import readings
 from kcreport.sheets.screening import Suspicion, screen
 from kcreport.sheets.sheet import make_sheet
@@ -35,10 +36,14 @@ class Sheets:
     # Laboratory, run, points, likely slip, evidence.
     screening: tuple[tuple[str, ...], ...]
     warnings: tuple[Diagnostic, ...]
+    notes: tuple[Diagnostic, ...]
 
 
 def make_sheets(
-    folder: Folder, locale: str | None = None, progress: Callable[[str], None] = lambda step: None
+    folder: Folder,
+    locale: str | None = None,
+    progress: Callable[[str], None] = lambda step: None,
+    engine: EngineChoice | None = None,
 ) -> Sheets:
     reported = read_comparison(folder)
     comparison = apply_changes(reported)
@@ -53,17 +58,18 @@ def make_sheets(
     translator, logo = make_translator(folder, comparison, locale), read_logo(folder, comparison, diagnostics)
     diagnostics.raise_errors()
 
+    chosen = chosen_engine(engine or settings.style.engine, diagnostics)
     files = {}
     for lab, name in zip(comparison.labs, file_names(comparison.labs), strict=True):
         progress(f"Making the sheet of {lab}")
         own = [result for result in comparison.results if result.entry.lab == lab]
         sheet = make_sheet(own, queried, codes.get(lab), settings, translator, logo)
-        files[f"{TO_SEND}/{name}.pdf"] = render_pdf(sheet, Context(folder, cache, diagnostics))
+        files[f"{TO_SEND}/{name}.pdf"] = render_pdf_with(chosen, sheet, Context(folder, cache, diagnostics))
     diagnostics.raise_errors()
     files[SCREENING] = text_table([("lab", "run", "points", "likely slip", "evidence"), *screening])
     if codes:
         files[f"{PRIVATE}/codes.csv"] = key_table(codes)
-    return Sheets(files, screening, diagnostics.warnings)
+    return Sheets(files, screening, diagnostics.warnings, diagnostics.notes)
 
 
 def file_names(labs: Iterable[str]) -> list[str]:

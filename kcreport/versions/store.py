@@ -56,6 +56,8 @@ class Manifest(Stored):
     seeds: tuple[int, ...]
     digest: str
     packages: dict[str, str]
+    # What set the PDF. A version without this entry has no PDF, or one of WeasyPrint's.
+    engine: str | None = None
 
 
 @dataclass(frozen=True)

@@ -91,10 +91,12 @@ def test_version():
     assert run("--version").stdout == f"kcreport {__version__}\n"
 
 
-def test_without_pango_the_other_formats_are_written(tmp_path):
+def test_if_weasyprint_is_asked_for_without_pango_the_other_formats_are_written(tmp_path):
     code = "import cffi; cffi.FFI.dlopen = lambda *given: open(''); from kcreport.cli import main; main()"
     result = subprocess.run(
-        [sys.executable, "-c", code, "build", write_folder(tmp_path)], capture_output=True, text=True
+        [sys.executable, "-c", code, "build", write_folder(tmp_path), "--engine", "weasyprint"],
+        capture_output=True,
+        text=True,
     )
     assert result.returncode == 2
     assert result.stderr.startswith("the PDF needs the system library Pango")

@@ -9,10 +9,10 @@ from kcreport.render.context import Context
 from kcreport.render.maths import Formula, formula
 
 # One that a line could end in, such as "Lab 5" or "BNM-LNE", and that is short enough to be kept whole.
-_SHORT_NAME = re.compile(r"(?=.*[ /-]).{1,16}")
+SHORT_NAME = re.compile(r"(?=.*[ /-]).{1,16}")
 _PUNCTUATION = re.compile(r"[.,;:!?)\]]+")
 _TAGS = {"italic": "i", "bold": "b", "sub": "sub", "sup": "sup", "code": "code"}
-_SCHEMES = ("http://", "https://", "mailto:")
+SCHEMES = ("http://", "https://", "mailto:")
 
 
 def link_to(label: str) -> str:
@@ -42,7 +42,7 @@ def without_links(text: Text) -> Text:
     return tuple(kept)
 
 
-def _call(note: Footnote, before: Text) -> str:
+def footnote_call(note: Footnote, before: Text) -> str:
     """After a number, a symbol or another note, a bare raised number would read as a power."""
     ambiguous = before and (isinstance(before[-1], Math | Span | Footnote) or plain(before[-1:])[-1:].isdigit())
     return f"\u00a0({note.number})" if ambiguous else str(note.number)
@@ -67,7 +67,9 @@ class InlineWriter(ABC):
         if isinstance(text, str):
             return escape(text)
         made = [
-            self.footnote(inline, _call(inline, text[:n])) if isinstance(inline, Footnote) else self._inline(inline)
+            self.footnote(inline, footnote_call(inline, text[:n]))
+            if isinstance(inline, Footnote)
+            else self._inline(inline)
             for n, inline in enumerate(text)
         ]
         # A line may end after any picture, which would leave a formula's comma to open the next.
@@ -94,11 +96,11 @@ class InlineWriter(ABC):
                 return f"<{_TAGS[inline.style]}>{self.text(inline.text)}</{_TAGS[inline.style]}>"
             case Math():
                 return self.maths(inline)
-            case LabName() if _SHORT_NAME.fullmatch(inline.shown):
+            case LabName() if SHORT_NAME.fullmatch(inline.shown):
                 return f'<span class="name">{self.lab(inline)}</span>'
             case LabName():
                 return self.lab(inline)
-            case Hyperlink() if inline.url.lower().startswith(_SCHEMES):
+            case Hyperlink() if inline.url.lower().startswith(SCHEMES):
                 return f'<a href="{escape(inline.url)}">{self.text(inline.text)}</a>'
             case Hyperlink():
                 return self.text(inline.text)

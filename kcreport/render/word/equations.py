@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 from functools import lru_cache
-from html import unescape
 from xml.etree.ElementTree import Element
 
 from kcreport.diagnostics import Place, fault
+from kcreport.render.mathml import mathml_tree, text_of
 from kcreport.render.word.markup import quoted
 
 _TOKENS = ("mi", "mn", "mo", "mtext", "ms")
@@ -36,13 +36,7 @@ def equation(tex: str, place: Place | None, *, display: bool = False) -> str:
 
 @lru_cache(maxsize=1024)
 def _converted(tex: str, display: bool) -> str:
-    from latex2mathml.converter import convert_to_element
-
-    # latex2mathml takes the & of these for a letter.
-    tex = re.sub(r"(\\(?:begin|end))\{(?:aligned|gathered)\}", r"\1{split}", tex)
-    # Without the space it leaves a single letter italic.
-    tex = tex.replace(r"\mathrm{", r"\mathrm {")
-    return _node(convert_to_element(tex, display="block" if display else "inline"))
+    return _node(mathml_tree(tex, display=display))
 
 
 def _node(node: Element) -> str:
@@ -85,7 +79,7 @@ def _group(nodes: list[Element]) -> str:
         )
     if len(nodes) > 1 and nodes[0].get("form") == "prefix" and nodes[0].get("fence"):
         closed = nodes[-1].get("form") == "postfix"
-        return _bracketed(_text(nodes[0]), _text(nodes[-1]) if closed else "", nodes[1 : len(nodes) - closed])
+        return _bracketed(text_of(nodes[0]), text_of(nodes[-1]) if closed else "", nodes[1 : len(nodes) - closed])
     return _row(nodes)
 
 
@@ -104,7 +98,7 @@ def _row(nodes: Sequence[Element]) -> str:
             made.append(_large(node, _row(nodes[index + 1 : end + 1])))
         elif _is_upright_letter(node):
             end = next((at for at in range(index, len(nodes)) if not _is_upright_letter(nodes[at])), len(nodes)) - 1
-            made.append(_run("".join(map(_text, nodes[index : end + 1])), "<m:nor/>"))
+            made.append(_run("".join(map(text_of, nodes[index : end + 1])), "<m:nor/>"))
         else:
             end = index
             made.append(_node(node))
@@ -154,7 +148,7 @@ def _large(node: Element, operand: str) -> str:
 def _stacked(node: Element) -> str:
     made = _node(node[0])
     for side, mark in zip(_LIMITS[node.tag], node[1:], strict=True):
-        sign, position = _text(mark) if mark.tag == "mo" else "", "top" if side == "sup" else "bot"
+        sign, position = text_of(mark) if mark.tag == "mo" else "", "top" if side == "sup" else "bot"
         if sign in ("―", "‾", "_", "\u0332"):
             made = _made("bar", _set(pos=position), e=made)
         elif sign in ("⏞", "⏟"):
@@ -184,7 +178,7 @@ def _matrix(node: Element) -> str:
 
 
 def _token(node: Element) -> str:
-    text = _text(node)
+    text = text_of(node)
     face = _FACES.get(node.get("mathvariant", ""))
     # As in TeX, a capital Greek letter is upright.
     upright = node.tag == "mtext" or _is_function(node) or (node.tag == "mn" and "," in text) or _GREEK.match(text)
@@ -196,7 +190,7 @@ def _token(node: Element) -> str:
 def _is_function(node: Element) -> bool:
     """Such as "ln" or "max", with any scripts."""
     name = node[0] if node.tag in _SCRIPTS | _LIMITS else node
-    return name.tag in ("mi", "mo") and len(_text(name)) > 1 and _text(name).isalpha()
+    return name.tag in ("mi", "mo") and len(text_of(name)) > 1 and text_of(name).isalpha()
 
 
 def _is_upright_letter(node: Element) -> bool:
@@ -207,12 +201,7 @@ def _sign(node: Element) -> str:
     """The operator that a node is, with or without scripts."""
     while node.tag in _SCRIPTS or node.tag in _LIMITS or (node.tag == "mstyle" and len(node) == 1):
         node = node[0]
-    return _text(node) if node.tag == "mo" or (node.tag == "mi" and _text(node) in _LOOSE) else ""
-
-
-def _text(node: Element) -> str:
-    """latex2mathml leaves character references in the text of its elements."""
-    return re.sub("&#x[0-9A-Fa-f]+;", lambda found: unescape(found[0]), node.text or "")
+    return text_of(node) if node.tag == "mo" or (node.tag == "mi" and text_of(node) in _LOOSE) else ""
 
 
 def _space(width: str) -> str:

@@ -1,0 +1,31 @@
+"""Chooses the program that sets the PDF."""
+
+from typing import Literal
+
+from kcreport.diagnostics import Diagnostics
+from kcreport.model.document import Document
+from kcreport.render.context import Context
+from kcreport.settings.appearance import EngineChoice
+
+Engine = Literal["weasyprint", "typst"]
+
+
+def chosen_engine(choice: EngineChoice, diagnostics: Diagnostics) -> Engine:
+    if choice != "auto":
+        return choice
+    from kcreport.render.pdf import pango_fault
+
+    if not pango_fault():
+        return "weasyprint"
+    diagnostics.note(None, "Typst sets the PDF, since WeasyPrint's system library Pango is not on this machine")
+    return "typst"
+
+
+def render_pdf_with(engine: Engine, document: Document, context: Context) -> bytes:
+    if engine == "typst":
+        from kcreport.render.typst import render_typst
+
+        return render_typst(document, context)
+    from kcreport.render.pdf import render_pdf
+
+    return render_pdf(document, context)

@@ -1,0 +1,10 @@
+"""The report as a tagged PDF through Typst, which needs no system library and is loaded only when a PDF is made."""
+
+from kcreport.model.document import Document
+from kcreport.render.context import Context
+
+
+def render_typst(document: Document, context: Context) -> bytes:
+    from kcreport.render.typst.engine import typeset
+
+    return typeset(document, context)

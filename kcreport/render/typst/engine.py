@@ -1,0 +1,98 @@
+"""Runs Typst: once to measure, and once to set the pages."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import typst
+
+from kcreport.diagnostics import InputError, fault
+from kcreport.model.document import Document
+from kcreport.render.context import Context
+from kcreport.render.fit import text_area
+from kcreport.render.html.assets import glyph_warnings
+from kcreport.render.typst.blocks import TypstWriter
+from kcreport.render.typst.body import written_body
+from kcreport.render.typst.fonts import font_files
+from kcreport.render.typst.measuring import Measurement
+from kcreport.render.typst.page import StageTemplate
+from kcreport.render.typst.paging import paginate
+from kcreport.render.typst.ruler import Ruler
+
+# Each is tried in turn, with the claim that it gives up.
+_STANDARDS: "tuple[tuple[list[typst.PDFStandard], str], ...]" = (
+    (["a-2a", "ua-1"], ""),
+    (["a-2a"], "PDF/UA-1"),
+    (["ua-1"], "PDF/A-2a"),
+    ([], "PDF/A-2a or PDF/UA-1"),
+)
+_UNREACHED = ("styles/*.css", "templates/*.html", "templates/typst/*")
+
+
+def typeset(document: Document, context: Context) -> bytes:
+    _note_unreached(context)
+    writer, ruler = TypstWriter(document, context), Ruler()
+    measurement, template = Measurement(writer, ruler), StageTemplate(writer)
+    measuring = template.source(questions=ruler.questions)
+    context.diagnostics.raise_errors()
+    context.diagnostics.extend(glyph_warnings(writer.letters.missing, context.folder))
+    fonts = font_files(writer.typefaces, "".join(writer.letters.used), context.cache)
+    files = {f"fonts/{number:02}.ttf": font for number, font in enumerate(fonts)} | writer.pictures.files
+    with _sealed(files) as (compiler, main):
+        main.write_bytes(measuring.encode())
+        try:
+            ruler.learn(json.loads(compiler.query("<answers>", field="value", one=True)))
+            upright, turned = (text_area(document.style.paper, turned).height for turned in (False, True))
+            pages = paginate(measurement.pieces(), upright, turned, measurement.taken())
+            writer.inline.measuring = False
+            main.write_bytes(template.source(body=written_body(pages, writer)).encode())
+            return _exported(compiler, context)
+        except RuntimeError as error:
+            raise _explained(error, writer) from error
+
+
+def _note_unreached(context: Context) -> None:
+    if names := [name for pattern in _UNREACHED for name in context.folder.names(pattern)]:
+        message = f"Typst's PDF is made without {', '.join(names)}"
+        hint = "CSS and HTML templates reach the HTML and WeasyPrint's PDF; the settings of [style] reach all"
+        context.diagnostics.note(None, message, hint)
+
+
+@contextmanager
+def _sealed(files: Mapping[str, bytes]) -> Iterator[tuple[typst.Compiler, Path]]:
+    """A compiler that can read these files and its source, and nothing else. The source imports no package."""
+    with TemporaryDirectory(prefix="kcreport-", ignore_cleanup_errors=True) as name:
+        root = Path(name)
+        (root / "fonts").mkdir()
+        for file, content in {**files, "main.typ": b""}.items():
+            (root / file).write_bytes(content)
+        fonts = typst.Fonts(include_system_fonts=False, include_embedded_fonts=False, font_paths=[root / "fonts"])
+        yield typst.Compiler(root / "main.typ", root=root, font_paths=fonts), root / "main.typ"
+
+
+def _exported(compiler: typst.Compiler, context: Context) -> bytes:
+    """Typst checks the standards itself. A file that cannot meet one does not claim it."""
+    refusals: list[typst.TypstError] = []
+    for standards, given_up in _STANDARDS:
+        try:
+            # PDF/A needs a date. A report without one gets the start of 1970, since today's would change its bytes.
+            pdf = compiler.compile(format="pdf", pdf_standards=standards, timestamp=0)
+        except typst.TypstError as error:
+            refusals.append(error)
+            continue
+        if given_up:
+            context.diagnostics.note(None, f"the PDF does not claim {given_up}: {refusals[0].message}")
+        assert isinstance(pdf, bytes)
+        return pdf
+    raise refusals[-1]
+
+
+def _explained(error: RuntimeError, writer: TypstWriter) -> InputError:
+    details = getattr(error, "diagnostic", "")
+    for file, (name, place) in writer.pictures.subjects.items():
+        if file in details:
+            return fault(place, f"{name} cannot be drawn", "save it again as PNG, JPEG or plain SVG")
+    message = str(error).partition(": unknown font family")[0]
+    return fault(None, f"Typst cannot set this report: {message[:300]}", "--engine weasyprint may be able to")

@@ -1,0 +1,182 @@
+"""Fills one page with as much as the given means allow. All lengths are in pt."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
+
+from kcreport.render.typst.pieces import LINE, Piece
+
+# Against rounding.
+_SPARE = 1.0
+_MOST_WAITING = 3
+_LEAST_SCALE = 0.82
+# A page is never left with fewer rows of a table, or lines of a paragraph.
+_LEAST_ROWS, _LEAST_ROWS_IF_SHORT, _LEAST_LINES = 3, 4, 2
+_LEAST_AFTER_HEADING = 2.5 * LINE
+
+
+class Means(NamedTuple):
+    # What may move ahead of a figure or table that does not fit.
+    passing: Literal["nothing", "text", "headings"]
+    shrinks_graphs: bool
+    splits_short_tables: bool
+
+
+@dataclass
+class PlannedPage:
+    turned: bool
+    height: float
+    # The room that is taken by what began on an earlier page.
+    carried: float = 0
+    pieces: list[Piece] = field(default_factory=list)
+    # The figures and tables that wait for a later page, and the last of `pieces`, which have passed them.
+    waiting: list[Piece] = field(default_factory=list)
+    passing: list[Piece] = field(default_factory=list)
+    # Of the last piece, which Typst breaks by itself.
+    overflow: float = 0
+    # Whether the report asks for the page to end.
+    closed: bool = False
+
+    @property
+    def room(self) -> float:
+        return self.room_with([])
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether Typst is sure to fit the pieces. The part of a list that is carried over may be a line longer."""
+        return not self.overflow and (not self.carried or self.room > 2 * LINE)
+
+    @property
+    def continues_table(self) -> bool:
+        return not self.carried and bool(self.pieces) and self.pieces[0].is_further
+
+    @property
+    def ends_stranded(self) -> bool:
+        """Whether it ends with words that lead to what follows, or with a heading and a line or two."""
+        if self.closed or not self.pieces:
+            return False
+        following = -self.overflow
+        for piece in reversed(self.pieces):
+            if piece.kind == "heading":
+                return following < _LEAST_AFTER_HEADING or self._ends_leading_in
+            following += piece.height
+        return self._ends_leading_in
+
+    @property
+    def _ends_leading_in(self) -> bool:
+        return self.pieces[-1].leads_in and not self.overflow
+
+    def room_with(self, more: Sequence[Piece]) -> float:
+        room, previous = self.height - self.carried - _SPARE, None
+        for piece in (*self.pieces, *more):
+            room -= piece.height + piece.footnotes
+            if previous:
+                room -= piece.space_after(previous) - (previous.notes if piece.continues(previous) else 0)
+            elif self.carried:
+                room -= piece.space_after_text
+            previous = piece
+        return room
+
+
+class PageFiller:
+    def __init__(self, page: PlannedPage, pieces: Sequence[Piece], means: Means) -> None:
+        self._page, self._pieces, self._means = page, pieces, means
+        # The indexes of the pieces on the page.
+        self._placed: list[int] = []
+        # Of a table that is split.
+        self._remainder: list[Piece] = []
+
+    def fill(self) -> list[Piece]:
+        """Gives what is left for later pages."""
+        page = self._page
+        for index, piece in enumerate(self._pieces):
+            if piece.kind == "break":
+                if page.waiting:
+                    break
+                page.closed = True
+                return list(self._pieces[index + 1 :])
+            if fitted := self._fitted(piece):
+                page.pieces.append(fitted)
+                self._placed.append(index)
+            elif self._may_wait(piece, index):
+                page.waiting.append(piece)
+            else:
+                break
+            if page.overflow or self._remainder:
+                break
+        if len(self._placed) < len(self._pieces) and not self._remainder:
+            self._take_back_stranded()
+        page.passing = [piece for count, piece in enumerate(page.pieces) if self._placed[count] > count]
+        end = self._placed[-1] + 1 if self._placed else 0
+        passed = [piece for index, piece in enumerate(self._pieces[:end]) if index not in self._placed]
+        return [*self._remainder, *passed, *self._pieces[end:]]
+
+    def _fitted(self, piece: Piece) -> Piece | None:
+        """The piece as it goes on this page, if it does."""
+        page = self._page
+        # What opens a page goes on it, with any headings above it, since no later page has more room.
+        opens = not page.carried and all(one.kind == "heading" for one in page.pieces)
+        if piece.turned != page.turned and not (piece.kind == "heading" and opens):
+            return None
+        if (page.waiting and not self._may_pass(piece)) or (piece.own_page and not opens):
+            return None
+        lacking = -page.room_with([piece])
+        if lacking <= 0:
+            return piece
+        if piece.kind == "figure" and (opens or (self._means.shrinks_graphs and piece.is_graph)):
+            scale = 1 - lacking / piece.picture
+            if scale >= (0.3 if opens else _LEAST_SCALE):
+                return replace(piece, scale=scale)
+        may_split = piece.kind == "table" and (opens or self._means.splits_short_tables or not piece.short)
+        if may_split and (first := self._split(piece, lacking, opens)):
+            return first
+        if piece.kind == "text" and not any(one.turned for one in page.waiting):
+            # The last line has no space below it.
+            lines = round(piece.height / LINE + 0.25)
+            staying = min(int(lines - lacking / LINE), lines - _LEAST_LINES)
+            if staying >= _LEAST_LINES:
+                page.overflow = (lines - staying) * LINE + piece.footnotes
+                return piece
+        if opens:
+            page.overflow = lacking + LINE
+            return replace(piece, breakable=True)
+        return None
+
+    def _split(self, piece: Piece, lacking: float, opens: bool) -> Piece | None:
+        """The rows that fit. The end of a run of rows is the best place to stop."""
+        count = most = len(piece.rows)
+        while most and lacking > 0:
+            most -= 1
+            lacking -= piece.rows[most].height + piece.rows[most].space
+        least = _LEAST_ROWS_IF_SHORT if piece.short else _LEAST_ROWS
+        ends = range(min(most, count - least), least - 1, -1)[:_LEAST_ROWS]
+        end = next((end for end in ends if piece.rows[end].space), ends[0] if ends else most * opens)
+        if not end:
+            return None
+        first, second = piece.split(end)
+        self._remainder = [second]
+        return first
+
+    def _may_wait(self, piece: Piece, index: int) -> bool:
+        page = self._page
+        if not piece.floats or page.turned or self._means.passing == "nothing":
+            return False
+        if page.waiting:
+            return len({id(one.block) for one in (*page.waiting, piece)}) <= _MOST_WAITING
+        # Text never comes between the parts of a table, or between a figure and the words that lead to it.
+        return not piece.is_further and not (index and self._pieces[index - 1].leads_in)
+
+    def _may_pass(self, piece: Piece) -> bool:
+        if piece.is_exhibit or piece.is_barrier:
+            return False
+        return piece.kind != "heading" or self._means.passing == "headings"
+
+    def _take_back_stranded(self) -> None:
+        """Unless nothing would be left on the page."""
+        page = self._page
+        trial = replace(page)
+        while trial.ends_stranded:
+            trial.pieces, trial.overflow = trial.pieces[:-1], 0
+        if trial.pieces or page.carried:
+            page.pieces, page.overflow = trial.pieces, trial.overflow
+            del self._placed[len(page.pieces) :]

@@ -1,0 +1,127 @@
+"""Makes the pieces of the body, with the sizes that Typst finds for them. All lengths are in pt."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from kcreport.model.document import Block, Equation, Figure, Heading, PageBreak, Paragraph
+from kcreport.model.table import Table
+from kcreport.model.text import plain
+from kcreport.render.typst.blocks import TypstWriter
+from kcreport.render.typst.pieces import LINE, TYPE_SIZE, Piece
+from kcreport.render.typst.ruler import Ruler
+from kcreport.render.typst.source import Code, call
+
+# The space above and below.
+_AROUND_HEADING = {1: (25.0, 11.0), 2: (18.0, 8.0)}
+_AROUND_MINOR_HEADING = (16.0, 7.5)
+_AROUND_TEXT = (7.0, 10.0)
+_AROUND_EQUATION = (10.5, 12.0)
+_AROUND_EXHIBIT = (15.0, 16.0)
+_ABOVE_COLOPHON = 22.0
+# For the rule above the footnotes, and the space between them.
+_ABOVE_FOOTNOTES, _BETWEEN_FOOTNOTES = 12.0, 3.0
+# A longer paragraph may be parted from the equation or list that it leads to, and a taller block from the colophon.
+_LONGEST_LEAD, _TALLEST_BEFORE_COLOPHON = 4 * LINE, 16 * LINE
+# In em: an equation is shrunk to the 36 em of the measure, but below three quarters it is hard to read.
+_WIDEST_EQUATION = 48
+
+# Gives a piece, once the ruler has learnt its size.
+_Pending = Callable[[], Piece]
+
+
+class Measurement:
+    """Puts its questions to the ruler when it is made. `pieces` needs the answers."""
+
+    def __init__(self, writer: TypstWriter, ruler: Ruler) -> None:
+        self._writer, self._ruler = writer, ruler
+        document = writer.document
+        self._pending = [piece for block in document.body for piece in self._with_footnotes(block)]
+        if document.colophon:
+            height = ruler.height(writer.colophon(), writer.width)
+            self._pending.append(lambda: Piece("solid", None, height(), _ABOVE_COLOPHON, is_barrier=True))
+        equations = (block for block in writer.all_blocks if isinstance(block, Equation))
+        self._equations = [(equation, ruler.width(writer.formula(equation))) for equation in equations]
+        # A sheet's title stands on the page of its text.
+        self.taken = ruler.height(Code("opening") if document.kind == "sheet" else None, writer.width)
+
+    def pieces(self) -> list[Piece]:
+        for equation, width in self._equations:
+            if width() > _WIDEST_EQUATION * TYPE_SIZE:
+                self._writer.context.diagnostics.warning(
+                    equation.place,
+                    "this equation is too wide for the page, and is printed very small",
+                    r"break it into lines with \begin{aligned} ... \\ ... \end{aligned}",
+                )
+        return list(_with_leads([make() for make in self._pending]))
+
+    def _with_footnotes(self, block: Block) -> list[_Pending]:
+        inline = self._writer.inline
+        inline.called.clear()
+        pieces = self._table_parts(block) if isinstance(block, Table) else [self._piece(block)]
+        if not inline.called:
+            return pieces
+        notes = [self._ruler.height(inline.note_text(one), self._writer.width) for one in dict.fromkeys(inline.called)]
+
+        def with_room(make: _Pending) -> _Pending:
+            return lambda: replace(
+                make(), footnotes=_ABOVE_FOOTNOTES + sum(one() + _BETWEEN_FOOTNOTES for one in notes)
+            )
+
+        return list(map(with_room, pieces))
+
+    def _piece(self, block: Block) -> _Pending:
+        writer = self._writer
+        if isinstance(block, PageBreak):
+            return lambda: Piece("break", block)
+        if isinstance(block, Figure):
+            picture = writer.pictures.of(block)
+            piece = Piece("figure", block, 0, *_AROUND_EXHIBIT, floats=bool(block.number))
+            piece = replace(piece, picture=picture.height, is_graph=picture.is_graph)
+            height = self._ruler.height(call("below-picture", writer.caption(block)), writer.width)
+            return lambda: replace(piece, own_height=height())
+        if isinstance(block, Heading):
+            around = _AROUND_HEADING.get(block.level, _AROUND_MINOR_HEADING)
+            piece = Piece("heading", block, 0, *around, leads_in=True, is_barrier=block.appendix and block.level == 1)
+        elif isinstance(block, Equation):
+            piece = Piece("solid", block, 0, *_AROUND_EQUATION)
+        else:
+            piece = Piece("text", block, 0, *_AROUND_TEXT)
+        height = self._ruler.height(writer.block(block), writer.width)
+        return lambda: replace(piece, own_height=height())
+
+    def _table_parts(self, table: Table) -> list[_Pending]:
+        return [self._table_part(table, index) for index in range(len(self._writer.parts[id(table)]))]
+
+    def _table_part(self, table: Table, index: int) -> _Pending:
+        writer = self._writer.parts[id(table)][index]
+        fitted, part, height = writer.fitted, writer.part, self._ruler.height
+        head, rows = height(writer.grid(()), part.width), writer.row_sizes(self._ruler)
+        caption = height(call("above-table", writer.caption(further=index > 0)), part.width)
+        continued = height(call("above-table", writer.caption(further=True)), part.width)
+        notes = height(writer.notes(), part.width)
+        return lambda: Piece(
+            "table",
+            table,
+            head() + writer.padding,
+            *_AROUND_EXHIBIT,
+            floats=bool(table.number) and (part.short or fitted.turned),
+            part=index,
+            rows=rows(),
+            caption=caption(),
+            continued_caption=continued(),
+            notes=notes(),
+            short=part.short,
+            turned=fitted.turned,
+            own_page=part.own_page,
+        )
+
+
+def _with_leads(pieces: Sequence[Piece]) -> Iterator[Piece]:
+    """A short paragraph stays with the equation after it, and with whatever its colon announces."""
+    for piece, following in zip(pieces, [*pieces[1:], None], strict=False):
+        leads_in = piece.leads_in
+        if following and following.block is None:
+            leads_in = leads_in or (not piece.turned and piece.height <= _TALLEST_BEFORE_COLOPHON)
+        elif following and isinstance(piece.block, Paragraph) and piece.height <= _LONGEST_LEAD:
+            leads_in = plain(piece.block.text).rstrip().endswith(":") or isinstance(following.block, Equation)
+        yield replace(piece, leads_in=leads_in)

@@ -1,0 +1,96 @@
+"""Decides what stands on each page, from the heights of the pieces.
+
+Typst's own floats go to the top or foot of a page even where they would fit in their place, and may then stand above
+their section's heading. Here a figure or table stays in its place if it fits. If not, the text after it may move ahead,
+a graph may shrink a little, or a table may be split. Each of these has a cost, as has a gap at the foot of a page.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from kcreport.render.typst.filling import Means, PageFiller, PlannedPage
+from kcreport.render.typst.pieces import Piece
+
+_PAGES_AHEAD = 3
+# The share of a page that may be empty at no cost. A quarter then costs 2.9, and a third 6.4.
+_FREE_GAP, _GAP_COST = 0.08, 100
+_PASSING_TEXT_COST, _PASSING_HEADING_COST = 0.3, 1.0
+# For each page of figures and tables that a heading passes, and for breaking into a series of them.
+_DELAY_COST, _BROKEN_SERIES_COST = 1.5, 6.0
+_SHRINKING_COST = 8
+# For ending a page between the parts of a wide table, within a short table, and within a part.
+_BETWEEN_PARTS_COST, _SPLIT_COST, _SPLIT_PART_COST = 0.7, 2.2, 4.0
+_STRANDED_COST = 8.0
+
+# In the order of preference.
+_MEANS = [
+    Means(passing, shrinks, splits)
+    for splits in (False, True)
+    for shrinks in (False, True)
+    for passing in ("nothing", "text", "headings")
+]
+
+
+def paginate(pieces: Sequence[Piece], upright: float, turned: float, taken: float = 0) -> list[PlannedPage]:
+    """`upright` and `turned` are the heights of the text on such pages. So much of the first page is `taken`."""
+    pages: list[PlannedPage] = []
+    start = _PageStart(list(pieces), taken, False, (upright, turned))
+    while start.rest:
+        page, _, start = min(start.choices, key=lambda choice: choice[1] + choice[2].cost(_PAGES_AHEAD - 1))
+        if page.pieces or page.carried:
+            pages.append(page)
+    return pages
+
+
+class _PageStart:
+    """The top of a page: what is left to place, and the room that the page before has carried over."""
+
+    def __init__(self, rest: list[Piece], carried: float, after_turned: bool, heights: tuple[float, float]) -> None:
+        self.rest, self._carried, self._after_turned, self._heights = rest, carried, after_turned, heights
+
+    def cost(self, pages: int) -> float:
+        """The least for so many pages from here."""
+        if not pages or not self.rest:
+            return 0
+        return min(cost + following.cost(pages - 1) for _, cost, following in self.choices)
+
+    @cached_property
+    def choices(self) -> list[tuple[PlannedPage, float, "_PageStart"]]:
+        """Each way to fill the page, with its cost and the start of the next."""
+        leading = next((piece for piece in self.rest if piece.kind != "heading"), self.rest[0])
+        turned = self._after_turned if self._carried else leading.turned
+        height = self._heights[turned]
+        found: dict[tuple[int, float], tuple[PlannedPage, float, _PageStart]] = {}
+        for means in _MEANS:
+            page = PlannedPage(turned, height, self._carried % height)
+            rest = PageFiller(page, self.rest, means).fill()
+            following = _PageStart(rest, page.overflow, turned, self._heights)
+            found.setdefault((len(page.pieces), page.room), (page, _cost(page, rest), following))
+            if not rest or page.closed or page.overflow:
+                break
+        return list(found.values())
+
+
+def _cost(page: PlannedPage, rest: Sequence[Piece]) -> float:
+    gap = page.room / page.height if rest and not page.closed and not page.turned else 0
+    cost = _GAP_COST * max(0, gap - _FREE_GAP) ** 2 + _STRANDED_COST * page.ends_stranded * bool(rest)
+    cost += _SHRINKING_COST * sum(1 - piece.scale for piece in page.pieces)
+    if page.passing:
+        cost += _PASSING_TEXT_COST
+    if headings := sum(piece.kind == "heading" for piece in page.passing):
+        cost += headings * _PASSING_HEADING_COST + _DELAY_COST * sum(one.height for one in page.waiting) / page.height
+        before = page.pieces[: -len(page.passing)]
+        if len(before) > 1 and before[-1].kind == before[-2].kind == page.waiting[0].kind:
+            cost += _BROKEN_SERIES_COST
+    if rest and page.pieces and rest[0].short and rest[0].continues(page.pieces[-1]):
+        cost += _cost_of_continuing(rest)
+    return cost
+
+
+def _cost_of_continuing(rest: Sequence[Piece]) -> float:
+    """Where a short table goes on at the top of the next page."""
+    first = rest[0]
+    if not first.rows or first.rows[0].number == 0:
+        return _BETWEEN_PARTS_COST
+    is_cut = first.part > 0 or any(piece.continues(first) for piece in rest[1:2])
+    return _SPLIT_PART_COST if is_cut else _SPLIT_COST

@@ -1,0 +1,185 @@
+"""A part of a table, as fit.py has placed its columns, as a table of Typst's. All lengths are in pt."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from itertools import accumulate, islice, pairwise
+
+from kcreport.model.table import Cell, Group, Table
+from kcreport.model.text import Text
+from kcreport.render.fit import ROW_HEIGHT, ROW_SPACE, Fitted, Part
+from kcreport.render.html.contents import first_sentence
+from kcreport.render.metrics import mark_runs
+from kcreport.render.typst.inline import TextWriter
+from kcreport.render.typst.pieces import RowSize
+from kcreport.render.typst.ruler import Ruler, Size
+from kcreport.render.typst.source import NOTHING, Code, call, joined, literal
+
+_ALIGNMENTS = {"left": Code("left"), "right": Code("right"), "centre": Code("center"), "number": Code("center")}
+# So that text that just fits is not wrapped.
+_SLACK = 1.0
+# Room to the left of a number, so that it is never wrapped.
+_NEVER_WRAPPED = -200.0
+# In em: above the first row and below the last.
+_PADDING = 0.24
+
+
+class GridWriter:
+    def __init__(self, table: Table, fitted: Fitted, part: Part, inline: TextWriter, continued: str) -> None:
+        self.table, self.part, self._size, self._inline = table, part, fitted.size, inline
+        self.fitted, self._continued = fitted, continued
+        self._widths = part.widths
+        self._columns = [table.columns[index] for index in part.columns]
+        self._edges = list(pairwise(accumulate(part.widths, initial=0.0)))
+        # For each column, the room to the right of each number, which puts its decimal sign in line.
+        self._margins = [
+            [self._margin(position, row.cells[index]) for row in table.rows]
+            for position, index in enumerate(part.columns)
+        ]
+        counts = (Counter(margin for margin in column if margin is not None) for column in self._margins)
+        self._usual_margins = [count.most_common(1)[0][0] if count else None for count in counts]
+
+    def caption(self, *, further: bool) -> Code | None:
+        table, text = self.table, self._inline.text
+        if not further:
+            number = table.number and f"{table.number}."
+            return call("caption", text(number), text(table.caption)) if number or table.caption else None
+        subject = first_sentence(table.caption)
+        if subject and isinstance(subject[-1], str):
+            subject = (*subject[:-1], subject[-1].removesuffix("."))
+        words: Text = (f"({self._continued})", *((". ", *subject, ".") if subject else ()))
+        return call("caption", text(table.number), text(words))
+
+    def notes(self) -> Code:
+        """They run on as one paragraph where room is short."""
+        notes = [self._inline.text(note) for note in self.table.notes]
+        run_in = self.fitted.turned or len(self.fitted.parts) > 1
+        return call("table-notes", notes, run_in=run_in) if notes else NOTHING
+
+    def row_sizes(self, ruler: Ruler) -> Callable[[], tuple[RowSize, ...]]:
+        """A number takes one line. Each other cell is measured."""
+
+        @cache
+        def measured(position: int, cell: Cell) -> Size:
+            content = call("cell-text", self._size, self._content(cell, position))
+            return ruler.height(content, self._widths[position] - sum(self._insets(position, position)))
+
+        rows = self.table.rows
+        texts = [
+            [
+                measured(position, row.cells[index])
+                for position, index in enumerate(self.part.columns)
+                if self._margins[position][number] is None
+            ]
+            for number, row in enumerate(rows)
+        ]
+
+        def size(number: int) -> RowSize:
+            tallest = max([self._size, *(height() for height in texts[number])])
+            return RowSize(
+                number, tallest + (ROW_HEIGHT - 1) * self._size, ROW_SPACE * self._size * rows[number].spaced
+            )
+
+        return lambda: tuple(map(size, range(len(rows))))
+
+    def grid(self, numbers: Sequence[int], heights: Sequence[float] | None = None) -> Code:
+        """The head, and the rows with these numbers. Typst is twice as quick if it is told their `heights`."""
+        rows, padding = self.table.rows, _PADDING * self._size
+        spaces = [ROW_SPACE * self._size * rows[number].spaced for number in numbers]
+        spaces[:1] = [padding] * bool(numbers)
+        head = self._head()
+        lines = (", ".join(self._cells(number)) for number in numbers)
+        return call(
+            "grid-of",
+            self._size,
+            [self._column(position) for position in range(len(self._columns))],
+            head,
+            spaces,
+            None if heights is None else [height + space for height, space in zip(heights, spaces, strict=True)],
+            Code("(\n" + "".join(f"{line},\n" for line in lines) + ")"),
+        )
+
+    @property
+    def padding(self) -> float:
+        """What rows add to the height of the head alone, beside their own heights."""
+        return _PADDING * self._size * bool(self.table.rows)
+
+    def _column(self, position: int) -> dict[str, object]:
+        """A column of numbers is set to the right, so that most of its cells are bare strings."""
+        margin = self._usual_margins[position]
+        left, right = self._insets(position, position) if margin is None else (_NEVER_WRAPPED, margin)
+        align = _ALIGNMENTS[self._columns[position].align if margin is None else "right"]
+        return {"width": self._widths[position], "align": align, "left": left, "right": right}
+
+    def _insets(self, first: int, last: int) -> tuple[float, float]:
+        left = self.part.slots[first].left - self._edges[first][0]
+        right = self._edges[last][1] - self.part.slots[last].right
+        share = {"left": 0, "right": 1}.get(self._columns[first].align, 0.5) if first == last else 0.5
+        return left - share * _SLACK, right - (1 - share) * _SLACK
+
+    def _margin(self, position: int, cell: Cell) -> float | None:
+        anchor, metrics = self.part.slots[position].anchor, self._inline.metrics
+        halves = metrics.halves(cell.text, cell.failed) if anchor is not None and isinstance(cell.text, str) else None
+        if anchor is None or halves is None:
+            return None
+        after = halves[1] + (metrics.line_width(mark_runs(cell.mark, cell.failed)) if cell.mark else 0)
+        return round(self._edges[position][1] - anchor - after * self._size, 2)
+
+    def _room(self, first: int, last: int) -> float:
+        return (self.part.slots[last].right - self.part.slots[first].left) / self._size
+
+    def _cells(self, number: int) -> Iterator[Code]:
+        cells = self.table.rows[number].cells
+        for position, index in enumerate(self.part.columns):
+            cell, margin, usual = cells[index], self._margins[position][number], self._usual_margins[position]
+            content = self._content(cell, position)
+            placing: dict[str, object] = {}
+            if margin is None and usual is not None and (cell.text or cell.mark):
+                placing = self._placing(position, position)
+            elif margin is not None and margin != usual:
+                placing = {"inset": {"right": margin}}
+            if cell.changed:
+                yield call("changed-cell", content, **placing)
+            else:
+                yield call("table.cell", content, **placing) if placing else content
+
+    def _content(self, cell: Cell, position: int) -> Code:
+        inline = self._inline
+        if isinstance(cell.text, str) and self.part.slots[position].anchor is not None:
+            content = Code(literal(inline.string(cell.text)))
+        else:
+            content = inline.text(cell.text, self._room(position, position))
+        if cell.mark:
+            signs = (inline.text(sign) if sign == "*" else call("super", inline.text(sign)) for sign in cell.mark)
+            content = joined([content, *signs])
+        return call("strong", content) if cell.failed else content
+
+    def _placing(self, first: int, last: int) -> dict[str, object]:
+        left, right = self._insets(first, last)
+        align = _ALIGNMENTS[self._columns[first].align if first == last else "centre"]
+        return {"align": align, "inset": {"left": left, "right": right}}
+
+    def _head(self) -> list[list[Code]]:
+        """Its one or two rows."""
+        positions = iter(range(len(self._columns)))
+        stub = list(islice(positions, len(self.table.stub)))
+        owned = [(group, list(islice(positions, len(group.columns)))) for group in self.part.groups if group.columns]
+        two_rows = any(column.heading for group, _ in owned if group.heading for column in group.columns)
+        depth = 2 if two_rows else 1
+        upper, lower = [self._heading(position, depth) for position in stub], []
+        for group, own in owned:
+            if not group.heading:
+                upper += [self._heading(position, depth) for position in own]
+                continue
+            upper.append(self._group_heading(group, own[0], own[-1], ruled=two_rows))
+            lower += [self._heading(position, 1) for position in own if two_rows]
+        return [upper, lower] if two_rows else [upper]
+
+    def _heading(self, position: int, depth: int) -> Code:
+        text = self._inline.text(self._columns[position].heading, self._room(position, position))
+        return call("head-cell", text, rowspan=depth, **self._placing(position, position))
+
+    def _group_heading(self, group: Group, first: int, last: int, *, ruled: bool) -> Code:
+        text = self._inline.text(group.heading, self._room(first, last))
+        placing = self._placing(first, last) | {"align": _ALIGNMENTS["centre"]}
+        return call("head-cell", text, colspan=last - first + 1, ruled=ruled, **placing)
