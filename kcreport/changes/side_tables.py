@@ -1,7 +1,7 @@
 """Clears what is withdrawn from the tables other than the results."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
 from kcreport.changes.scope import ResultKey, is_whole, key_of, may_cover
@@ -26,7 +26,10 @@ def cleared(remaining: Comparison, change: Change) -> dict[str, SideTable]:
         records = []
         for record in table.records:
             cycle = str(record.cells.get("cycle") or "")
-            if any(is_gone(entry, record.at, cycle) for entry in entries_of(record, remaining.settings.id)):
+            entries = list(entries_of(record, remaining.settings.id))
+            if not (record.entry or entries) and row_labs(record, {change.lab, *others}) == {change.lab}:
+                entries = [Entry(change.lab)]
+            if any(is_gone(entry, record.at, cycle) for entry in entries):
                 continue
             if own and is_gone(Entry(change.lab), record.at, cycle):
                 record = replace(record, cells={**record.cells, **dict.fromkeys(own)})
@@ -45,6 +48,14 @@ def entries_of(record: Record, own_id: str) -> Iterator[Entry]:
         lab = record.cells.get(f"lab{side}")
         if lab is not None and record.cells.get(f"comparison{side}") in (None, "", own_id):
             yield Entry(str(lab), str(record.cells.get(f"run{side}") or ""))
+
+
+def row_labs(record: Record, labs: Collection[str]) -> set[str]:
+    """The laboratories that a row is about, under whatever header. A lone letter may be a symbol."""
+    if record.entry:
+        return {record.entry.lab}
+    cells = (cell for column, cell in record.cells.items() if column not in record.at)
+    return {cell for cell in cells if isinstance(cell, str) and len(cell) > 1 and cell in labs}
 
 
 def _speaks_for(comparison: Comparison, entry: Entry, at: Mapping[str, str], cycle: str, key: ResultKey) -> bool:

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from decimal import Decimal
 from typing import Final
 
+from kcreport.cache import Cache
 from kcreport.changes.confidential.anonymous import anonymised
 from kcreport.changes.confidential.codes import Codes
 from kcreport.changes.confidential.names import named_participants
-from kcreport.changes.confidential.numbers import OwnedNumber, quoted_secrets
+from kcreport.changes.confidential.numbers import quoted_readings, quoted_secrets
 from kcreport.changes.confidential.variants import superseded_in_variants
 from kcreport.compose.cover import with_paragraph_numbers
 from kcreport.compose.generated.report_data import ReportData
@@ -21,7 +21,16 @@ from kcreport.model.document import Document
 from kcreport.model.evaluation import Evaluation
 from kcreport.model.points import Entry
 from kcreport.pipeline.options import Options
-from kcreport.versions.capture import capture
+from kcreport.pipeline.superseded import before_changes, of_draft
+from kcreport.pipeline.undated import (
+    depends_on_dates,
+    is_correlated,
+    remaining_traces,
+    traces_between_drafts,
+    undated,
+    undated_difference,
+)
+from kcreport.versions.capture import capture, point_records
 from kcreport.versions.difference import compare
 from kcreport.versions.marks import appearance, printed_tables, with_marks
 from kcreport.versions.since import with_changes_since
@@ -46,13 +55,22 @@ class Staging:
         anonymous = settings.draft.anonymous if options.anonymous is None else options.anonymous
         self.codes = Codes(reported) if anonymous and is_draft_a else None
         self._marked_from: Version | None = None
+        # The evaluation as it is shown, if dates or loops have to be kept out of it.
+        self._undated: Evaluation | None = None
 
     @property
     def aliases(self) -> Mapping[Entry, Entry]:
         return self.codes.aliases if self.codes else {}
 
     def shown(self, evaluation: Evaluation) -> tuple[Comparison, Evaluation]:
-        return anonymised(self.comparison, evaluation, self.codes) if self.codes else (self.comparison, evaluation)
+        if not self.codes:
+            return self.comparison, evaluation
+        coded = anonymised(self.comparison, evaluation, self.codes)
+        if not depends_on_dates(self.comparison.settings):
+            return coded
+        self.diagnostics.extend(remaining_traces(self.comparison, evaluation))
+        comparison, self._undated = undated(*coded)
+        return comparison, self._undated
 
     def with_news(self, parts: Parts, evaluation: Evaluation, shown: ReportData) -> Parts:
         """A Draft A opens with what has changed since the last one."""
@@ -64,6 +82,9 @@ class Staging:
         if not difference and self.options.version is None:
             return parts
         self._marked_from = drafts[-1]
+        if self._undated:
+            self.diagnostics.extend(traces_between_drafts(self.comparison, difference, drafts[-1].name))
+            difference = undated_difference(difference, self._undated)
         entry = self.codes.entry if self.codes else lambda entry: entry
         return with_changes_since(parts, difference, drafts[-1].number, shown, entry)
 
@@ -77,20 +98,28 @@ class Staging:
             document = replace(document, line_numbers=settings.draft.numbering == "lines")
             document = with_paragraph_numbers(document) if settings.draft.numbering == "paragraphs" else document
         elif not self.options.preview:
-            drafted = [figure for draft in self._drafts() for figure in _figures(draft.snapshot, self.comparison)]
+            earlier = [owned for draft in self._drafts() for owned in of_draft(draft.snapshot, self.comparison)]
+            earlier += before_changes(self.reported, evaluation, Cache.of_user() if self.options.cache else Cache())
             self.diagnostics.extend(
-                quoted_secrets(document, self.reported, self.comparison, evaluation, self.folder, drafted)
+                quoted_secrets(document, self.reported, self.comparison, evaluation, self.folder, earlier)
             )
         severity: Final = "warning" if self.stage == "draft-a" or self.options.preview else "error"
         self.diagnostics.extend(superseded_in_variants(self.reported, self.comparison, evaluation, severity))
         if self.codes:
             self.diagnostics.extend(named_participants(document, self.reported, self.folder, self.codes))
+        if self._undated:
+            self.diagnostics.extend(
+                quoted_readings(document, self.reported, self.comparison, self._undated, self.folder)
+            )
+            notice = f"{document.cover.notice} {_undated_notice(evaluation, translator)}"
+            document = replace(document, cover=replace(document.cover, notice=notice))
         return document
 
     def snapshot(self, document: Document, evaluation: Evaluation) -> Snapshot:
         """What `issue` freezes."""
         printed = {"tables": printed_tables(document), "appearance": appearance(document, anonymous=bool(self.codes))}
-        return capture(self.folder, self.reported, self.comparison, evaluation).model_copy(update=printed)
+        sent = {"sent": point_records(self._undated) if self._undated else ()}
+        return capture(self.folder, self.reported, self.comparison, evaluation).model_copy(update=printed | sent)
 
     def _drafts(self, *, last_only: bool = False) -> Iterator[Version]:
         """The issued versions of Draft A. One that is damaged stops `issue`, but a build goes on without it."""
@@ -106,14 +135,9 @@ class Staging:
                 yield draft
 
 
-def _figures(snapshot: Snapshot, comparison: Comparison) -> Iterator[OwnedNumber]:
-    """Every U(d) and En moves with the reference value, so only those of withdrawn or corrected results count."""
-    k = comparison.settings.coverage_factor
-    changes = (applied.change for applied in comparison.history if applied.in_force)
-    changed = {change.lab for change in changes if change.kind in ("withdrawal", "correction")}
-    yield from (OwnedNumber(row.lab, number) for row in snapshot.results for number in (row.value, row.u, k * row.u))
-    for point in snapshot.points:
-        yield from (OwnedNumber("", value.value, computed=True) for value in (point.reference, point.link) if value)
-        for doe in point.doe:
-            numbers = (doe.d, doe.U, doe.En) if doe.entry.lab in changed else (doe.d,)
-            yield from (OwnedNumber(doe.entry.lab, Decimal(str(number)), computed=True) for number in numbers)
+def _undated_notice(evaluation: Evaluation, translator: Translator) -> str:
+    notice = translator.word("So that no date of measurement gives a code away, all data are rounded as printed.")
+    if is_correlated(evaluation):
+        left_out = translator.word("The results themselves, the pairs and other evaluations are left out.")
+        return f"{notice} {left_out}"
+    return notice

@@ -1,5 +1,6 @@
 """Takes a snapshot of a comparison."""
 
+import contextlib
 import hashlib
 import json
 from collections.abc import Iterable, Iterator
@@ -7,6 +8,7 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from kcreport.changes.scope import new_u, wanted
+from kcreport.diagnostics import InputError
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison, Result
 from kcreport.model.evaluation import Estimate, Evaluation, PointEvaluation
@@ -21,12 +23,17 @@ def capture(
     folder: Folder, reported: Comparison, comparison: Comparison, evaluation: Evaluation, also: Iterable[str] = ()
 ) -> Snapshot:
     """`comparison` has its changes applied. `also` names inputs of an earlier version that may not be read yet."""
-    read_presentation(folder, reported.settings.style)
-    # They are not inputs until something asks for them, so another Folder reads them.
+    # The report may never use some of these files, so another Folder reads them.
     aside = Folder(folder.root)
-    inputs = {name: aside.read_bytes(name) for name in also if aside.exists(name)} | folder.inputs
-    prose = sorted(name for name in folder.inputs if fnmatchcase(name.casefold(), "text/*.md"))
-    others = sorted(inputs.keys() - {*prose, *_TOLD_OTHERWISE})
+    aside.inputs.update(folder.inputs)
+    read_presentation(aside, reported.settings.style)
+    for name in sorted(aside.inputs):
+        if fnmatchcase(name.casefold(), "text/*.md"):
+            # One that is not text is kept by its checksum, and is a fault only where the report needs it.
+            with contextlib.suppress(InputError):
+                aside.read_text(name)
+    inputs = {name: aside.read_bytes(name) for name in also if aside.exists(name)} | aside.inputs
+    others = sorted(inputs.keys() - {*aside.texts, *_TOLD_OTHERWISE})
     variants = [variant.file for variant in reported.settings.variant if variant.file]
     return Snapshot(
         axes={axis.column: axis.unit for axis in reported.axes},
@@ -36,7 +43,7 @@ def capture(
         changes=tuple(change_row(change, reported) for change in reported.changes),
         settings=dict(_flat(reported.settings.model_dump(mode="json", exclude_unset=True, by_alias=True), "")),
         points=point_records(evaluation),
-        prose={name: folder.read_text(name) for name in prose},
+        prose=aside.texts,
         files={name: hashlib.sha256(inputs[name]).hexdigest() for name in others},
     )
 

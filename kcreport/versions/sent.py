@@ -20,8 +20,9 @@ _COLUMNS = {
 
 def sent_tables(version: Version) -> Iterator[Diagnostic]:
     """This finds a table that was edited and then given a new checksum."""
-    for variant in dict.fromkeys(point.variant for point in version.snapshot.points):
-        points = [point for point in version.snapshot.points if point.variant == variant]
+    records = version.snapshot.sent or version.snapshot.points
+    for variant in dict.fromkeys(point.variant for point in records):
+        points = [point for point in records if point.variant == variant]
         for table, columns in _COLUMNS.items():
             name = "/".join(filter(None, ("data", variant, f"{table}.csv")))
             if name not in version.checksums or not version.path(name).is_file():

@@ -114,6 +114,8 @@ class Snapshot(Stored):
     # The keys that comparison.toml gives, such as "reference.method".
     settings: dict[str, str] = {}
     points: tuple[PointRecord, ...] = ()
+    # The same as they were sent, in code, where an anonymous draft rounds them.
+    sent: tuple[PointRecord, ...] = ()
     prose: dict[str, str] = {}
     # The SHA-256 of each other input.
     files: dict[str, str] = {}

@@ -10,6 +10,7 @@ from kcreport.changes.confidential.codes import Codes
 from kcreport.changes.confidential.passages import contents
 from kcreport.folder import Folder
 from kcreport.model.points import Entry
+from kcreport.model.text import plain
 from kcreport.pipeline.compile import compile_report
 from kcreport.pipeline.options import Options
 from kcreport.read import read_comparison
@@ -188,3 +189,43 @@ def test_an_issued_version_keeps_the_key_apart_and_tells_its_changes_in_code(tmp
     made = compiled(folder)
     assert f"ROWAN,{made.codes['ROWAN']}\n" in (version / "pilot-only" / "codes.csv").read_text(encoding="utf-8")
     assert f"2 results of {made.codes['ROWAN']} are withdrawn." in paragraphs(made.document)
+
+
+ACCENTED = '[[lab]]\nname = "ČEDÜR"\ninstitute = "Bureau Fictif de Métrologie"\ncountry = "Germany"\n'
+
+
+@pytest.mark.parametrize(
+    "prose",
+    [
+        *("CEDUR is high.", "CEDUER is high.", "The bureau fictif de metrologie.", "CE\u00adDUR is high."),
+        *("It went to Germany.", "Es ging nach Deutschland.", "The German laboratory is high."),
+    ],
+)
+def test_a_country_and_a_name_without_its_accents_are_refused(tmp_path, prose):
+    files = {"text/results.md": prose}
+    folder = folder_with(tmp_path, settings=SECRET + ACCENTED, results=RESULTS.replace("ROWAN", "ČEDÜR"), files=files)
+    assert refusal(compiled, folder, anonymous=True).startswith('text/results.md:1: this names "ČEDÜR"')
+
+
+def test_a_publishers_country_and_files_that_are_never_printed_pass(tmp_path):
+    files = {
+        "text/results.md": "A German gauge was used.",
+        "text/references.md": "- [@book] A book, Berlin, Germany.",
+        **dict.fromkeys(("text/_notes.md", "templates/old.html", "styles/old.css"), "ALDER"),
+    }
+    folder = folder_with(tmp_path, settings=SECRET + ACCENTED, results=RESULTS.replace("ROWAN", "ČEDÜR"), files=files)
+    assert "A German gauge was used." in paragraphs(compiled(folder, anonymous=True).document)
+
+
+@pytest.mark.parametrize(("header", "names"), [("Laboratory", "AB"), ("Laboratory", LABS), ("Sent by", LABS)])
+def test_a_table_is_coded_under_any_header(tmp_path, header, names):
+    table = f"{header},Measured,Loop no.,raw\n{names[1]},March 2019,2,5.3\n{names[0]},23 Jul 2019,1,5.1\n"
+    settings = SECRET + '[[table]]\nname = "raw"\nfile = "raw.csv"\ncaption = "Raw"'
+    results = RESULTS.replace("HAZEL", "A").replace("ROWAN", "B")
+    made = compiled(folder_with(tmp_path, settings=settings, results=results, files={"raw.csv": table}), anonymous=True)
+    (shown,) = (block for block in made.document.body if getattr(block, "label", "") == "tab:raw")
+    expected = [[made.codes[names[1]], "", "", "5.3"], [made.codes[names[0]], "", "", "5.1"]]
+    texts = [
+        [cell.text if isinstance(cell.text, str) else plain(cell.text) for cell in row.cells] for row in shown.rows
+    ]
+    assert texts == sorted(expected)

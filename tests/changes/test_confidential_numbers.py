@@ -5,7 +5,18 @@ import zipfile
 import pytest
 
 from tests.support.pdf import Pdf
-from tests.support.stages import CORRECTION, RESULTS, change, compiled, edit, folder_with, issue, paragraphs, refusal
+from tests.support.stages import (
+    CORRECTION,
+    RESULTS,
+    change,
+    compiled,
+    edit,
+    folder_with,
+    issue,
+    paragraphs,
+    refusal,
+    run,
+)
 
 
 def test_the_final_outputs_hold_no_number_of_a_draft(tmp_path):
@@ -72,3 +83,57 @@ def test_a_table_of_the_pilot_that_still_holds_the_old_value_is_refused(tmp_path
     table = '[[table]]\nname = "raw"\nfile = "raw.csv"\ncaption = "As reported"'
     folder = folder_with(tmp_path, CORRECTION, table, files={"raw.csv": RESULTS})
     assert refusal(compiled, folder, stage="final").startswith("raw.csv:9")
+
+
+DATED = "lab,pressure,value,u,date\n" + "".join(
+    f"{lab},100,{value},1.5,2025-{month}-01\n"
+    for lab, value, month in (
+        ("ALDER", 270.1, "01"),
+        ("BEECH", 271.3, "02"),
+        ("HAZEL", 269.4, "03"),
+        ("ROWAN", 277.7, "04"),
+    )
+)
+# ROWAN measured 90 days after the first day, so its corrected value is 277.7 − 0.9.
+DRIFT = "[reference]\nsensitivity = false\n[drift]\nrate = 0.01\nu = 0\ndate = 2025-01-01"
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        *("276.8", "276,8", "276.80", "$276{,}8$", r"$x\approx276.8$", "_276.8_", "276.**8**", "276·8", "276&#46;8"),
+        *("2.768e2", "2,768E+02", "2.768 × 10²", r"$2.768\times10^{2}$", r"$2{,}768 \cdot 10^2$", "27680e-2"),
+        *("(2.768 ± 0.030) × 10²", "2.768(15)e2", "0.2768 kPa", "0.276 8 kPa", "276 800 mPa", "276,800.0 mPa"),
+        *("{{ 276.8 }}", "{{ number(277.7) }}", "2.777e2"),
+    ],
+)
+def test_a_withdrawn_result_is_found_in_its_corrected_form_and_in_any_spelling(tmp_path, typed):
+    folder = folder_with(tmp_path, change("withdrawal"), DRIFT, DATED, {"text/results.md": f"One was {typed} then."})
+    assert re.match(r"text/results.md:1: .* is a number of ROWAN", refusal(compiled, folder, stage="final"))
+
+
+def test_a_page_template_is_searched_too(tmp_path):
+    page = {"templates/final.html": '{% extends "base.html" %}\n<p style="width: 277.7px">\nIt was 276.8.</p>'}
+    folder = folder_with(tmp_path, change("withdrawal"), DRIFT, DATED, page)
+    assert [line[:22] for line in refusal(compiled, folder, stage="final").splitlines()[::2]] == [
+        "templates/final.html:3"
+    ]
+
+
+def test_a_file_that_is_never_printed_stops_no_stage(tmp_path):
+    files = {
+        "text/results.md": 'The cable is {{ "277.7" }} m long, not 277.75 m.',
+        "text/_notes.md": "ROWAN sent 277.7 at 20 °C.".encode("cp1252"),
+        "text/_scan.md": b"\0",
+        "text/participants/ROWAN.md": "We found 277.7.",
+    }
+    folder = folder_with(tmp_path, change("withdrawal"), DRIFT, DATED, files)
+    assert [issue(folder, stage).exit_code for stage in ("draft-a", "draft-b", "final")] == [0, 0, 0]
+
+
+def test_check_takes_a_stage(tmp_path):
+    folder = folder_with(tmp_path, change("withdrawal"), DRIFT, DATED, {"text/results.md": "It was 276.8."})
+    assert run("check", folder).exit_code == 0
+    result = run("check", folder, "--stage", "final")
+    assert result.exit_code == 2
+    assert "text/results.md:1: 276.8" in result.output

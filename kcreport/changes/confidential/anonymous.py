@@ -3,15 +3,15 @@
 The evaluation is made first and coded afterwards, so its numbers are those of the named report to the last digit.
 """
 
-import re
 from collections.abc import Iterator
 from dataclasses import fields, is_dataclass, replace
 from typing import Any, TypeVar, cast
 
 from pydantic import BaseModel
 
+from kcreport.changes.confidential.coded_tables import coded_table
 from kcreport.changes.confidential.codes import Codes
-from kcreport.model.comparison import Applied, Comparison, Record, Result, SideTable
+from kcreport.model.comparison import Applied, Comparison, Result
 from kcreport.model.evaluation import Evaluation, Observation, PointEvaluation
 from kcreport.model.points import Entry
 from kcreport.settings.base import Selector
@@ -21,9 +21,6 @@ from kcreport.settings.method import Evaluating
 from kcreport.settings.root import Settings
 
 T = TypeVar("T")
-
-_DATE = re.compile(r"\d{4}-\d\d(-\d\d)?|\d\d?[./]\d\d?[./]\d{2,4}")
-_TELLING_COLUMNS = ("date", "loop", "institute", "country", "technique")
 
 
 def anonymised(comparison: Comparison, evaluation: Evaluation, codes: Codes) -> tuple[Comparison, Evaluation]:
@@ -43,7 +40,7 @@ def anonymised(comparison: Comparison, evaluation: Evaluation, codes: Codes) -> 
         changes=tuple(applied.change for applied in history),
         history=history,
         result_files=files,
-        side_tables={name: _table(table, settings, codes) for name, table in comparison.side_tables.items()},
+        side_tables={name: coded_table(table, comparison, codes) for name, table in comparison.side_tables.items()},
         warnings=(),
         anonymous=True,
     )
@@ -139,33 +136,3 @@ def _selector(selector: Selector, codes: Codes) -> Iterator[Selector]:
     for lab in codes.with_run(selector.run or "") if selector.lab is None else [selector.lab]:
         entry = codes.entry(Entry(lab, selector.run or ""))
         yield selector.model_copy(update={"lab": entry.lab, "run": None if selector.run is None else entry.run})
-
-
-def _table(table: SideTable, settings: Settings, codes: Codes) -> SideTable:
-    if not {"lab", "lab_i", "lab_j"} & set(table.columns):
-        return table
-    records = [_record(record, settings, codes) for record in table.records]
-    # The pilot's result could be worked out from its runs.
-    records = [record for record in records if record.cells.get("lab") != codes.pilot_runs]
-    records.sort(key=lambda record: [str(record.cells.get(column)) for column in ("lab", "lab_i", "lab_j")])
-    return replace(table, records=tuple(records))
-
-
-def _record(record: Record, settings: Settings, codes: Codes) -> Record:
-    telling = {text for lab in settings.lab for text in (lab.institute, lab.country, lab.technique) if text}
-    cells = {
-        column: None
-        if column not in record.at
-        and (column.casefold() in _TELLING_COLUMNS or cell in telling or _DATE.fullmatch(str(cell)))
-        else cell
-        for column, cell in record.cells.items()
-    }
-    entry = record.entry
-    for side in ("", "_i", "_j"):
-        lab, run, source = (str(record.cells.get(f"{column}{side}") or "") for column in ("lab", "run", "comparison"))
-        if lab:
-            code = codes.entry(Entry(lab, run, "" if source == settings.id else source))
-            cells |= {f"lab{side}": code.lab} | ({f"run{side}": code.run or None} if run else {})
-            if entry and not side:
-                entry = entry._replace(lab=code.lab, run=code.run)
-    return replace(record, entry=entry, cells=cells)

@@ -1,80 +1,110 @@
 """Refuses an anonymous draft that still names a participant."""
 
 import re
-import unicodedata
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from kcreport.changes.confidential.codes import Codes
-from kcreport.changes.confidential.passages import Passage, contents, file_passages, setting_passages, whole_word
+from kcreport.changes.confidential.countries import country_pattern
+from kcreport.changes.confidential.passages import (
+    PROSE,
+    Passage,
+    contents,
+    file_passages,
+    override_passages,
+    setting_passages,
+    whole_word,
+    without_accents,
+)
 from kcreport.diagnostics import Diagnostic, Place
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison, Key
 from kcreport.model.document import Bibliography, Document
 
 _HINT = "reword it, or keep it for the named report with {% if not anonymous %} … {% endif %} in the prose"
-_IMAGE_CODE = re.compile(r'base64,[\w+/=\s]+|\s(?:d|points|transform)="[^"]*"')
+_IMAGE_CODE = re.compile(r'base64,[\w+/=\s]+|\s(?:d|points|transform)="[^"]*"|font-family[:=]"?[^";]*')
+_TEX_ACCENT = re.compile(r"""\\(?:["'`^~=.]|[a-zH](?=[ {]) ?)|[{}]""")
+_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "Ä": "Ae", "Ö": "Oe", "Ü": "Ue", "ø": "oe", "å": "aa"})
 
 
 class ParticipantNames:
-    """The participants' names and institutes, as they may be written."""
+    """The participants' names and institutes, as they may be written: with or without their accents."""
 
-    def __init__(self, reported: Comparison, codes: Codes) -> None:
+    def __init__(self, reported: Comparison, labs: Collection[str], *, countries: bool = False) -> None:
         settings = reported.settings
         # An identifier such as BIPM.EM-K11 names a comparison, not a participant.
-        self._ids = [settings.id, *([settings.link.comparison] if settings.link else [])]
-        self._patterns = [(lab, re.compile(_spellings(lab))) for lab in codes.labs]
+        self._ids = [
+            without_accents(one) for one in (settings.id, *([settings.link.comparison] if settings.link else []))
+        ]
+        self._patterns = [(lab, re.compile(_spellings(lab))) for lab in labs]
         self._patterns += [
             (lab.name, re.compile(whole_word(_spaced(lab.institute)), re.IGNORECASE))
             for lab in settings.lab
             if lab.institute.strip()
         ]
-        slugs = {lab: re.findall(r"[^\W_]+", lab) for lab in codes.labs if len(lab) > 2 and not lab.isdigit()}
+        self._patterns += [
+            (lab.name, re.compile(country_pattern(lab.country, settings.report.locale)))
+            for lab in settings.lab
+            if countries and lab.country.strip()
+        ]
+        slugs = {
+            lab: re.findall(r"[^\W_]+", without_accents(lab)) for lab in labs if len(lab) > 2 and not lab.isdigit()
+        }
         self._slugs = [(lab, re.compile(whole_word(r"[\W_]?".join(s)), re.IGNORECASE)) for lab, s in slugs.items() if s]
 
-    def found_in(self, text: str, *, slug: bool = False) -> list[str]:
-        """In a label or an address, which is a `slug`, case counts for nothing."""
-        text = unicodedata.normalize("NFC", text)
+    def found_in(self, text: str, *, slug: bool = False) -> dict[str, str]:
+        """Each laboratory, with the words that name it. In a label or an address, a `slug`, case counts for nothing."""
+        text = without_accents(text)
         for identifier in self._ids:
             text = re.sub(whole_word(re.escape(identifier)), " ", text)
         patterns = self._patterns + self._slugs if slug else self._patterns
-        return list(dict.fromkeys(lab for lab, pattern in patterns if pattern.search(text)))
+        return {lab: found[0] for lab, pattern in patterns if (found := pattern.search(text))}
 
 
 def _spaced(name: str) -> str:
-    return r"\s+".join(map(re.escape, unicodedata.normalize("NFC", name).split()))
+    """A hyphen may stand for a space, and "ue" for "ü"."""
+    forms = dict.fromkeys(without_accents(form) for form in (name, name.translate(_UMLAUTS)))
+    return "|".join(r"[\s\-‐–]+".join(map(re.escape, re.findall(r"[^\s\-‐–]+", form) or [form])) for form in forms)
 
 
 def _spellings(lab: str) -> str:
     if len(lab) == 1 or lab.isdigit():
         # By itself it is a symbol or a number.
-        return whole_word(rf"(?i:lab(?:orator\w+|o?r?)|participant|institut\w*)\.?\s+{re.escape(lab)}")
+        return whole_word(rf"(?i:lab(?:orator\w+|o?r?)|participant|institut\w*)\.?\s+(?:{_spaced(lab)})")
     # The parts of MIRS/IMT/LMT, or of LNE-CETIAT, name it too.
     parts = [part for part in re.split(r"[/-]", lab) if len(part) > 2 and part.isupper()]
     forms = {lab, *parts} | ({lab.upper(), lab.title()} if len(lab) > 3 else set())
+    forms |= {form.translate(_UMLAUTS).upper() for form in forms if form.isupper()}
     return whole_word("|".join(map(_spaced, sorted(forms))))
 
 
 def named_participants(document: Document, reported: Comparison, folder: Folder, codes: Codes) -> Iterator[Diagnostic]:
     """Whatever is in the document counts, wherever it came from. The pilot's files only tell where to mend it."""
-    names = ParticipantNames(reported, codes)
+    # A country in a list of references is a publisher's, and in a style sheet a typeface.
+    names, with_countries = (ParticipantNames(reported, codes.labs, countries=flag) for flag in (False, True))
     # The sources of the methods are generated, and may be a participant's publications.
     body = tuple(block for block in document.body if not isinstance(block, Bibliography))
-    shown = _shown(replace(document, body=body), names)
+    shown = _shown(replace(document, body=body, style=type(document.style)()), with_countries)
+    shown |= _shown(document.style, names)
     cited = _shown(tuple(block for block in document.body if isinstance(block, Bibliography)), names)
     located = set()
     for passage in _typed(reported, folder):
-        for lab in names.found_in(passage.text, slug="://" in passage.text or "{#" in passage.text):
-            if lab in shown or lab in cited or passage.place.file.startswith(("templates/", "styles/")):
+        file = passage.place.file.casefold()
+        is_source = file.endswith((".bib", "/references.md"))
+        text = _TEX_ACCENT.sub("", passage.text) if file.endswith(".bib") else passage.text
+        known = names if is_source or file.endswith((".css", ".typ")) else with_countries
+        for lab, words in known.found_in(text, slug="://" in text or "{#" in text).items():
+            if passage.outside_document or lab in shown or (is_source and lab in cited):
                 located.add(lab)
-                yield Diagnostic(passage.place, f'this names "{lab}", and the draft is anonymous', _HINT)
+                how = "" if words == lab else f' ("{words}")'
+                yield Diagnostic(passage.place, f'this names "{lab}"{how}, and the draft is anonymous', _HINT)
     for key, name in _labels(reported):
-        for lab in dict.fromkeys((*names.found_in(name, slug=True), *names.found_in(name.upper()))):
+        for lab in names.found_in(name, slug=True) | with_countries.found_in(name.upper()):
             located.add(lab)
             yield Diagnostic(reported.place(*key), f'this names "{lab}", and the draft is anonymous', "rename it")
-    for lab, text in shown.items():
+    for lab, where in shown.items():
         if lab not in located:
-            yield Diagnostic(None, f'the anonymous draft would name "{lab}" in {text}', _HINT)
+            yield Diagnostic(None, f'the anonymous draft would name "{lab}" in {where}', _HINT)
 
 
 def _labels(reported: Comparison) -> Iterator[tuple[Key, str]]:
@@ -93,7 +123,8 @@ def _shown(part: object, names: ParticipantNames) -> dict[str, str]:
         elif any(sign.isalpha() for sign in content):
             found, where = names.found_in(content, slug=field == "url"), f'"{content[:80]}"'
             if field == "label":
-                found += [lab for lab in names.found_in(content.partition(":")[2], slug=True) if len(lab) > 3]
+                in_label = names.found_in(content.partition(":")[2], slug=True)
+                found |= {lab: words for lab, words in in_label.items() if len(lab) > 3}
         else:
             continue
         shown = dict.fromkeys(found, where) | shown
@@ -113,9 +144,8 @@ def _text_of_image(data: bytes) -> str:
 
 
 def _typed(reported: Comparison, folder: Folder) -> Iterator[Passage]:
-    for passage in file_passages(folder, ".md", ".bib", ".html", ".css"):
-        if not passage.place.file.startswith("text/participants/"):
-            yield passage
+    yield from file_passages(folder, *PROSE)
+    yield from override_passages(folder)
     # The circulation is left out of an anonymous draft.
     settings = reported.settings.model_copy(update={"circulation": ()})
     yield from setting_passages(replace(reported, settings=settings))

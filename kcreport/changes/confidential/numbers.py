@@ -1,35 +1,43 @@
-"""Refuses a Draft B or a final report whose typed text quotes a confidential number.
+"""Refuses a report whose typed text quotes a confidential number.
 
 The generated text cannot hold one, since it is made from the comparison after the changes.
 """
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator
 from decimal import Decimal
-from functools import cache
+from functools import cached_property
 
-from kcreport.changes.confidential.passages import Passage, contents, file_passages, setting_passages, whole_word
-from kcreport.changes.scope import new_u
-from kcreport.diagnostics import Diagnostic
+from kcreport.changes.confidential.ledger import (
+    UNMISTAKABLE,
+    Ledger,
+    OwnedNumber,
+    of_changes,
+    of_evaluation,
+    of_files,
+    result_number,
+)
+from kcreport.changes.confidential.names import ParticipantNames
+from kcreport.changes.confidential.passages import (
+    PROSE,
+    Passage,
+    contents,
+    file_passages,
+    markup_passages,
+    setting_passages,
+    vouched_for,
+    whole_word,
+)
+from kcreport.changes.confidential.spellings import TypedNumber, digits_of, typed_numbers
+from kcreport.changes.side_tables import row_labs
+from kcreport.diagnostics import Diagnostic, Place
 from kcreport.folder import Folder
-from kcreport.model.comparison import Comparison, Record, Result
-from kcreport.model.document import Document
+from kcreport.model.comparison import Comparison, Record
+from kcreport.model.document import Bibliography, Document
 from kcreport.model.evaluation import Evaluation
-from kcreport.numbers import EXACT, as_decimal, rounded
 
-_NUMBER = re.compile(r"(?<![\w.,])\d{1,40}(?:[ \u00a0\u2009\u202f]\d{3}(?!\d)){0,9}(?:[.,]\d{1,40})?(?![.,]?\d)")
 _HINT = 'leave the number out; if it means something else here, write it as {{ "…" }} in the prose'
-
-
-@dataclass(frozen=True, slots=True)
-class OwnedNumber:
-    """A number of a laboratory, or with no `lab` a reference value."""
-
-    lab: str
-    number: Decimal
-    # A computed number is quoted rounded; a reported one as it was typed.
-    computed: bool = False
 
 
 def quoted_secrets(
@@ -38,110 +46,119 @@ def quoted_secrets(
     comparison: Comparison,
     evaluation: Evaluation,
     folder: Folder,
-    drafted: Sequence[OwnedNumber],
+    earlier: Collection[OwnedNumber],
 ) -> Iterator[Diagnostic]:
-    """`drafted` holds the numbers of the confidential drafts that were issued."""
-    if not (reported.changes or drafted):
+    """For Draft B and the final report. `earlier` holds what was computed before the changes, and in issued drafts."""
+    if not (reported.changes or earlier):
         return
-    ledger = _Ledger([*_ever(reported), *drafted], _public(comparison, evaluation))
-    printed = cache(lambda: "\n".join(text for _, text in contents(document) if isinstance(text, str)))
-    techniques = (
-        Passage(reported.place("lab", index, "technique"), lab.technique, lab.name)
-        for index, lab in enumerate(reported.settings.lab)
-    )
-    for passage in (*file_passages(folder, ".md", ".bib"), *setting_passages(reported), *techniques):
-        for token in _NUMBER.findall(passage.text):
-            secret = ledger.secret(token, passage)
-            if secret and token in printed():
-                whose = f"a number of {secret.lab}" if secret.lab else "a reference value"
-                message = f"{token} is {whose} that was withdrawn, superseded or not accepted, and is confidential"
-                in_prose = passage.place.file.casefold().endswith(".md")
-                yield Diagnostic(passage.place, message, _HINT if in_prose else "leave the number out")
-    yield from _in_tables(comparison, ledger)
+    ever = [*of_files(reported), *of_changes(reported), *earlier]
+    ledger = Ledger(ever, [*of_files(comparison), *of_evaluation(evaluation)])
+    for place, typed, secret in _Search(document, reported, folder).quoted(ledger):
+        whose = f"a number of {secret.lab}" if secret.lab else "a reference value"
+        message = f"{typed} is {whose} that was withdrawn, superseded or not accepted, and is confidential"
+        yield Diagnostic(place, message, _hint(place))
+    for record, number, lab in _in_tables(comparison, ledger):
+        message = f"{number} is a number of {lab} that was withdrawn or superseded"
+        yield Diagnostic(record.place, message, "bring this table up to date")
 
 
-class _Ledger:
-    def __init__(self, ever: Iterable[OwnedNumber], public: Iterable[OwnedNumber]) -> None:
-        self.public = set(public)
-        self.secrets = [figure for figure in dict.fromkeys(ever) if figure not in self.public]
-        self._by_decimals: dict[int, tuple[dict[Decimal, list[OwnedNumber]], dict[Decimal, list[OwnedNumber]]]] = {}
-
-    def secret(self, token: str, passage: Passage) -> OwnedNumber | None:
-        """A short number is anybody's. Two digits count beside the laboratory's name, and three anywhere."""
-        number = _parsed(token)
-        decimals = -int(number.as_tuple().exponent)
-        digits = len(number.normalize(EXACT).as_tuple().digits)
-        secrets, public = (index.get(number, []) for index in self._rounded(decimals))
-        for secret in secrets:
-            if secret.lab and re.search(whole_word(re.escape(secret.lab)), passage.context):
-                telling = digits > 2 or (decimals > 0 and len(number.as_tuple().digits) > 1)
-                if telling and not any(figure.lab in ("", secret.lab) for figure in public):
-                    return secret
-            elif (
-                digits > 2 and not public and (not secret.lab or (abs(secret.number) == number and not secret.computed))
-            ):
-                return secret
-        return None
-
-    def _rounded(self, decimals: int) -> tuple[dict[Decimal, list[OwnedNumber]], dict[Decimal, list[OwnedNumber]]]:
-        if decimals not in self._by_decimals:
-            self._by_decimals[decimals] = (_index(self.secrets, decimals), _index(self.public, decimals))
-        return self._by_decimals[decimals]
+def quoted_readings(
+    document: Document, reported: Comparison, comparison: Comparison, shown: Evaluation, folder: Folder
+) -> Iterator[Diagnostic]:
+    """For an anonymous draft with a drift or loops. A value as reported, less the corrected one, tells its date."""
+    k = comparison.settings.coverage_factor
+    values = [result_number(result.entry.lab, result.value, k * result.u) for result in comparison.results]
+    ledger = Ledger(values, of_evaluation(shown))
+    message = "{} is a value as {} reported it, from which its date or loop would follow, and the draft is anonymous"
+    for place, typed, secret in _Search(document, reported, folder).quoted(ledger):
+        yield Diagnostic(place, message.format(typed, secret.lab), _hint(place))
+    # One is enough to tell that a whole table has to go.
+    tables = {record.place and record.place.file: (record, n, lab) for record, n, lab in _in_tables(comparison, ledger)}
+    for record, number, lab in tables.values():
+        yield Diagnostic(record.place, message.format(number, lab), "leave this [[table]] out of the anonymous draft")
 
 
-def _index(figures: Iterable[OwnedNumber], decimals: int) -> dict[Decimal, list[OwnedNumber]]:
-    index: dict[Decimal, list[OwnedNumber]] = {}
-    for figure in figures:
-        index.setdefault(rounded(figure.number, decimals).copy_abs(), []).append(figure)
-    return index
+def _hint(place: Place) -> str:
+    return _HINT if place.file.casefold().endswith((".md", ".docx")) else "leave the number out"
 
 
-def _of_results(results: Iterable[Result], k: Decimal) -> Iterator[OwnedNumber]:
-    for result in results:
-        yield from (OwnedNumber(result.entry.lab, number) for number in (result.value, result.u, k * result.u))
+class _Search:
+    """Looks in what the pilot typed. A number counts only if the document prints it."""
+
+    def __init__(self, document: Document, reported: Comparison, folder: Folder) -> None:
+        self.document, self.reported, self.folder = document, reported, folder
+        labs = {*reported.labs, *(change.lab for change in reported.changes)}
+        self.labs, self.names = labs, ParticipantNames(reported, labs)
+
+    def quoted(self, ledger: Ledger) -> Iterator[tuple[Place, str, OwnedNumber]]:
+        techniques = (
+            Passage(self.reported.place("lab", index, "technique"), lab.technique, lab.name)
+            for index, lab in enumerate(self.reported.settings.lab)
+        )
+        typed = (*file_passages(self.folder, *PROSE, live=True), *setting_passages(self.reported), *techniques)
+        for passage in (*typed, *markup_passages(self.folder)):
+            numbers = list(typed_numbers(passage.text))
+            named = self._named(passage.context) if numbers else set()
+            for number in numbers:
+                secret = ledger.secret(number.readings, named)
+                if secret and self._is_printed(number, passage):
+                    yield passage.place, number.text, secret
+
+    def _named(self, context: str) -> set[str]:
+        plainly = {lab for lab in self.labs if lab in context and re.search(whole_word(re.escape(lab)), context)}
+        return plainly.union(self.names.found_in(context))
+
+    def _is_printed(self, number: TypedNumber, passage: Passage) -> bool:
+        if passage.outside_document:
+            return True
+        printed = self._in_sources if passage.place.file.casefold().endswith(".bib") else self._in_document
+        own = {digits_of(reading) for reading in number.readings}
+        if "{{" in passage.text or "{%" in passage.text:
+            # A live value may print it with fewer digits.
+            own |= {digits_of(Decimal(f"{n:.{places}e}")) for n in number.readings for places in range(2, 20)}
+        return any(printed[digits] > 0 for digits in own)
+
+    @cached_property
+    def _in_document(self) -> Counter[str]:
+        return _printed(self.document) - _counted(vouched_for(self.folder))
+
+    @cached_property
+    def _in_sources(self) -> Counter[str]:
+        return _printed(tuple(block for block in self.document.body if isinstance(block, Bibliography)))
 
 
-def _all_results(comparison: Comparison) -> Iterator[OwnedNumber]:
-    for rows in (comparison.results, *comparison.result_files.values()):
-        yield from _of_results(rows, comparison.settings.coverage_factor)
+def _printed(part: object) -> Counter[str]:
+    """How often each run of digits is printed. Emphasis may cut a number into pieces, so they are read joined too."""
+    pieces = [text for field, text in contents(part) if isinstance(text, str) and field not in ("style", "label")]
+    return _counted(pieces) | _counted(["".join(pieces)])
 
 
-def _ever(reported: Comparison) -> Iterator[OwnedNumber]:
-    yield from _all_results(reported)
-    for change in reported.changes:
-        stated = (change.value, change.U, new_u(change))
-        yield from (OwnedNumber(change.lab, number) for number in stated if number is not None)
+def _counted(texts: Iterable[str]) -> Counter[str]:
+    numbers = typed_numbers("\n".join(texts))
+    return Counter(digits for number in numbers for digits in set(map(digits_of, number.readings)))
 
 
-def _public(comparison: Comparison, evaluation: Evaluation) -> Iterator[OwnedNumber]:
-    yield from _all_results(comparison)
-    for point in evaluation.points:
-        coordinates = (text for text, axis in zip(point.point, evaluation.axes, strict=True) if axis.numeric)
-        yield from (OwnedNumber("", Decimal(text)) for text in coordinates)
-    for each in (evaluation, *(variant for _, variant in evaluation.variants)):
-        for point in each.points:
-            values = (point.reference, point.link.link if point.link else None)
-            yield from (OwnedNumber("", estimate.value, computed=True) for estimate in values if estimate)
-            for doe in point.doe:
-                yield from (OwnedNumber(doe.entry.lab, as_decimal(n), computed=True) for n in (doe.d, doe.U, doe.En))
-
-
-def _in_tables(comparison: Comparison, ledger: _Ledger) -> Iterator[Diagnostic]:
+def _in_tables(comparison: Comparison, ledger: Ledger) -> Iterator[tuple[Record, Decimal, str]]:
     """A change does not rewrite the pilot's own tables, so they may still hold a value from before it."""
     reported: dict[Decimal, list[str]] = {}
-    for figure in ledger.secrets:
-        if not figure.computed:
-            reported.setdefault(figure.number.copy_abs(), []).append(figure.lab)
-    public = {figure.number.copy_abs() for figure in ledger.public}
+    for owned in ledger.secrets:
+        if not owned.computed:
+            reported.setdefault(owned.number.copy_abs(), []).append(owned.lab)
+    public = {(owned.lab, owned.number.copy_abs()) for owned in ledger.public}
+    anyones = {number for _, number in public}
+    labs = {owned.lab for owned in ledger.secrets} - {""}
     for record, column, number in _table_numbers(comparison):
-        digits = len(number.normalize(EXACT).as_tuple().digits)
-        for lab in reported.get(number.copy_abs(), ()):
-            own = record.entry.lab == lab if record.entry else re.search(whole_word(re.escape(lab)), column)
+        size, digits = number.copy_abs(), len(digits_of(number))
+        if digits < 2 or not (size in reported or digits >= UNMISTAKABLE):
+            continue
+        own = row_labs(record, labs) or {lab for lab in labs if re.search(whole_word(re.escape(lab)), column)}
+        for lab in reported.get(size, ()):
             # A table holds many numbers, so one that is not set beside the laboratory has to be long.
-            unmistakable = digits > 3 and number.copy_abs() not in public
-            if (own and digits > 1 and OwnedNumber(lab, number) not in ledger.public) or unmistakable:
-                message = f"{number} is a number of {lab} that was withdrawn or superseded"
-                yield Diagnostic(record.place, message, "bring this table up to date")
+            if (lab in own and (lab, size) not in public) or (digits >= UNMISTAKABLE and size not in anyones):
+                yield record, number, lab
+        secret = ledger.secret([size], own) if own and digits >= UNMISTAKABLE else None
+        if secret and secret.lab in own and secret.decimals is not None:
+            yield record, number, secret.lab
 
 
 def _table_numbers(comparison: Comparison) -> Iterator[tuple[Record, str, Decimal]]:
@@ -153,9 +170,5 @@ def _table_numbers(comparison: Comparison) -> Iterator[tuple[Record, str, Decima
             for column, cell in record.cells.items():
                 if cell is None or column not in columns or column in (*record.at, "lab", "run", "cycle", "date"):
                     continue
-                numbers = [cell] if isinstance(cell, Decimal) else map(_parsed, _NUMBER.findall(cell))
+                numbers = [cell] if isinstance(cell, Decimal) else [n for t in typed_numbers(cell) for n in t.readings]
                 yield from ((record, column, number) for number in numbers)
-
-
-def _parsed(token: str) -> Decimal:
-    return Decimal(re.sub(r"\s", "", token).replace(",", "."))

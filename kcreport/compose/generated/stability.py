@@ -93,7 +93,8 @@ def stability_table(data: ReportData, subset: Subset) -> Table | None:
 
 def drift_table(data: ReportData, subset: Subset) -> Table | None:
     drifts = [(at, at.drift) for at in subset.points if at.drift]
-    if not drifts:
+    # With the rate and its uncertainty, an anonymous draft's numbers could be turned into dates.
+    if not drifts or data.comparison.anonymous:
         return None
     translator, unit = data.translator, data.settings.measurand.unit
     scale = in_unit(data.numbers, unit, suitable_power(drift.u or drift.rate for _, drift in drifts))
