@@ -1,5 +1,6 @@
 """Chooses the program that sets the PDF."""
 
+from collections.abc import Callable
 from typing import Literal
 
 from kcreport.diagnostics import Diagnostics
@@ -21,11 +22,15 @@ def chosen_engine(choice: EngineChoice, diagnostics: Diagnostics) -> Engine:
     return "typst"
 
 
-def render_pdf_with(engine: Engine, document: Document, context: Context) -> bytes:
+def render_pdf_with(
+    engine: Engine, document: Document, context: Context, meanwhile: Callable[[], None] = lambda: None
+) -> bytes:
+    """`meanwhile` is other work, which is done on the way: beside the engine's own, where that is possible."""
     if engine == "typst":
         from kcreport.render.typst import render_typst
 
-        return render_typst(document, context)
+        return render_typst(document, context, meanwhile)
     from kcreport.render.pdf import render_pdf
 
+    meanwhile()
     return render_pdf(document, context)

@@ -22,35 +22,43 @@ def rendered(
 ) -> dict[str, bytes]:
     """`engine` is that of the PDF, if it is among the formats."""
     files: dict[str, bytes] = {}
-    if "html" in formats:
-        progress("Making the HTML")
-        from kcreport.render.html import render_html
 
-        files["report.html"] = render_html(document, context)
-    if engine:
-        progress("Making the PDF")
-        files["report.pdf"] = render_pdf_with(engine, document, context)
-    if "docx" in formats:
-        progress("Making the Word document")
-        from kcreport.render.word import render_docx
+    def make_others() -> None:
+        if "html" in formats:
+            progress("Making the HTML")
+            from kcreport.render.html import render_html
 
-        files["report.docx"] = render_docx(document, context)
-    if "xlsx" in formats:
-        progress("Making the workbook")
-        from kcreport.render.workbook import render_xlsx
+            files["report.html"] = render_html(document, context)
+        if "docx" in formats:
+            progress("Making the Word document")
+            from kcreport.render.word import render_docx
 
-        files["report.xlsx"] = render_xlsx(comparison, evaluation, document, translator)
-    if "data" in formats:
-        from kcreport.render.data import render_data
+            files["report.docx"] = render_docx(document, context)
+        if "xlsx" in formats:
+            progress("Making the workbook")
+            from kcreport.render.workbook import render_xlsx
 
-        files |= render_data(comparison, evaluation)
-    if "figures" in formats:
-        progress("Drawing the figures")
-        from kcreport.render.figures import render_figures
+            files["report.xlsx"] = render_xlsx(comparison, evaluation, document, translator)
+        if "data" in formats:
+            from kcreport.render.data import render_data
 
-        files |= render_figures(document, context)
-    if "abstract" in formats:
-        from kcreport.render.abstract import render_abstract
+            files.update(render_data(comparison, evaluation))
+        if "figures" in formats:
+            progress("Drawing the figures")
+            from kcreport.render.figures import render_figures
 
-        files["abstract.txt"] = render_abstract(document)
-    return files
+            files.update(render_figures(document, context))
+        if "abstract" in formats:
+            from kcreport.render.abstract import render_abstract
+
+            files["abstract.txt"] = render_abstract(document)
+        if engine:
+            progress("Making the PDF")
+
+    if not engine:
+        make_others()
+        return files
+    progress("Preparing the PDF")
+    pdf = render_pdf_with(engine, document, context, meanwhile=make_others)
+    # The order in which the commands list them.
+    return {name: files[name] for name in files if name == "report.html"} | {"report.pdf": pdf} | files

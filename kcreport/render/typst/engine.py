@@ -1,14 +1,15 @@
 """Runs Typst: once to measure, and once to set the pages."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import typst
 
-from kcreport.diagnostics import InputError, fault
+from kcreport.diagnostics import fault
 from kcreport.model.document import Document
 from kcreport.render.context import Context
 from kcreport.render.fit import text_area
@@ -31,7 +32,7 @@ _STANDARDS: "tuple[tuple[list[typst.PDFStandard], str], ...]" = (
 _UNREACHED = ("styles/*.css", "templates/*.html", "templates/typst/*")
 
 
-def typeset(document: Document, context: Context) -> bytes:
+def typeset(document: Document, context: Context, meanwhile: Callable[[], None]) -> bytes:
     _note_unreached(context)
     writer, ruler = TypstWriter(document, context), Ruler()
     measurement, template = Measurement(writer, ruler), StageTemplate(writer)
@@ -42,15 +43,21 @@ def typeset(document: Document, context: Context) -> bytes:
     files = {f"fonts/{number:02}.ttf": font for number, font in enumerate(fonts)} | writer.pictures.files
     with _sealed(files) as (compiler, main):
         main.write_bytes(measuring.encode())
-        try:
+        with _explaining(writer):
             ruler.learn(json.loads(compiler.query("<answers>", field="value", one=True)))
-            upright, turned = (text_area(document.style.paper, turned).height for turned in (False, True))
-            pages = paginate(measurement.pieces(), upright, turned, measurement.taken())
-            writer.inline.measuring = False
-            main.write_bytes(template.source(body=written_body(pages, writer)).encode())
-            return _exported(compiler, context)
-        except RuntimeError as error:
-            raise _explained(error, writer) from error
+        upright, turned = (text_area(document.style.paper, turned).height for turned in (False, True))
+        pages = paginate(measurement.pieces(), upright, turned, measurement.taken())
+        writer.inline.measuring = False
+        main.write_bytes(template.source(body=written_body(pages, writer)).encode())
+        # Typst leaves Python free while it works.
+        with ThreadPoolExecutor(1) as pool:
+            export = pool.submit(_exported, compiler)
+            meanwhile()
+        with _explaining(writer):
+            pdf, dropped_claim = export.result()
+    if dropped_claim:
+        context.diagnostics.note(None, dropped_claim)
+    return pdf
 
 
 def _note_unreached(context: Context) -> None:
@@ -72,8 +79,8 @@ def _sealed(files: Mapping[str, bytes]) -> Iterator[tuple[typst.Compiler, Path]]
         yield typst.Compiler(root / "main.typ", root=root, font_paths=fonts), root / "main.typ"
 
 
-def _exported(compiler: typst.Compiler, context: Context) -> bytes:
-    """Typst checks the standards itself. A file that cannot meet one does not claim it."""
+def _exported(compiler: typst.Compiler) -> tuple[bytes, str]:
+    """The PDF, and why it does not claim a standard, if it does not. Typst checks the standards itself."""
     refusals: list[typst.TypstError] = []
     for standards, given_up in _STANDARDS:
         try:
@@ -82,17 +89,20 @@ def _exported(compiler: typst.Compiler, context: Context) -> bytes:
         except typst.TypstError as error:
             refusals.append(error)
             continue
-        if given_up:
-            context.diagnostics.note(None, f"the PDF does not claim {given_up}: {refusals[0].message}")
         assert isinstance(pdf, bytes)
-        return pdf
+        return pdf, given_up and f"the PDF does not claim {given_up}: {refusals[0].message}"
     raise refusals[-1]
 
 
-def _explained(error: RuntimeError, writer: TypstWriter) -> InputError:
-    details = getattr(error, "diagnostic", "")
-    for file, (name, place) in writer.pictures.subjects.items():
-        if file in details:
-            return fault(place, f"{name} cannot be drawn", "save it again as PNG, JPEG or plain SVG")
-    message = str(error).partition(": unknown font family")[0]
-    return fault(None, f"Typst cannot set this report: {message[:300]}", "--engine weasyprint may be able to")
+@contextmanager
+def _explaining(writer: TypstWriter) -> Iterator[None]:
+    """Typst's errors point into its source, which the pilot never sees."""
+    try:
+        yield
+    except RuntimeError as error:
+        details = getattr(error, "diagnostic", "")
+        for file, (name, place) in writer.pictures.subjects.items():
+            if file in details:
+                raise fault(place, f"{name} cannot be drawn", "save it again as PNG, JPEG or plain SVG") from error
+        message = str(error).partition(": unknown font family")[0]
+        raise fault(None, f"Typst cannot set this report: {message[:300]}", "try --engine weasyprint") from error
