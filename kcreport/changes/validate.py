@@ -92,6 +92,9 @@ class Checker:
     def _without_results(self) -> Iterator[Diagnostic]:
         change, settings = self.change, self.comparison.settings
         listed = [settings.pilot, *(lab.name for lab in settings.lab), *(stop.lab for stop in settings.circulation)]
+        if settings.link and change.kind == "correction":
+            # A slip in copying the parent's results is recorded under the laboratory whose row it was.
+            listed += [row.entry.lab for row in self.comparison.result_files.get(settings.link.file, ())]
         near = did_you_mean(change.lab, [*listed, *(entry.lab for entry, _, _ in self.ever)])
         possible = (
             change.already_applied

@@ -1,6 +1,6 @@
 """kcreport issue"""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -14,6 +14,9 @@ from kcreport.cli.options import (
     LocaleOption,
     StageName,
 )
+
+if TYPE_CHECKING:
+    from kcreport.pipeline.issuing import Issued
 
 
 def issue(
@@ -46,8 +49,27 @@ def issue(
             typer.echo(f"Nothing was issued: {refusal}.", err=True)
             raise typer.Exit(1) from None
     show((*issued.compiled.notes, *issued.compiled.warnings))
+    _announce(issued)
     cover, path = issued.compiled.document.cover, folder / ISSUED / issued.path.name
     typer.echo(f"Issued {cover.id}, {cover.stage_name}, as {issued.path.name}. To send:")
     for name in dict.fromkeys(name.partition("/")[0] for name in issued.compiled.files):
         typer.echo(f"  {path / name}")
     typer.echo(f"For the pilot alone:\n  {path / PRIVATE}")
+
+
+def _announce(issued: "Issued") -> None:
+    from kcreport.versions.telling import printable
+
+    by_cause: dict[tuple[str, ...], list[str]] = {}
+    for one in issued.announcements:
+        if not one.is_reminder:
+            by_cause.setdefault(one.causes, []).append(one.text)
+    if by_cause:
+        typer.echo(f"Since {issued.follows}:")
+    for causes, texts in by_cause.items():
+        lead = "cause" if len(causes) == 1 else "possible cause"
+        for line in (*texts, *(f"  {lead}: {cause}" for cause in causes)):
+            typer.echo(f"  {printable(line)}")
+    for one in issued.announcements:
+        if one.is_reminder:
+            typer.echo(f"{one.place}: reminder: {printable(one.text)}")

@@ -7,16 +7,23 @@ from dataclasses import dataclass, replace
 from importlib import metadata
 from pathlib import Path
 
+from kcreport.cache import Cache
+from kcreport.changes import apply_changes
 from kcreport.changes.confidential.private_csv import key_table
 from kcreport.changes.validate import Reminder
 from kcreport.compose.cover import seeds_of
 from kcreport.diagnostics import Diagnostic, Place, fault
 from kcreport.folder import Folder
+from kcreport.model.comparison import Comparison
 from kcreport.pipeline.compile import Compiled, compile_report
+from kcreport.pipeline.evaluating import evaluated
 from kcreport.pipeline.options import Options
 from kcreport.read import read_comparison
+from kcreport.settings.base import Stage
 from kcreport.version import __version__
 from kcreport.versions.accounting import unaccounted
+from kcreport.versions.announcing import Announcement, date_reminders, outcome_announcements
+from kcreport.versions.capture import capture
 from kcreport.versions.freeze import freeze
 from kcreport.versions.line_ends import protect_from_git
 from kcreport.versions.scratch import sweep_folder
@@ -61,6 +68,9 @@ class Refused(Exception):
 class Issued:
     path: Path
     compiled: Compiled
+    # The version that the announcements compare it with, if any.
+    follows: str | None
+    announcements: tuple[Announcement, ...]
 
 
 def issue_version(folder: Folder, options: Options, progress: Callable[[str], None] = lambda step: None) -> Issued:
@@ -75,10 +85,13 @@ def issue_version(folder: Folder, options: Options, progress: Callable[[str], No
     number = 1 + max((version.number for version in earlier if version.stage == stage), default=0)
     options = replace(options, stage=stage, version=number, cache=False)
 
+    announcements: list[Announcement] = []
+
     def vet(snapshot: Snapshot, warnings: Sequence[Diagnostic]) -> None:
         if last and (faults := unaccounted(earlier, snapshot, reported)):
             raise Refused(f"the results differ from {last.name}, and changes.toml does not account for it", faults)
         _refuse_warnings(stage, warnings)
+        announcements.extend(_announcements(reported, stage, last, snapshot))
 
     compiled = compile_report(folder, options, progress, reported, vet)
     assert compiled.snapshot
@@ -96,7 +109,20 @@ def issue_version(folder: Folder, options: Options, progress: Callable[[str], No
         raise fault(Place(ISSUED), "another run has just issued a version, so this run issued nothing", "issue again")
     path = freeze(folder.path(ISSUED), f"{stage}-{number}", compiled.files | private)
     protect_from_git(folder)
-    return Issued(path, compiled)
+    return Issued(path, compiled, last.name if last else None, tuple(announcements))
+
+
+def coming_announcements(folder: Folder, stage: Stage) -> list[Announcement]:
+    """What `issue` would announce of the folder as it is. Nothing is written."""
+    reported = read_comparison(folder)
+    comparison = apply_changes(reported)
+    snapshot = capture(folder, reported, comparison, evaluated(comparison, Cache.of_user()))
+    return _announcements(reported, stage, latest(versions(folder)), snapshot)
+
+
+def _announcements(reported: Comparison, stage: Stage, last: Version | None, snapshot: Snapshot) -> list[Announcement]:
+    outcomes = outcome_announcements(last, snapshot, reported) if last else []
+    return [*outcomes, *date_reminders(reported, stage)]
 
 
 def _refuse_warnings(stage: str, warnings: Sequence[Diagnostic]) -> None:

@@ -1,18 +1,24 @@
-"""Holds the results against the last version: every difference needs a change that accounts for it."""
+"""Holds all that was measured against the last version: every difference needs a change that accounts for it."""
 
+import json
 from collections.abc import Iterator, Mapping, Sequence, Set
 from decimal import Decimal
 
-from kcreport.changes.scope import ResultKey, covers, describe, key_of, new_u, rows_of_file
+from kcreport.changes.scope import ResultKey, covers, describe, key_of, may_cover, new_u, rows_of_file
 from kcreport.diagnostics import Diagnostic, Place
 from kcreport.model.comparison import COMPUTED_DOE, Comparison, Result
 from kcreport.settings.change import Change
+from kcreport.settings.method import Evaluating
 from kcreport.versions.capture import result_rows
-from kcreport.versions.difference import changed_fields, paired_changes, same_u
+from kcreport.versions.difference import changed_fields, compare, paired_changes, same_u
+from kcreport.versions.frozen import frozen_comparison, frozen_settings
+from kcreport.versions.schedule import RECORD_IT, ScheduleCheck
 from kcreport.versions.snapshot import ResultRow, Snapshot
 from kcreport.versions.store import Version
+from kcreport.versions.supporting import PARENT, TableEdit, supporting_files, table_edits
 
 _EDITED = "restore it and record the change in changes.toml, or record it with already_applied = true"
+_RECORD_FOR_PILOT = RECORD_IT.replace("that laboratory", "the pilot")
 _VANISHED = 'restore it, or record a change of kind = "withdrawal"'
 _NEW = 'record it with a change of kind = "addition"'
 _REWRITTEN = "restore it; a decided change is undone or amended by a further change, or by its decision"
@@ -26,6 +32,7 @@ def unaccounted(issued: Sequence[Version], new: Snapshot, reported: Comparison) 
 class _Account:
     def __init__(self, newest_first: Sequence[Version], new: Snapshot, reported: Comparison) -> None:
         last, *self.earlier = newest_first
+        self.last = last
         self.old, self.new, self.reported, self.since = last.snapshot, new, reported, last.name
         before, self.dropped = paired_changes(self.old.changes, new.changes)
         # The changes that take effect, or cease to, with this version.
@@ -43,9 +50,14 @@ class _Account:
                 message = f"the {change.decision} {change.kind} for {change.lab} in {self.since} is gone or altered"
                 yield Diagnostic(Place("changes.toml"), message, _REWRITTEN)
         yield from self._results()
-        for name in sorted(self.old.variant_results.keys() & self.new.variant_results.keys()):
-            yield from self._variant(name)
+        for variant in self.reported.settings.variant:
+            # By the variant, since its file may have another name now.
+            was = json.loads(self.old.settings.get(f"variant[{variant.name}].file", "null")) or variant.file
+            if variant.file and was in self.old.variant_results:
+                yield from self._variant(was, variant.file)
         yield from self._given()
+        yield from self._schedule()
+        yield from self._tables()
 
     def _covering(self, changes: Sequence[Change], key: ResultKey, *kinds: str) -> list[Change]:
         return [change for change in changes if change.kind in kinds and covers(change, self.reported.axes, key)]
@@ -102,6 +114,8 @@ class _Account:
         """Whether an accepted change states exactly what the file now holds."""
         if field == "in_reference":
             return not row.in_reference and bool(self._covering(self.accepted, key, "exclusion"))
+        # The degrees of freedom come with an uncertainty.
+        field = "u" if field == "dof" else field
         stated = [self._stated(change, key) for change in self._covering(self.accepted, key, "correction")]
         numbers = [each[field] for each in stated if field in each]
         return any(same_u(number, row.u) if field == "u" else number == row.value for number in numbers)
@@ -113,7 +127,7 @@ class _Account:
         if field == "in_reference":
             return bool(self._covering(self.fresh, key, "exclusion"))
         corrections = self._covering(self.fresh, key, "correction")
-        return any(change.file or field in self._stated(change, key) for change in corrections)
+        return any(change.file or field.replace("dof", "u") in self._stated(change, key) for change in corrections)
 
     def _differs(self, place: Place, old: ResultRow, new: ResultRow, field: str, since: str) -> Diagnostic:
         what = describe(new.key, self.reported.axes)
@@ -121,10 +135,10 @@ class _Account:
         message = f"{field} of {what} was {was} in {since} and is {now}, and no change accounts for it"
         return Diagnostic(place, message, _EDITED)
 
-    def _variant(self, name: str) -> Iterator[Diagnostic]:
+    def _variant(self, old_name: str, name: str) -> Iterator[Diagnostic]:
         """A variant's results are worked out from the main ones, so any new change of a result accounts for them."""
         rows = self.reported.result_files[name]
-        was, now, places = _by_key(self.old.variant_results[name]), _by_key(result_rows(rows)), _places(rows)
+        was, now, places = _by_key(self.old.variant_results[old_name]), _by_key(result_rows(rows)), _places(rows)
         for key in was | now:
             if key in was and key in now and not changed_fields(was[key], now[key]):
                 continue
@@ -153,6 +167,66 @@ class _Account:
             if not excused:
                 message = f"the degree of equivalence of {describe(key, self.reported.axes)} differs from {self.since}"
                 yield Diagnostic(Place(COMPUTED_DOE), f"{message}, and no change accounts for it", _EDITED)
+
+    def _schedule(self) -> Iterator[Diagnostic]:
+        settings = self.reported.settings
+        if not (settings.drift or settings.loops or settings.stability):
+            return
+        was = _by_key(self.old.results)
+        rows = [
+            (was[row.key], row)
+            for row in self.new.results
+            if row.key in was and not self._told(row.key) and not self._covering(self.fresh, row.key, "addition")
+        ]
+        old = frozen_settings(self.last)
+        check = ScheduleCheck(old, self.reported, rows, self.since)
+        yield from dict.fromkeys(check.faults())
+        same_method = all(getattr(old, name) == getattr(settings, name) for name in Evaluating.model_fields)
+        filled = check.filled_in() if same_method and not self.fresh else []
+        if filled and any(point.moved for point in compare(self.old, self.new).points):
+            labs = ", ".join(dict.fromkeys(entry.lab for entry, _, _ in filled))
+            message = f"the dates or loops that are new for {labs} move the numbers of {self.since}"
+            yield Diagnostic(self.reported.place("circulation"), f"{message}, and no change accounts for it", RECORD_IT)
+
+    def _tables(self) -> Iterator[Diagnostic]:
+        files = supporting_files(self.reported)
+        stored = {role: file.partition("#")[0] for role, file in files.items()}
+        edited = {role: file for role, file in stored.items() if self.old.files.get(file) != self.new.files.get(file)}
+        renamed = any(key.endswith(".file") for key in compare(self.old, self.new).settings) if files else False
+        if not (edited or renamed):
+            return
+        if old := frozen_comparison(self.last):
+            edits = list(table_edits(old, self.reported, self.since))
+        else:
+            # Without the old numbers, the checksum has to do.
+            how = f"differs from {self.since}"
+            edits = [TableEdit(role, None, {}, Place(f), how) for role, f in edited.items() if f in self.old.files]
+        for edit in edits:
+            if not self._excuses(edit):
+                whose = f" for {describe((edit.entry, (), ''), ())}" if edit.entry else ""
+                message = f"{edit.role}{whose} {edit.how}, and no change accounts for it"
+                yield Diagnostic(edit.place, message, RECORD_IT if edit.entry else _RECORD_FOR_PILOT)
+
+    def _excuses(self, edit: TableEdit) -> bool:
+        settings, axes = self.reported.settings, self.reported.axes
+        told = {change.lab for change in self.fresh if change.kind == "correction" and change.already_applied}
+        if edit.is_gone or edit.is_new:
+            # A row for a point that came or went with the results, which are accounted for by themselves.
+            points = {row.at for row in self.old.results} & {row.at for row in self.new.results}
+            wanted = [edit.at.get(axis.column) for axis in axes]
+            if points and not any(all(one in (None, at) for one, at in zip(wanted, p, strict=False)) for p in points):
+                return True
+        if edit.role.startswith(PARENT):
+            # It is published, so only a slip in copying it can change it.
+            linking = [selector.lab for selector in settings.link.labs] if settings.link else []
+            return not told.isdisjoint((settings.pilot, *linking, edit.entry.lab if edit.entry else ""))
+        if edit.role.startswith("computed/"):
+            return bool(self.fresh)
+        if edit.entry is None:
+            return bool(told) or any(change.lab == settings.pilot for change in self.fresh)
+        changes = [change for change in self.fresh if change.kind != "exclusion"]
+        changes += [change for change in self.accepted if change.kind == "withdrawal" and edit.is_gone]
+        return any(may_cover(change, axes, edit.entry, edit.at) for change in changes)
 
 
 def _by_key(rows: Sequence[ResultRow]) -> dict[ResultKey, ResultRow]:

@@ -61,6 +61,7 @@ def result_rows(results: Iterable[Result]) -> tuple[ResultRow, ...]:
             date=result.date,
             loop=result.loop,
             actual=result.actual,
+            dof="inf" if result.dof is None else f"{float(result.dof):g}",
         )
         for result in results
     )
@@ -86,6 +87,7 @@ def _point_record(variant: str, point: PointEvaluation) -> PointRecord:
         reference=_value(point.reference),
         link=_value(point.link.link if point.link else None),
         consistent=point.rounds[0].passed if point.rounds else None,
+        contributors=point.contributors,
         doe=tuple(DoeRow(entry=doe.entry, d=doe.d, U=doe.U, En=doe.En, agrees=doe.agrees) for doe in point.doe),
         pairs=tuple(
             PairRow(i=pair.i, j=pair.j, d=pair.d, U=pair.U, agrees=pair.agrees)

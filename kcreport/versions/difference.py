@@ -100,6 +100,7 @@ def changed_fields(old: ResultRow, new: ResultRow) -> list[str]:
         "date": old.date in (None, new.date),
         "loop": old.loop in ("", new.loop),
         "actual": old.actual == new.actual,
+        "dof": old.dof in ("", new.dof),
     }
     return [field for field, is_same in same.items() if not is_same]
 

@@ -33,6 +33,8 @@ class ResultRow(Stored):
     date: datetime.date | None = None
     loop: str = ""
     actual: Exact | None = None
+    # The degrees of freedom, or "inf". It is empty in a version of kcreport 0.1.0, which did not read them.
+    dof: str = ""
 
     @property
     def key(self) -> tuple[Entry, Point, str]:
@@ -93,6 +95,8 @@ class PointRecord(Stored):
     link: Value | None = None
     # The first χ² test.
     consistent: bool | None = None
+    # Who forms the reference value or the link. kcreport 0.1.0 did not record it.
+    contributors: tuple[Entry, ...] | None = None
     doe: tuple[DoeRow, ...] = ()
     pairs: tuple[PairRow, ...] = ()
 

@@ -7,7 +7,7 @@ from kcreport.changes.scope import describe
 from kcreport.model.points import Axis, Entry, describe_point
 from kcreport.numbers import NumberFormat
 from kcreport.versions.difference import Difference, Move, PointDifference, changed_fields
-from kcreport.versions.snapshot import ChangeRow, ResultRow, Value
+from kcreport.versions.snapshot import ChangeRow, DoeRow, ResultRow, Value
 
 _NUMBERS = NumberFormat(grouping=False)
 # The console may know nothing beyond ASCII.
@@ -18,9 +18,9 @@ def told(difference: Difference, axes: tuple[Axis, ...]) -> Iterator[str]:
     points = [(_where(point, axes), point) for point in difference.points]
     moved = sum(point.moved for point in difference.points)
     topics = {
-        "Recorded changes": map(_change, difference.changes),
+        "Recorded changes": map(change_line, difference.changes),
         "Results": (line for move in difference.results for line in _result(move, axes)),
-        "Settings": (f"{key}: {m.old or 'not set'} -> {m.new or 'not set'}" for key, m in difference.settings.items()),
+        "Settings": (setting_line(key, move) for key, move in difference.settings.items()),
         "Reference values": (f"{where}{_values(point.reference)}" for where, point in points if point.reference),
         "Link": (f"{where}{_values(point.link)}" for where, point in points if point.link),
         "Degrees of equivalence": [f"{moved} moved"] if moved else [],
@@ -32,10 +32,10 @@ def told(difference: Difference, axes: tuple[Axis, ...]) -> Iterator[str]:
     for title, lines in topics.items():
         if listed := list(lines):
             yield title
-            yield from (f"  {_printable(line)}" for line in listed)
+            yield from (f"  {printable(line)}" for line in listed)
 
 
-def _printable(line: str) -> str:
+def printable(line: str) -> str:
     """A version may come from someone else, and must not steer the terminal."""
     return "".join(sign if sign.isprintable() else " " for sign in line)
 
@@ -49,7 +49,11 @@ def _fate(move: Move[str]) -> str:
     return "new" if move.old is None else "no longer used" if move.new is None else "changed"
 
 
-def _change(move: Move[ChangeRow]) -> str:
+def setting_line(key: str, move: Move[str]) -> str:
+    return f"{key}: {move.old or 'not set'} -> {move.new or 'not set'}"
+
+
+def change_line(move: Move[ChangeRow]) -> str:
     change = move.either
     at = "; ".join(f"{column} {', '.join(values)}" for column, values in change.at.items())
     what = f"{change.kind}, {describe((Entry(change.lab, change.run or ''), (), change.cycle or ''), ())}"
@@ -92,10 +96,13 @@ def _who(entry: Entry) -> str:
     return describe((entry, (), ""), ()) + (f" in {entry.comparison}" if entry.comparison else "")
 
 
+def verdict_line(old: DoeRow, new: DoeRow) -> str:
+    en = f"En {_NUMBERS.fixed(old.En, 2)} -> {_NUMBERS.fixed(new.En, 2)}".translate(_PLAIN)
+    return f"{_who(new.entry)} {'now agrees' if new.agrees else 'no longer agrees'} ({en})"
+
+
 def _verdicts(where: str, point: PointDifference) -> Iterator[str]:
-    for old, new in point.verdicts:
-        en = f"En {_NUMBERS.fixed(old.En, 2)} -> {_NUMBERS.fixed(new.En, 2)}".translate(_PLAIN)
-        yield f"{where}{_who(new.entry)} {'now agrees' if new.agrees else 'no longer agrees'} ({en})"
+    yield from (where + verdict_line(old, new) for old, new in point.verdicts)
     if point.consistent is not None:
         yield f"{where}the chi-squared test now {'passes' if point.consistent else 'fails'}"
 

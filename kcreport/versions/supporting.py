@@ -1,0 +1,112 @@
+"""The tables beside the results that enter the numbers: a fit, a link's parent, the stability, computed results."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+
+from kcreport.diagnostics import Place
+from kcreport.model.comparison import COMPUTED_DOE, Comparison, SideTable
+from kcreport.model.points import Entry
+from kcreport.versions.difference import same_u
+
+PARENT = "the link's parent"
+
+# Whose row it is, and its value on each axis that it has.
+_RowKey = tuple[tuple[Entry, ...], tuple[tuple[str, str], ...]]
+
+
+@dataclass(frozen=True, slots=True)
+class SupportingRow:
+    numbers: Mapping[str, Decimal | str | None]
+    place: Place | None
+
+
+@dataclass(frozen=True, slots=True)
+class TableEdit:
+    """A row that differs between two versions. `how` completes "it …"."""
+
+    role: str
+    entry: Entry | None
+    at: Mapping[str, str]
+    place: Place
+    how: str
+    is_gone: bool = False
+    is_new: bool = False
+
+
+def supporting_files(comparison: Comparison) -> dict[str, str]:
+    """By what each serves for, so that a file cannot slip through under another name."""
+    settings = comparison.settings
+    files = {f'the fit of "{variant.name}"': variant.fit.file for variant in settings.variant if variant.fit}
+    if settings.link:
+        files[f"{PARENT}, {settings.link.comparison}"] = settings.link.file
+    if settings.stability and settings.stability.file:
+        files["the stability"] = settings.stability.file
+    only_shown = {table.file for table in settings.table if not table.file.startswith("computed/")}
+    # Computed degrees of equivalence are held against the snapshot.
+    others = comparison.side_tables.keys() - {*files.values(), *only_shown, COMPUTED_DOE}
+    return files | {name: name for name in sorted(others)}
+
+
+def table_edits(old: Comparison, new: Comparison, since: str) -> Iterator[TableEdit]:
+    before = supporting_files(old)
+    for role, file in supporting_files(new).items():
+        if role not in before:
+            continue
+        was, now = _rows(old, before[role]), _rows(new, file)
+        for key in was | now:
+            entry, at = next(iter(key[0]), None), dict(key[1])
+            if key not in now:
+                yield TableEdit(role, entry, at, Place(file), f"had a row in {since} that is gone", is_gone=True)
+            elif key not in was:
+                yield TableEdit(
+                    role, entry, at, now[key].place or Place(file), f"had no such row in {since}", is_new=True
+                )
+            elif how := _difference(was[key], now[key], since):
+                yield TableEdit(role, entry, at, now[key].place or Place(file), how)
+
+
+def _difference(old: SupportingRow, new: SupportingRow, since: str) -> str | None:
+    for column in (column for column in old.numbers if column in new.numbers):
+        was, now = old.numbers[column], new.numbers[column]
+        if was != now and not (
+            isinstance(was, Decimal) and isinstance(now, Decimal) and column == "u" and same_u(was, now)
+        ):
+            return f"had {column} = {_shown(was)} in {since} and has {_shown(now)}"
+    return None
+
+
+def _shown(cell: Decimal | str | None) -> str:
+    return "nothing" if cell is None else str(cell)
+
+
+def _rows(comparison: Comparison, file: str) -> dict[_RowKey, SupportingRow]:
+    if file in comparison.result_files:
+        columns = [axis.column for axis in comparison.axes]
+        return {
+            ((row.entry,), tuple(zip(columns, row.point, strict=True))): SupportingRow(
+                {"d": row.value, "u": row.u}, row.place
+            )
+            for row in comparison.result_files[file]
+        }
+    table = comparison.side_tables[file]
+    used = _used_columns(comparison, table)
+    rows = {}
+    for record in table.records:
+        pair = (Entry(str(record.cells[f"lab_{i}"]), str(record.cells.get(f"run_{i}") or "")) for i in "ij")
+        entries = (record.entry,) if record.entry else tuple(pair) if {"lab_i", "lab_j"} <= record.cells.keys() else ()
+        numbers = {column: record.cells.get(column) for column in used if column not in record.at}
+        rows[entries, tuple(sorted(record.at.items()))] = SupportingRow(numbers, record.place)
+    return rows
+
+
+def _used_columns(comparison: Comparison, table: SideTable) -> list[str]:
+    """A remark may be edited freely."""
+    settings = comparison.settings
+    fits = [variant.fit for variant in settings.variant if variant.fit and variant.fit.file == table.file]
+    named = {name for fit in fits for name in re.findall(r"\w+", fit.formula)}
+    if settings.stability and settings.stability.file == table.file:
+        named |= {"u_stab", *(column for component in settings.stability.component for column in component.columns)}
+    numeric = {column for record in table.records for column, cell in record.cells.items() if isinstance(cell, Decimal)}
+    return [column for column in table.columns if column in (named or numeric)]
