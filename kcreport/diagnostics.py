@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Literal
 
@@ -16,6 +16,8 @@ class Place:
     column: str | None = None
     sheet: str | None = None
     cell: str | None = None
+    # Of a cell in its line, from 0.
+    position: int | None = field(default=None, compare=False)
 
     def __str__(self) -> str:
         text = self.file if self.line is None or self.cell else f"{self.file}:{self.line}"

@@ -10,6 +10,7 @@ from kcreport import limits
 from kcreport.diagnostics import Place, fault
 from kcreport.read.grid import Grid, cleaned
 from kcreport.read.guard import unguarded
+from kcreport.read.spaced import spaced_records
 
 # In a tie the earlier wins: a comma may be a decimal sign, the others cannot.
 _DELIMITERS = "\t;|,"
@@ -29,6 +30,9 @@ def read_delimited(text: str, file: str, budget: limits.Budget) -> Grid:
     # Excel may add a million rows of bare separators.
     text = text.rstrip(",;\t \n") + _last_separators(text)
     limits.TABLE_ROWS.check(text.count("\n"), Place(file))
+    if not declared and (spaced := spaced_records(text, file)):
+        budget.spend(budget.cells, sum(len(cells) for _, cells in spaced), Place(file))
+        return _grid(file, spaced, " ")
     delimiter = declared[1] if declared and declared[1] != '"' else _delimiter(text)
     budget.spend(budget.cells, text.count(delimiter) + text.count("\n"), Place(file))
     return _grid(file, _records(text, file, delimiter), delimiter)

@@ -1,6 +1,5 @@
 """From a cell's text to a name, a number, an axis value, a date or a yes, in the dialect of its own file."""
 
-import datetime
 import re
 from collections.abc import Iterable
 from decimal import Context, Decimal
@@ -10,9 +9,11 @@ from kcreport.diagnostics import InputError, fault
 from kcreport.model.flags import FLAGS
 from kcreport.model.points import Axis, canonical
 from kcreport.numbers import EXACT
-from kcreport.read.dates import date_order, date_readings
-from kcreport.read.grid import Grid, StoredNumber, Unusable, is_absent, quoted
+from kcreport.read.dates import Period, date_order, periods
+from kcreport.read.grid import LOST, Grid, StoredNumber, Unusable, is_absent, quoted
+from kcreport.read.notation import numerals_in
 from kcreport.read.numerals import Numeral, decimal_signs, numeral
+from kcreport.read.questions import setting, undecided
 from kcreport.read.table import Field
 from kcreport.read.units import conversion
 from kcreport.settings.input import Input
@@ -21,17 +22,21 @@ from kcreport.settings.input import Input
 _SHOWN = Context(prec=15)
 _SIGN_NAMES = {".": "point", ",": "comma"}
 _INFINITE = re.compile(r"\+?(?:∞|oo|inf\.?|infin\w+|\\infty|unendlich|large)", re.IGNORECASE)
+_UNIT_AFTER = re.compile(r"([^ ]*\d) ?([^\d\s].*)")
 _FORMULA_HINT = "mend the formula, or empty the cell if nothing was measured"
 _NUMBER_HINTS = (
-    (r"^#[A-Z]", _FORMULA_HINT),
+    (LOST, "a character was lost in copying, most likely a minus sign; type the number again"),
+    (r"^#[¡¿]?[^\W\d]", _FORMULA_HINT),
     (r"^#+$", "the column was too narrow when it was saved; widen it and save again"),
     (r"\?\d|10\?", "the file's encoding has lost a sign, such as the minus; use the workbook, or save it as CSV UTF-8"),
     (r"^=", "save the values of the formulas, not the formulas"),
     (r"^\d{4}-\d\d-\d\d", "the spreadsheet has made a date of it; format the cell as a number and type it again"),
     (r"^\([\d.,]+\)$|^[\d.,]+[-−]$", "write a negative number with its minus sign in front"),
-    (r"\d ?(±|\+/?-|\(\d+\))", "put the value and its uncertainty in columns of their own"),
+    (r"\d ?\+ ?[\d.,]+ ?/? ?[-−] ?\d", "an asymmetric uncertainty cannot be evaluated; choose a symmetric one"),
+    (r"\d ?(±|\+/?-|\(\d+\))", "write a value with its uncertainty as in 1.25(3) or (1.25 ± 0.03)e-6"),
+    (r"^[<>≤≥]", "a limit is no result; empty the cell, and mention it in the text"),
     (r"[×x*·] ?10\d", "write the power of ten as in 4.5e6"),
-    (r"^[-+−]?[\d.,]+ [^\W\d]", "a unit belongs in the header"),
+    (r"^[-+−]?[\d.,]+ [^\W\d]", "only a unit may follow the number"),
 )
 
 
@@ -46,9 +51,10 @@ class Dialect:
     ) -> None:
         self._stated = settings.decimal_sign if binding else None
         fallback = dict.fromkeys(".,", settings.decimal_sign) if settings.decimal_sign else {}
-        shown = decimal_signs({text for text in numbers if not isinstance(text, StoredNumber)})
+        typed = {text for text in numbers if not isinstance(text, StoredNumber)}
+        shown = decimal_signs(one for text in typed for one in numerals_in(text))
         # The documented format, unless the file has decimal commas between quotes.
-        plain = {".": "."} if grid.delimiter == "," and shown.get(",") != "," else {}
+        plain = {".": "."} if grid.rows and grid.whole.delimiter == "," and shown.get(",") != "," else {}
         self.signs = fallback if self._stated else fallback | plain | shown
         self._stated_order = settings.date_order
         self._order = date_order(set(dates))
@@ -56,7 +62,7 @@ class Dialect:
 
     def name(self, field: Field) -> str:
         _refuse_unusable(field)
-        if re.fullmatch(r"#(REF!|DIV/0!|VALUE!|NAME\?|N/A|NUM!)", field.text):
+        if re.fullmatch(r"#[¡¿]?[^\W\d][^\s]*[!?]|#N/?[ADVB]", field.text):
             raise fault(field.place, f"this cell holds the error {field.text}", "mend the formula")
         limits.NAME.check(len(field.text), field.place if len(field.text) > limits.NAME.most else None)
         return str(field.text)
@@ -71,16 +77,20 @@ class Dialect:
         """The number, and whether a percent sign follows it."""
         found = numeral(field.text)
         if not found:
-            _refuse_unusable(field)
-            hint = next((hint for pattern, hint in _NUMBER_HINTS if re.search(pattern, field.text[:200])), None)
-            raise fault(
-                field.place, f"{quoted(field.text)} is not a number" if field.text else "the cell is empty", hint
-            )
+            raise self.no_number(field)
         number = self._settled(field, found)
         if len(field.text) > limits.DIGITS.most or abs(number.adjusted()) > limits.EXPONENT.most:
             limits.DIGITS.check(len(number.as_tuple().digits), field.place)
             limits.EXPONENT.check(abs(number.adjusted()), field.place)
         return number, found.percent
+
+    def no_number(self, field: Field) -> InputError:
+        _refuse_unusable(field)
+        hint = next((hint for pattern, hint in _NUMBER_HINTS if re.search(pattern, field.text[:200])), None)
+        return fault(field.place, f"{quoted(field.text)} is not a number" if field.text else "the cell is empty", hint)
+
+    def coverage_factor(self, field: Field) -> Decimal:
+        return self.number(field._replace(text=field.text.partition("=")[2].strip()) if field.text[0] == "k" else field)
 
     def axis_value(self, field: Field, axis: Axis) -> str:
         if not field.text:
@@ -90,7 +100,10 @@ class Dialect:
     def on_axis(self, field: Field, axis: Axis) -> Decimal:
         """A number in the axis's unit. The cell may repeat the unit, as the header of a matrix does."""
         unit = field.column.heading.unit
-        found = None if numeral(field.text) else re.fullmatch(r"(.*[\d.]) ?([^\d\s].*)", field.text[:200])
+        for own in (field.column.units.column.at(field.row).text if field.column.units else "", field.look.suffix):
+            unit = own if own and axis.unit and conversion(own, axis.unit) is not None else unit
+        found = None if numeral(field.text) else re.fullmatch(r"(.*[\d.⁰¹²³⁴⁵⁶⁷⁸⁹]) ?([^\d\s].*)", field.text[:200])
+        found = found if not found or conversion(found[2], axis.unit) is not None else _UNIT_AFTER.fullmatch(found[0])
         if found and axis.unit and conversion(found[2], axis.unit) is not None:
             field, unit = field._replace(text=found[1]), found[2]
         number = self.quantity(field)[0] if axis.unit.startswith("%") else self.number(field)
@@ -117,23 +130,21 @@ class Dialect:
             raise fault(field.place, f"{quoted(field.text)} is neither yes nor no", "write yes or no")
         return FLAGS[word]
 
-    def date(self, field: Field) -> datetime.date | None:
+    def period(self, field: Field) -> Period | None:
+        """None if the cell holds neither a date nor a period."""
         _refuse_unusable(field)
-        if is_absent(field.text):
-            return None
-        readings = date_readings(field.text, self._stated_order)
-        dates = sorted(set(readings.values()))
-        if not dates:
-            hint = "format the cell as a date" if isinstance(field.text, StoredNumber) else "write it as in 2012-04-03"
-            hint += f'; if no correction needs the dates, set input.ignore = ["{field.column.heading.text}"]'
-            raise fault(field.place, f"{quoted(field.text)} is not a date", hint)
-        if len(dates) == 1:
-            return dates[0]
+        readings = periods(field.text, self._stated_order)
+        found = sorted(set(readings.values()))
+        if len(found) < 2:
+            return found[0] if found else None
         if self._order in readings:
             return readings[self._order]
-        message = f"the date {quoted(field.text)} is ambiguous: it may be {' or '.join(map(str, dates))}"
+        message = (
+            f"the date {quoted(field.text)} is ambiguous: it may be {' or '.join(str(one.first) for one in found)}"
+        )
         hint = 'under [input], set date_order = "day-month-year" or "month-day-year"'
-        raise self._once("date", fault(field.place, message, hint))
+        answers = [setting(f"it is {one.first}", "date_order", order) for order, one in readings.items()]
+        raise self._once("date", undecided(field.place, message, hint, answers))
 
     def _settled(self, field: Field, found: Numeral) -> Decimal:
         if self._stated and self._stated not in found.readings:
@@ -147,7 +158,9 @@ class Dialect:
         if mark in self.signs:
             return found.readings[self.signs[mark]]
         message = f"{quoted(field.text)} is ambiguous: the {_SIGN_NAMES[mark]} may be a decimal sign or group thousands"
-        raise self._once(mark, fault(field.place, message, 'under [input], set decimal_sign = "," or "."'))
+        hint = 'under [input], set decimal_sign = "," or "."'
+        answers = [setting(f"it is {number:f}", "decimal_sign", sign) for sign, number in found.readings.items()]
+        raise self._once(mark, undecided(field.place, message, hint, answers))
 
     def _once(self, cause: str, error: InputError) -> InputError:
         """One setting mends all such cells, so only the first is reported."""

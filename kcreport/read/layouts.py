@@ -2,12 +2,15 @@
 
 import re
 from collections import Counter
-from dataclasses import replace
-from itertools import islice
+from itertools import islice, pairwise
 
 from kcreport.diagnostics import Diagnostics, fault
 from kcreport.read.grid import Grid, filled
 from kcreport.read.headings import DIFFERENCES, UNCERTAINTIES, ColumnHeader, KnownHeaders, folded
+from kcreport.read.questions import doubt
+from kcreport.read.rearranged import turned, with_builder_header
+from kcreport.read.shorthand import holds_both, spelled_out, with_unheaded_names
+from kcreport.read.stacked import two_row_header
 from kcreport.read.table import (
     VALUES,
     ColumnGroup,
@@ -19,7 +22,7 @@ from kcreport.read.table import (
     leading_rows,
     with_units,
 )
-from kcreport.read.unnamed import named_in_header
+from kcreport.read.unnamed import matrix_of_pairs, named_in_header
 from kcreport.read.wide import matrix_table, wide_table
 
 
@@ -35,37 +38,49 @@ def find_table(grid: Grid, vocabulary: KnownHeaders, faults: Diagnostics) -> Inp
             best, most = row, len(roles)
         if best == row and roles & {*VALUES} and roles & {*UNCERTAINTIES} and "lab" in roles:
             break
-    return long_table(grid, first_full_row(grid) if best is None else best, vocabulary, faults)
+    return long_table(grid, first_full_row(grid) if best is None else best, vocabulary, faults, two_rows=True)
 
 
 def results_table(grid: Grid, vocabulary: KnownHeaders, faults: Diagnostics, *, owned: bool = False) -> InputTable:
     """`owned`: whether it is known whose results these are, should the table not say."""
     found = Diagnostics()
     table = find_table(grid, vocabulary, found)
-    if table.layout == "long" and "lab" not in (roles := table.series[0].columns.keys()):
+    roles = table.series[0].columns.keys() if table.layout == "long" else None
+    if roles is not None and "value" not in roles and (other := _without_values(table, vocabulary, faults, owned)):
+        return other
+    if roles is not None and "lab" not in roles:
         whole = roles >= {"value", *vocabulary.axes} and not found.errors
         if not (owned and whole) and (wide := named_in_header(table, vocabulary, faults)):
-            return wide
-    if table.layout == "long" and "value" not in table.series[0].columns:
-        _refuse_turned(table, vocabulary)
+            return spelled_out(wide, vocabulary, faults)
+        table = table if owned else with_unheaded_names(table)
     faults.extend(found)
-    return table
+    return spelled_out(table, vocabulary, faults)
 
 
-def _refuse_turned(table: InputTable, vocabulary: KnownHeaders) -> None:
+def _without_values(table: InputTable, vocabulary: KnownHeaders, faults: Diagnostics, owned: bool) -> InputTable | None:
+    """The other forms that a table may have, if no column is headed as that of the values."""
     grid = table.grid
-    first = [vocabulary.heading(row[filled(row)[0]]).role for row in grid.rows[table.header_row :][:20] if row[1:]]
-    if "value" in first and {*first} & {*UNCERTAINTIES}:
-        hint = "turn the table round, with a row for each laboratory: in Excel, copy it and paste with Transpose"
-        raise fault(grid.place(table.header_row), "the headers run down a column", hint)
+    if grid.source is None and (upright := turned(grid, vocabulary)):
+        return results_table(upright, vocabulary, faults, owned=owned)
+    if matrix := matrix_of_pairs(table, vocabulary, faults):
+        return spelled_out(matrix, vocabulary, faults)
+    if not vocabulary.axes and not owned and (headed := with_builder_header(grid)):
+        order = ", ".join(role for role, text in zip(*headed.rows[:2], strict=True) if text and role != "in_reference")
+        message = f"there is no header, so the columns are read as the Consensus Builder does: {order}"
+        faults.extend([doubt(grid.place(0), message, "add a header", f"no header: {order}")])
+        return long_table(headed, 0, vocabulary, faults)
+    return None
 
 
-def long_table(grid: Grid, row: int, vocabulary: KnownHeaders, faults: Diagnostics) -> InputTable:
-    columns, header = header_columns(grid, row, vocabulary), range(row, row + 1)
-    if united := with_units(columns, row + 1, vocabulary):
-        columns, header = united, range(row, row + 2)
+def long_table(
+    grid: Grid, row: int, vocabulary: KnownHeaders, faults: Diagnostics, *, two_rows: bool = False
+) -> InputTable:
+    stacked = two_row_header(grid, row, vocabulary) if two_rows else None
+    columns, header = stacked or (header_columns(grid, row, vocabulary), range(row, row + 1))
+    if united := with_units(columns, header.stop, vocabulary):
+        columns, header = united, range(header.start, header.stop + 1)
     chosen, others = by_role(_of_differences(columns) if vocabulary.differences else columns, faults)
-    return InputTable(grid, "long", row, body_rows(grid, header, columns, faults), [ColumnGroup(chosen)], others)
+    return InputTable(grid, "long", header, body_rows(grid, header, columns, faults), [ColumnGroup(chosen)], others)
 
 
 def _of_differences(columns: list[InputColumn]) -> list[InputColumn]:
@@ -93,10 +108,14 @@ def first_full_row(grid: Grid) -> int:
 
 def has_results(grid: Grid, vocabulary: KnownHeaders) -> bool:
     """Whether a sheet has a header with a value and an uncertainty."""
-    rows = leading_rows(grid)
-    return any(
-        (roles := _roles(grid, row, vocabulary)) & {*VALUES} and roles & {*UNCERTAINTIES} for row in rows
-    ) or bool(_stacked(grid, vocabulary))
+    for row in leading_rows(grid):
+        columns = header_columns(grid, row, vocabulary)
+        values = [column for column in columns if column.heading.role in VALUES]
+        if values and (
+            _roles(grid, row, vocabulary) & {*UNCERTAINTIES} or holds_both(values[0], range(row + 1, len(grid.rows)))
+        ):
+            return True
+    return bool(_stacked(grid, vocabulary) or turned(grid, vocabulary))
 
 
 def separate_matrices(grids: list[Grid], vocabulary: KnownHeaders, faults: Diagnostics) -> list[InputTable]:
@@ -113,10 +132,9 @@ def _stacked(grid: Grid, vocabulary: KnownHeaders) -> list[tuple[ColumnHeader, G
     titles = {row: title for row, title in islice(alone, 2000) if title.role in ("value", *UNCERTAINTIES, "k")}
     if not _complete(list(titles.values())):
         return []
-    spans = [slice(start + 1, end) for start, end in zip(titles, [*list(titles)[1:], len(grid.rows)], strict=True)]
-    blocks = [replace(grid, rows=grid.rows[span], lines=grid.lines[span]) for span in spans]
+    blocks = [grid.part(start, end) for start, end in pairwise([*titles, len(grid.rows)])]
     # "Results" above a long table, and "Uncertainties" above its budget, are mere titles.
-    if any(block.rows and _roles(block, 0, vocabulary) & {*VALUES, *UNCERTAINTIES} for block in blocks):
+    if any(block.rows[1:] and _roles(block, 1, vocabulary) & {*VALUES, *UNCERTAINTIES} for block in blocks):
         return []
     return list(zip(titles.values(), blocks, strict=True))
 

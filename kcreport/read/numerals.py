@@ -12,6 +12,10 @@ from kcreport.read.grid import StoredNumber
 _PLAIN = re.compile(r"-?(?:\d+|0\.\d+|\d+\.(?:\d{1,2}|\d{4,}))(?:[eE][-+]?\d{1,4})?", re.ASCII)
 _SIGNS = str.maketrans("−‐‑‒–—’ʼ⋅·∙", "------''×××")
 _RAISED = re.compile("[⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+# These would turn into digits: circled numbers, and fractions.
+_NO_DIGIT = re.compile("[\u2460-\u24ff\u2776-\u2793\u2150-\u215f¼½¾]")
+# 10^6, and 4.5 10^-6 without its sign for times.
+_BARE_POWER = re.compile(r"^(?:(?P<sign>[-+]?)|(?P<mantissa>[-+]?[\d.,]+) )10(?:\^|\*\*)")
 _PARTS = re.compile(
     r"(?P<sign>[-+]?) ?(?P<digits>[\d.,][\d.,' ]*?)"
     # After "×10" the exponent needs a sign or a caret: "×106" may have lost its raised 6, or be 106.
@@ -51,7 +55,10 @@ def numeral(text: str) -> Numeral | None:
 
 @lru_cache(maxsize=4096)
 def _typed(text: str) -> Numeral | None:
+    if _NO_DIGIT.search(text):
+        return None
     text = unicodedata.normalize("NFKC", _RAISED.sub(lambda raised: f"^{raised[0]}", text)).translate(_SIGNS)
+    text = _BARE_POWER.sub(lambda found: f"{found['mantissa'] or found['sign'] + '1'}×10^", text)
     parts = _PARTS.fullmatch(text)
     if not parts or not any(map(str.isdigit, parts["digits"])):
         return None

@@ -5,14 +5,17 @@ from dataclasses import dataclass
 from decimal import Context, Decimal, localcontext
 from typing import NamedTuple
 
-from kcreport.diagnostics import InputError, fault
+from kcreport.diagnostics import Diagnostics, InputError, fault
 from kcreport.model.points import Axis, Point
 from kcreport.numbers import EXACT, half_unit
 from kcreport.read.fields import Dialect
 from kcreport.read.grid import StoredNumber, is_absent, quoted
-from kcreport.read.headings import UNCERTAINTIES, UNCERTAINTY
+from kcreport.read.headings import UNCERTAINTIES
+from kcreport.read.questions import column_answer, doubt, setting, undecided
+from kcreport.read.stated import Stated, read_stated
 from kcreport.read.table import Field, Row
-from kcreport.read.units import conversion, fraction, same_unit
+from kcreport.read.units import conversion, fraction, is_same_ratio, same_unit
+from kcreport.read.words import UNCERTAINTY
 from kcreport.settings.input import Input
 
 _QUOTIENT = Context(prec=34)
@@ -20,6 +23,7 @@ _QUOTIENT = Context(prec=34)
 _MOST_K = 20
 _K_HINT = "add a column k, or set k under [input], as in k = 2"
 _PARENT_K_HINT = "add a column k, or head it U (k=2): input.k does not hold for the parent comparison"
+_BOTH_EMPTY = "leave both empty if nothing was measured"
 
 
 class Uncertainty(NamedTuple):
@@ -28,6 +32,8 @@ class Uncertainty(NamedTuple):
     relative: bool = False
     # None for a standard uncertainty.
     k: Decimal | None = None
+    # As the table gives it; empty if it does not.
+    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -35,102 +41,108 @@ class QuantityReader:
     unit: str
     axes: Sequence[Axis]
     settings: Input
+    faults: Diagnostics
     # Whether input.k would hold for this table.
     own: bool = True
 
-    def value(self, field: Field, dialect: Dialect) -> Decimal:
+    def value(self, field: Field, dialect: Dialect) -> tuple[Decimal, str]:
+        """In the measurand's unit, and the unit that the table gives for it."""
         if is_absent(field.text):
-            raise fault(field.place, "there is an uncertainty but no value", "leave both empty if nothing was measured")
-        number, percent = dialect.quantity(field)
-        if not percent:
-            return number.scaleb(self._power(field, self.unit), EXACT)
-        if (power := conversion("%", self.unit)) is None:
+            raise fault(field.place, "there is an uncertainty but no value", _BOTH_EMPTY)
+        stated = read_stated(field, dialect, self.unit, self.faults)
+        if stated.unit == "%" and stated.unit_from is field and conversion("%", self.unit) is None:
             raise fault(field.place, f'{quoted(field.text)} is a percentage, but the measurand\'s unit is not "%"')
-        return number.scaleb(power, EXACT)
+        return stated.number.scaleb(self._power(stated, self.unit), EXACT), stated.unit
 
     def uncertainty(self, row: Row, dialect: Dialect, value: Decimal, point: Point) -> Uncertainty:
         fields = [row[role] for role in ("u", "U") if role in row] or [row[UNCERTAINTY]]
-        stated = [field for field in fields if not is_absent(field.text)]
-        if not stated:
-            raise fault(
-                fields[0].place, "there is a value but no uncertainty", "leave both empty if nothing was measured"
-            )
+        given = [read_stated(one, dialect, self.unit, self.faults) for one in fields if not is_absent(one.text)]
+        if not given:
+            raise fault(fields[0].place, "there is a value but no uncertainty", _BOTH_EMPTY)
         first, *second = (
-            self._standard(field, k, dialect, value, point)
-            for field in stated
-            if (k := self._coverage(field, row, dialect, alone=len(stated) == 1, has_both=len(fields) == 2))
+            self._standard(stated, k, value, point)
+            for stated in given
+            if (k := self._coverage(stated, row, dialect, alone=len(given) == 1, has_both=len(fields) == 2))
         )
         if second and not _agree(first, second[0]):
-            message = f"u = {stated[0].text} and U = {stated[1].text} disagree by more than their rounding"
-            raise fault(stated[0].place, message, "correct u, U or k, or leave one of u and U empty")
+            message = f"u = {fields[0].text} and U = {fields[1].text} disagree by more than their rounding"
+            raise fault(fields[0].place, message, "correct u, U or k, or leave one of u and U empty")
         found = min([first, *second], key=lambda one: one.rounding)
         _check_digits(row["value"], value, found.u)
-        return found._replace(k=(second[0] if second else first).k)
+        return found._replace(k=second[0].k) if second else found
 
-    def _coverage(self, field: Field, row: Row, dialect: Dialect, *, alone: bool, has_both: bool) -> Decimal | None:
-        heading = field.column.heading
-        k = heading.k
+    def _coverage(self, stated: Stated, row: Row, dialect: Dialect, *, alone: bool, has_both: bool) -> Decimal | None:
+        field, heading, k = stated.field, stated.field.column.heading, stated.k
         if "k" in row and not is_absent(row["k"].text):
-            k = dialect.number(row["k"])
+            k = dialect.coverage_factor(row["k"])
             if not 1 <= k <= _MOST_K:
                 raise fault(
                     row["k"].place, f"{quoted(row['k'].text)} is not a coverage factor", "k is often 2, for 95 %"
                 )
-            if heading.k not in (None, k) and heading.role != "u":
-                raise fault(row["k"].place, f"k is {row['k'].text} here, but {heading.k} in the header")
-        if heading.k is not None and not 1 <= heading.k <= _MOST_K:
-            raise fault(field.column.place, f"k = {heading.k} is not a coverage factor")
-        if heading.expanded is (heading.role == "u") and heading.k != 1:
+            if stated.k not in (None, k) and heading.role != "u":
+                raise fault(row["k"].place, f"k is {row['k'].text} here, but {stated.k} in the header")
+        if stated.k is not None and not 1 <= stated.k <= _MOST_K:
+            raise fault(field.column.place, f"k = {stated.k} is not a coverage factor")
+        if heading.expanded is (heading.role == "u") and stated.k != 1:
             message = f"{quoted(heading.text)} may be a standard or an expanded uncertainty"
             raise fault(field.column.place, message, "head it u if it is standard, or U (k=2) if it is expanded")
         if heading.role == "u":
-            if heading.k not in (None, 1) or (not has_both and k not in (None, 1)):
-                message = f"{quoted(heading.text)} is a standard uncertainty, but k is {heading.k or k}"
+            if stated.k not in (None, 1) or (not has_both and k not in (None, 1)):
+                message = f"{quoted(heading.text)} is a standard uncertainty, but k is {stated.k or k}"
                 raise fault(field.column.place, message, "if it is expanded, head it U; if not, take k away")
             return Decimal(1)
+        if not k and stated.concise and heading.role == UNCERTAINTY:
+            return self._of_parentheses(field)
         if k := k or self.settings.k:
             return k
         if not alone:
             return None
-        raise _without_k(field, row, _K_HINT if self.own else _PARENT_K_HINT)
+        raise self._without_k(field, row)
 
-    def _standard(self, field: Field, k: Decimal, dialect: Dialect, value: Decimal, point: Point) -> Uncertainty:
-        number, percent = dialect.quantity(
-            field._replace(text=field.text[1:].strip()) if field.text[0] == "±" else field
-        )
+    def _of_parentheses(self, field: Field) -> Decimal:
+        """They hold a standard uncertainty (GUM 7.2.2), unless the pilot says otherwise."""
+        if self.settings.k not in (None, 1):
+            message = f"an uncertainty in parentheses is usually standard, but input.k divides it by {self.settings.k}"
+            remedy = "if it is standard, take k away"
+            self.faults.extend([doubt(field.column.place, message, remedy, "expanded in parentheses")])
+        return self.settings.k or Decimal(1)
+
+    def _standard(self, stated: Stated, k: Decimal, value: Decimal, point: Point) -> Uncertainty:
+        field, number = stated.field, stated.number
         if number <= 0:
             message = f"the uncertainty {quoted(field.text)} is {'negative' if number else 'zero'}"
             raise fault(field.place, message, "an uncertainty is greater than zero; give more digits if it was rounded")
-        relative = self._relative(field, percent)
+        if stated.shared and self.settings.relative and not field.column.part:
+            stated = stated._replace(unit="", unit_from=None, shared=False)
+        relative = None if stated.shared else self._relative(stated)
         if relative is None:
             # A difference of temperatures is the same in kelvin and in degrees Celsius.
-            kelvin = same_unit(self.unit, "°C") and field.column.heading.unit.endswith("K")
-            scale = Decimal((0, (1,), 0 if percent else self._power(field, "K" if kelvin else self.unit)))
+            kelvin = stated.unit.endswith("K") and same_unit(self.unit, "°C")
+            scale = Decimal((0, (1,), self._power(stated, "K" if kelvin else self.unit)))
         else:
             scale = self._base(field, value, point).scaleb(relative, EXACT)
         u, rounding = (EXACT.multiply(one, scale) for one in (number, half_unit(number)))
         if k != 1:
             u, rounding = _QUOTIENT.divide(u, k), _QUOTIENT.divide(rounding, k)
-        return Uncertainty(u, rounding, relative is not None, None if k == 1 else k)
+        return Uncertainty(u, rounding, relative is not None, None if k == 1 else k, stated.unit)
 
-    def _relative(self, field: Field, percent: bool) -> int | None:
+    def _relative(self, stated: Stated) -> int | None:
         """The power of ten of a relative uncertainty's unit; None for an absolute one."""
-        heading, setting = field.column.heading, self.settings.relative
-        if not (percent or heading.unit or heading.relative or setting):
+        field, unit, setting = stated.field, stated.unit, self.settings.relative
+        heading, place = field.column.heading, (stated.unit_from or field.column).place
+        if not (unit or heading.relative or setting):
             return None
-        powers = {-2 if percent else None, fraction(heading.unit), fraction(setting or "") or (0 if setting else None)}
-        powers.discard(None)
+        powers = {fraction(unit), fraction(heading.unit), fraction(setting or "") or (0 if setting else None)} - {None}
+        if unit and fraction(unit) is None:
+            if setting or heading.relative:
+                raise fault(place, f'a relative uncertainty cannot be in "{unit}"')
+            return None
+        if not (heading.relative or setting) and is_same_ratio(unit, self.unit):
+            return None
         if len(powers) > 1:
             raise fault(field.place, "the cell, its header and input.relative do not agree on the unit")
-        if heading.unit and fraction(heading.unit) is None:
-            if powers or heading.relative:
-                raise fault(field.column.place, f'a relative uncertainty cannot be in "{heading.unit}"')
-            return None
         if heading.relative or setting:
             return powers.pop() if powers else 0
-        unit = "%" if percent else heading.unit
-        if not powers or same_unit(unit, self.unit):
-            return None
         if unit[0] in "×x*·":
             message = f"{quoted(heading.text)} may be a relative uncertainty, or a scaled absolute one"
             raise fault(field.column.place, message, 'if relative, put "rel" in the header; if not, add the unit to it')
@@ -153,16 +165,36 @@ class QuantityReader:
             raise fault(field.place, "an uncertainty cannot be relative to zero", hint)
         return base.copy_abs()
 
-    def _power(self, field: Field, wanted: str) -> int:
-        heading = field.column.heading
-        power = conversion(heading.unit, wanted or "1") if heading.unit else 0
+    def _power(self, stated: Stated, wanted: str) -> int:
+        power = conversion(stated.unit, wanted or "1") if stated.unit else 0
         if power is None:
             ours = f'is in "{self.unit}"' if self.unit else "has no unit"
-            hint = "make the two agree; only decimal prefixes are converted"
+            theirs = "this row is in" if stated.unit_from else "the header gives the unit"
             raise fault(
-                field.column.place, f'the header gives the unit "{heading.unit}", but the measurand {ours}', hint
+                (stated.unit_from or stated.field.column).place,
+                f'{theirs} "{stated.unit}", but the measurand {ours}',
+                "make the two agree; only decimal prefixes are converted",
             )
-        return power or 0
+        return power
+
+    def _without_k(self, field: Field, row: Row) -> InputError:
+        if "k" in row:
+            return fault(row["k"].place, "this U has no coverage factor k", "fill it in")
+        column, header, remedy = field.column, field.column.heading.text, _K_HINT if self.own else _PARENT_K_HINT
+        answers = [setting("expanded, with k = 2", "k", 2)]
+        if column.part:
+            message = "it is not said whether the uncertainty after ± is standard or expanded"
+            hint = f"{remedy}; for a standard uncertainty, k is 1"
+            answers.append(setting("standard", "k", 1))
+        elif column.heading.role == "U":
+            message = "U is an expanded uncertainty, and needs its coverage factor k"
+            hint = f"{remedy}; a standard uncertainty is headed with a small u"
+            answers.append(setting("standard after all", "k", 1))
+        else:
+            message = f"{quoted(header)} does not say whether it is standard (u) or expanded (U)"
+            hint = f'if standard, head it u or set input.columns.u = "{header}"; if expanded, {remedy}'
+            answers.append(column_answer("u", header, "standard"))
+        return undecided(column.place, message, hint, answers) if self.own else fault(column.place, message, hint)
 
 
 def is_unmeasured(row: Row) -> bool:
@@ -173,17 +205,6 @@ def _agree(one: Uncertainty, other: Uncertainty) -> bool:
     with localcontext(EXACT):
         # A workbook's own U/k differs from ours in the last of its 16 digits.
         return abs(one.u - other.u) <= one.rounding + other.rounding + one.u.scaleb(-12)
-
-
-def _without_k(field: Field, row: Row, remedy: str) -> InputError:
-    header = field.column.heading.text
-    if "k" in row:
-        return fault(row["k"].place, "this U has no coverage factor k", "fill it in")
-    if field.column.heading.role == "U":
-        hint = f"{remedy}; a standard uncertainty is headed with a small u"
-        return fault(field.column.place, "U is an expanded uncertainty, and needs its coverage factor k", hint)
-    hint = f'if standard, head it u or set input.columns.u = "{header}"; if expanded, {remedy}'
-    return fault(field.column.place, f"{quoted(header)} does not say whether it is standard (u) or expanded (U)", hint)
 
 
 def _check_digits(field: Field, value: Decimal, u: Decimal) -> None:

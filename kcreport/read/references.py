@@ -171,10 +171,18 @@ class _Known:
             if near := [other for other in rivals if _is_near(lab, other)]:
                 message = f'"{lab}" in {dotted(key)} has no results'
                 yield Diagnostic(self.comparison.place(*key), message, did_you_mean(lab, near), "warning")
+            elif key == ("pilot",) and rivals and not any(one.name == lab for one in settings.lab):
+                yield self._pilot_without_results(lab)
         for index, visit in enumerate(settings.circulation):
             # A stop may carry a run's name although the results name no runs.
             if visit.run and any(self.runs.get(visit.lab, ())) and visit.lab not in withdrawn:
                 yield from self.run_faults(visit.lab, visit.run, ("circulation", index))
+
+    def _pilot_without_results(self, pilot: str) -> Diagnostic:
+        hint = "if it did not measure, list it under [[lab]]"
+        if alike := [f'"{lab}"' for lab in self.runs if lab.startswith(pilot)]:
+            hint = f'if {" and ".join(alike)} are its runs, write them as "{pilot}, run 1", or add a column run; {hint}'
+        return Diagnostic(self.comparison.place("pilot"), f'the pilot "{pilot}" has no results', hint, "warning")
 
     def _is_combined(self, selector: Selector) -> bool:
         return selector.lab in (None, self.settings.pilot) and selector.run in ("mean", "median")

@@ -1,21 +1,27 @@
 """A set of results, from its files to its slips: the main one, or one that the settings or a change name."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from pydantic import BaseModel
+
 from kcreport import limits
-from kcreport.diagnostics import Diagnostics, Place, did_you_mean, fault
+from kcreport.diagnostics import Diagnostic, Diagnostics, Place, did_you_mean, fault
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison, Key, Result
 from kcreport.model.points import Axis, Point
+from kcreport.read.account import Account
 from kcreport.read.delimited import grid_of
 from kcreport.read.files import Opener
-from kcreport.read.headings import DIFFERENCES, RESULT_COLUMNS, UNCERTAINTY, KnownHeaders, folded
+from kcreport.read.headings import DIFFERENCES, RESULT_COLUMNS, KnownHeaders, folded
+from kcreport.read.names import doubtful_names, with_plain_names
+from kcreport.read.notes import NoteScope
 from kcreport.read.quantities import QuantityReader, is_unmeasured
+from kcreport.read.questions import unacknowledged
 from kcreport.read.results import Read, read_results, typed_axis
 from kcreport.read.rows import source_rows
-from kcreport.read.slips import doubtful_names, duplicates, unmarked, unread_columns
+from kcreport.read.slips import duplicates, unitless_uncertainties, unmarked
 from kcreport.read.sources import (
     DEFAULT_FILE,
     Finder,
@@ -26,8 +32,9 @@ from kcreport.read.sources import (
     result_files,
     unread_files,
 )
-from kcreport.read.table import Row
-from kcreport.read.titles import contradicting_titles
+from kcreport.read.table import InputTable, Row
+from kcreport.read.unused import NoteFinder, unused_columns
+from kcreport.read.words import UNCERTAINTY
 from kcreport.settings.input import Input
 from kcreport.settings.root import Settings
 
@@ -38,6 +45,9 @@ class Reported(NamedTuple):
     points: tuple[Point, ...]
     # Whether the laboratory and point of every row could be read.
     complete: bool
+    account: Account | None = None
+    # The results whose numbers could be read. The others have stand-ins.
+    sound: tuple[Result, ...] = ()
 
 
 def result_vocabulary(settings: Settings, axes: Sequence[Axis], given: Input, *, parent: bool = False) -> KnownHeaders:
@@ -111,37 +121,52 @@ class ResultReader:
     ) -> Reported:
         settings, faults, axes = self.comparison.settings, finder.faults, self.comparison.axes
         rows = [row for source in sources for row in source_rows(source, finder.vocabulary, faults)]
-        complete = not faults.errors
+        complete, known = not faults.errors, {result.entry for result in self.comparison.results}
+        rows = with_plain_names(rows, finder.vocabulary.axes, _names_in(settings) | self._changed(), known, faults)
         measured = [row for row in rows if not is_unmeasured(row)]
         if complete and not measured and (not main or settings.reference.method != "given"):
             faults.error(where, "there are no results", "add a row for each laboratory and point")
         if main:
             axes = tuple(typed_axis(axis, (row[axis.column].text for row in measured)) for axis in axes)
+        tables = [table for source in sources for table in source]
+        for table in tables:
+            finder.account.enter(table, finder.vocabulary, {row["lab"].text for row in measured})
         read: list[Read] = []
         points: tuple[Point, ...] = ()
         with faults.collecting():
-            quantities = QuantityReader(
-                settings.measurand.unit, axes, given, own=main or not finder.vocabulary.differences
-            )
-            read, points = read_results(rows, quantities, faults, binding=binding)
-            self._note_slips(read, sources, axes, finder)
-        if any(table.layout != "long" for source in sources for table in source):
+            own = main or not finder.vocabulary.differences
+            quantities = QuantityReader(settings.measurand.unit, axes, given, faults, own)
+            read, points = read_results(rows, quantities, faults, binding=binding, dated=_uses_dates(settings))
+            faults.extend(self._slips(read, tables, axes))
+            faults.extend(self._passed_over([one for one in read if one.is_sound], tables, axes, finder))
+        if any(table.layout != "long" for table in tables):
             read = _by_laboratory(read, rows)
-        self.faults.extend(faults)
-        return Reported(tuple(one.result for one in read), axes, points, complete and len(read) == len(measured))
+        self.faults.extend(unacknowledged(faults, given.acknowledge))
+        results, sound = tuple(one.result for one in read), tuple(one.result for one in read if one.is_sound)
+        return Reported(results, axes, points, complete and len(read) == len(measured), finder.account, sound)
 
-    def _note_slips(
-        self, read: Sequence[Read], sources: Sequence[Source], axes: Sequence[Axis], finder: Finder
-    ) -> None:
-        settings, tables = self.comparison.settings, [table for source in sources for table in source]
-        finder.faults.extend(duplicates(read, axes, [column for table in tables for column in table.others]))
-        finder.faults.extend(doubtful_names(read, axes, [lab.name for lab in settings.lab]))
-        finder.faults.extend(unmarked(read))
-        for table in tables:
-            finder.faults.extend(contradicting_titles(table, axes, settings.measurand.unit))
-            if table.others:
-                own = [one for one in read if one.row["value"].column.grid is table.grid]
-                finder.faults.extend(unread_columns(table, own, finder.vocabulary, settings.measurand.unit))
+    def _changed(self) -> set[str]:
+        return {change.lab for change in self.comparison.changes}
+
+    def _slips(self, read: Sequence[Read], tables: Sequence[InputTable], axes: Sequence[Axis]) -> Iterator[Diagnostic]:
+        settings = self.comparison.settings
+        yield from duplicates(read, axes, [column for table in tables for column in table.others])
+        yield from doubtful_names(read, axes, [lab.name for lab in settings.lab])
+        yield from unmarked(read)
+        yield from unitless_uncertainties(read, settings.measurand.unit)
+
+    def _passed_over(
+        self, read: Sequence[Read], tables: Sequence[InputTable], axes: Sequence[Axis], finder: Finder
+    ) -> Iterator[Diagnostic]:
+        settings = self.comparison.settings
+        yield from finder.account.unseen()
+        for table in (table for table in tables if table.others):
+            own = [one for one in read if one.row["value"].column.grid is table.grid]
+            yield from unused_columns(table, own, finder.vocabulary)
+        settled = self._changed() | _names_in((settings.reference.exclude, settings.reference.override, settings.run))
+        if contributors := _names_in(settings.reference.contributors):
+            settled |= {one.result.entry.lab for one in read} - contributors
+        yield from NoteFinder(finder.account, NoteScope(read, settings.measurand.unit, axes, settled)).doubts()
 
     def _check_input(self, sources: Sequence[Source]) -> None:
         """A setting that meets no column was meant for one."""
@@ -161,6 +186,19 @@ class ResultReader:
             message = "input.k is set, but the results have standard uncertainties (u)"
             hint = 'if they are expanded, head them U or set input.columns.U = "u"; if not, take k away'
             self.faults.error(self.comparison.place("input", "k"), message, hint)
+
+
+def _names_in(settings: object) -> set[str]:
+    """Every text in these settings, but for those that only describe the files."""
+    if isinstance(settings, BaseModel) and not isinstance(settings, Input):
+        settings = tuple(value for _, value in settings)
+    if isinstance(settings, tuple):
+        return {name for inner in settings for name in _names_in(inner)}
+    return {settings} if isinstance(settings, str) else set()
+
+
+def _uses_dates(settings: Settings) -> bool:
+    return bool(settings.drift or (settings.loops and settings.loops.interpolate))
 
 
 def _by_laboratory(read: Sequence[Read], rows: Sequence[Row]) -> list[Read]:

@@ -1,5 +1,6 @@
 """From rows of cells to results."""
 
+import datetime
 import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
@@ -13,20 +14,30 @@ from kcreport.diagnostics import Diagnostic, Diagnostics, InputError, Place, fau
 from kcreport.model.comparison import Result
 from kcreport.model.points import Axis, Entry, Point
 from kcreport.read.fields import Dialect
-from kcreport.read.grid import Grid, is_absent, quoted
+from kcreport.read.grid import Grid, StoredNumber, is_absent, quoted
 from kcreport.read.headings import UNCERTAINTIES
 from kcreport.read.numerals import numeral
 from kcreport.read.quantities import QuantityReader, Uncertainty, is_unmeasured
-from kcreport.read.table import Row
+from kcreport.read.questions import doubt, ignoring, question
+from kcreport.read.table import Field, Row
 from kcreport.settings.root import Settings
 
 # Stands in for the numbers of a faulty row, so that its laboratory and point are still known to the other checks.
-_UNREAD = Decimal(0), Uncertainty(Decimal(1), Decimal(0))
+_UNREAD = Uncertainty(Decimal(1), Decimal(0))
+# A period of so many days is too long for its middle to stand for it without a word.
+_LONG_PERIOD = 28
 
 
 class Read(NamedTuple):
     result: Result
     row: Row
+    # The unit that the table gives for the value; empty if it gives none.
+    unit: str
+    uncertainty: Uncertainty
+
+    @property
+    def is_sound(self) -> bool:
+        return self.uncertainty is not _UNREAD
 
 
 class Results(NamedTuple):
@@ -48,19 +59,24 @@ def typed_axis(axis: Axis, texts: Iterable[str]) -> Axis:
     return replace(axis, numeric=axis.numeric or (numbers and any(re.search("[-+−.,]", text) for text in distinct)))
 
 
-def read_results(rows: Sequence[Row], quantities: QuantityReader, faults: Diagnostics, *, binding: bool) -> Results:
-    """`binding`: whether the decimal sign of the settings was stated for this very file."""
+def read_results(
+    rows: Sequence[Row], quantities: QuantityReader, faults: Diagnostics, *, binding: bool, dated: bool
+) -> Results:
+    """`binding`: whether the decimal sign of the settings was stated for this very file.
+
+    `dated`: whether a correction uses the dates.
+    """
     measured = [row for row in rows if not is_unmeasured(row)]
     place = Place(rows[0]["value"].column.grid.file) if rows else None
     limits.RESULTS.check(len(measured), place)
-    reader = _ResultsReader(quantities, _dialects(rows, quantities, binding), faults)
+    reader = _ResultsReader(quantities, _dialects(rows, quantities, binding), faults, dated)
     points = {id(row): point for row in rows if (point := reader.readable_point(row)) is not None}
     entries = {id(row): Entry(row["lab"].text, _run(row)) for row in measured}
     check_size({(entry, points[key]) for key, entry in entries.items() if key in points}, place)
     read = []
     for row in measured:
         with faults.collecting():
-            read.append(Read(reader.result(row), row))
+            read.append(reader.result(row))
     reader.check_relative()
     return Results(read, _in_order([(entries.get(key), point) for key, point in points.items()]))
 
@@ -117,6 +133,7 @@ class _ResultsReader:
     quantities: QuantityReader
     dialects: dict[Grid, Dialect]
     faults: Diagnostics
+    dated: bool
 
     def __post_init__(self) -> None:
         self._axes = self.quantities.axes
@@ -136,7 +153,14 @@ class _ResultsReader:
         faults: list[Diagnostic] = []
         for axis in self._axes:
             field = row[axis.column]
-            key = field.column.grid, field.column.position, axis.column, field.text, type(field.text)
+            key: tuple[object, ...] = (
+                field.column.grid,
+                field.column.position,
+                axis.column,
+                field.text,
+                type(field.text),
+            )
+            key = (*key, field.row) if field.column.units or field.look.suffix else key
             try:
                 if key not in self._values:
                     self._values[key] = self.dialects[row["value"].column.grid].axis_value(field, axis)
@@ -147,24 +171,24 @@ class _ResultsReader:
             raise InputError(faults)
         return tuple(texts)
 
-    def result(self, row: Row) -> Result:
+    def result(self, row: Row) -> Read:
         dialect = self.dialects[row["value"].column.grid]
         entry = point = None
         with self.faults.collecting():
             entry = self._entry(row, dialect)
         with self.faults.collecting():
             point = self.point(row)
-        value, uncertainty = self._numbers(row, dialect, ("1",) * len(self._axes) if point is None else point)
+        value, unit, uncertainty = self._numbers(row, dialect, ("1",) * len(self._axes) if point is None else point)
         place = replace(row["value"].place, column=None)
-        result = Result(entry or Entry(""), point or (), value, uncertainty.u, uncertainty.rounding, place=place)
-        result = replace(result, k=uncertainty.k, dof=self._dof(row, dialect))
+        u, rounding, dof = uncertainty.u, uncertainty.rounding, self._dof(row, dialect)
+        result = Result(entry or Entry(""), point or (), value, u, rounding, place=place, dof=dof, k=uncertainty.k)
         for role in ("in_reference", "date", "loop", "cycle", "actual"):
             if role in row and role not in self._columns and row[role].text:
                 with self.faults.collecting():
                     result = self._with(result, role, row, dialect)
         if entry is None or point is None:
             raise InputError([])
-        return result
+        return Read(result, row, unit, uncertainty)
 
     def check_relative(self) -> None:
         """Values on both sides of zero are deviations, whose relative uncertainty is rarely a fraction of them."""
@@ -182,10 +206,10 @@ class _ResultsReader:
             )
         return Entry(dialect.name(row["lab"]), dialect.name(row["run"]) if _run(row) else "")
 
-    def _numbers(self, row: Row, dialect: Dialect, point: Point) -> tuple[Decimal, Uncertainty]:
-        value = None
+    def _numbers(self, row: Row, dialect: Dialect, point: Point) -> tuple[Decimal, str, Uncertainty]:
+        value, unit = None, ""
         with self.faults.collecting():
-            value = self.quantities.value(row["value"], dialect)
+            value, unit = self.quantities.value(row["value"], dialect)
         with self.faults.collecting():
             theirs = next((row[role] for role in UNCERTAINTIES if role in row), row["value"]).column.grid
             uncertainty = self.quantities.uncertainty(
@@ -193,8 +217,8 @@ class _ResultsReader:
             )
             if value is not None:
                 self._relative += [(value, row)] if uncertainty.relative else []
-                return value, uncertainty
-        return _UNREAD
+                return value, unit, uncertainty
+        return Decimal(0), "", _UNREAD
 
     def _dof(self, row: Row, dialect: Dialect) -> Decimal | None:
         """Most evaluations do without them, so a cell that cannot be read stops nothing."""
@@ -206,12 +230,30 @@ class _ResultsReader:
                 self.faults.warning(one.place, message, "write a number above zero, or inf")
             return None
 
+    def _date(self, field: Field, dialect: Dialect) -> datetime.date | None:
+        """A period counts as its middle. A month gives no date unless one is needed, so that none is made up."""
+        if is_absent(field.text):
+            return None
+        period, header = dialect.period(field), field.column.heading.text
+        if period is None:
+            hint = "format the cell as a date" if isinstance(field.text, StoredNumber) else "write it as in 2012-04-03"
+            hint += "" if self.dated else f'; no correction needs the dates, so you can set input.ignore = ["{header}"]'
+            message, answers = f"{quoted(field.text)} is not a date", [] if self.dated else [ignoring(header)]
+            self.faults.extend([question(field.place, message, hint, answers, "error" if self.dated else "warning")])
+            return None
+        # A workbook shows a month, and stores its first day.
+        month = field.look.shown if not isinstance(field.text, StoredNumber) else ""
+        if self.dated and (period.days >= _LONG_PERIOD or month):
+            message = f"{quoted(month or field.text)} names no day, and is taken as {period.middle}"
+            self.faults.extend([doubt(field.place, message, "give the day of the measurement", month or field.text)])
+        return period.middle if self.dated or period.days < _LONG_PERIOD else None
+
     def _with(self, result: Result, role: str, row: Row, dialect: Dialect) -> Result:
         field = row[role]
         if role == "in_reference":
             return replace(result, in_reference=dialect.flag(field))
         if role == "date":
-            return replace(result, date=dialect.date(field))
+            return replace(result, date=self._date(field, dialect))
         if role == "loop":
             return replace(result, loop=dialect.name(field))
         if role == "cycle":

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 
-from kcreport.diagnostics import Diagnostic, Diagnostics, did_you_mean
-from kcreport.read.grid import column_letters, is_absent, quoted
-from kcreport.read.headings import UNCERTAINTIES, KnownHeaders
+from kcreport.diagnostics import Diagnostic, Diagnostics, Place, did_you_mean
+from kcreport.read.grid import is_absent, quoted
+from kcreport.read.headings import ONE_SIDED, UNCERTAINTIES, KnownHeaders
 from kcreport.read.numerals import meaning
+from kcreport.read.questions import column_answer, question
 from kcreport.read.sources import Source
 from kcreport.read.table import InputTable, Row
+
+_MOST_ANSWERS = 30
 
 
 def source_rows(source: Source, vocabulary: KnownHeaders, faults: Diagnostics) -> list[Row]:
@@ -16,51 +19,46 @@ def source_rows(source: Source, vocabulary: KnownHeaders, faults: Diagnostics) -
     faults.extend(missing)
     if missing:
         return []
-    for table in source:
-        faults.extend(_hidden(table))
     return list(source[0].rows()) if len(source) == 1 else _joined(source, vocabulary, faults)
 
 
 def _missing(table: InputTable, vocabulary: KnownHeaders, *, whole: bool) -> Iterator[Diagnostic]:
     header = table.grid.place(table.header_row)
-    others = [column.heading.text for column in table.others]
+    others = list(dict.fromkeys(column.heading.text for column in table.others))
     for series in table.series:
         roles = {*series.columns, *series.fixed}
         label = next(iter(series.fixed.values()), None) if table.layout != "long" else None
+        place, under = (label.place, f" for {quoted(label.text)}") if label else (header, "")
         for role in ("lab", *vocabulary.axes):
             if role not in roles:
-                yield Diagnostic(header, *_no_column(role, others, vocabulary))
-        if not whole:
-            continue
-        place, under = (label.place, f" for {quoted(label.text)}") if label else (header, "")
-        if "value" not in roles:
-            message, hint = _no_column("value", others, vocabulary)
-            yield Diagnostic(place, message + under, hint)
-        if not roles & {*UNCERTAINTIES}:
-            hint = 'head it u if it is standard, or U if it is expanded; or set input.columns, as in U = "Header"'
-            yield Diagnostic(place, f"there is no column of uncertainties{under}", hint)
+                yield _no_column(header, role, "", others, vocabulary)
+        if whole and "value" not in roles:
+            yield _no_column(place, "value", under, others, vocabulary)
+        if whole and not roles & {*UNCERTAINTIES}:
+            yield _no_uncertainty(place, under, others)
 
 
-def _no_column(role: str, others: Sequence[str], vocabulary: KnownHeaders) -> tuple[str, str]:
+def _no_column(place: Place, role: str, under: str, others: Sequence[str], vocabulary: KnownHeaders) -> Diagnostic:
     header = vocabulary.mapped.get(role, role)
     remedy = f'if it has another header, set input.columns.{role} = "Header"'
     if near := did_you_mean(header, others):
         remedy = f"{near} Correct it, or name it in input.columns.{role}"
     elif others:
-        remedy += f"; the unknown headers are {', '.join(map(quoted, list(dict.fromkeys(others))[:8]))}"
-    return f"there is no column {quoted(header)}", remedy
+        remedy += f"; the unknown headers are {', '.join(map(quoted, others[:8]))}"
+    answers = [column_answer(role, text) for text in others[:_MOST_ANSWERS]]
+    return question(place, f"there is no column {quoted(header)}{under}", remedy, answers)
 
 
-def _hidden(table: InputTable) -> Iterator[Diagnostic]:
-    grid = table.grid
-    hint = "unhide and check them; to take results out, delete them or record a withdrawal"
-    if rows := [row for row in table.body if grid.lines[row] in grid.hidden_lines]:
-        lines = ", ".join(str(grid.lines[row]) for row in rows[:10]) + (", ..." if rows[10:] else "")
-        yield Diagnostic(grid.place(rows[0]), f"hidden rows are read like the others: {lines}", hint, "warning")
-    values = [one.columns["value"] for one in table.series if "value" in one.columns]
-    if columns := [column for column in values if column.position in grid.hidden_columns]:
-        letters = ", ".join(column_letters(column.position) for column in columns)
-        yield Diagnostic(columns[0].place, f"hidden columns are read like the others: {letters}", hint, "warning")
+def _no_uncertainty(place: Place, under: str, others: Sequence[str]) -> Diagnostic:
+    message = f"there is no column of uncertainties{under}"
+    hint = 'head it u if it is standard, or U if it is expanded; or set input.columns, as in U = "Header"'
+    if sides := [text for text in others if ONE_SIDED.search(text)]:
+        message = f"the uncertainties{under} are asymmetric: {' and '.join(map(quoted, sides))}"
+        hint = f'choose one side, as in input.columns.U = "{sides[0]}", or add a column of symmetric uncertainties'
+    kinds = {"u": "standard", "U": "expanded"}
+    choices = (sides or others)[:_MOST_ANSWERS]
+    answers = [column_answer(role, text, f"{quoted(text)}, {kind}") for text in choices for role, kind in kinds.items()]
+    return question(place, message, hint, answers)
 
 
 def _joined(matrices: Source, vocabulary: KnownHeaders, faults: Diagnostics) -> list[Row]:

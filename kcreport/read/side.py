@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from types import MappingProxyType
 
 from kcreport import limits
 from kcreport.diagnostics import Diagnostics, InputError, Place, fault
@@ -15,11 +16,12 @@ from kcreport.numbers import EXACT
 from kcreport.read.fields import Dialect
 from kcreport.read.files import Opener, sheet_hint, sheet_list
 from kcreport.read.grid import Grid, Unusable, is_absent, quoted
-from kcreport.read.headings import ColumnHeader, KnownHeaders, folded
+from kcreport.read.headings import RARE, ColumnHeader, KnownHeaders, folded
 from kcreport.read.layouts import find_table, first_full_row, long_table
 from kcreport.read.numerals import numeral
 from kcreport.read.table import Field, InputColumn, InputTable, Row, leading_rows
 from kcreport.read.units import conversion
+from kcreport.read.words import RARER_SYNONYMS
 from kcreport.settings.input import Input
 
 _NAMES = tuple(f"{name}{side}" for name in ("lab", "run", "comparison") for side in ("", "_i", "_j"))
@@ -61,6 +63,8 @@ def read_side_table(
 
 
 class _SideVocabulary(KnownHeaders):
+    rarer_synonyms = MappingProxyType({"lab": RARER_SYNONYMS["lab"]})
+
     def __init__(self, axes: Sequence[Axis], settings: Input, unit: str | None, as_typed: Collection[str]) -> None:
         keys = ("lab", "run", *(axis.column for axis in axes))
         mapped = {role: header for role, header in settings.columns.items() if role in keys}
@@ -69,10 +73,12 @@ class _SideVocabulary(KnownHeaders):
 
     def heading(self, text: str) -> ColumnHeader:
         heading = super().heading(text)
-        if heading.role in self.keys:
+        if heading.role in self.keys and not (heading.rank >= RARE and text in self.as_typed):
             return heading
         # Here "x" and "u_x" are columns in their own right.
-        alias = heading.rank > 1 and not (heading.role in ("u", "U", "k") and " " in heading.name)
+        alias = heading.rank >= RARE or (
+            heading.rank > 1 and not (heading.role in ("u", "U", "k") and " " in heading.name)
+        )
         other_unit = heading.unit and (self._unit is None or conversion(heading.unit, self._unit or "1") is None)
         return heading._replace(role=None) if alias or other_unit or text in self.as_typed else heading
 

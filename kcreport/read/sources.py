@@ -2,17 +2,20 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 
 from kcreport import limits
 from kcreport.diagnostics import Diagnostic, Diagnostics, Place, fault
 from kcreport.folder import Folder
+from kcreport.read.account import Account
 from kcreport.read.files import ALL_SHEETS, Opener, sheet_hint, sheet_list
 from kcreport.read.grid import Grid, cleaned, filled, quoted
 from kcreport.read.headings import ColumnHeader, KnownHeaders
 from kcreport.read.layouts import find_table, has_results, results_table, separate_matrices
+from kcreport.read.notation import notation
 from kcreport.read.numerals import numeral
+from kcreport.read.questions import setting, undecided
 from kcreport.read.table import Field, InputColumn, InputTable
 
 DEFAULT_FILE = "results.csv"
@@ -70,6 +73,7 @@ class Finder:
     faults: Diagnostics
     # Whether these are the files of [input], for which input.sheet holds.
     main: bool = True
+    account: Account = field(default_factory=Account)
 
     def sources(
         self,
@@ -81,6 +85,7 @@ class Finder:
     ) -> list[Source]:
         """`lab` is whose file it is, should it not say so itself."""
         grids = self.opener.grids(name, named_at, sheets, sheets_at)
+        self.account.open(grids)
         if matrices := separate_matrices(grids, self.vocabulary, self.faults):
             return [matrices]
         by_sheet = ALL_SHEETS in sheets or len(sheets) > 1
@@ -95,21 +100,31 @@ class Finder:
                 sources.append(self.source(grid, (grid.sheet if by_sheet else None) or lab))
         return sources
 
-    def source(self, grid: Grid, lab: str | None = None) -> Source:
-        owned = bool(lab or lab_in_titles(find_table(grid, self.vocabulary, Diagnostics()), self.vocabulary))
+    def source(self, grid: Grid, name: str | None = None) -> Source:
+        """The `name` of the file or sheet stands for the laboratory, or else for the one axis without a column."""
+        self.account.open([grid])
+        owned = bool(name or lab_in_titles(find_table(grid, self.vocabulary, Diagnostics()), self.vocabulary))
         table = results_table(grid, self.vocabulary, self.faults, owned=owned)
-        whose = Field(lab, InputColumn(grid, 0, ColumnHeader(""), table.header_row), table.header_row) if lab else None
-        if whose := lab_in_titles(table, self.vocabulary) or whose:
-            table = replace(table, series=[replace(one, fixed={"lab": whose} | one.fixed) for one in table.series])
-        return [table]
+        outside = InputColumn(table.grid, -1, ColumnHeader(""), table.header_row)
+        titled, series = lab_in_titles(table, self.vocabulary), []
+        for group in table.series:
+            fixed = group.fixed if "lab" in group.columns or not titled else {"lab": titled} | group.fixed
+            missing = [role for role in ("lab", *self.vocabulary.axes) if role not in (*fixed, *group.columns)]
+            if name and (missing[:1] == ["lab"] or len(missing) == 1):
+                fixed = fixed | {missing[0]: Field(name, outside, table.header_row)}
+            series.append(replace(group, fixed=fixed))
+        return [replace(table, series=series)]
 
     def _only_table(self, grids: list[Grid]) -> Grid:
         likely = [grid for grid in grids if has_results(grid, self.vocabulary)]
         if len(likely) != 1:
             first = (likely or grids)[0]
-            hint = f'under [input], set sheet = "{first.sheet}", or sheet = "*" if each laboratory has its own'
+            hint = f'under [input], set sheet = "{first.sheet}", or sheet = "*" to read them all'
             hint = hint if self.main else sheet_hint(first)
-            raise fault(Place(first.file), f"the results may be on the sheets {sheet_list(likely or grids)}", hint)
+            message = f"the results may be on the sheets {sheet_list(likely or grids)}"
+            answers = [setting(quoted(grid.sheet or ""), "sheet", grid.sheet or "") for grid in likely or grids]
+            answers.append(setting("all of them", "sheet", ALL_SHEETS))
+            raise undecided(Place(first.file), message, hint, answers if self.main else [])
         if passed := [grid for grid in grids if grid is not likely[0] and has_numbers(grid)]:
             message = f"only the sheet {sheet_list(likely)} is read, and not {sheet_list(passed)}"
             hint = f'under [input], set sheet = "{likely[0].sheet}"' if self.main else sheet_hint(likely[0])
@@ -124,8 +139,8 @@ def lab_in_titles(table: InputTable, vocabulary: KnownHeaders) -> Field | None:
         positions = filled(grid.rows[row])
         label, _, name = grid.text(row, positions[0]).partition(":")
         if vocabulary.heading(label).role == "lab" and len(positions) == (1 if name else 2):
-            field = InputColumn(grid, positions[-1], ColumnHeader(""), row).at(row)
-            return field._replace(text=name.strip()) if name else field
+            cell = InputColumn(grid, positions[-1], ColumnHeader(""), row).at(row)
+            return cell._replace(text=name.strip()) if name else cell
     return None
 
 
@@ -134,4 +149,8 @@ def lab_of_file(name: str) -> str:
 
 
 def has_numbers(grid: Grid) -> bool:
-    return any(sum(numeral(text) is not None for text in row) > 1 for row in grid.rows[:200])
+    return any(sum(map(_numbers_in, row)) > 1 for row in grid.rows[:200])
+
+
+def _numbers_in(text: str) -> int:
+    return 1 if numeral(text) else 2 if (found := notation(text)) and found.second else 0

@@ -1,19 +1,30 @@
 """A table whose layout is known: every layout gives rows of the same kind, with each cell's place."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
 from kcreport import limits
 from kcreport.diagnostics import Diagnostics, Place
-from kcreport.read.grid import Grid, filled, is_absent, quoted
-from kcreport.read.headings import UNCERTAINTIES, ColumnHeader, KnownHeaders
+from kcreport.read.grid import Grid, Look, filled, is_absent, quoted
+from kcreport.read.headings import RARE, UNCERTAINTIES, ColumnHeader, KnownHeaders
+from kcreport.read.notation import MARK, NUMBERED_MARK, notation
 from kcreport.read.numerals import numeral
+from kcreport.read.questions import column_answer, question
+from kcreport.read.units import is_unit
+from kcreport.read.words import COVERAGE_FACTOR, UNIT_WORD
 
 VALUES = ("value", "d")
 MEASURES = (*VALUES, *UNCERTAINTIES, "En", "u_stab")
+
+
+class UnitColumn(NamedTuple):
+    column: "InputColumn"
+    # Whether it holds for both the value and its uncertainty, and whether its rows have several units.
+    shared: bool
+    differ: bool
 
 
 class InputColumn(NamedTuple):
@@ -21,12 +32,18 @@ class InputColumn(NamedTuple):
     position: int
     heading: ColumnHeader
     header_row: int
+    # Which number is meant, where a cell has both.
+    part: Literal["", "value", "uncertainty"] = ""
+    units: UnitColumn | None = None
+    # For each row that continues a block, the row whose cell holds for it.
+    above: Mapping[int, int] | None = None
 
     @property
     def place(self) -> Place:
         return self.at(self.header_row).place
 
     def at(self, row: int) -> "Field":
+        row = self.above.get(row, row) if self.above else row
         return Field(self.grid.text(row, self.position), self, row)
 
 
@@ -37,7 +54,12 @@ class Field(NamedTuple):
 
     @property
     def place(self) -> Place:
-        return self.column.grid.place(self.row, self.column.position, self.column.heading.text or None)
+        position = self.column.position if self.column.position >= 0 else None
+        return self.column.grid.place(self.row, position, self.column.heading.text or None)
+
+    @property
+    def look(self) -> Look:
+        return self.column.grid.look(self.row, max(self.column.position, 0))
 
 
 # By role.
@@ -56,11 +78,27 @@ class ColumnGroup:
 class InputTable:
     grid: Grid
     layout: Literal["long", "wide", "matrix"]
-    header_row: int
+    header: range
     body: Sequence[int]
     series: Sequence[ColumnGroup]
     # Columns without a role.
     others: Sequence[InputColumn] = ()
+    # Columns that only repeat another, as each of two matrices may have the axes.
+    copies: Sequence[InputColumn] = ()
+
+    @property
+    def header_row(self) -> int:
+        return self.header.start
+
+    def read_columns(self) -> Iterator[InputColumn]:
+        """Each once, although the groups of a wide table share their axes."""
+        columns = {(one.position, one.part): one for series in self.series for one in series.columns.values()}
+        yield from columns.values()
+        yield from (one.units.column for one in columns.values() if one.units)
+        yield from self.copies
+
+    def columns(self) -> list[InputColumn]:
+        return [*self.read_columns(), *self.others]
 
     def rows(self) -> Iterator[Row]:
         for series in self.series:
@@ -86,12 +124,20 @@ def by_role(columns: Sequence[InputColumn], faults: Diagnostics) -> tuple[dict[s
     for column in sorted(columns, key=lambda column: column.heading.rank):
         role = column.heading.role
         first = chosen.setdefault(role, column) if role else column
-        if first is not column and first.heading.rank == column.heading.rank:
+        # Most evaluations do without degrees of freedom, so a second column of them stops nothing.
+        if role and role != "dof" and first is not column and first.heading.rank == column.heading.rank:
             both = f"{quoted(first.heading.text)} and {quoted(column.heading.text)}"
             hint = f'choose one: input.columns.{role} = "..."'
             if first.heading == column.heading:
                 hint = "rename one of them; in a wide table, name each laboratory above its first column"
-            faults.error(column.place, f'the columns {both} both stand for "{role}"', hint)
+            answers = [
+                column_answer(role, one.heading.text) for one in (first, column) if first.heading != column.heading
+            ]
+            faults.extend([question(column.place, f'the columns {both} both stand for "{role}"', hint, answers)])
+    ranks = {role: chosen[role].heading.rank for role in UNCERTAINTIES if role in chosen}
+    chosen = {
+        role: one for role, one in chosen.items() if not ranks.get(role, 0) >= RARE > min(ranks.values(), default=0)
+    }
     taken = {column.position: role for role, column in chosen.items()}
     ordered = {taken[position]: chosen[taken[position]] for position in sorted(taken)}
     return ordered, [column for column in columns if column.position not in taken]
@@ -106,7 +152,7 @@ def with_units(columns: Sequence[InputColumn], row: int, vocabulary: KnownHeader
     measures = [column.at(row).text for column in columns if column.heading.role in MEASURES]
     units = [text for text in measures if not is_absent(text) and text != "1"]
     lab = texts.get("lab", "").lower()
-    if not units or (lab.strip("-–—") and not lab.startswith("unit")) or not all(map(_may_be_unit, units)):
+    if not units or (lab.strip("-–—") and not UNIT_WORD.match(lab)) or not all(map(_may_be_unit, units)):
         return None
     if any(numeral(texts.get(axis, "")) for axis in vocabulary.axes):
         return None
@@ -114,7 +160,9 @@ def with_units(columns: Sequence[InputColumn], row: int, vocabulary: KnownHeader
 
 
 def _may_be_unit(text: str) -> bool:
-    return type(text) is str and bool(re.match(r"[^\d#+\-−.,]|10\^?[-−⁻]|1[eE]-|1/", text))
+    if type(text) is not str or (notation(text) and not is_unit(text)):
+        return False
+    return bool(re.match(r"[^\d#+\-−.,]|10\^?[-−⁻]|1[eE]-|1/", text))
 
 
 def _with_unit(heading: ColumnHeader, text: str, vocabulary: KnownHeaders) -> ColumnHeader:
@@ -139,7 +187,9 @@ def body_rows(grid: Grid, header: range, columns: Sequence[InputColumn], faults:
         cells = grid.rows[row]
         if cells in repeats or _is_comment(cells):
             continue
-        if grid.delimiter and (len(cells) < least or _overflows(cells[last + 1 :], width - last - 1, grid.delimiter)):
+        if (grid.delimiter == " " and len(cells) != last + 1) or (
+            grid.delimiter and (len(cells) < least or _overflows(cells[last + 1 :], width - last - 1, grid.delimiter))
+        ):
             _note_ragged(grid, row, last + 1, faults)
         else:
             rows.append(row)
@@ -154,7 +204,9 @@ def _overflows(beyond: Sequence[str], unnamed: int, delimiter: str) -> bool:
 def _note_ragged(grid: Grid, row: int, width: int, faults: Diagnostics) -> None:
     count = len(grid.rows[row])
     hint = "leave a cell empty, but keep its separator"
-    if count > width:
+    if grid.delimiter == " ":
+        hint = "the columns are parted by spaces: write - in an empty cell, or part them by tabs, semicolons or commas"
+    elif count > width:
         hint = "put quotes around a cell that holds the separator"
         hint += ", such as a number with a decimal comma" if grid.delimiter == "," else ""
     cells = "1 cell" if count == 1 else f"{count} cells"
@@ -171,8 +223,12 @@ def _is_footnote(grid: Grid, row: int) -> bool:
     apart = grid.lines[row] > grid.lines[row - 1] + 1
     if len(texts) > 1:
         # "Note: dry air, no correction", parted by its comma, or "Prepared by" beside a name.
-        words = all(type(text) is str and text[0].isalpha() for text in texts)
-        return words and (bool(re.match(r"[^\W\d]+:", texts[0])) or (apart and len(texts) == 2))
+        words = all(type(text) is str and any(map(str.isalpha, text)) and not notation(text) for text in texts)
+        words = words and not any(map(is_absent, texts))
+        starts = re.match(rf"[^\W\d]+:|(?:{MARK}|{NUMBERED_MARK}|\d\)) ?\w*(?: |$)", texts[0])
+        is_sentence = grid.delimiter and texts[0].count(" ") > 2 and len(texts) < len(grid.rows[row - 1])
+        names_k = len(texts) == 2 and (texts[0].rstrip(":= ") == "k" or COVERAGE_FACTOR.match(texts[0]))
+        return bool(names_k or (words and (starts or is_sentence or (apart and len(texts) == 2))))
     # A row with the wrong separator is one cell too.
     like_data = re.search(r"[,;|] ?[-−]?\d.*[,;|] ?[-−]?\d|\d\S* [-−]?\d\S*$", texts[0][:500]) or numeral(texts[0])
-    return not like_data and (apart or texts[0].count(" ") > 1 or ":" in texts[0])
+    return not like_data and (apart or texts[0].count(" ") > 1 or bool(re.search(rf"[:=]|^(?:{MARK})", texts[0])))

@@ -7,6 +7,7 @@ from kcreport.diagnostics import Diagnostics, fault
 from kcreport.read.grid import Grid, quoted
 from kcreport.read.headings import UNCERTAINTIES, KnownHeaders
 from kcreport.read.numerals import numeral
+from kcreport.read.shorthand import holds_both
 from kcreport.read.table import VALUES, Field, InputColumn, InputTable, header_columns, leading_rows
 from kcreport.read.wide import Labelled, joined_headers, labelled_table, labels, names_above, titles_above
 
@@ -23,6 +24,22 @@ def named_in_header(table: InputTable, vocabulary: KnownHeaders, faults: Diagnos
     if "value" not in table.series[0].columns:
         _refuse_untitled_matrices(table)
     return None
+
+
+def matrix_of_pairs(table: InputTable, vocabulary: KnownHeaders, faults: Diagnostics) -> InputTable | None:
+    """One matrix whose cells hold both a value and its uncertainty, under the laboratories or the points."""
+    pairs = [one for one in table.others if holds_both(one, table.body) and not vocabulary.ignores(one.heading.text)]
+    if len(pairs) < 2:
+        return None
+    labelled = [
+        Labelled(
+            one._replace(heading=vocabulary.heading("value")._replace(text=one.heading.text)), one.at(one.header_row)
+        )
+        if one in pairs
+        else Labelled(one, None)
+        for one in sorted(table.columns(), key=lambda one: one.position)
+    ]
+    return labelled_table(labelled, table.header, "wide", vocabulary, faults)
 
 
 def _readings(grid: Grid, row: int, vocabulary: KnownHeaders) -> Iterator[tuple[list[Labelled], range]]:

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from kcreport.diagnostics import Diagnostics, fault
 from kcreport.read.grid import Grid, filled, quoted
-from kcreport.read.headings import UNCERTAINTIES, ColumnHeader, KnownHeaders
+from kcreport.read.headings import RARE, UNCERTAINTIES, ColumnHeader, KnownHeaders
 from kcreport.read.numerals import numeral
 from kcreport.read.table import (
     MEASURES,
@@ -38,6 +38,7 @@ def wide_table(grid: Grid, row: int, vocabulary: KnownHeaders, faults: Diagnosti
     """The table whose header has `value`, `U` and so on in `row`, if it is wide."""
     columns = header_columns(grid, row, vocabulary)
     values = [(column.heading.role, column.heading.rank) for column in columns if column.heading.role in VALUES]
+    values = [one for one in values if one[1] < RARE] or values
     uncertainties = [column.heading.text for column in columns if column.heading.role in UNCERTAINTIES]
     if (
         any(len(set(heads)) < len(heads) for heads in (values, uncertainties))
@@ -85,6 +86,7 @@ def matrix_table(grid: Grid, title: ColumnHeader, vocabulary: KnownHeaders, faul
     """One matrix by itself, of the values or of the uncertainties."""
     for row in leading_rows(grid):
         columns = header_columns(grid, row, vocabulary)
+        titled = row == 1 and max(grid.rows[0]) == title.text
         if len(columns) > 1 and (not vocabulary.axes or any(one.heading.role in vocabulary.keys for one in columns)):
             labelled = [
                 Labelled(column, None)
@@ -92,7 +94,7 @@ def matrix_table(grid: Grid, title: ColumnHeader, vocabulary: KnownHeaders, faul
                 else Labelled(column._replace(heading=title), column.at(row))
                 for column in columns
             ]
-            return labelled_table(labelled, range(row, row + 1), "matrix", vocabulary, faults)
+            return labelled_table(labelled, range(0 if titled else row, row + 1), "matrix", vocabulary, faults)
     hint = f"head its first columns {', '.join(vocabulary.axes)}, and the others with the laboratories"
     raise fault(grid.place(), f"the matrix {quoted(title.text)} has no header", hint)
 
@@ -135,7 +137,12 @@ def names_above(grid: Grid, row: int, vocabulary: KnownHeaders, names: int | Non
             label = None if above == below or not below else column.at(names)
         if above or below:
             labelled.append(Labelled(column, label))
-    return [one for one in labelled if not (one.label and vocabulary.ignores(one.label.text))]
+    return [
+        Labelled(column._replace(heading=ColumnHeader(name.text)), None)
+        if name and vocabulary.ignores(name.text)
+        else Labelled(column, name)
+        for column, name in labelled
+    ]
 
 
 def titles_above(grid: Grid, row: int, vocabulary: KnownHeaders, fewest: int = 2) -> list[Labelled]:
@@ -194,12 +201,15 @@ def labelled_table(
     body = body_rows(grid, header, columns, faults)
     groups: dict[str, tuple[Field, list[InputColumn]]] = {}
     shared: list[InputColumn] = []
+    copies = []
     for column, (_, label) in zip(columns, labelled, strict=True):
         if label:
             groups.setdefault(label.text, (label, []))[1].append(column)
         elif column.heading.role in MEASURES:
             faults.error(column.place, "no laboratory is named above this column", "name it above its first column")
-        elif not _repeats(column, shared, body, faults):
+        elif _repeats(column, shared, body, faults):
+            copies.append(column)
+        else:
             shared.append(column)
     keys, others = by_role(shared, faults)
     series = []
@@ -208,8 +218,8 @@ def labelled_table(
         # A group without measures is something else, such as the remarks.
         if own.keys() & MEASURES:
             series.append(ColumnGroup(keys | own, _fixed(label, keys, vocabulary)))
-        others += rest
-    return InputTable(grid, layout, header.start, body, series, others)
+        others += rest if own.keys() & MEASURES else group
+    return InputTable(grid, layout, header, body, series, others, copies)
 
 
 def _repeats(column: InputColumn, earlier: Sequence[InputColumn], body: Sequence[int], faults: Diagnostics) -> bool:

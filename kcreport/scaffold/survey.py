@@ -11,13 +11,14 @@ from kcreport.folder import Folder
 from kcreport.model.points import Axis
 from kcreport.read.files import ALL_SHEETS, Opener, sheet_list
 from kcreport.read.grid import Grid, filled, is_absent, quoted
-from kcreport.read.headings import RESULT_COLUMNS, UNCERTAINTIES, UNCERTAINTY, ColumnHeader, KnownHeaders, folded
+from kcreport.read.headings import RESULT_COLUMNS, UNCERTAINTIES, ColumnHeader, KnownHeaders, folded
 from kcreport.read.layouts import find_table, has_results, results_table, separate_matrices
 from kcreport.read.numerals import decimal_signs, meaning, numeral
 from kcreport.read.references import RESERVED
 from kcreport.read.sources import default_files, has_numbers, lab_in_titles
 from kcreport.read.table import InputColumn, InputTable
 from kcreport.read.units import fraction, is_unit
+from kcreport.read.words import UNCERTAINTY
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs"}
 _LAYOUTS = {

@@ -22,6 +22,10 @@ class Input(Model):
     )
     columns: dict[str, str] = Field(default={}, description='The header for each column, as in `value = "Deviation"`.')
     ignore: tuple[str, ...] = Field(default=(), description="Headers of columns that are not read, without a warning.")
+    acknowledge: tuple[str, ...] = Field(
+        default=(),
+        description="Notes and cells that were checked and are read rightly. Each warning gives the text to add.",
+    )
     k: Positive | None = Field(
         default=None, le=20, description="The coverage factor of every `U` that has none in the file."
     )

@@ -14,7 +14,7 @@ from kcreport.settings.change import Changes
 from kcreport.settings.root import Settings
 from tests.read.test_layouts import LAYOUTS, OWN
 from tests.support.folders import write_folder
-from tests.support.reading import CLEAN, USUAL, plain
+from tests.support.reading import CLEAN, NO_PILOT, USUAL, plain
 from tests.support.spreadsheets import xlsx
 
 
@@ -129,7 +129,7 @@ def test_the_form_holds_no_result_and_reads_back(tmp_path):
     ]
     sheet["B4"], sheet["B8"], sheet["C8"], sheet["D8"] = "001", 1.234, 0.5, 2
     book.save(tmp_path / "returned.xlsx")
-    comparison = read_comparison(Folder(write_folder(tmp_path, '[input]\nfile = "returned.xlsx"')))
+    comparison = read_comparison(Folder(write_folder(tmp_path, '[input]\nfile = "returned.xlsx"', base=NO_PILOT)))
     assert (plain(comparison.results), comparison.warnings) == (
         [("001", ("-200",), Decimal("1.234"), Decimal("0.25"))],
         (),

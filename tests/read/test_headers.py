@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support.folders import SETTINGS
 from tests.support.reading import CLEAN, USUAL, expected, plain, read, refusal, warnings
 
 BODY = CLEAN.partition("\n")[2]
@@ -91,9 +92,7 @@ def test_further_rows_of_a_wide_header(tmp_path):
         (f"lab,pressure,value,U (standard)\n{BODY}", "may be a standard or an expanded uncertainty"),
         (f"lab,pressure,value,Uncertainty (95 %)\n{BODY}", "needs its coverage factor"),
         (f",A,,B,\n,Here,,There,\n{GROUPS}", 'may be "A" or "Here"'),
-        (f",hPa,Pa,Pa\n{CLEAN}", 'results.csv:1, column value: the unit "Pa" stands above the header'),
-        (f",,,%\n{CLEAN}", 'the unit "%" stands above the header'),
-        ("lab,pressure,value,u,unit of u\nA,0,1,10,Pa\n", 'this row is in "Pa"'),
+        ("lab,pressure,value,u,unit of u\nA,0,1,10,psi\n", 'this row is in "psi"'),
         ("lab,pressure,value,u,In reference?\nA,0,1,1,x\nB,0,1,1,\n", "an empty cell counts as yes"),
         ('lab,pressure,value,u\nA,1.000,"0,5",1\n', '"1.000" is ambiguous'),
         ("pressure,A,B\n0,1,1\n\npressure,A,B\n0,1,1\n", "no title says what each of them holds"),
@@ -104,7 +103,6 @@ def test_further_rows_of_a_wide_header(tmp_path):
         (f"{CLEAN}KCRV (weighted mean),0,1,1\n", "looks like a summary"),
         (f"{CLEAN}Ref. value,0,1,1\n", "looks like a summary"),
         (f"{CLEAN}C,0,?1.5,1\n", "has lost a sign"),
-        ("lab,A,B\nvalue,1,2\nu,1,1\n", "the headers run down a column"),
         (f"{CLEAN}\nC,100\n", "this row has 2 cells"),
     ],
 )
@@ -115,9 +113,9 @@ def test_a_doubt_is_refused(tmp_path, text, told):
 @pytest.mark.parametrize(
     ("text", "told"),
     [
-        (f"All values in Pa\n{CLEAN}", 'this title says "Pa", but "value" is read in "hPa"'),
-        (f"Unit:,kPa\n{CLEAN}", 'this title says "kPa"'),
-        (f"Uncertainties for k = 2\n{CLEAN}", "this title speaks of expanded uncertainties"),
+        (f"All values in Pa\n{CLEAN}", 'says "Pa", but the results are not read in that unit'),
+        (f"Unit:,kPa\n{CLEAN}", 'says "kPa"'),
+        (f"Uncertainties for k = 2\n{CLEAN}", "speaks of expanded uncertainties"),
         ("lab,pressure,value,Deviation,u\nA,100,101,1,1\n", 'set input.columns.value = "Deviation"'),
         ("lab,pressure,value,u,in_reference\nA,0,1,1,yes\nB,0,1,1,\n", "no result is kept out"),
     ],
@@ -132,7 +130,7 @@ def test_a_file_that_was_meant_to_be_read(tmp_path, name):
 
 
 def test_a_pilot_typed_without_its_accent(tmp_path):
-    assert 'did you mean "Láb Á"?' in warnings(read(tmp_path, CLEAN.replace("A,", "Láb Á,")))
+    assert 'did you mean "Láb Á"?' in warnings(read(tmp_path, CLEAN.replace("A,", "Láb Á,"), base=SETTINGS))
 
 
 def test_a_true_minus_sign_in_the_settings(tmp_path):

@@ -42,7 +42,24 @@ def test_a_number_keeps_its_typed_digits(text, meant):
 
 @pytest.mark.parametrize(
     "text",
-    ["", ".", "0,0x2", "1 2", "12 34,5", "1,23,4", "1.2.3", "10²", "4.5×106", "1_000", "NaN", "inf", "(5)", "5-", "½"],
+    [
+        "",
+        ".",
+        "0,0x2",
+        "1 2",
+        "12 34,5",
+        "1,23,4",
+        "1.2.3",
+        "10.6²",
+        "10.6①",
+        "4.5×106",
+        "1_000",
+        "NaN",
+        "inf",
+        "(5)",
+        "5-",
+        "½",
+    ],
 )
 def test_what_is_no_number(text):
     assert numeral(text) is None

@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from tests.support.folders import SETTINGS
-from tests.support.reading import CLEAN, USUAL, plain, read, refusal, warnings
+from tests.support.reading import CLEAN, NO_PILOT, USUAL, plain, read, refusal, warnings
 
 RUNS = "lab,run,pressure,value,u\nLab A,1,0,1,1\nLab A,2,0,1,1\nMETAS,,0,1,1\nMETAS,,5,1,1"
 
@@ -46,7 +46,7 @@ def test_floats_keep_their_digits(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_settings_as_windows_saves_them(tmp_path, encoding):
-    text = SETTINGS.replace("A test", "Prüfung, 20 °C:").replace("format = 1", "format\xa0= 1").replace("\n", "\r\n")
+    text = NO_PILOT.replace("A test", "Prüfung, 20 °C:").replace("format = 1", "format\xa0= 1").replace("\n", "\r\n")
     comparison = read(tmp_path, files={"comparison.toml": text.encode(encoding)})
     assert (comparison.settings.title, comparison.warnings) == ("Prüfung, 20 °C: comparison", ())
 
@@ -88,11 +88,11 @@ def test_settings_as_windows_saves_them(tmp_path, encoding):
     ],
 )
 def test_a_fault_of_the_settings(tmp_path, extra, told):
-    assert told in refusal(tmp_path, RUNS, extra)
+    assert told in refusal(tmp_path, RUNS, extra, base=SETTINGS)
 
 
 def test_a_misspelt_key_is_not_also_missing(tmp_path):
-    told = refusal(tmp_path, base=SETTINGS.replace("title", "titel"))
+    told = refusal(tmp_path, base=NO_PILOT.replace("title", "titel"))
     assert told == 'comparison.toml:3: unknown key "titel"\n  hint: did you mean "title"?'
 
 
@@ -113,7 +113,7 @@ def test_a_newer_format_is_all_that_is_told(tmp_path):
     ],
 )
 def test_only_a_near_miss_is_suspect_among_participants(tmp_path, extra, told):
-    found = warnings(read(tmp_path, RUNS, extra))
+    found = warnings(read(tmp_path, RUNS, extra, base=SETTINGS))
     assert told in found and bool(found) == bool(told)
 
 

@@ -9,7 +9,8 @@ from kcreport.folder import Folder
 from kcreport.read import read_comparison
 from tests.support.folders import SETTINGS, write_folder
 
-ONE_POINT = SETTINGS.partition("[[axis]]")[0]
+NO_PILOT = SETTINGS.replace('pilot = "Lab A"', 'pilot = ""')
+ONE_POINT = NO_PILOT.partition("[[axis]]")[0]
 
 
 def expected(*rows):
@@ -28,7 +29,7 @@ CLEAN = "lab,pressure,value,u\nA,0,0.5,0.01\nA,-200,-1.25,0.02\nB,0,0.75,0.03\nB
 
 
 def read(path, results=CLEAN, settings="", **more):
-    return read_comparison(Folder(write_folder(path, settings, results, **more)))
+    return read_comparison(Folder(write_folder(path, settings, results, **{"base": NO_PILOT} | more)))
 
 
 def plain(results):

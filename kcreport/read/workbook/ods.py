@@ -1,98 +1,147 @@
 """OpenDocument spreadsheets (ODF 1.3, part 3, clause 9)."""
 
+import math
 import re
+from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from kcreport import limits
 from kcreport.read.grid import cleaned
+from kcreport.read.workbook.cells import NO_VALUE, CellFont, SheetCell, date_cell, error_cell, number_cell, text_cell
+from kcreport.read.workbook.formats import format_from_text
 from kcreport.read.workbook.package import WorkbookArchive
-from kcreport.read.workbook.sheet import NO_VALUE, FilledCells, Format, Sheet, error_cell, number_cell
+from kcreport.read.workbook.sheet import FilledCells, Sheet
 
 _CELLS = ("table-cell", "covered-table-cell")
-_ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
+_STYLES = ("style", "font-face", "number-style", "percentage-style", "currency-style", "date-style")
+# In any language: #DIV/0!, #WERT!, #¡VALOR!, #NV, Err:502, Fehler:502.
+_ERROR = re.compile(r"#[¡¿]?[^\W\d_][^\s]*|[^\W\d_]+ ?: ?5\d\d")
 
 
 def ods_sheets(package: WorkbookArchive) -> dict[str, Sheet]:
-    sheets, hidden_styles = {}, set()
-    for element in package.elements("content.xml", "style", "table"):
+    sheets, styles = {}, _OdsStyles()
+    for element in package.elements("styles.xml", *_STYLES) if package.has("styles.xml") else ():
+        styles.add(element)
+    for element in package.elements("content.xml", "table", *_STYLES):
         if element.tag == "table":
             name = cleaned(element.get("name", ""))
             cells = FilledCells(package.file, name, package.budget)
-            _note_hidden_columns(element, cells)
-            _fill(element, cells)
-            sheets[name] = Sheet(element.get("style-name") not in hidden_styles, cells.grid)
-        elif element.find("table-properties[@display='false']") is not None:
-            hidden_styles.add(element.get("name"))
+            _OdsTable(element, cells, styles).fill()
+            sheets[name] = Sheet(styles.get(element.get("style-name"), "display") != "false", cells.grid)
+        else:
+            styles.add(element)
     return sheets
 
 
-def _note_hidden_columns(table: Element, cells: FilledCells) -> None:
-    first = 0
-    for column in table.iter("table-column"):
-        end = first + _count(column, "number-columns-repeated")
-        if column.get("visibility", "visible") != "visible":
-            cells.hidden_columns.update(range(first, min(end, limits.COLUMNS.most)))
-        first = end
+class _OdsStyles:
+    def __init__(self) -> None:
+        # By name: the attributes of the style and of all that it holds, with each tag as one more.
+        self._styles: dict[str, dict[str, str]] = {}
+        self._families: dict[str, str] = {}
+
+    def add(self, element: Element) -> None:
+        if element.tag == "font-face":
+            self._families[element.get("name", "")] = element.get("font-family", "")
+            return
+        found = {key: value for inner in element.iter() for key, value in ((inner.tag, "yes"), *inner.attrib.items())}
+        self._styles[element.get("name", "")] = found
+
+    def get(self, name: str | None, key: str) -> str:
+        for _ in range(20):
+            style = self._styles.get(name or "", {})
+            if key in style or not style:
+                return style.get(key, "")
+            name = style.get("parent-style-name")
+        return ""
+
+    def font(self, name: str | None, around: CellFont) -> CellFont:
+        if not name:
+            return around
+        face = self.get(name, "font-name")
+        position, line = self.get(name, "text-position"), self.get(name, "text-line-through-style")
+        return CellFont(
+            self._families.get(face, face) or self.get(name, "font-family") or around.name,
+            bool(re.match(r"super|[1-9]", position)) if position else around.raised,
+            line != "none" if line else around.struck,
+        )
 
 
-def _fill(table: Element, cells: FilledCells) -> None:
-    first = 1
-    for row in table.iter("table-row"):
-        end, texts = first + _count(row, "number-rows-repeated"), _row(row, first, cells)
-        for line in range(first, end) if texts else ():
-            cells.hidden_lines.update([line] if row.get("visibility", "visible") != "visible" else [])
-            for column, text in texts.items():
-                cells.put(line, column, text)
-        first = end
+class _OdsTable:
+    def __init__(self, table: Element, cells: FilledCells, styles: _OdsStyles) -> None:
+        self._table, self._cells, self._styles = table, cells, styles
+        self._column_styles: list[str | None] = []
 
+    def fill(self) -> None:
+        for column in self._table.iter("table-column"):
+            first = len(self._column_styles)
+            end = min(first + _count(column, "number-columns-repeated"), limits.COLUMNS.most)
+            self._column_styles += [column.get("default-cell-style-name")] * (end - first)
+            if column.get("visibility", "visible") != "visible":
+                self._cells.hidden_columns.update(range(first, end))
+        first = 1
+        for row in self._table.iter("table-row"):
+            end, cells = first + _count(row, "number-rows-repeated"), self._row(row, first)
+            for line in range(first, end) if cells else ():
+                self._cells.hidden_lines.update([line] if row.get("visibility", "visible") != "visible" else [])
+                for position, cell in cells.items():
+                    self._cells.put(line, position, cell)
+            first = end
+        for shape in (*self._table.iter("text-box"), *self._table.iter("custom-shape")):
+            self._cells.text_boxes.append(self._paragraphs(shape))
 
-def _row(row: Element, line: int, cells: FilledCells) -> dict[int, str]:
-    texts: dict[int, str] = {}
-    first = 0
-    for cell in row:
-        end = first + _count(cell, "number-columns-repeated") * (cell.tag in _CELLS)
-        if cell.tag == "table-cell" and (text := _cell(cell)):
-            limits.COLUMNS.check(end, cells.place)
-            texts |= dict.fromkeys(range(first, end), text)
-            if (spanned := _count(cell, "number-rows-spanned")) > 1:
-                cells.merged.append((line, line + spanned - 1, first))
-        first = end
-    return texts
+    def _row(self, row: Element, line: int) -> dict[int, SheetCell]:
+        cells: dict[int, SheetCell] = {}
+        first = 0
+        for element in row:
+            end = first + _count(element, "number-columns-repeated") * (element.tag in _CELLS)
+            if element.tag == "table-cell":
+                of_column = self._column_styles[first] if first < len(self._column_styles) else None
+                cell = self._cell(element, element.get("style-name") or row.get("default-cell-style-name") or of_column)
+                comment = " ".join(map(self._paragraphs, element.iterfind("annotation")))
+                if cell.text:
+                    limits.COLUMNS.check(end, self._cells.place)
+                    cell = SheetCell(cell.text, cell.look._replace(comment=comment), "formula" in element.attrib)
+                    cells |= dict.fromkeys(range(first, end), cell)
+                    if (spanned := _count(element, "number-rows-spanned")) > 1:
+                        self._cells.merged.append((line, line + spanned - 1, first))
+                elif comment:
+                    self._cells.text_boxes.append(comment)
+            first = end
+        return cells
+
+    def _cell(self, cell: Element, style: str | None) -> SheetCell:
+        kind, font = cell.get("value-type"), self._styles.font(style, CellFont())
+        runs = [run for paragraph in cell.iterfind("p") for run in (*self._runs(paragraph, font), (" ", font))]
+        shown, data_style = cleaned("".join(text for text, _ in runs)), self._styles.get(style, "data-style-name")
+        if kind == "error" or ("formula" in cell.attrib and _ERROR.fullmatch(shown)):
+            return error_cell(shown)
+        if kind in ("float", "percentage", "currency"):
+            if "value" not in cell.attrib:
+                return NO_VALUE
+            value, factor = float(cell.attrib["value"]), self._styles.get(data_style, "display-factor")
+            scale, coloured = -round(math.log10(float(factor or 1))), bool(self._styles.get(data_style, "color"))
+            found = format_from_text(shown, value, percent=kind == "percentage", scale=scale, coloured=coloured)
+            return number_cell(value, found._replace(has_digits=False) if runs and not shown else found, font)
+        if kind == "date":
+            has_day = not self._styles.get(data_style, "month") or bool(self._styles.get(data_style, "day"))
+            text = cell.attrib["date-value"].removesuffix("T00:00:00").replace("T", " ")
+            return date_cell(text, font, has_day=has_day)
+        if kind == "boolean":
+            return text_cell([(cell.attrib["boolean-value"], font)])
+        if kind is None and "formula" in cell.attrib and not runs:
+            return NO_VALUE
+        return text_cell(runs if shown else [(cell.get("string-value", ""), font)])
+
+    def _runs(self, element: Element, around: CellFont) -> Iterator[tuple[str, CellFont]]:
+        font = self._styles.font(element.get("style-name"), around)
+        yield (" " if element.tag in ("s", "tab", "line-break") else element.text or ""), font
+        for child in element:
+            yield from self._runs(child, font)
+            yield child.tail or "", font
+
+    def _paragraphs(self, element: Element) -> str:
+        return cleaned(" ".join(text_cell(self._runs(one, CellFont())).text for one in element.iter("p")))
 
 
 def _count(element: Element, name: str) -> int:
     return max(int(element.get(name, 1)), 1)
-
-
-def _cell(cell: Element) -> str:
-    kind, shown = cell.get("value-type"), cleaned(" ".join(map(_text, cell.iterfind("p"))))
-    if "formula" in cell.attrib and _ERROR.fullmatch(shown):
-        return error_cell(shown)
-    if kind in ("float", "percentage", "currency"):
-        if "value" not in cell.attrib:
-            return NO_VALUE
-        return number_cell(
-            float(cell.attrib["value"]), _format(shown, float(cell.attrib["value"]), kind == "percentage")
-        )
-    if kind == "date":
-        return cell.attrib["date-value"].removesuffix("T00:00:00").replace("T", " ")
-    if kind == "boolean":
-        return cell.attrib["boolean-value"]
-    if kind is None and "formula" in cell.attrib and cell.find("p") is None:
-        return NO_VALUE
-    return shown or cleaned(cell.get("string-value", ""))
-
-
-def _format(shown: str, value: float, percent: bool) -> Format:
-    """From the text that the cell shows, which is stored beside its value."""
-    digits = re.fullmatch(r"[-−]?(\d+)(?:[.,](\d+))? ?%?", shown)
-    if not digits:
-        return Format(percent=percent)
-    # In "1,000" for a thousand, the zeros are no decimals.
-    grouped = abs(value) * (100 if percent else 1) > 10 ** len(digits[1][:30])
-    return Format(False, percent, 0 if grouped else len(digits[2] or ""), len(digits[1]) if shown[0] == "0" else 1)
-
-
-def _text(element: Element) -> str:
-    inner = "".join(_text(child) + (child.tail or "") for child in element)
-    return " " if element.tag in ("s", "tab", "line-break") else (element.text or "") + inner

@@ -25,8 +25,9 @@ class WorkbookArchive:
         for _, element in iterparse(io.BytesIO(self._xml(name))):
             element.tag = element.tag.rpartition("}")[2]
             if any("}" in key for key in element.attrib):
-                # Of two attributes with one name the first counts: LibreOffice repeats `value-type` after the standard.
-                element.attrib = {key.rpartition("}")[2]: value for key, value in reversed(element.attrib.items())}
+                # LibreOffice repeats `value-type` after the standard's. It counts only where it marks an error.
+                pairs = [(key.rpartition("}")[2], value) for key, value in reversed(element.attrib.items())]
+                element.attrib = dict(pairs) | ({"value-type": "error"} if ("value-type", "error") in pairs else {})
             if element.tag in tags:
                 yield element
                 element.clear()

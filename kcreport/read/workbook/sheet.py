@@ -1,33 +1,20 @@
-"""What the three kinds of workbook share: a sheet's cells, and how a stored number is spelled."""
+"""Collects the cells of a sheet into a grid, in the same way for the three kinds of workbook."""
 
-import datetime
-import re
 from bisect import bisect_left
 from collections.abc import Callable
-from decimal import Decimal
-from functools import lru_cache
 from typing import NamedTuple
 
 from kcreport import limits
 from kcreport.diagnostics import Place
-from kcreport.numbers import EXACT
-from kcreport.read.grid import Grid, StoredNumber, Unusable
+from kcreport.read.grid import PLAIN, Grid, Look, StoredNumber, cleaned
+from kcreport.read.workbook.cells import SheetCell
 
-NO_VALUE = Unusable("a formula with no stored value")
-_LITERAL = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]|General', re.IGNORECASE)
+_UNCALCULATED = "its formula holds 0, like every formula of this sheet, so it may never have been calculated"
 
 
 class Sheet(NamedTuple):
     visible: bool
     grid: Callable[[], Grid]
-
-
-class Format(NamedTuple):
-    date: bool = False
-    percent: bool = False
-    decimals: int = 0
-    # The least number of digits of a whole number: 3 shows 1 as 001.
-    width: int = 1
 
 
 class FilledCells:
@@ -39,64 +26,55 @@ class FilledCells:
         self.hidden_columns: set[int] = set()
         # The first line, last line and first column of each merged range.
         self.merged: list[tuple[int, int, int]] = []
+        self.text_boxes: list[str] = []
         self._budget = budget
         self._rows: dict[int, list[str]] = {}
+        self._looks: dict[tuple[int, int], Look] = {}
+        self._zero_formulas: list[tuple[int, int]] = []
+        self._calculated = False
 
-    def put(self, line: int, column: int, text: str) -> None:
-        if not text:
+    def put(self, line: int, column: int, cell: SheetCell) -> None:
+        if not cell.text:
             return
         row = self._rows.setdefault(line, [])
         if column >= len(row):
             limits.COLUMNS.check(column + 1, self.place, "delete what stands far to the right of the table")
             self._budget.spend(self._budget.cells, column + 1 - len(row), self.place)
             row.extend([""] * (column + 1 - len(row)))
-        row[column] = text
+        row[column] = cell.text
+        if cell.look != PLAIN:
+            self._looks[line, column] = cell.look
+        if cell.formula and isinstance(cell.text, StoredNumber) and not cell.text.strip("-0.%"):
+            self._zero_formulas.append((line, column))
+        elif cell.formula:
+            self._calculated = True
+
+    def comment(self, line: int, column: int, text: str) -> None:
+        """After the cell has been put. The comment of an empty cell floats like a text box."""
+        if any(self._rows.get(line, ())[column : column + 1]):
+            self._looks[line, column] = self._looks.get((line, column), PLAIN)._replace(comment=cleaned(text))
+        else:
+            self.text_boxes.append(text)
 
     def grid(self) -> Grid:
         """A range that is merged downwards holds for each of its rows."""
+        for key in () if self._calculated else self._zero_formulas:
+            self._looks[key] = self._looks.get(key, PLAIN)._replace(doubt=_UNCALCULATED)
         lines = sorted(self._rows)
         for first, last, column in self.merged:
             top = self._rows.get(first, [])
+            cell = SheetCell(top[column] if column < len(top) else "", self._looks.get((first, column), PLAIN))
             below = lines[bisect_left(lines, first + 1) : bisect_left(lines, last + 1)]
             self._budget.spend(self._budget.cells, len(below), self.place)
             for line in below:
-                self.put(line, column, top[column] if column < len(top) else "")
-        rows, hidden = [self._rows[line] for line in lines], (self.hidden_lines, self.hidden_columns)
-        return Grid(self.place.file, rows, lines, None, self.place.sheet, *map(frozenset, hidden))
-
-
-def error_cell(code: str) -> Unusable:
-    return Unusable(f"the error {code}")
-
-
-@lru_cache(maxsize=256)
-def format_of(code: str) -> Format:
-    """From a number format of Excel's, such as `0.00%` or `dd/mm/yyyy`."""
-    code = _LITERAL.sub("", code[:300]).partition(";")[0].lower()
-    if re.search("[dmyhs]", code):
-        return Format(date=True)
-    decimals = re.search(r"\.(0+)", code) if "e" not in code else None
-    return Format(False, "%" in code, len(decimals[1]) if decimals else 0, len(code) if set(code) == {"0"} else 1)
-
-
-def number_cell(value: float, shown: Format, *, from_1904: bool = False) -> str:
-    """Every digit that is stored, and the trailing zeros that are shown: they tell how the number was rounded."""
-    number = Decimal(repr(value))
-    if not number.is_finite():
-        return error_cell("#NUM!")
-    if shown.date:
-        return _date_cell(value, from_1904)
-    number = number.scaleb(2 * shown.percent, EXACT).normalize(EXACT)
-    if abs(number.adjusted()) > 20:
-        return StoredNumber(f"{number}{'%' * shown.percent}")
-    whole, _, fraction = f"{number:f}".partition(".")
-    fraction = fraction.ljust(min(shown.decimals, 20), "0")
-    return StoredNumber(f"{whole.zfill(min(shown.width, 20))}{'.' * bool(fraction)}{fraction}{'%' * shown.percent}")
-
-
-def _date_cell(days: float, from_1904: bool) -> str:
-    if not 0 <= days < 2_900_000:
-        return Unusable("a number that is formatted as a date")
-    start = datetime.datetime(1904, 1, 1) if from_1904 else datetime.datetime(1899, 12, 30)
-    moment = start + datetime.timedelta(seconds=round(days * 86400))
-    return moment.time().isoformat() if days < 1 else moment.isoformat(" ").removesuffix(" 00:00:00")
+                self.put(line, column, cell)
+        return Grid(
+            self.place.file,
+            [self._rows[line] for line in lines],
+            lines,
+            sheet=self.place.sheet,
+            hidden_lines=frozenset(self.hidden_lines),
+            hidden_columns=frozenset(self.hidden_columns),
+            looks=self._looks,
+            text_boxes=list(filter(None, map(cleaned, self.text_boxes))),
+        )

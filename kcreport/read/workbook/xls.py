@@ -5,6 +5,7 @@ import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import xlrd
@@ -13,36 +14,47 @@ from xlrd.compdoc import CompDoc
 from kcreport import limits
 from kcreport.diagnostics import Place
 from kcreport.read.grid import Grid, cleaned
-from kcreport.read.workbook.sheet import NO_VALUE, FilledCells, Sheet, error_cell, format_of, number_cell
+from kcreport.read.workbook.cells import EMPTY, NO_VALUE, CellFont, SheetCell, error_cell, number_cell, text_cell
+from kcreport.read.workbook.formats import format_of
+from kcreport.read.workbook.sheet import FilledCells, Sheet
 
 # Records of the file format, [MS-XLS] 2.3.
-_FORMULA, _RECALC_ID = 0x0006, 0x01C1
+_FORMULA, _RECALC_ID, _BOF = 0x0006, 0x01C1, 0x0809
+_WORKSHEET, _RAISED = b"\x10\0", 1
 
 
 def xls_sheets(content: bytes, file: str, budget: limits.Budget) -> dict[str, Sheet]:
     budget.spend(budget.bytes, len(content), Place(file))
     with _as_damage():
         book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
-        empty = "" if book.user_name == "Calc" or _was_calculated(content) else NO_VALUE
-    return {cleaned(one.name): Sheet(not one.visibility, partial(_grid, one, file, budget, empty)) for one in book}
+        formulas, calculated = _formulas(content)
+    empty = EMPTY if book.user_name == "Calc" or calculated else NO_VALUE
+    return {
+        cleaned(one.name): Sheet(not one.visibility, partial(_grid, one, file, budget, empty, formulas)) for one in book
+    }
 
 
-def _was_calculated(content: bytes) -> bool:
-    """A program that calculates nothing stores an empty text for each formula, just as Excel does for ="".
+def _formulas(content: bytes) -> tuple[set[tuple[int, int, int]], bool]:
+    """The sheet, row and column of each formula, which xlrd does not tell, and whether they were calculated.
 
+    A program that calculates nothing stores an empty text for each formula, just as Excel does for ="".
     Excel leaves a record of its calculation, and LibreOffice signs as Calc. Any other shows itself by a value.
     """
     document = CompDoc(content, logfile=io.StringIO())
     stream = document.get_named_stream("Workbook") or document.get_named_stream("Book")
-    position, formulas = 0, False
+    position, sheet, calculated, formulas = 0, -1, False, set()
     while position + 4 <= len(stream):
         kind, size = struct.unpack_from("<HH", stream, position)
-        result = stream[position + 10 : position + 18]
-        if kind == _RECALC_ID or (kind == _FORMULA and (result[:1], result[6:]) != (b"\3", b"\xff\xff")):
-            return True
-        formulas |= kind == _FORMULA
+        record = stream[position + 4 : position + 18]
+        if kind == _BOF and record[2:4] == _WORKSHEET:
+            sheet += 1
+        elif kind == _FORMULA:
+            row, column = struct.unpack_from("<HH", record)
+            formulas.add((sheet, row, column))
+            calculated |= (record[6:7], record[12:]) != (b"\3", b"\xff\xff")
+        calculated |= kind == _RECALC_ID
         position += 4 + size
-    return not formulas
+    return formulas, calculated or not formulas
 
 
 @contextmanager
@@ -54,25 +66,43 @@ def _as_damage() -> Iterator[None]:
         raise ValueError("damaged workbook") from error
 
 
-def _grid(sheet: Any, file: str, budget: limits.Budget, empty: str) -> Grid:
+def _grid(sheet: Any, file: str, budget: limits.Budget, empty: SheetCell, formulas: set[tuple[int, int, int]]) -> Grid:
     cells = FilledCells(file, cleaned(sheet.name), budget)
     for row in range(sheet.nrows):
         for column, kind in enumerate(sheet.row_types(row)):
             if kind not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
-                cells.put(row + 1, column, _cell(sheet.cell(row, column), sheet.book, empty))
+                cell = _cell(sheet, row, column, empty)
+                cells.put(row + 1, column, cell._replace(formula=(sheet.number, row, column) in formulas))
+    for (row, column), note in sheet.cell_note_map.items():
+        cells.comment(row + 1, column, note.text)
     cells.hidden_lines.update(row + 1 for row, info in sheet.rowinfo_map.items() if info.hidden)
     cells.hidden_columns.update(column for column, info in sheet.colinfo_map.items() if info.hidden)
     cells.merged.extend((top + 1, end, left) for top, end, left, _ in sheet.merged_cells)
     return cells.grid()
 
 
-def _cell(cell: Any, book: Any, empty: str) -> str:
+def _cell(sheet: Any, row: int, column: int, empty: SheetCell) -> SheetCell:
+    cell, book = sheet.cell(row, column), sheet.book
+    style = book.xf_list[cell.xf_index]
+    font = _font(book, style.font_index)
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return error_cell(xlrd.error_text_from_code.get(cell.value, "#N/A"))
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
-        return "true" if cell.value else "false"
+        return text_cell([("true" if cell.value else "false", font)])
     if cell.ctype == xlrd.XL_CELL_TEXT:
-        return cleaned(cell.value) if cell.value else empty
-    known = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-    code = "yyyy" if cell.ctype == xlrd.XL_CELL_DATE else (known and known.format_str) or ""
-    return number_cell(float(cell.value), format_of(code), from_1904=bool(book.datemode))
+        # Where each font starts.
+        starts = [(0, style.font_index), *sheet.rich_text_runlist_map.get((row, column), ()), (None, 0)]
+        runs = ((cell.value[start:end], _font(book, index)) for (start, index), (end, _) in pairwise(starts))
+        return text_cell(runs) if cell.value else empty
+    known = book.format_map.get(style.format_key)
+    shown = format_of((known and known.format_str) or "", negative=cell.value < 0)
+    if cell.ctype == xlrd.XL_CELL_DATE and not shown.date:
+        shown = format_of("d")
+    return number_cell(float(cell.value), shown, font, from_1904=bool(book.datemode))
+
+
+def _font(book: Any, index: int) -> CellFont:
+    if index >= len(book.font_list):
+        return CellFont()
+    font = book.font_list[index]
+    return CellFont(font.name, font.escapement == _RAISED, bool(font.struck_out))

@@ -6,14 +6,20 @@ from functools import cached_property, partial
 from xml.etree.ElementTree import Element
 
 from kcreport import limits
-from kcreport.numbers import RAISED
 from kcreport.read.grid import Grid, cleaned
+from kcreport.read.workbook.cells import EMPTY, NO_VALUE, CellFont, SheetCell, error_cell, number_cell, text_cell
+from kcreport.read.workbook.formats import format_of
 from kcreport.read.workbook.package import WorkbookArchive
-from kcreport.read.workbook.sheet import NO_VALUE, FilledCells, Format, Sheet, error_cell, format_of, number_cell
+from kcreport.read.workbook.sheet import FilledCells, Sheet
 
 _TRUE = ("1", "true")
 _DATES = [*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)]
-_BUILT_IN = {2: "0.00", 4: "0.00", 9: "0%", 10: "0.00%", 39: "0.00", 40: "0.00"} | dict.fromkeys(_DATES, "yyyy")
+_BUILT_IN = {2: "0.00", 4: "0.00", 9: "0%", 10: "0.00%", 39: "0.00", 40: "0.00"} | dict.fromkeys(_DATES, "d")
+_BUILT_IN[17] = "mmm-yy"
+_ESCAPE = re.compile(r"_x((?:00|[Ff]0)[0-9A-Fa-f]{2})_")
+
+# The parts of a text, each with its own font if it has one.
+_Runs = list[tuple[str, CellFont | None]]
 
 
 def xlsx_sheets(package: WorkbookArchive) -> dict[str, Sheet]:
@@ -26,80 +32,101 @@ class _Workbook:
         main = dict(_relations(package, "").values())["officeDocument"]
         relations = _relations(package, main)
         self._parts = dict(relations.values())
-        self._from_1904 = self._uncalculated = False
+        self._from_1904 = self._uncalculated = self._manual = False
         self.sheets: dict[str, Sheet] = {}
         for element in package.elements(main, "sheet", "workbookPr", "calcPr"):
             self._from_1904 |= element.get("date1904") in _TRUE
             self._uncalculated |= element.get("fullCalcOnLoad") in _TRUE
+            self._manual |= element.get("calcMode") == "manual" and element.get("calcOnSave", "1") not in _TRUE
             kind, part = relations.get(element.get("id", ""), ("", ""))
             if kind == "worksheet":
                 name = cleaned(element.attrib["name"])
                 self.sheets[name] = Sheet(element.get("state", "visible") == "visible", partial(self._grid, name, part))
 
     @cached_property
-    def _strings(self) -> list[str]:
+    def _strings(self) -> list[_Runs]:
         part = self._parts.get("sharedStrings")
-        return [_text(item) for item in self._package.elements(part, "si")] if part else []
+        return [_runs(item) for item in self._package.elements(part, "si")] if part else []
 
     @cached_property
-    def _formats(self) -> dict[int, Format]:
-        codes, formats = dict(_BUILT_IN), {}
+    def _styles(self) -> dict[int, tuple[str, CellFont]]:
+        """The number format and the font of each style."""
+        codes, fonts, styles = dict(_BUILT_IN), {}, {}
         part = self._parts.get("styles")
-        for element in self._package.elements(part, "numFmts", "cellXfs") if part else ():
+        for element in self._package.elements(part, "numFmts", "fonts", "cellXfs") if part else ():
             if element.tag == "numFmts":
                 codes |= {int(one.attrib["numFmtId"]): one.get("formatCode", "") for one in element}
+            elif element.tag == "fonts":
+                fonts = dict(enumerate(map(_font, element)))
             else:
-                formats = {n: format_of(codes.get(int(xf.get("numFmtId", 0)), "")) for n, xf in enumerate(element)}
-        return formats
+                for index, style in enumerate(element):
+                    code, font = (int(style.get(key) or 0) for key in ("numFmtId", "fontId"))
+                    styles[index] = codes.get(code, ""), fonts.get(font, CellFont())
+        return styles
 
     def _grid(self, name: str, part: str) -> Grid:
         cells, line = FilledCells(self._package.file, name, self._package.budget), 0
         for element in self._package.elements(part, "row", "col", "mergeCell"):
-            hidden = element.get("hidden") in _TRUE
+            hidden = element.get("hidden") in _TRUE or float(element.get("ht") or element.get("width") or 1) == 0
             if element.tag == "row":
-                line, column = int(element.get("r", line + 1)), -1
+                line, column = int(element.get("r") or line + 1), -1
                 cells.hidden_lines.update([line] if hidden else [])
                 for cell in element.iterfind("c"):
-                    column = _position(cell.attrib["r"])[1] if "r" in cell.attrib else column + 1
-                    cells.put(line, column, self._cell(cell))
+                    column = _position(cell.attrib["r"])[1] if cell.get("r") else column + 1
+                    found = self._cell(cell)
+                    cells.put(line, column, found if cell.find("f") is None else self._of_formula(found))
             elif element.tag == "mergeCell":
                 corners = [_position(corner) for corner in element.attrib["ref"].split(":")]
                 cells.merged.append((corners[0][0], corners[-1][0], corners[0][1]))
             elif hidden and len(cells.hidden_columns) < limits.COLUMNS.most:
                 first, last = max(int(element.attrib["min"]), 1), min(int(element.attrib["max"]), limits.COLUMNS.most)
                 cells.hidden_columns.update(range(first - 1, last))
+        self._add_remarks(part, cells)
         return cells.grid()
 
-    def _cell(self, cell: Element) -> str:
-        kind, value = cell.get("t", "n"), cell.findtext("v")
+    def _add_remarks(self, sheet: str, cells: FilledCells) -> None:
+        for kind, part in _relations(self._package, sheet).values():
+            if kind in ("comments", "drawing") and self._package.has(part):
+                for element in self._package.elements(part, "comment", "txBody"):
+                    paragraphs = list(element.iter("p")) or [element]
+                    text = " ".join("".join(one.text or "" for one in inner.iter("t")) for inner in paragraphs)
+                    cells.comment(*_position(element.get("ref", "A0").partition(":")[0]), text)
+
+    def _cell(self, cell: Element) -> SheetCell:
+        kind, value = cell.get("t") or "n", cell.findtext("v")
+        code, font = self._styles.get(int(cell.get("s") or 0), ("", CellFont()))
         if kind == "inlineStr":
-            return "".join(map(_text, cell.iterfind("is")))
+            return text_cell((text, own or font) for item in cell.iterfind("is") for text, own in _runs(item))
         # A program that cannot calculate stores nothing, or else 0 and asks Excel to calculate on loading.
-        missing = value is None or (kind != "str" and value in (("", "0") if self._uncalculated else ("",)))
-        if missing and cell.find("f") is not None:
+        zero = self._uncalculated and re.fullmatch(r"0(\.0*)?", value or "")
+        if (value is None or zero or (kind != "str" and not value)) and cell.find("f") is not None:
             return NO_VALUE
         if not value:
-            return ""
+            return EMPTY
         if kind == "n":
-            return number_cell(
-                float(value), self._formats.get(int(cell.get("s", 0)), Format()), from_1904=self._from_1904
-            )
+            number = float(value)
+            return number_cell(number, format_of(code, negative=number < 0), font, from_1904=self._from_1904)
         if kind == "s":
-            return self._strings[int(value)]
+            return text_cell((text, own or font) for text, own in self._strings[int(value)])
         if kind == "b":
-            return "true" if value in _TRUE else "false"
-        return error_cell(value) if kind == "e" else cleaned(value)
+            value = "true" if value in _TRUE else "false"
+        return error_cell(value) if kind == "e" else text_cell([(value, font)])
+
+    def _of_formula(self, cell: SheetCell) -> SheetCell:
+        doubt = "the workbook does not calculate by itself, so its formula may be out of date" if self._manual else ""
+        return SheetCell(cell.text, cell.look._replace(doubt=cell.look.doubt or doubt), formula=True)
 
 
 def _relations(package: WorkbookArchive, part: str) -> dict[str, tuple[str, str]]:
     """The kind and name of each part that `part` refers to, by id."""
     directory, name = posixpath.split(part)
+    listing = posixpath.join(directory, "_rels", f"{name}.rels")
     return {
         relation.attrib["Id"]: (
             relation.attrib["Type"].rpartition("/")[2],
             posixpath.normpath(posixpath.join(directory, relation.attrib["Target"])).lstrip("/"),
         )
-        for relation in package.elements(posixpath.join(directory, "_rels", f"{name}.rels"), "Relationship")
+        for relation in (package.elements(listing, "Relationship") if package.has(listing) else ())
     }
 
 
@@ -113,10 +140,15 @@ def _position(reference: str) -> tuple[int, int]:
     return int(reference[len(letters) :]), column - 1
 
 
-def _text(item: Element) -> str:
-    """Raised digits stay raised, or 10² would read as 102."""
-    text = item.findtext("t", "")
+def _runs(item: Element) -> _Runs:
+    runs: _Runs = [(item.findtext("t", ""), None)]
     for run in item.iterfind("r"):
-        raised = run.find("rPr/vertAlign[@val='superscript']") is not None
-        text += run.findtext("t", "").translate(RAISED if raised else {})
-    return cleaned(re.sub(r"_x(00[0-9A-Fa-f]{2})_", lambda escape: chr(int(escape[1], 16)), text))
+        own = run.find("rPr")
+        runs.append((run.findtext("t", ""), None if own is None else _font(own)))
+    return [(_ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text), font) for text, font in runs if text]
+
+
+def _font(element: Element) -> CellFont:
+    values = {one.tag: one.get("val", "true") for one in element}
+    name = values.get("name") or values.get("rFont", "")
+    return CellFont(name, values.get("vertAlign") == "superscript", values.get("strike") in _TRUE)
