@@ -39,14 +39,15 @@ def conversion(given: str, wanted: str) -> int | None:
     if _plain(given).replace(" ", "") == _plain(wanted).replace(" ", ""):
         return 0
     one, other = _parsed(given), _parsed(wanted)
+    if _plain(given).casefold() == _plain(wanted).casefold():
+        # "HPA" is hPa in capitals, but "MPA" and "MV" may be mega or milli.
+        return None if (one.known and other.known) or re.match(r"(?i)m(Pa|Hz|Ω|Bq|eV|[VWNJ])", _plain(given)) else 0
     if one.factors and one.factors == other.factors:
         return one.power - other.power
     if (ours := fraction(given)) is not None and (theirs := fraction(wanted)) is not None:
         # Any ratio may be called ppm.
         return None if one.known and other.known else ours - theirs
-    # "HPA" is hPa in capitals, but "MPA" and "MV" may be mega or milli.
-    in_capitals = _plain(given).casefold() == _plain(wanted).casefold() and not (one.known and other.known)
-    return 0 if in_capitals and not re.match(r"(?i)m(Pa|Hz|Ω|Bq|eV|[VWNJ])", _plain(given)) else None
+    return None
 
 
 @lru_cache(maxsize=1024)
