@@ -17,6 +17,7 @@ from babel.messages import Catalog
 from babel.messages.pofile import read_po, write_po
 
 from kcreport.compose.catalogue import faults, plural_forms, read_catalogue
+from kcreport.compose.templating.sentences import messages_in
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -54,6 +55,18 @@ def _literals(node: ast.expr) -> list[str]:
     return [node.value] if isinstance(node, ast.Constant) and isinstance(node.value, str) else []
 
 
+def in_text_template(source: str) -> Iterator[Message]:
+    for message in messages_in(source):
+        yield message.forms[0] if len(message.forms) == 1 else (message.forms[0], message.forms[1])
+
+
+def in_page_template(source: str) -> Iterator[Message]:
+    return map(ast.literal_eval, _IN_TEMPLATE.findall(source))
+
+
+_READERS = {".py": in_source, ".md": in_text_template, ".html": in_page_template}
+
+
 def extracted(root: Path) -> Catalog:
     template = Catalog(header_comment=_HEADER, fuzzy=False, charset="utf-8")
     files = [
@@ -63,8 +76,7 @@ def extracted(root: Path) -> Catalog:
     ]
     for name in sorted(path.relative_to(root).as_posix() for path in files):
         source = (root / name).read_text(encoding="utf-8")
-        found = in_source(source) if name.endswith(".py") else map(ast.literal_eval, _IN_TEMPLATE.findall(source))
-        for message in found:
+        for message in _READERS[Path(name).suffix](source):
             # Without line numbers, so that a catalogue changes only with the words.
             template.add(message, locations=[(name, None)]).flags.clear()  # type: ignore[list-item]
     return template

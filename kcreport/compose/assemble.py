@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import takewhile
 
 from kcreport.cache import Cache
-from kcreport.compose.method import sources as method_sources
+from kcreport.compose.method.sources import sources as method_sources
 from kcreport.compose.parts import Parts, Section
 from kcreport.compose.prose.bibtex import BibTeX
 from kcreport.compose.prose.exhibits import Exhibits
@@ -26,6 +26,7 @@ from kcreport.model.document import Heading
 from kcreport.model.evaluation import Evaluation
 from kcreport.model.points import Entry
 from kcreport.model.text import CrossReference, Text
+from kcreport.resources import TEMPLATES
 
 
 def assemble(
@@ -52,7 +53,7 @@ def assemble(
     own = OwnSources()
     if file := plan.files.get(REFERENCES):
         own = own_sources(author.read(file), file, diagnostics)
-    _warn_of_stray_frames(plan, folder, diagnostics)
+    _warn_of_stray_templates(plan, folder, diagnostics)
 
     usual = [*_generated_labels(parts), *(f"sec:{name}" for name in plan.names)]
     abstract, body, remarks = exhibits.settled([abstract, body, tuple(own.remarks)])
@@ -71,7 +72,7 @@ def assemble(
     if not (author.complete and bibtex.complete):
         unknown = _ignore
     abstract, body = (numbering.resolved(part, author.synonyms, unknown) for part in (abstract, body))
-    diagnostics.extend(translator.language.warnings)
+    diagnostics.extend((*translator.language.warnings, *translator.language.notes))
     return abstract, body
 
 
@@ -97,16 +98,26 @@ def _body(
     return body
 
 
-def _warn_of_stray_frames(plan: Outline, folder: Folder, diagnostics: Diagnostics) -> None:
-    known = (*plan.names, REFERENCES, "section")
-    for file in folder.names("templates/sections/*.md"):
-        name = file.rpartition("/")[2].removesuffix(".md")
-        if name not in known and file not in folder.inputs and not name.startswith(("_", ".")):
-            diagnostics.warning(Place(file), f'there is no section "{name}" to frame', did_you_mean(name, known))
+def _warn_of_stray_templates(plan: Outline, folder: Folder, diagnostics: Diagnostics) -> None:
+    """A misspelt name would leave the package's text in the report without a word."""
+    kinds = {
+        "sections": 'there is no section "{}" to frame',
+        "methods": 'there is no method "{}"',
+        "sections/parts": 'there is no part "{}" of a section',
+        "methods/parts": 'there is no part "{}" of a method',
+    }
+    for kind_of, message in kinds.items():
+        known = sorted(path.stem for path in (TEMPLATES / kind_of).glob("*.md"))
+        known += [*plan.names, REFERENCES] if kind_of == "sections" else []
+        for file in folder.names(f"templates/{kind_of}/*.md"):
+            name = file.rpartition("/")[2].removesuffix(".md")
+            if name not in known and file not in folder.inputs and not name.startswith(("_", ".")):
+                diagnostics.warning(Place(file), message.format(name), did_you_mean(name, known))
 
 
 def _generated_labels(parts: Parts) -> list[str]:
-    return labels([*parts.abstract, *(block for section in parts.sections for block in section.blocks)])
+    in_sections = (block for section in parts.sections for block in section.blocks)
+    return labels([*parts.abstract, *in_sections, *parts.spare])
 
 
 def _mended(abstract: Blocks, body: Blocks, usual: Sequence[str], translator: Translator) -> tuple[Blocks, Blocks]:

@@ -3,7 +3,7 @@
 import gettext
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -94,16 +94,16 @@ def _plural_rule(expression: str, forms: int, text: str, file: str) -> Callable[
     raise fault(place, "the rule of Plural-Forms is wrong", 'for English it is "nplurals=2; plural=(n != 1);"')
 
 
-def faults(catalogue: Catalogue, known: Catalogue | None) -> Iterator[Diagnostic]:
-    """`known` holds all of kcreport's messages."""
+def faults(catalogue: Catalogue, known: Mapping[str, tuple[str, ...]] | None) -> Iterator[Diagnostic]:
+    """`known` holds the English forms of every message, by the first."""
     for message, wording in catalogue.wordings.items():
         if not wording.forms:
             continue
-        if known and message not in known.wordings:
-            hint = did_you_mean(message, known.wordings)
+        if known and message not in known:
+            hint = did_you_mean(message, known)
             yield Diagnostic(wording.place, "kcreport has no such message, so this has no effect", hint, "warning")
             continue
-        source = known.wordings[message].source if known else wording.source
+        source = known[message] if known else wording.source
         if len(source) > 1 and (len(wording.forms) != catalogue.plural_forms or not all(wording.forms)):
             hint = f"give msgid_plural, and msgstr[0] to msgstr[{catalogue.plural_forms - 1}]"
             yield Diagnostic(wording.place, "a plural form is missing", hint)
@@ -112,19 +112,19 @@ def faults(catalogue: Catalogue, known: Catalogue | None) -> Iterator[Diagnostic
             yield from _bad_tex(form, wording.place)
 
 
-def _fields(message: str) -> set[str]:
+def fields_of(message: str) -> set[str]:
     return set(_FIELD.findall(_TEX.sub("", message)))
 
 
 def _wrong_fields(form: str, source: tuple[str, ...], place: Place) -> Iterator[Diagnostic]:
     """A field that is left out would take a number or a name out of the report. Only a count may become a word."""
     count = {"{n}"} if len(source) > 1 else set()
-    allowed = set.union(*map(_fields, source)) | count
-    needed = set.intersection(*map(_fields, source)) - count
+    allowed = set.union(*map(fields_of, source)) | count
+    needed = set.intersection(*map(fields_of, source)) - count
     hint = f"the fields of this message are {', '.join(sorted(allowed))}" if allowed else "this message has no fields"
-    for field in sorted(_fields(form) - allowed):
+    for field in sorted(fields_of(form) - allowed):
         yield Diagnostic(place, f"the translation has a stray {field}", hint)
-    for field in sorted(needed - _fields(form)):
+    for field in sorted(needed - fields_of(form)):
         yield Diagnostic(place, f"the translation lacks {field}", hint)
 
 

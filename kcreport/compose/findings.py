@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from kcreport.model.evaluation import Equivalence, Pair, PointEvaluation
-from kcreport.model.points import Point
+from kcreport.model.points import Entry, Point
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +36,7 @@ class Findings:
 
 def findings(points: Iterable[PointEvaluation]) -> Findings:
     points = tuple(points)
-    results = [(at.point, doe) for at in points for doe in at.doe if not doe.entry.comparison]
+    results = [(at.point, doe) for at in points for doe in at.doe if is_judged(at, doe)]
     pairs: dict[object, tuple[Point, Pair]] = {}
     for at in points:
         for pair in at.pairs:
@@ -55,3 +55,14 @@ def findings(points: Iterable[PointEvaluation]) -> Findings:
 
 def _has_own_doe(at: PointEvaluation) -> bool:
     return any(not doe.entry.comparison for doe in at.doe)
+
+
+def sole_contributor(at: PointEvaluation) -> Entry | None:
+    """The result that is the reference value by itself."""
+    computed_here = at.reference and not at.link and at.method.method != "given"
+    return at.contributors[0] if computed_here and len(at.contributors) == 1 else None
+
+
+def is_judged(at: PointEvaluation, doe: Equivalence) -> bool:
+    """A result cannot be said to agree with itself."""
+    return not doe.entry.comparison and doe.entry != sole_contributor(at)

@@ -6,6 +6,8 @@ from pathlib import Path
 from babel import Locale, UnknownLocaleError
 
 from kcreport.compose.catalogue import Catalogue, faults, read_catalogue
+from kcreport.compose.reworded import with_successors
+from kcreport.compose.templating.sentences import messages_in
 from kcreport.diagnostics import Diagnostic, Diagnostics, Place, fault
 from kcreport.folder import Folder
 from kcreport.resources import TEMPLATES
@@ -56,6 +58,15 @@ class Language:
             found.warning(Place(file), message, f'the first is "{next(iter(self._untranslated))}"')
         return found.warnings
 
+    def has(self, message: str) -> bool:
+        """Whether a catalogue translates it."""
+        return any(catalogue.translated(message) for catalogue in self._catalogues)
+
+    @property
+    def notes(self) -> tuple[Diagnostic, ...]:
+        """They name the messages of the folder's catalogues that have been reworded."""
+        return self._found.notes
+
     def gettext(self, message: str) -> str:
         return self._translated(message, None) or message
 
@@ -76,8 +87,17 @@ class Language:
                 if folder and folder.exists(file):
                     with self._found.collecting():
                         catalogue = read_catalogue(folder.read_text(file), file, name)
-                        self._found.extend(faults(catalogue, _shipped(TEMPLATE) if TEMPLATE.is_file() else None))
+                        known = _known_messages(folder)
+                        catalogue, notes = with_successors(catalogue, known)
+                        self._found.extend((*notes, *faults(catalogue, known)))
                         yield catalogue
+
+
+def _known_messages(folder: Folder) -> dict[str, tuple[str, ...]]:
+    """The package's, and the sentences of the folder's own templates."""
+    files = (*folder.names("templates/sections/**/*.md"), *folder.names("templates/methods/**/*.md"))
+    own = {message.forms[0]: message.forms for file in files for message in messages_in(folder.read_text(file))}
+    return own | {message: wording.source for message, wording in _shipped(TEMPLATE).wordings.items()}
 
 
 def _parsed(locale: str, place: Place | None) -> Locale:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from kcreport.model.document import Block, Figure
+from kcreport.model.table import Table
 from kcreport.model.text import Text
 
 
@@ -23,5 +24,5 @@ class Parts:
     abstract: tuple[Block, ...]
     # In their usual order. The references are not among them.
     sections: tuple[Section, ...]
-    # Graphs that appear only where the prose places them.
-    spare: tuple[Figure, ...] = ()
+    # Tables and graphs that appear only where the prose places them.
+    spare: tuple[Table | Figure, ...] = ()

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from functools import cache
 
-from babel.dates import format_date
+from babel.dates import format_date, format_skeleton
 from babel.lists import format_list
 from babel.numbers import get_decimal_symbol
 
@@ -91,6 +91,17 @@ class Translator:
     def apart(self, items: Iterable[Text]) -> Text:
         """ "A; B; C", for items that hold commas themselves."""
         return tuple(inline for item in items for inline in (self.semicolon, *item))[1:]
+
+    def cite(self, labels: Sequence[str]) -> Text:
+        """ "Table 5 to Table 18" """
+        references = [(CrossReference(label),) for label in labels]
+        if len(references) > 2:
+            return self.say("{first} to {last}", first=references[0], last=references[-1])
+        return self.series(references)
+
+    def month(self, date: datetime.date) -> str:
+        """ "March 2012" """
+        return format_skeleton("yMMMM", date, locale=self.language.text_locale)
 
     def date(self, date: datetime.date) -> str:
         text = format_date(date, "long", locale=self.language.text_locale)

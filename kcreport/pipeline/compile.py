@@ -7,9 +7,8 @@ from kcreport.cache import Cache
 from kcreport.changes import apply_changes
 from kcreport.compose.assemble import assemble
 from kcreport.compose.cover import make_colophon, make_cover, make_words
-from kcreport.compose.generated import generate
+from kcreport.compose.generate import generate, report_templates
 from kcreport.compose.generated.report_data import ReportData
-from kcreport.compose.history import with_history
 from kcreport.compose.language import Language
 from kcreport.compose.prose.images import read_image
 from kcreport.compose.translator import Translator
@@ -73,8 +72,9 @@ def compile_report(
 
     progress("Composing")
     translator = make_translator(folder, comparison, options.locale)
-    parts = with_history(generate(comparison, evaluation, translator), comparison, translator)
-    parts = staging.with_news(parts, named, ReportData(comparison, evaluation, translator))
+    data = ReportData(comparison, evaluation, translator)
+    templates = report_templates(data, folder, diagnostics, cache, staging.aliases)
+    parts = staging.with_news(generate(data, templates), named, data, templates)
     abstract, body = assemble(parts, comparison, evaluation, translator, folder, diagnostics, cache, staging.aliases)
     logo = read_logo(folder, comparison, diagnostics)
     diagnostics.raise_errors()

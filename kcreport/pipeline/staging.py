@@ -13,6 +13,7 @@ from kcreport.changes.confidential.variants import superseded_in_variants
 from kcreport.compose.cover import with_paragraph_numbers
 from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.parts import Parts
+from kcreport.compose.templating.templates import Templates
 from kcreport.compose.translator import Translator
 from kcreport.diagnostics import Diagnostics, InputError, fault
 from kcreport.folder import Folder
@@ -72,7 +73,7 @@ class Staging:
         comparison, self._undated = undated(*coded)
         return comparison, self._undated
 
-    def with_news(self, parts: Parts, evaluation: Evaluation, shown: ReportData) -> Parts:
+    def with_news(self, parts: Parts, evaluation: Evaluation, shown: ReportData, templates: Templates) -> Parts:
         """A Draft A opens with what has changed since the last one."""
         drafts = list(self._drafts(last_only=True)) if self.stage == "draft-a" else []
         if not drafts:
@@ -86,7 +87,7 @@ class Staging:
             self.diagnostics.extend(traces_between_drafts(self.comparison, difference, drafts[-1].name))
             difference = undated_difference(difference, self._undated)
         entry = self.codes.entry if self.codes else lambda entry: entry
-        return with_changes_since(parts, difference, drafts[-1].number, shown, entry)
+        return with_changes_since(parts, difference, drafts[-1].number, shown, templates, entry)
 
     def finished(self, document: Document, evaluation: Evaluation, translator: Translator) -> Document:
         """With its marks and numbers to comment by, and checked for what it must not show."""

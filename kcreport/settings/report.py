@@ -120,6 +120,10 @@ class Tables(Model):
         description="A table for each laboratory, a laboratory-by-laboratory matrix at each point, or none.",
     )
     pairwise_en: bool = Field(default=True, description="Whether pairwise tables show En beside D and U.")
+    sensitivity: Literal["auto", "body", "appendix"] = Field(
+        default="auto",
+        description="Where the tables of other methods stand. `auto` is the body in Draft A, and an appendix later.",
+    )
     split_by: str | None = Field(
         default=None, description="An axis, such as the artefact, whose values get their own tables."
     )

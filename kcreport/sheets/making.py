@@ -9,6 +9,7 @@ from kcreport.cache import Cache
 from kcreport.changes import apply_changes
 from kcreport.changes.confidential.codes import Codes
 from kcreport.changes.confidential.private_csv import key_table, text_table
+from kcreport.compose.templating.templates import Templates
 from kcreport.diagnostics import Diagnostic, Diagnostics, Place, fault
 from kcreport.folder import Folder
 from kcreport.model.points import Axis, describe_point
@@ -59,11 +60,13 @@ def make_sheets(
     diagnostics.raise_errors()
 
     chosen = chosen_engine(engine or settings.style.engine, diagnostics)
+    # Without the names of the prose, which would give a sheet the other laboratories' results.
+    templates = Templates(folder, translator, diagnostics, cache)
     files = {}
     for lab, name in zip(comparison.labs, file_names(comparison.labs), strict=True):
         progress(f"Making the sheet of {lab}")
         own = [result for result in comparison.results if result.entry.lab == lab]
-        sheet = make_sheet(own, queried, codes.get(lab), settings, translator, logo)
+        sheet = make_sheet(own, queried, codes.get(lab), settings, translator, templates, logo)
         files[f"{TO_SEND}/{name}.pdf"] = render_pdf_with(chosen, sheet, Context(folder, cache, diagnostics))
     diagnostics.raise_errors()
     files[SCREENING] = text_table([("lab", "run", "points", "likely slip", "evidence"), *screening])

@@ -1,17 +1,21 @@
 """One laboratory's sheet. It is given that laboratory's results alone, so it can show nothing of any other."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 
 from kcreport.compose.cover import make_words
-from kcreport.compose.generated.report_data import capitalised
 from kcreport.compose.generated.scale import in_unit
+from kcreport.compose.letter_case import capitalised
+from kcreport.compose.prose.markup import Content
+from kcreport.compose.templating.facts import Facts, placed
+from kcreport.compose.templating.templates import Templates
 from kcreport.compose.translator import Translator
 from kcreport.model.comparison import Result
-from kcreport.model.document import Block, Cover, Document, Image
+from kcreport.model.document import Cover, Document, Image
 from kcreport.model.points import Entry, Point
 from kcreport.model.table import Cell, Column, Group, Row, Table
-from kcreport.model.text import Span
+from kcreport.model.text import Span, Text
 from kcreport.numbers import EXACT, rounded
 from kcreport.settings.root import Settings
 
@@ -20,12 +24,21 @@ _QUERY = "†"
 _TYPED_DIGITS = 6
 
 
+@dataclass(frozen=True)
+class SheetFacts(Facts):
+    results: Content
+    # The sign at the results that are to be checked; empty if there is none.
+    mark: str
+    code: Text
+
+
 def make_sheet(
     results: Sequence[Result],
     queried: Collection[tuple[Entry, Point]],
     code: str | None,
     settings: Settings,
     translator: Translator,
+    templates: Templates,
     logo: Image | None,
 ) -> Document:
     lab = results[0].entry.lab
@@ -40,32 +53,18 @@ def make_sheet(
         logo=logo,
     )
     flags = [(result.entry, result.point) in queried for result in results]
+    table = _table(results, flags, settings, translator)
+    facts = SheetFacts(placed([table]), _QUERY if any(flags) else "", (Span("bold", (code,)),) if code else ())
     return Document(
         cover=cover,
         abstract=(),
-        body=tuple(_letter(_table(results, flags, settings, translator), any(flags), code, translator)),
+        body=templates.text("sheet", facts),
         language=translator.language.tag,
         numbers=translator.numbers,
         style=settings.style,
         words=make_words(translator),
         kind="sheet",
     )
-
-
-def _letter(table: Table, queried: bool, code: str | None, translator: Translator) -> Iterator[Block]:
-    yield translator.paragraph(
-        "These are your results as the pilot laboratory holds them. Please compare them with your own records, "
-        "and confirm them or report any difference before the first draft of the report is circulated."
-    )
-    if queried:
-        yield translator.paragraph(
-            "Please check the figures marked {mark} once more for numerical errors. "
-            "So that your results stay independent, the pilot can tell you nothing more about them.",
-            mark=_QUERY,
-        )
-    yield table
-    if code:
-        yield translator.paragraph("In an anonymous draft your code is {code}.", code=(Span("bold", (code,)),))
 
 
 def _table(results: Sequence[Result], flags: Sequence[bool], settings: Settings, translator: Translator) -> Table:

@@ -1,17 +1,19 @@
 """The section "Changes since version n" of a later Draft A. It gives no withdrawn value."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from kcreport.compose.generated.marks import en_text
+from kcreport.compose.generated.naming import point_names
 from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.parts import Parts, Section
-from kcreport.compose.translator import sentences
-from kcreport.model.document import Block, Listing, Paragraph
+from kcreport.compose.templating.facts import Facts, placed
+from kcreport.compose.templating.templates import Templates
 from kcreport.model.points import Entry, Point
 from kcreport.model.table import Cell, Column, Group, Row, Table
 from kcreport.model.text import Text
+from kcreport.settings.base import keys_of
 from kcreport.versions.difference import Difference, Move, PointDifference, changed_fields
 from kcreport.versions.snapshot import ResultRow, Value
 
@@ -19,154 +21,151 @@ SECTION = "changes-since"
 
 
 def with_changes_since(
-    parts: Parts, difference: Difference, version: int, data: ReportData, shown: Callable[[Entry], Entry]
+    parts: Parts,
+    difference: Difference,
+    version: int,
+    data: ReportData,
+    templates: Templates,
+    shown: Callable[[Entry], Entry],
 ) -> Parts:
     """`shown` gives the entry that the report shows for a real one: itself, or its code."""
-    blocks = tuple(_Since(difference, version, data, shown).blocks(parts))
-    section = Section(SECTION, data.translator.say("Changes since version {n}", n=version), blocks)
+    section = templates.section(SECTION, SinceFacts(difference, version, data, shown, parts.sections))
     return replace(parts, sections=(section, *parts.sections))
 
 
-class _Since:
-    def __init__(self, difference: Difference, version: int, data: ReportData, shown: Callable[[Entry], Entry]) -> None:
-        self.difference, self.version, self.data, self.shown = difference, version, data, shown
-        self.translator, self.comparison, self.settings = data.translator, data.comparison, data.settings
-        self.points = [point for point in difference.points if not point.variant and self._fits(point.at)]
-        self.results = [move for move in difference.results if self._fits(move.either.at)]
-        if self.comparison.anonymous:
-            self.results.sort(key=lambda move: shown(move.either.key[0]).lab)
+@dataclass(frozen=True)
+class ResultsOfLab(Facts):
+    lab: Text
+    count: int
 
-    def blocks(self, parts: Parts) -> Iterator[Block]:
-        translator = self.translator
-        if not self.difference:
-            yield translator.paragraph("Nothing has changed since version {n}.", n=self.version)
-            return
-        news = tuple((Paragraph(text),) for text in (*self._results(), *self._documents(parts)) if text)
-        if news:
-            yield translator.paragraph("This version differs from version {n} as follows.", n=self.version)
-            yield Listing(news)
-        yield from self._corrected()
-        yield from self._values(translator.say("These reference values have changed."), lambda point: point.reference)
-        yield from self._values(translator.say("The link has changed at these points."), lambda point: point.link)
-        yield from self._verdicts()
+
+@dataclass(frozen=True)
+class ChangedVerdict(Facts):
+    what: Text
+    agrees: bool
+    # En in the two versions.
+    was: str
+    now: str
+
+
+@dataclass(frozen=True)
+class ChangedPoint(Facts):
+    point: Text
+    verdicts: list[ChangedVerdict]
+    # Whether the χ² test passes; None where that has not changed.
+    consistent: bool | None
+
+
+class SinceFacts(Facts):
+    def __init__(
+        self,
+        difference: Difference,
+        version: int,
+        data: ReportData,
+        shown: Callable[[Entry], Entry],
+        sections: Sequence[Section],
+    ) -> None:
+        self._data, self._shown, self._translator = data, shown, data.translator
+        self._points = [point for point in difference.points if not point.variant and self._fits(point.at)]
+        self._results = [move for move in difference.results if self._fits(move.either.at)]
+        if data.comparison.anonymous:
+            self._results.sort(key=lambda move: shown(move.either.key[0]).lab)
+        self.version, self.changed = version, bool(difference)
+        self.withdrawn = self._by_lab(lambda move: move.new is None)
+        self.added = self._by_lab(lambda move: move.old is None)
+        self.corrected = self._by_lab(lambda move: bool(_fields(move) - {"in_reference"}))
+        self.excluded = self._by_lab(lambda move: "in_reference" in _fields(move) and not move.either.in_reference)
+        self.included = self._by_lab(lambda move: "in_reference" in _fields(move) and move.either.in_reference)
+        self.recorded = sum(move.new is not None for move in difference.changes)
+        self.names = self._settings(difference)
+        self.revised = bool(difference.prose)
+        # Empty if a revised file is not that of a section.
+        titles = [section.title for section in sections if f"text/{section.name}.md" in difference.prose]
+        self.titles = data.translator.series(titles) if len(titles) == len(difference.prose) else ()
+        files = {file for name in data.comparison.side_tables for file in (name, name.partition("#")[0])}
+        self.side_tables = bool(files & difference.files.keys())
+        varied = {point.variant for point in difference.points}
+        self.variants = [variant.title for variant in data.settings.variant if variant.name in varied]
+        self.has_news = any(
+            (
+                *(self.withdrawn, self.added, self.corrected, self.excluded, self.included, self.recorded),
+                *(self.names, self.revised, self.side_tables, self.variants),
+            )
+        )
+        self.corrected_table = placed([self._corrected_table()])
+        self.reference_table = placed([self._values_table(lambda point: point.reference)])
+        self.link_table = placed([self._values_table(lambda point: point.link)])
+        self.changed_points = [self._changed(at) for at in self._points if at.verdicts or at.consistent is not None]
+        self.pairs = sum(len(point.pairs) for point in self._points)
 
     def _fits(self, point: Point) -> bool:
         """A point of an earlier version may belong to other axes."""
-        axes = self.comparison.axes
+        axes = self._data.comparison.axes
         return len(point) == len(axes) and all(
             not axis.numeric or text.removeprefix("-").replace(".", "", 1).isdecimal()
             for axis, text in zip(axes, point, strict=True)
         )
 
     def _who(self, entry: Entry) -> Text:
-        shown = self.shown(entry)
-        return self.data.name(shown) if shown in self.data.evaluation.entries else self.translator.entry(shown)
+        shown = self._shown(entry)
+        return self._data.name(shown) if shown in self._data.evaluation.entries else self._translator.entry(shown)
 
-    def _grouped(self, keep: Callable[[Move[ResultRow]], bool]) -> Iterator[tuple[Text, int]]:
-        entries = [move.either.key[0] for move in self.results if keep(move)]
-        return ((self._who(entry), entries.count(entry)) for entry in dict.fromkeys(entries))
+    def _by_lab(self, keep: Callable[[Move[ResultRow]], bool]) -> list[ResultsOfLab]:
+        entries = [move.either.key[0] for move in self._results if keep(move)]
+        return [ResultsOfLab(self._who(entry), entries.count(entry)) for entry in dict.fromkeys(entries)]
 
-    def _results(self) -> Iterator[Text]:
-        translator = self.translator
-        for lab, n in self._grouped(lambda move: move.new is None):
-            yield translator.count(
-                "One result of {lab} is withdrawn.", "{n} results of {lab} are withdrawn.", n, lab=lab
-            )
-        for lab, n in self._grouped(lambda move: move.old is None):
-            yield translator.count("One result of {lab} is new.", "{n} results of {lab} are new.", n, lab=lab)
-        for lab, n in self._grouped(lambda move: bool(_fields(move) - {"in_reference"})):
-            yield translator.count(
-                "One result of {lab} is corrected.", "{n} results of {lab} are corrected.", n, lab=lab
-            )
-        for lab, n in self._grouped(lambda move: "in_reference" in _fields(move) and not move.either.in_reference):
-            yield translator.count(
-                "One result of {lab} is now excluded from the reference value.",
-                "{n} results of {lab} are now excluded from the reference value.",
-                n,
-                lab=lab,
-            )
-        for lab, n in self._grouped(lambda move: "in_reference" in _fields(move) and move.either.in_reference):
-            yield translator.count(
-                "One result of {lab} is no longer excluded from the reference value.",
-                "{n} results of {lab} are no longer excluded from the reference value.",
-                n,
-                lab=lab,
-            )
-        if n := sum(move.new is not None for move in self.difference.changes):
-            yield translator.count(
-                "One entry in the record of changes is new or updated.",
-                "{n} entries in the record of changes are new or updated.",
-                n,
-            )
-
-    def _documents(self, parts: Parts) -> Iterator[Text]:
-        translator, difference = self.translator, self.difference
-        # The name of a key or a file may hold a laboratory's, so only tables and sections are named.
+    def _settings(self, difference: Difference) -> Text:
+        """The name of a key or a file may hold a laboratory's, so only tables are named."""
         tables = dict.fromkeys(key.replace("[", ".").partition(".")[0] for key in difference.settings)
-        if named := [name for name in tables if name in type(self.settings).model_fields and name != "draft"]:
-            yield translator.say("These settings have changed: {names}.", names=translator.series(named))
-        if difference.prose:
-            titles = [section.title for section in parts.sections if f"text/{section.name}.md" in difference.prose]
-            if len(titles) == len(difference.prose):
-                yield translator.say(
-                    "The text of these sections is revised: {titles}.", titles=translator.series(titles)
-                )
-            else:
-                yield translator.say("The text is revised.")
-        if any({name, name.partition("#")[0]} & difference.files.keys() for name in self.comparison.side_tables):
-            yield translator.say("Supporting tables have changed.")
-        for variant in self.settings.variant:
-            if any(point.variant == variant.name for point in difference.points):
-                yield translator.say("The evaluation “{title}” has changed.", title=variant.title)
+        known = keys_of(type(self._data.settings))
+        return self._translator.series(name for name in tables if name in known and name != "draft")
 
-    def _corrected(self) -> Iterator[Block]:
-        translator, k = self.translator, self.settings.coverage_factor
+    def _corrected_table(self) -> Table | None:
+        translator, k = self._translator, self._data.settings.coverage_factor
         rows = []
-        for move in self.results:
+        for move in self._results:
             if move.old and move.new and _fields(move) & {"value", "u"}:
-                entry = self.shown(move.new.key[0])
+                entry = self._shown(move.new.key[0])
                 stub = (Cell(translator.entry(entry)), *self._point_cells(move.new.at))
                 cells = (cell for row in (move.old, move.new) for cell in self._result_cells(row, k))
                 rows.append(Row((*stub, *cells), entry.lab))
-        if rows:
-            yield translator.paragraph("These results were corrected.")
-            yield self._table((Column(translator.say("Laboratory"), "left"), *self._point_columns()), rows)
+        stub_columns = (Column(translator.say("Laboratory"), "left"), *self._point_columns())
+        return self._table(stub_columns, rows) if rows else None
 
     def _result_cells(self, row: ResultRow, k: Decimal) -> tuple[Cell, Cell]:
         """With every digit of the value, since a correction may lie beyond those that the report prints."""
-        scale = self.data.values()
-        return Cell(self.translator.numbers.exact(scale.of(row.value, row.at))), Cell(
+        scale = self._data.values()
+        return Cell(self._translator.numbers.exact(scale.of(row.value, row.at))), Cell(
             scale.uncertainty(k * row.u, row.at)
         )
 
-    def _values(self, lead: Text, of: Callable[[PointDifference], Move[Value] | None]) -> Iterator[Block]:
+    def _values_table(self, of: Callable[[PointDifference], Move[Value] | None]) -> Table | None:
         rows = []
-        for point in self.points:
+        for point in self._points:
             if move := of(point):
                 old, new = (self._value_cells(value, point.at) for value in (move.old, move.new))
                 if old != new:
                     rows.append(Row((*self._point_cells(point.at), *old, *new)))
-        if rows:
-            yield Paragraph(lead)
-            yield self._table(self._point_columns(), rows)
+        return self._table(self._point_columns(), rows) if rows else None
 
     def _value_cells(self, value: Value | None, point: Point) -> tuple[Cell, ...]:
-        texts = self.data.values("reference").measured(value.value, value.U, point) if value else ("–", "–")
+        texts = self._data.values("reference").measured(value.value, value.U, point) if value else ("–", "–")
         return tuple(map(Cell, texts))
 
     def _point_columns(self) -> tuple[Column, ...]:
         return tuple(
-            Column(self.data.axis_heading(axis), "number" if axis.numeric else "left") for axis in self.data.axes
+            Column(self._data.axis_heading(axis), "number" if axis.numeric else "left") for axis in self._data.axes
         )
 
     def _point_cells(self, point: Point) -> Iterable[Cell]:
         return (
-            Cell(self.translator.coordinate(axis, text)) for axis, text in zip(self.translator.axes, point, strict=True)
+            Cell(self._translator.coordinate(axis, text))
+            for axis, text in zip(self._translator.axes, point, strict=True)
         )
 
     def _table(self, stub: tuple[Column, ...], rows: Sequence[Row]) -> Table:
         """Without a caption it takes no number, so the other tables keep those that the comments refer to."""
-        translator, heading = self.translator, self.data.values().heading
+        translator, heading = self._translator, self._data.values().heading
         columns = (Column(heading(translator.say("Value"))), Column(heading(translator.fill("$U$"))))
         groups = (
             Group(columns, translator.say("Version {n}", n=self.version)),
@@ -174,50 +173,18 @@ class _Since:
         )
         return Table("", (), stub, groups, tuple(rows))
 
-    def _verdicts(self) -> Iterator[Block]:
-        translator = self.translator
-        flips = tuple((Paragraph(text),) for point in self.points for text in self._flips(point))
-        pairs = sum(len(point.pairs) for point in self.points)
-        mutual = translator.count(
-            "The verdict on one pair of results has changed.",
-            "The verdicts on {n} pairs of results have changed.",
-            pairs,
-        )
-        if flips:
-            yield translator.paragraph("These verdicts have changed.")
-            yield Listing(flips)
-        unchanged = () if flips else translator.say("No verdict on agreement with the reference value has changed.")
-        if unchanged or pairs:
-            yield Paragraph(sentences(unchanged, mutual if pairs else ()))
-
-    def _flips(self, point: PointDifference) -> Iterator[Text]:
-        translator = self.translator
+    def _changed(self, point: PointDifference) -> ChangedPoint:
         flips = list(point.verdicts)
-        if self.comparison.anonymous:
-            flips.sort(key=lambda flip: self.shown(flip[1].entry))
+        if self._data.comparison.anonymous:
+            flips.sort(key=lambda flip: self._shown(flip[1].entry))
+        verdicts = []
         for old, new in flips:
             what = self._who(new.entry)
             if point.at:
-                what = translator.say("{lab}, at {points}", lab=what, points=translator.point(point.at))
-            was, now = (en_text(self.data, doe.En, doe.agrees) for doe in (old, new))
-            if new.agrees:
-                yield translator.say(
-                    r"{what}: now agrees with the reference value ($E_n$ was {was} and is {now}).",
-                    what=what,
-                    was=was,
-                    now=now,
-                )
-            else:
-                yield translator.say(
-                    r"{what}: no longer agrees with the reference value ($E_n$ was {was} and is {now}).",
-                    what=what,
-                    was=was,
-                    now=now,
-                )
-        if point.consistent is not None:
-            passes = translator.say(r"The $\chi^2$ test now passes.")
-            verdict = passes if point.consistent else translator.say(r"The $\chi^2$ test now fails.")
-            yield (translator.point(point.at), translator.colon, *verdict) if point.at else verdict
+                what = self._translator.say("{lab}, at {points}", lab=what, points=point_names(self._data, [point.at]))
+            was, now = (en_text(self._data, doe.En, doe.agrees) for doe in (old, new))
+            verdicts.append(ChangedVerdict(what, new.agrees, was, now))
+        return ChangedPoint(point_names(self._data, [point.at]) if point.at else (), verdicts, point.consistent)
 
 
 def _fields(move: Move[ResultRow]) -> set[str]:

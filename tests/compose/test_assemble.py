@@ -149,22 +149,24 @@ def test_a_placed_table_or_graph_moves(tmp_path):
         *("tab:reference", "fig:results-100", "fig:results-200", "tab:doe-lab-a", "tab:doe-lab-b", "tab:doe-lab-c")
     ]
     assert exhibits(document.body).count("tab:reference") == 1
-    assert paragraphs(section(document, "reference-values"))[0] == "The reference values are given in Table 1."
+    assert paragraphs(section(document, "reference-values"))[0].startswith(
+        "The reference value at each point is listed in Table 1,"
+    )
     check_whole(document)
 
 
 @pytest.mark.parametrize(
     ("typed", "expected"),
     [
-        ('{{ table("doe-lab-a") }}', "in Table 1, Table {1} and Table {2}."),
-        ('{{ drop("tab:doe-lab-c") }}', "in Table {0} and Table {1}."),
-        ("", "in Table {0} to Table {2}."),
+        ('{{ table("doe-lab-a") }}', "in Table 1, Table {1} and Table {2},"),
+        ('{{ drop("tab:doe-lab-c") }}', "in Table {0} and Table {1},"),
+        ("", "in Table {0} to Table {2},"),
     ],
 )
 def test_a_range_of_tables_stays_true(tmp_path, typed, expected):
     document = compiled(tmp_path, {"text/introduction.md": typed}).document
     numbers = [one.number[6:] for one in document.body if isinstance(one, Table) and one.label.startswith("tab:doe")]
-    assert f"The degrees of equivalence are given {expected.format(*numbers)}" in paragraphs(document.body)
+    assert f"d of each result is listed {expected.format(*numbers)} with" in " ".join(paragraphs(document.body))
 
 
 def test_dropping_takes_the_signpost_and_keeps_the_finding(tmp_path):

@@ -12,7 +12,7 @@ from lxml import etree, html
 
 from kcreport.compose.catalogue import read_catalogue
 from kcreport.compose.language import LOCALES, Language
-from kcreport.compose.method import sources
+from kcreport.compose.method.sources import sources
 from kcreport.compose.translator import Translator
 from kcreport.model.points import Axis, Entry
 from kcreport.model.text import plain
@@ -97,13 +97,13 @@ def test_the_punctuation_is_that_of_the_language(locale, wrong):
 @pytest.mark.parametrize(
     ("locale", "none", "one", "two"),
     [
-        ("de", "A an 0 Messpunkten", "A an einem Messpunkt", "A an 2 Messpunkten"),
-        ("fr", "A en 0 point", "A en 1 point", "A en 2 points"),
-        ("es", "A en 0 puntos", "A en 1 punto", "A en 2 puntos"),
+        ("de", "A in 0 Paaren", "A in einem Paar", "A in 2 Paaren"),
+        ("fr", "A dans 0 paire", "A dans 1 paire", "A dans 2 paires"),
+        ("es", "A en 0 pares", "A en 1 par", "A en 2 pares"),
     ],
 )
 def test_plurals(locale, none, one, two):
-    said = [plain(translator(locale).count("{lab} at {n} point", "{lab} at {n} points", n, lab="A")) for n in range(3)]
+    said = [plain(translator(locale).count("{lab} in {n} pair", "{lab} in {n} pairs", n, lab="A")) for n in range(3)]
     assert said == [none, one, two]
 
 

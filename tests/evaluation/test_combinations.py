@@ -4,13 +4,11 @@ from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 from pydantic import TypeAdapter
 
-from kcreport.compose.language import Language
-from kcreport.compose.method import method_text, standard_text
-from kcreport.compose.translator import Translator
 from kcreport.diagnostics import InputError
 from kcreport.evaluation import evaluate
 from kcreport.model.evaluation import Evaluation
 from tests.support.evaluating import comparison_of
+from tests.support.wording import method_blocks
 
 RUNS = (("P,1", 1), ("A,", 3), ("B,", 6), ("P,2", 9), ("C,", 12), ("D,", 14), ("P,3", 20))
 PARENT = "lab,p,value,u\nA,0,1,1\nA,10,1,1\nB,10,0,2\nX,10,3,1"
@@ -63,5 +61,4 @@ def test_any_combination_is_evaluated_and_told_or_refused(choices, cells):
     for one in (one for at in evaluation.points for one in (*at.doe, *at.pairs)):
         assert one.agrees == (abs(one.En) <= 1)
         assert one.U > 0 or one.d == 0
-    translator = Translator(Language(), comparison.settings.numbers, comparison.axes)
-    assert standard_text(comparison, evaluation, translator) + method_text(comparison, evaluation, translator)
+    assert method_blocks(comparison, evaluation)

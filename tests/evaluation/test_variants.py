@@ -136,5 +136,5 @@ def test_prefixes(unit, other, ratio):
 
 
 def test_what_a_warm_build_needs_loads_no_numpy():
-    code = "import sys, kcreport.evaluation.relative, kcreport.compose.method; sys.exit('numpy' in sys.modules)"
+    code = "import sys, kcreport.evaluation.relative, kcreport.compose.generate; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 
-from kcreport.compose.generated.report_data import ReportData, capitalised
+from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.tex import inline_math
 from kcreport.diagnostics import Diagnostics, Place, did_you_mean
 from kcreport.model.comparison import Record, SideTable
@@ -95,9 +95,8 @@ class _Layout:
         elif name in self.axes:
             heading = self.data.axis_heading(self.axes[name])
         else:
-            # Not a single letter: u and U are different quantities.
-            usual: Text = (capitalised(name) if len(name) > 2 and "_" not in name else name,)
-            heading = {"lab": say("Laboratory"), "run": say("Run")}.get(name, usual)
+            # As it was typed, since it may be a symbol or hold a unit: u and U are different quantities.
+            heading = {"lab": say("Laboratory"), "run": say("Run")}.get(name, (name,))
         numeric = not any(isinstance(record.cells[name], str) for record in self.source.records)
         return Column(heading, "number" if numeric else "left")
 

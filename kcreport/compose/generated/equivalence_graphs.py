@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from kcreport.compose.findings import is_judged
 from kcreport.compose.generated import marks, plots
 from kcreport.compose.generated.matrix import opens_side
 from kcreport.compose.generated.report_data import ReportData, Subset
@@ -37,13 +38,18 @@ def _graph(data: ReportData, subset: Subset, points: Sequence[PointEvaluation]) 
     y_label = scale.heading(translator.fill("$d$"))
     panel = Panel(series, y_label, categories=plots.categories(data, entries), dividers=dividers, levels=(0,))
     caption = data.caption(translator.say("Graph of equivalence"), plain(translator.points(at.point for at in points)))
-    if dividers:
-        sides = translator.say(
-            "{parent} is to the left of the line, and {comparison} to the right.",
-            parent=entries[0].comparison,
-            comparison=data.settings.id,
+    sides = [entries[index].comparison or data.settings.id for index in (0, *dividers)]
+    if len(sides) == 2:
+        left, right = sides
+        order = translator.say(
+            "{parent} is to the left of the line, and {comparison} to the right.", parent=left, comparison=right
         )
-        caption = sentences(caption, sides)
+        caption = sentences(caption, order)
+    elif dividers:
+        order = translator.say(
+            "From left to right, the lines separate {comparisons}.", comparisons=translator.series(sides)
+        )
+        caption = sentences(caption, order)
     label = data.label("fig", "equivalence", *(points[0].point if len(data.points) > 1 else ()))
     return plots.figure(data, label, plots.with_link_sign(data, caption, entries), [panel])
 
@@ -55,7 +61,7 @@ def en_graphs(data: ReportData) -> list[Figure]:
         found: dict[Entry, dict[Point, Mark]] = {}
         for at in facet.points:
             for doe in at.doe:
-                if not doe.entry.comparison:
+                if is_judged(at, doe):
                     mark = replace(plots.doe_mark(data, at, doe, scale), y=doe.En, low=None, high=None, hollow=False)
                     found.setdefault(doe.entry, {})[at.point] = mark
         if found:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
+from kcreport.compose.findings import sole_contributor
 from kcreport.compose.generated import marks
 from kcreport.compose.generated.matrix import matrix, opens_side
 from kcreport.compose.generated.report_data import ReportData, Subset
@@ -17,6 +18,9 @@ Line = tuple[PointEvaluation, Equivalence]
 
 
 def layout(data: ReportData) -> str:
+    if data.prefix:
+        # A variant is told in brief.
+        return "matrix" if len(data.points) > 1 else "by-point"
     chosen = data.settings.tables.doe
     if chosen != "auto":
         return chosen
@@ -94,7 +98,8 @@ def _body(data: ReportData, lines: Sequence[Line]) -> tuple[tuple[Group, ...], l
             if intervals:
                 ends = doe.interval or (doe.d - doe.U, doe.d + doe.U)
                 row += [Cell(scale.measured(end, doe.U, at.point)[0]) for end in ends]
-        rows.append([*row, marks.en_cell(data, doe.En, doe.agrees)])
+        is_reference = doe.entry == sole_contributor(at)
+        rows.append([*row, Cell(marks.DASH) if is_reference else marks.en_cell(data, doe.En, doe.agrees)])
     return (*groups, Group((Column(fill("$E_n$")),))), rows
 
 

@@ -1,68 +1,62 @@
 """The link to a parent comparison, and whether its laboratories agree."""
 
 from kcreport.compose.generated import marks, plots
-from kcreport.compose.generated.reference import test_cells, test_columns, test_notes, unreferenced
+from kcreport.compose.generated.naming import extremes, point_names
+from kcreport.compose.generated.reference import test_cells, test_columns, test_notes
 from kcreport.compose.generated.report_data import ReportData, Subset
 from kcreport.compose.generated.scale import Scale
-from kcreport.compose.translator import sentences
+from kcreport.compose.templating.facts import Facts, placed
 from kcreport.model.chart import Panel, Series
-from kcreport.model.document import Block, Figure, Paragraph
+from kcreport.model.document import Figure
 from kcreport.model.evaluation import Estimate, LinkTerm, PointEvaluation
 from kcreport.model.points import Point
 from kcreport.model.table import Cell, Column, Group, Row, Table
-from kcreport.model.text import Text
+from kcreport.model.text import Text, plain
 
 _Links = list[tuple[PointEvaluation, LinkTerm]]
 
 
 def parent_id(data: ReportData) -> str:
-    if data.settings.link:
-        return data.settings.link.comparison
-    shown = (entry.comparison for entry in data.evaluation.entries if entry.comparison)
-    return next(shown, data.translator.word("the parent comparison"))
+    """With given results there can be several."""
+    named = plain(data.translator.series(data.other_comparisons))
+    return named or data.translator.word("the parent comparison")
 
 
-def link(data: ReportData) -> tuple[Block, ...]:
-    translator = data.translator
-    subsets = [(subset, [(at, at.link) for at in subset.points if at.link]) for subset in data.subsets]
-    by_lab = [_labs_table(data, subset, links) for subset, links in subsets if any(term.labs for _, term in links)]
-    totals = [_link_table(data, subset, links) for subset, links in subsets if links]
-    checks = [_check_table(data, subset, links) for subset, links in subsets if any(term.check for _, term in links)]
-    if not totals:
-        return ()
-    values = translator.say("The values of the link laboratories are in {tables}.", tables=data.cite(by_lab))
-    total = translator.say("The link is given in {tables}.", tables=data.cite(totals))
-    blocks: list[Block] = [Paragraph(sentences(values if by_lab else (), total, unreferenced(data))), *by_lab, *totals]
-    if by_lab:
-        cited = translator.say("The figures of the test are in {tables}.", tables=data.cite(checks)) if checks else ()
-        blocks += [Paragraph(sentences(link_finding(data), cited)), *checks]
-    return tuple(blocks)
+class LinkFindings(Facts):
+    def __init__(self, data: ReportData) -> None:
+        links = [(at.point, at.link) for at in data.points if at.link and at.link.labs]
+        failing = [point for point, term in links if term.check and not term.check.passed]
+        single = [point for point, term in links if not term.check]
+        # Empty where the results are not linked.
+        self.comparison = parent_id(data) if data.linked else ""
+        self.has_labs, self.tested, self.failed = bool(links), len(single) < len(links), bool(failing)
+        self.failing = point_names(data, failing) if data.axes else ()
+        self.untested = point_names(data, single) if self.tested else ()
+        self.missing = point_names(data, data.findings.unreferenced) if data.linked else ()
 
 
-def link_finding(data: ReportData) -> Text:
-    translator = data.translator
-    links = [(at.point, at.link) for at in data.points if at.link and at.link.labs]
-    failing = [point for point, term in links if term.check and not term.check.passed]
-    single = [point for point, term in links if not term.check]
-    if not links:
-        return ()
-    if len(single) == len(links):
-        return translator.say("The link rests on a single laboratory, so its consistency cannot be tested.")
-    if not failing:
-        verdict = translator.say(r"The link laboratories agree: their differences pass the $\chi^2$ test.")
-    elif data.axes:
-        verdict = translator.say(
-            r"The link laboratories do not agree at {points}: their differences fail the $\chi^2$ test there.",
-            points=translator.points(failing),
+class LinkFacts(Facts):
+    def __init__(self, data: ReportData) -> None:
+        scale = data.absolute("link")
+        subsets = [(subset, [(at, at.link) for at in subset.points if at.link]) for subset in data.subsets]
+        links = {at.point: at.link.link for at in data.points if at.link}
+        self.comparison = parent_id(data)
+        self.link = LinkFindings(data)
+        # With a single point, the link and its expanded uncertainty.
+        self.value: Text = ()
+        self.U: Text = ()
+        if len(data.points) == 1:
+            for point, x in links.items():
+                self.value, self.U = (data.quantity(scale, text) for text in scale.measured(x.value, x.U, point))
+        self.uncertainty = extremes(data, scale, ((x.U, point) for point, x in links.items()))
+        self.lab_tables = placed(
+            _labs_table(data, subset, own) for subset, own in subsets if any(term.labs for _, term in own)
         )
-    else:
-        verdict = translator.say(r"The link laboratories do not agree: their differences fail the $\chi^2$ test.")
-    if not single:
-        return verdict
-    untested = translator.say(
-        "At {points} the link rests on a single laboratory, and cannot be tested.", points=translator.points(single)
-    )
-    return sentences(verdict, untested)
+        self.tables = placed(_link_table(data, subset, own) for subset, own in subsets if own)
+        self.test_tables = placed(
+            _check_table(data, subset, own) for subset, own in subsets if any(term.check for _, term in own)
+        )
+        self.graphs = placed(link_graphs(data) if data.shows("link") else ())
 
 
 def _group(data: ReportData, scale: Scale, heading: Text) -> Group:
@@ -143,17 +137,20 @@ def link_graphs(data: ReportData) -> list[Figure]:
     translator, scale = data.translator, data.differences("doe")[0]
     graphs = []
     for at in data.points:
-        parent = {doe.entry.lab: doe for doe in at.doe if doe.entry.comparison}
-        both = [doe for doe in at.doe if not doe.entry.comparison and doe.entry.lab in parent]
+        elsewhere = {doe.entry.lab for doe in at.doe if doe.entry.comparison}
+        both = [doe for doe in at.doe if not doe.entry.comparison and doe.entry.lab in elsewhere]
         if not both:
             continue
         entries = [doe.entry for doe in both]
-        sides = ((parent_id(data), [parent[doe.entry.lab] for doe in both]), (data.settings.id, both))
+        series = []
+        for comparison in data.other_comparisons:
+            there = {doe.entry.lab: doe for doe in at.doe if doe.entry.comparison == comparison}
+            found = [(x, there[entry.lab]) for x, entry in enumerate(entries) if entry.lab in there]
+            if found:
+                series.append(Series(tuple(plots.doe_mark(data, at, doe, scale, x) for x, doe in found), (comparison,)))
+        here = tuple(plots.doe_mark(data, at, doe, scale, x) for x, doe in enumerate(both))
         panel = Panel(
-            tuple(
-                Series(tuple(plots.doe_mark(data, at, doe, scale, x) for x, doe in enumerate(found)), (name,))
-                for name, found in sides
-            ),
+            (*series, Series(here, (data.settings.id,))),
             scale.heading(translator.fill("$d$")),
             categories=plots.categories(data, entries),
             levels=(0,),

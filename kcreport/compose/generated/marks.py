@@ -46,10 +46,21 @@ def result_marks(at: PointEvaluation, doe: Equivalence) -> str:
 
 
 def side_mark(data: ReportData, entry: Entry) -> str:
-    """Tells the parent's entries, and the link laboratories, from the rest."""
+    """Tells the entries of another comparison, and the link laboratories, from the rest."""
+    return _comparison_sign(data, entry.comparison) + (LINK if is_link_lab(data, entry) else "")
+
+
+def is_link_lab(data: ReportData, entry: Entry) -> bool:
     links = {lab.entry for at in data.points if at.link for lab in at.link.labs}
-    linking = any(link.lab == entry.lab for link in links) if entry.comparison else entry in links
-    return PARENT * bool(entry.comparison) + LINK * linking
+    return any(link.lab == entry.lab for link in links) if entry.comparison else entry in links
+
+
+def _comparison_sign(data: ReportData, comparison: str) -> str:
+    """ "P", or with several other comparisons "P1", "P2" and so on."""
+    if not comparison:
+        return ""
+    others = data.other_comparisons
+    return f"{PARENT}{others.index(comparison) + 1}" if len(others) > 1 else PARENT
 
 
 def lab_column(data: ReportData) -> Column:
@@ -69,19 +80,23 @@ def notes(data: ReportData, rows: Sequence[Row], entries: Iterable[Entry] = (), 
     """A note for each sign that the table holds."""
     say = data.translator.say
     used = {sign for row in rows for cell in row.cells for sign in cell.mark}
-    sides = {sign for entry in entries for sign in side_mark(data, entry)}
-    parent = data.settings.link.comparison if data.settings.link else ""
-    parent = next((entry.comparison for entry in data.evaluation.entries if entry.comparison), parent)
+    entries = list(entries)
     explained = {
         FAILED: failure or say("Does not agree with the reference value."),
         OUTSIDE: say("Does not contribute to the reference value."),
         DISTURBED: say("Measured on a disturbed transfer standard."),
         LEFT_OUT: say("Left out of the evaluation."),
     }
-    named = {PARENT: say("Result in {comparison}.", comparison=parent), LINK: say("Link laboratory.")}
+    named = {
+        _comparison_sign(data, other): say("Result in {comparison}.", comparison=other)
+        for other in data.other_comparisons
+        if any(entry.comparison == other for entry in entries)
+    }
+    if any(is_link_lab(data, entry) for entry in entries):
+        named[LINK] = say("Link laboratory.")
     return (
         *((f"{sign} ", *text) for sign, text in explained.items() if sign in used),
-        *((Span("sup", (sign,)), " ", *text) for sign, text in named.items() if sign in sides),
+        *((Span("sup", (sign,)), " ", *text) for sign, text in named.items()),
     )
 
 

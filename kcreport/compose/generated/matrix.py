@@ -45,7 +45,7 @@ def _cells(data: ReportData, entry: Entry, found: Sequence[tuple[Cell, Cell] | N
 
 
 def opens_side(entries: Sequence[Entry], index: int) -> bool:
-    """Whether the entry is the first of the second of two linked comparisons."""
+    """Whether the entry is the first of a further comparison."""
     return index > 0 and entries[index].comparison != entries[index - 1].comparison
 
 

@@ -1,56 +1,92 @@
 """Who took part, in what order, and what they measured."""
 
+from dataclasses import dataclass
+from decimal import Decimal
+
 from kcreport.compose.generated import marks
+from kcreport.compose.generated.naming import lab_names, leading_axis, point_names
 from kcreport.compose.generated.report_data import ReportData
-from kcreport.compose.translator import Value, sentences, unit_text
-from kcreport.model.document import Block, Paragraph
+from kcreport.compose.letter_case import capitalised, within_sentence
+from kcreport.compose.templating.facts import Facts, placed
+from kcreport.compose.translator import unit_text
 from kcreport.model.points import Entry
 from kcreport.model.table import Cell, Column, Group, Row, Table
-from kcreport.model.text import Text
+from kcreport.model.text import Text, plain
+
+_MOST_VALUES_IN_WORDS = 8
 
 
-def labs_with_results(data: ReportData) -> list[str]:
+@dataclass(frozen=True)
+class AxisRange(Facts):
+    axis: str
+    first: str
+    last: str
+
+
+@dataclass(frozen=True)
+class AxisValues(Facts):
+    axis: str
+    # Empty where they are too many to list.
+    values: Text
+
+
+class MeasurandFacts(Facts):
+    def __init__(self, data: ReportData) -> None:
+        translator, measurand = data.translator, data.settings.measurand
+        language = translator.language.text_locale.language
+        self.name, self.title = within_sentence(measurand.name, language), capitalised(measurand.name)
+        self.symbol, self.unit = data.symbol, unit_text(measurand.unit)
+        self.count = len(data.points) if data.axes else 0
+        self.point = point_names(data, [data.points[0].point]) if self.count == 1 else ()
+        # The axes that have several values: those of numbers, the longest first, and the others.
+        self.ranges: list[AxisRange] = []
+        self.kinds: list[AxisValues] = []
+        along = leading_axis(data)
+        for index, axis in sorted(enumerate(data.axes), key=lambda one: one[0] != along):
+            values, name = list(dict.fromkeys(at.point[index] for at in data.points)), axis.name
+            if len(values) > 1 and axis.numeric:
+                ends = (translator.coordinate(axis, pick(values, key=Decimal)) for pick in (min, max))
+                first, last = (translator.quantity(end, axis.unit) for end in ends)
+                self.ranges.append(AxisRange(within_sentence(name, language), first, last))
+            elif len(values) > 1:
+                listed = translator.series(values) if len(values) <= _MOST_VALUES_IN_WORDS else ()
+                self.kinds.append(AxisValues(within_sentence(name, language), listed))
+
+
+class IntroductionFacts(Facts):
+    def __init__(self, *measurands: ReportData) -> None:
+        self.measurands = [MeasurandFacts(data) for data in measurands]
+
+
+class ParticipantFacts(Facts):
+    def __init__(self, *measurands: ReportData) -> None:
+        data = measurands[0]
+        labs = list(dict.fromkeys(lab for one in measurands for lab in _labs_with_results(one)))
+        self.count, self.labs = len(labs), lab_names(data, labs)
+        pilot = "" if data.comparison.anonymous else data.settings.pilot
+        self.pilot = lab_names(data, [pilot]) if pilot else ()
+        table = _participants_table(data, labs)
+        self.tables = placed([table])
+        # What the table tells of each laboratory.
+        language = data.translator.language.text_locale.language
+        columns = table.groups[0].columns if table else ()
+        self.details = data.translator.series(within_sentence(plain(one.heading), language) for one in columns)
+
+
+class CirculationFacts(Facts):
+    def __init__(self, data: ReportData) -> None:
+        visits = data.settings.circulation
+        dates = sorted({visit.date for visit in visits if visit.date})
+        is_dated = len(dates) > 1 and all(visit.date for visit in visits)
+        self.stops = len(visits)
+        self.first = data.translator.date(dates[0]) if is_dated else ""
+        self.last = data.translator.date(dates[-1]) if is_dated else ""
+        self.tables = placed([_circulation_table(data)] if visits else ())
+
+
+def _labs_with_results(data: ReportData) -> list[str]:
     compared = (entry.lab for entry in data.evaluation.entries if not entry.comparison)
     return list(dict.fromkeys((*data.comparison.labs, *compared)))
-
-
-def pilot(data: ReportData) -> Text:
-    if data.comparison.anonymous or not data.settings.pilot:
-        return ()
-    return data.translator.say(
-        "The pilot laboratory is {pilot}.", pilot=data.translator.entry(Entry(data.settings.pilot))
-    )
-
-
-def introduction(data: ReportData) -> tuple[Block, ...]:
-    translator, measurand = data.translator, data.settings.measurand
-    values: dict[str, Value] = {"name": measurand.name, "symbol": data.symbol, "unit": unit_text(measurand.unit)}
-    if values["unit"]:
-        what = translator.say("The measurand is “{name}”, with the symbol {symbol} and the unit {unit}.", **values)
-    else:
-        what = translator.say("The measurand is “{name}”, with the symbol {symbol}.", **values)
-    where = translator.count(
-        "It was compared at {n} point, identified by {axes}.",
-        "It was compared at {n} points, identified by {axes}.",
-        len(data.points),
-        axes=translator.series(axis.name for axis in data.axes),
-    )
-    return (Paragraph(sentences(what, where if data.axes else ())),)
-
-
-def participants(data: ReportData) -> tuple[Block, ...]:
-    translator = data.translator
-    labs = labs_with_results(data)
-    table = _participants_table(data, labs)
-    count = translator.count(
-        "This report holds the results of {n} laboratory: {labs}.",
-        "This report holds the results of {n} laboratories: {labs}.",
-        len(labs),
-        labs=translator.series(translator.entry(Entry(lab)) for lab in labs),
-    )
-    listed = translator.say("The participants are listed in {tables}.", tables=data.cite([table])) if table else ()
-    text = Paragraph(sentences(count, pilot(data), listed))
-    return (text, table) if table else (text,)
 
 
 def _participants_table(data: ReportData, labs: list[str]) -> Table | None:
@@ -82,10 +118,8 @@ def _participants_table(data: ReportData, labs: list[str]) -> Table | None:
     )
 
 
-def circulation(data: ReportData) -> tuple[Block, ...]:
+def _circulation_table(data: ReportData) -> Table:
     translator, visits = data.translator, data.settings.circulation
-    if not visits:
-        return ()
     possible: list[tuple[Text, list[str]]] = [
         (translator.say("Run"), [visit.run for visit in visits]),
         (translator.say("Loop"), [visit.loop for visit in visits]),
@@ -93,7 +127,7 @@ def circulation(data: ReportData) -> tuple[Block, ...]:
         (translator.say("Remark"), [visit.note for visit in visits]),
     ]
     shown = [(heading, texts) for heading, texts in possible if any(texts)]
-    table = Table(
+    return Table(
         label=data.label("tab", "circulation"),
         caption=data.caption(translator.say("Circulation of the transfer standard")),
         stub=(Column(translator.say("Stop")),),
@@ -110,13 +144,3 @@ def circulation(data: ReportData) -> tuple[Block, ...]:
             for index, visit in enumerate(visits)
         ),
     )
-    dates = sorted({visit.date for visit in visits if visit.date})
-    period: Text = ()
-    if len(dates) > 1 and all(visit.date for visit in visits):
-        period = translator.say(
-            "The measurements ran from {first} to {last}.",
-            first=translator.date(dates[0]),
-            last=translator.date(dates[-1]),
-        )
-    order = translator.say("The order of the circulation is given in {tables}.", tables=data.cite([table]))
-    return (Paragraph(sentences(period, order)), table)

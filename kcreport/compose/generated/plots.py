@@ -69,7 +69,7 @@ def categories(data: ReportData, entries: Sequence[Entry]) -> tuple[Category, ..
 
 
 def _link_sign(data: ReportData, entry: Entry) -> str:
-    return f"{NO_BREAK}({marks.LINK})" if marks.LINK in marks.side_mark(data, entry) else ""
+    return f"{NO_BREAK}({marks.LINK})" if marks.is_link_lab(data, entry) else ""
 
 
 def with_link_sign(data: ReportData, caption: Text, entries: Sequence[Entry]) -> Text:
@@ -102,7 +102,7 @@ def doe_values(data: ReportData, at: PointEvaluation, doe: Equivalence, scale: S
 def hover(data: ReportData, at: PointEvaluation, entry: Entry, symbol: str, value: str, U: str, scale: Scale) -> str:
     who = ", ".join(part for part in (plain(data.name(entry)), data.translator.point(at.point)) if part)
     unit = plain(scale.unit)
-    if scale.power or (scale.relative and unit != "%"):
+    if scale.has_factor:
         unit = f"×{NO_BREAK}{unit}"
     return f"{who}{data.translator.colon}{symbol} = ({value} ± {U}) {unit}".rstrip()
 

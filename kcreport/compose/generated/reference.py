@@ -3,60 +3,66 @@
 from collections.abc import Sequence
 
 from kcreport.compose.generated import marks
+from kcreport.compose.generated.naming import entry_names, extremes, labs_at, point_names
 from kcreport.compose.generated.report_data import ReportData, Subset
-from kcreport.compose.method import method_name
+from kcreport.compose.generated.sensitivity import SensitivityFacts
+from kcreport.compose.method.estimators import MethodNames
+from kcreport.compose.templating.facts import Facts, placed
 from kcreport.compose.tex import inline_math
-from kcreport.compose.translator import sentences
-from kcreport.model.document import Block, Listing, Paragraph
 from kcreport.model.evaluation import ChiSquared, PointEvaluation
+from kcreport.model.points import Entry, Point
 from kcreport.model.table import Cell, Column, Group, Row, Table
-from kcreport.model.text import Span, Text
+from kcreport.model.text import Text
 
 
-def reference_symbol(data: ReportData) -> Text:
-    symbol = data.symbol if "_" not in data.settings.measurand.symbol else ("(", *data.symbol, ")")
-    return (*symbol, Span("sub", ("R",)))
+class ConsistencyFindings(Facts):
+    def __init__(self, data: ReportData) -> None:
+        found = data.findings
+        self.total, self.tested, self.failed = len(data.points), found.tested, len(found.inconsistent)
+        self.points = point_names(data, found.inconsistent)
+        dropped: dict[Entry, list[Point]] = {}
+        for at in data.points:
+            for entry in (entry for test in at.rounds for entry in test.dropped):
+                dropped.setdefault(entry, []).append(at.point)
+        self.taken_out = sum(map(len, dropped.values()))
+        sharing: dict[Text, list[Entry]] = {}
+        for entry in data.entries(dropped):
+            sharing.setdefault(point_names(data, dropped[entry]) if data.axes else (), []).append(entry)
+        self.dropped = [labs_at(data, entry_names(data, entries), points) for points, entries in sharing.items()]
+        failing = [at.point for at in data.points if len(at.rounds) > 1 and not at.rounds[-1].passed]
+        self.still_fails = bool(failing)
+        self.still_failing = point_names(data, failing) if data.axes else ()
 
 
-def reference_values(data: ReportData) -> tuple[Block, ...]:
-    if data.linked:
-        return ()
-    translator = data.translator
-    tables = [_reference_table(data, subset) for subset in data.subsets if any(at.reference for at in subset.points)]
-    count = sum(at.reference is not None for at in data.points)
-    given: Text = ()
-    if tables:
-        given = translator.count(
-            "The reference value is given in {tables}.",
-            "The reference values are given in {tables}.",
-            count,
-            tables=data.cite(tables),
+class ReferenceFacts(Facts):
+    def __init__(self, data: ReportData, names: MethodNames, sensitivity: SensitivityFacts) -> None:
+        scale = data.values("reference")
+        references = {} if data.linked else {at.point: at.reference for at in data.points if at.reference}
+        self.count = len(data.points)
+        # With a single point, the value and its expanded uncertainty.
+        self.value: Text = ()
+        self.U: Text = ()
+        if self.count == 1:
+            for point, x in references.items():
+                self.value, self.U = (data.quantity(scale, text) for text in scale.measured(x.value, x.U, point))
+        self.uncertainty = extremes(data, scale, ((x.U, point) for point, x in references.items()))
+        self.unreferenced = bool(data.findings.unreferenced) and not data.linked
+        self.unreferenced_points = point_names(data, data.findings.unreferenced) if data.axes else ()
+        subsets = [subset for subset in data.subsets if any(at.point in references for at in subset.points)]
+        self.tables = placed(_reference_table(data, subset, names) for subset in subsets)
+        self.consistency = ConsistencyFindings(data)
+        self.test_tables = placed(
+            _round_table(data, subset, number)
+            for subset in data.subsets
+            for number in range(max(len(at.rounds) for at in subset.points))
         )
-    text = sentences(given, unreferenced(data))
-    return (Paragraph(text), *tables) if text else ()
+        self.sensitivity = sensitivity
 
 
-def unreferenced(data: ReportData) -> Text:
-    points = data.findings.unreferenced
-    if not points:
-        return ()
-    if not data.axes:
-        return data.translator.say("There are too few results for a reference value.")
-    if data.linked:
-        return data.translator.say(
-            "No link can be made, and so no degree of equivalence is given, at {points}.",
-            points=data.translator.points(points),
-        )
-    return data.translator.say(
-        "There are too few results for a reference value, and so no degree of equivalence is given, at {points}.",
-        points=data.translator.points(points),
-    )
-
-
-def _reference_table(data: ReportData, subset: Subset) -> Table:
-    translator, scale, symbol = data.translator, data.values("reference"), reference_symbol(data)
-    counted = data.settings.reference.method != "given"
-    methods = [method_name(at.method, translator) for at in subset.points]
+def _reference_table(data: ReportData, subset: Subset, names: MethodNames) -> Table:
+    translator, scale, symbol = data.translator, data.values("reference"), data.reference_symbol
+    is_counted = data.settings.reference.method != "given"
+    names_methods = len({names.at(at) for at in subset.points if at.reference}) > 1
     # Columns that only some methods fill.
     extras = {
         name: inline_math(tex)
@@ -65,89 +71,36 @@ def _reference_table(data: ReportData, subset: Subset) -> Table:
     }
     headings = (symbol, translator.fill("$u$({x})", x=symbol), translator.fill("$U$({x})", x=symbol), *extras.values())
     columns = [Column(scale.heading(heading)) for heading in headings]
-    columns += [Column(translator.fill("$n$"))] * counted + [Column(translator.say("Method"), "left")] * (
-        len(set(methods)) > 1
-    )
-    rows = []
-    for at, method in zip(subset.points, methods, strict=True):
-        texts = [marks.DASH] * len(columns)
-        if at.reference:
-            value, U = scale.measured(at.reference.value, at.reference.U, at.point)
-            more = [getattr(at, name) for name in extras]
-            texts = [value, scale.uncertainty(at.reference.u, at.point), U]
-            texts += [marks.DASH if u is None else scale.uncertainty(u, at.point) for u in more]
-            texts += [str(len(at.contributors))] * counted + [method] * (len(set(methods)) > 1)
-        rows.append(Row((*data.axis_cells(at, subset), *map(Cell, texts))))
-    notes = [translator.say("$n$ is the number of results that contribute.")] * counted
+    notes = []
+    if is_counted:
+        columns.append(Column(translator.fill("$n$")))
+        notes.append(translator.say("$n$ is the number of results that contribute."))
+    if names_methods:
+        columns.append(Column(translator.say("Method"), "left"))
     if not all(at.reference for at in subset.points):
         notes.append((f"{marks.DASH} ", *translator.say("No reference value.")))
+
+    def texts(at: PointEvaluation) -> list[str | Text]:
+        if not at.reference:
+            return [marks.DASH for _ in columns]
+        value, U = scale.measured(at.reference.value, at.reference.U, at.point)
+        found: list[str | Text] = [value, scale.uncertainty(at.reference.u, at.point), U]
+        for u in (getattr(at, name) for name in extras):
+            found.append(marks.DASH if u is None else scale.uncertainty(u, at.point))
+        if is_counted:
+            found.append(str(len(at.contributors)))
+        if names_methods:
+            found.append(names.at(at))
+        return found
+
+    rows = tuple(Row((*data.axis_cells(at, subset), *map(Cell, texts(at)))) for at in subset.points)
     return Table(
         label=data.label("tab", "reference", *subset.key),
         caption=data.caption(translator.count("Reference value", "Reference values", len(rows)), subset.name),
         stub=data.axis_columns(subset),
         groups=tuple(Group((column,)) for column in columns),
-        rows=tuple(rows),
+        rows=rows,
         notes=tuple(notes),
-    )
-
-
-def consistency(data: ReportData) -> tuple[Block, ...]:
-    rounds = max((len(at.rounds) for at in data.points), default=0)
-    tables = [
-        _round_table(data, subset, number)
-        for subset in data.subsets
-        for number in range(rounds)
-        if any(len(at.rounds) > number for at in subset.points)
-    ]
-    if not tables:
-        return ()
-    translator = data.translator
-    cited = translator.say("The figures of the test are in {tables}.", tables=data.cite(tables))
-    blocks: list[Block] = [Paragraph(sentences(consistency_finding(data), cited))]
-    if dropped := [at for at in data.points if any(test.dropped for test in at.rounds)]:
-        blocks.append(translator.paragraph("These results were therefore taken out of the reference value:"))
-        blocks.append(Listing(tuple((Paragraph(_dropped_at(data, at)),) for at in dropped)))
-    if failing := [at.point for at in data.points if len(at.rounds) > 1 and not at.rounds[-1].passed]:
-        if data.axes:
-            blocks.append(translator.paragraph("The test still fails at {points}.", points=translator.points(failing)))
-        else:
-            blocks.append(translator.paragraph("The test still fails."))
-    return (*blocks, *tables)
-
-
-def consistency_finding(data: ReportData) -> Text:
-    translator, found = data.translator, data.findings
-    if not found.tested:
-        return ()
-    if len(data.points) == 1:
-        if found.inconsistent:
-            return translator.say(r"The results fail the $\chi^2$ test about their weighted mean.")
-        return translator.say(r"The results pass the $\chi^2$ test about their weighted mean.")
-    if not found.inconsistent and found.tested == len(data.points):
-        return translator.say(r"The results pass the $\chi^2$ test about their weighted mean at every point.")
-    if not found.inconsistent:
-        return translator.say(r"The results pass the $\chi^2$ test about their weighted mean wherever it can be made.")
-    if len(found.inconsistent) == len(data.points):
-        return translator.say(r"The results fail the $\chi^2$ test about their weighted mean at every point.")
-    if found.tested == 1:
-        return translator.say(
-            r"The results fail the $\chi^2$ test about their weighted mean at {points}.",
-            points=translator.points(found.inconsistent),
-        )
-    return translator.say(
-        r"The results fail the $\chi^2$ test about their weighted mean at {n} of the {tested} points tested: {points}.",
-        n=len(found.inconsistent),
-        tested=found.tested,
-        points=translator.points(found.inconsistent),
-    )
-
-
-def _dropped_at(data: ReportData, at: PointEvaluation) -> Text:
-    labs = data.translator.series(data.name(entry) for test in at.rounds for entry in test.dropped)
-    return (
-        data.translator.say("{labs} at {points}", labs=labs, points=data.translator.point(at.point))
-        if at.point
-        else labs
     )
 
 

@@ -3,20 +3,22 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import cached_property
 
 from kcreport.compose.findings import Findings, findings
 from kcreport.compose.generated.scale import Scale, in_unit, power_of_ten, suitable_power
+from kcreport.compose.letter_case import capitalised
 from kcreport.compose.tex import inline_math
-from kcreport.compose.translator import Translator
+from kcreport.compose.translator import NO_BREAK, Translator
 from kcreport.evaluation.relative import divisor
 from kcreport.model.comparison import Comparison
-from kcreport.model.document import Figure
 from kcreport.model.evaluation import Evaluation, PointEvaluation
 from kcreport.model.points import Axis, Entry, Point
-from kcreport.model.table import Cell, Column, Table
-from kcreport.model.text import CrossReference, Text
-from kcreport.settings.report import TableKind
+from kcreport.model.table import Cell, Column
+from kcreport.model.text import CrossReference, Span, Text
+from kcreport.numbers import EXACT, Number, as_decimal
+from kcreport.settings.report import GraphKind, TableKind
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +55,17 @@ class ReportData:
         return findings(self.points)
 
     @cached_property
+    def reference_symbol(self) -> Text:
+        symbol = self.symbol if "_" not in self.settings.measurand.symbol else ("(", *self.symbol, ")")
+        return (*symbol, Span("sub", ("R",)))
+
+    @cached_property
+    def other_comparisons(self) -> tuple[str, ...]:
+        """The parent of a link, or those whose degrees of equivalence are given beside this comparison's."""
+        shown = tuple(dict.fromkeys(entry.comparison for entry in self.evaluation.entries if entry.comparison))
+        return shown or ((self.settings.link.comparison,) if self.settings.link else ())
+
+    @cached_property
     def subsets(self) -> tuple[Subset, ...]:
         """The points that go into one table."""
         return self.split(
@@ -68,6 +81,11 @@ class ReportData:
         return tuple(
             Subset(tuple(points), free, key, self.translator.point(key, axes)) for key, points in grouped.items()
         )
+
+    def shows(self, graph: GraphKind) -> bool:
+        """A variant shows no graph. With a single point the overview is the graph of that point's results."""
+        show = () if self.prefix else self.settings.graphs.show
+        return graph in show and not (graph == "results" and "overview" in show and len(self.points) == 1)
 
     def point_name(self, at: PointEvaluation, subset: Subset) -> str:
         return self.translator.point(tuple(at.point[i] for i in subset.free), [self.axes[i] for i in subset.free])
@@ -85,8 +103,14 @@ class ReportData:
         return tuple(Cell(self.translator.coordinate(self.axes[index], at.point[index])) for index in subset.free)
 
     def entries(self, present: Iterable[Entry]) -> list[Entry]:
-        """In the order of the file."""
-        return sorted(dict.fromkeys(present), key=lambda entry: self._order.get(entry, len(self._order)))
+        """Comparison by comparison, with this one last, and otherwise in the order of the file."""
+        sides = (*self.other_comparisons, "")
+
+        def position(entry: Entry) -> tuple[int, int]:
+            side = sides.index(entry.comparison) if entry.comparison in sides else 0
+            return side, self._order.get(entry, len(self._order))
+
+        return sorted(dict.fromkeys(present), key=position)
 
     def name(self, entry: Entry) -> Text:
         """With its run only where the laboratory has several."""
@@ -135,12 +159,19 @@ class ReportData:
             return (*text, ".")
         return (*self.translator.say("{caption}: {scope}", caption=text, scope=scope), ".")
 
-    def cite(self, blocks: Sequence[Table | Figure]) -> Text:
-        """ "Table 5 to Table 18" """
-        references = [(CrossReference(block.label),) for block in blocks]
-        if len(references) > 2:
-            return self.translator.say("{first} to {last}", first=references[0], last=references[-1])
-        return self.translator.series(references)
+    def quantity(self, scale: Scale, digits: str) -> Text:
+        """A number of that scale with its unit, as it stands in a sentence."""
+        if not scale.unit:
+            return (digits,)
+        return (digits, f"{NO_BREAK}×{NO_BREAK}" if scale.has_factor else NO_BREAK, *scale.unit)
+
+    def setting(self, number: Number) -> str:
+        """A number of the settings as it was typed, less the zero that a float adds."""
+        return self.numbers.exact(as_typed(number))
+
+    def with_unit(self, number: Number) -> str:
+        """A setting in the measurand's unit."""
+        return self.translator.quantity(self.setting(number), self.settings.measurand.unit)
 
     def _fixed(self, kind: TableKind | None, scale: Scale) -> int | None:
         """The setting counts decimals of the measurand's unit, whatever power of ten the table shows."""
@@ -189,9 +220,8 @@ class ReportData:
         return replace(Scale(self.numbers, unit), divisors=divisors, fixed_decimals=relative.decimals)
 
 
-def capitalised(name: str) -> str:
-    """Not a name with capitals of its own, such as "pH"."""
-    return name[:1].upper() + name[1:] if name.islower() else name
+def as_typed(number: Number) -> Decimal:
+    return number if isinstance(number, Decimal) else as_decimal(number).normalize(EXACT)
 
 
 def _slug(text: str) -> str:

@@ -5,10 +5,11 @@ from decimal import Decimal
 
 from kcreport.compose.generated import marks, plots
 from kcreport.compose.generated.matrix import matrix
-from kcreport.compose.generated.reference import reference_symbol
+from kcreport.compose.generated.naming import extremes
 from kcreport.compose.generated.report_data import ReportData, Subset
 from kcreport.compose.generated.scale import Scale
 from kcreport.compose.generated.stability import is_combined
+from kcreport.compose.templating.facts import Facts, placed
 from kcreport.compose.translator import sentences
 from kcreport.model.chart import Band, Mark, Panel, Series
 from kcreport.model.document import Figure
@@ -24,6 +25,18 @@ _TICK_DIGITS = 7
 _DISCERNIBLE = 50
 
 
+class ResultFacts(Facts):
+    def __init__(self, data: ReportData) -> None:
+        compared = [(seen.x.U, at.point) for at in data.points for seen in _compared(data, at)]
+        self.count = len(compared)
+        self.several_points = len(data.points) > 1
+        self.uncertainty = extremes(data, data.values("results"), compared)
+        self.reported_tables = placed(reported_tables(data))
+        self.tables = placed(results_tables(data))
+        self.overview = placed(overview_graphs(data) if data.shows("overview") else ())
+        self.graphs = placed(band_graphs(data) if data.shows("results") else ())
+
+
 def shown(data: ReportData, at: PointEvaluation) -> list[Observation]:
     """The pilot's other runs have a table of their own."""
     return [
@@ -35,12 +48,7 @@ def shown(data: ReportData, at: PointEvaluation) -> list[Observation]:
 
 
 def results_tables(data: ReportData) -> list[Table]:
-    scale, only = data.values("results"), data.points[0]
-    judged = {doe.entry for doe in only.doe}
-    # The one table of degrees of equivalence then holds the same numbers.
-    repeated = len(data.points) == 1 and data.settings.tables.doe != "matrix"
-    if repeated and all(seen.entry in judged for seen in shown(data, only)):
-        return []
+    scale = data.values("results")
 
     def cells(at: PointEvaluation) -> dict[Entry, tuple[Cell, Cell]]:
         outside = {doe.entry for doe in at.doe if marks.is_outside(at, doe)}
@@ -101,7 +109,7 @@ def _overview_panel(data: ReportData, facet: Subset) -> Panel | None:
     origins = _origins(data, facet)
     if origins:
         scale = data.absolute()
-        y_label = scale.heading(("(", *data.symbol, f" {MINUS} ", *reference_symbol(data), ")"))
+        y_label = scale.heading(("(", *data.symbol, f" {MINUS} ", *data.reference_symbol, ")"))
     found: dict[Entry, dict[Point, Mark]] = {}
     for at in facet.points:
         for seen in _compared(data, at):

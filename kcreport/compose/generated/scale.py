@@ -26,6 +26,11 @@ class Scale:
     def relative(self) -> bool:
         return self.divisors is not None
 
+    @property
+    def has_factor(self) -> bool:
+        """Whether the unit starts with a power of ten."""
+        return bool(self.power) or (self.relative and self.unit != ("%",))
+
     def with_decimals(self, decimals: int | None) -> "Scale":
         """Relative values have their own setting."""
         return self if self.relative else replace(self, fixed_decimals=decimals)

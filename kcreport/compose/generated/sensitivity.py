@@ -1,54 +1,50 @@
 """What another choice of method would have given."""
 
 from kcreport.compose.generated import marks
-from kcreport.compose.generated.reference import reference_symbol
 from kcreport.compose.generated.report_data import ReportData, Subset
-from kcreport.compose.method import method_name
-from kcreport.compose.translator import sentences
-from kcreport.model.document import Block, Paragraph
+from kcreport.compose.method.estimators import MethodNames, as_title
+from kcreport.compose.prose.outline import SENSITIVITY
+from kcreport.compose.templating.facts import Facts, placed
 from kcreport.model.evaluation import Alternative, Estimate, PointEvaluation
 from kcreport.model.points import Entry
 from kcreport.model.table import Cell, Column, Group, Row, Table
-from kcreport.model.text import Text
-from kcreport.settings.method import Method
+from kcreport.model.text import CrossReference, Text
+from kcreport.settings.method import SENSITIVITY_TRIALS, Method
 
 
-def sensitivity(data: ReportData) -> tuple[Block, ...]:
-    translator = data.translator
-    subsets = [subset for subset in data.subsets if any(at.alternatives for at in subset.points)]
-    if not subsets:
-        return ()
-    letters = _letters(data)
-    values = [_values_table(data, subset, letters) for subset in subsets]
-    verdicts = [table for subset in subsets if (table := _verdicts_table(data, subset, letters))]
-    what = translator.say(
-        "To show how much rests on the choice of method, the same results were evaluated by the other methods too"
-        " ({tables}).",
-        tables=data.cite(values),
-    )
-    outcome = translator.say("None of them would change a verdict.")
-    if verdicts:
-        outcome = translator.count(
-            "One or more of them would change {n} verdict ({tables}).",
-            "One or more of them would change {n} verdicts ({tables}).",
-            sum(len(table.rows) for table in verdicts),
-            tables=data.cite(verdicts),
-        )
-    return (Paragraph(sentences(what, outcome)), *values, *verdicts)
+class SensitivityFacts(Facts):
+    def __init__(self, data: ReportData, names: MethodNames) -> None:
+        subsets = [subset for subset in data.subsets if any(at.alternatives for at in subset.points)]
+        methods = _OtherMethods(data, names)
+        verdicts = [table for subset in subsets if (table := _verdicts_table(data, subset, methods))]
+        self.total, self.changed = data.findings.results, sum(len(table.rows) for table in verdicts)
+        self.tables = placed(_values_table(data, subset, methods) for subset in subsets)
+        self.verdict_tables = placed(verdicts)
+        # A reference to the appendix, if the tables stand there.
+        self.appendix: Text = (CrossReference(f"sec:{SENSITIVITY}"),) if subsets and _in_appendix(data) else ()
+        drawn = (at for at in data.points if any(other.method == "monte-carlo-median" for other in at.alternatives))
+        self.trials = min((min(at.method.trials, SENSITIVITY_TRIALS) for at in drawn), default=0)
 
 
-def _name(data: ReportData, other: Alternative) -> str:
-    name = method_name(Method.model_validate({"method": other.method, "outliers": other.outliers}), data.translator)
-    return name[:1].upper() + name[1:]
+def _in_appendix(data: ReportData) -> bool:
+    """The participants choose the method with Draft A. A variant is an appendix already."""
+    place = data.settings.tables.sensitivity
+    return not data.prefix and (place == "appendix" or (place == "auto" and data.settings.report.stage != "draft-a"))
 
 
-def _letters(data: ReportData) -> dict[str, str]:
-    """A letter for each method, as their names are too long to list beside every verdict."""
-    names = dict.fromkeys(_name(data, other) for at in data.points for other in at.alternatives)
-    return {name: chr(ord("a") + index) for index, name in enumerate(names)}
+class _OtherMethods:
+    """A letter for each, as their names are too long to list beside every verdict."""
+
+    def __init__(self, data: ReportData, names: MethodNames) -> None:
+        self._names = names
+        found = dict.fromkeys(self.name(other) for at in data.points for other in at.alternatives)
+        self.letters = {name: chr(ord("a") + index) for index, name in enumerate(found)}
+
+    def name(self, other: Alternative) -> Text:
+        return as_title(self._names.of(Method.model_validate({"method": other.method, "outliers": other.outliers})))
 
 
-def _values_table(data: ReportData, subset: Subset, letters: dict[str, str]) -> Table:
+def _values_table(data: ReportData, subset: Subset, methods: _OtherMethods) -> Table:
     translator, scale = data.translator, data.values("sensitivity")
     points = [at for at in subset.points if at.alternatives]
 
@@ -64,21 +60,21 @@ def _values_table(data: ReportData, subset: Subset, letters: dict[str, str]) -> 
     rows = [
         Row((Cell(translator.word("This report")), *(cell for at in points for cell in cells(at, at.reference, 0))))
     ]
-    others = [{_name(data, other): other for other in at.alternatives} for at in points]
-    for name, letter in letters.items():
-        row = [Cell(f"({letter}) {name}")]
+    others = [{methods.name(other): other for other in at.alternatives} for at in points]
+    for name, letter in methods.letters.items():
+        row = [Cell((f"({letter}) ", *name))]
         for at, found in zip(points, others, strict=True):
             # Where methods differ by point, this one may be the report's own.
             other = found.get(name)
             row += cells(at, other.reference, len(other.flipped)) if other else cells(at, at.reference, 0)
         if any(name in found and found[name].reference for found in others):
             rows.append(Row(tuple(row), spaced=len(rows) == 1))
-    columns = (Column(reference_symbol(data)), Column(translator.fill("($U$)")), Column(translator.fill("$m$")))[:width]
+    columns = (Column(data.reference_symbol), Column(translator.fill("($U$)")), Column(translator.fill("$m$")))[:width]
     return Table(
         label=data.label("tab", "sensitivity", *subset.key),
         caption=data.caption(translator.say("The reference value by other methods"), subset.name),
         stub=(Column(translator.say("Method"), "left"),),
-        groups=tuple(Group(columns, (name,) if (name := data.point_name(at, subset)) else ()) for at in points),
+        groups=tuple(Group(columns, (point,) if (point := data.point_name(at, subset)) else ()) for at in points),
         rows=tuple(rows),
         notes=(
             *marks.unit_note(data, scale, bracketed=True),
@@ -87,14 +83,14 @@ def _values_table(data: ReportData, subset: Subset, letters: dict[str, str]) -> 
     )
 
 
-def _verdicts_table(data: ReportData, subset: Subset, letters: dict[str, str]) -> Table | None:
+def _verdicts_table(data: ReportData, subset: Subset, methods: _OtherMethods) -> Table | None:
     say = data.translator.say
     rows = []
     for at in subset.points:
         flips: dict[Entry, list[str]] = {}
         for other in at.alternatives:
             for doe in other.flipped:
-                flips.setdefault(doe.entry, []).append(letters[_name(data, other)])
+                flips.setdefault(doe.entry, []).append(methods.letters[methods.name(other)])
         for doe in at.doe:
             if doe.entry in flips:
                 would: Text = say("would not agree") if doe.agrees else say("would agree")

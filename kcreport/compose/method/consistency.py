@@ -1,76 +1,58 @@
 """The consistency test, and what follows when it fails."""
 
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from kcreport.compose.generated.naming import only_at
+from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.method.estimators import Points, takes_covariance
-from kcreport.compose.method.writer import MethodWriter, joined
-from kcreport.model.document import Block
+from kcreport.compose.templating.facts import Facts
+from kcreport.model.evaluation import PointEvaluation
 from kcreport.model.text import Text
 from kcreport.numbers import EXACT, as_decimal
 
+_Key = TypeVar("_Key", bound=Hashable)
 
-def consistency(w: MethodWriter) -> list[Block]:
-    points = [at for at in w.points if at.rounds]
-    if not points:
-        return []
-    own = all(at.method.method == "weighted-mean" for at in points)
-    mean = r"X_\mathrm{R}" if own else r"X_\mathrm{w}"
-    if takes_covariance(w, points):
-        opening = w.paragraph(
-            "The $n$ contributing results, with the covariance matrix $V$, are tested for consistency with their"
-            " weighted mean {mean} [@cox2002]:",
-            mean=w.math(mean),
-        )
-        chi2 = rf"\chi^2 = \sum_i \sum_j (X_i - {mean}) (V^{{-1}})_{{ij}} (X_j - {mean})"
-        weighted = r"X_\mathrm{w} = \frac{\sum_i \sum_j (V^{-1})_{ij} X_j}{\sum_i \sum_j (V^{-1})_{ij}}"
-    else:
-        opening = w.paragraph(
-            "The $n$ contributing results are tested for consistency with their weighted mean {mean} [@cox2002]:",
-            mean=w.math(mean),
-        )
-        chi2 = rf"\chi^2 = \sum_i \frac{{(X_i - {mean})^2}}{{u_i^2}}"
-        weighted = r"X_\mathrm{w} = \frac{\sum_i X_i / u_i^2}{\sum_i 1 / u_i^2}"
+
+@dataclass(frozen=True)
+class SignificanceLevel(Facts):
+    level: str
+    # Empty where it holds at every point.
+    points: Text
+
+
+@dataclass(frozen=True)
+class OutlierRule(Facts):
+    outliers: str
+    fewest: int
+    points: Text
+
+
+class ChiSquaredFacts(Facts):
+    """`points` are those with a test."""
+
+    def __init__(self, data: ReportData, points: Points) -> None:
+        self.about_reference = all(at.method.method == "weighted-mean" for at in points)
+        self.correlated = takes_covariance(data, points)
+        self.levels = significance_levels(data, points)
+        rules = grouped(data, points, lambda at: (at.method.outliers, max(2, at.method.fewest)))
+        self.rules = [OutlierRule(outliers, fewest, named) for (outliers, fewest), _, named in rules]
+
+
+def significance_levels(data: ReportData, points: Points) -> list[SignificanceLevel]:
     return [
-        opening,
-        w.equation("chi-squared", chi2, *([] if own else [weighted])),
-        *joined(*limits(w, points), w.say(r"The Birge ratio is the square root of $\chi^2/(n - 1)$.")),
-        *_consequences(w, points),
+        SignificanceLevel(data.translator.quantity(data.setting(as_decimal(level).scaleb(2, EXACT)), "%"), named)
+        for level, _, named in grouped(data, points, lambda at: at.method.significance)
     ]
 
 
-def limits(w: MethodWriter, points: Points) -> list[Text]:
-    """When the test fails, for each level that is used."""
-    texts = []
-    for level in dict.fromkeys(at.method.significance for at in points):
-        percent = w.translator.quantity(w.number(as_decimal(level).scaleb(2, EXACT)), "%")
-        texts += [
-            w.only_at([at.point for at in points if at.method.significance == level], [at.point for at in points]),
-            w.say(
-                r"The test fails if the probability of so large a $\chi^2$, with $n - 1$ degrees of freedom, is"
-                r" below {level}.",
-                level=percent,
-            ),
-        ]
-    return texts
-
-
-def _consequences(w: MethodWriter, points: Points) -> list[Block]:
-    blocks: list[Block] = []
-    for outliers, fewest in dict.fromkeys((at.method.outliers, max(2, at.method.fewest)) for at in points):
-        own = [at.point for at in points if (at.method.outliers, max(2, at.method.fewest)) == (outliers, fewest)]
-        rule = w.say("The outcome of the test does not alter the reference value.")
-        if outliers == "drop-largest":
-            rule = w.say(
-                "While the test fails and more than {n} results remain, the result with the largest {term} is taken out"
-                " of the reference value, and the rest are evaluated again.",
-                n=fewest,
-                term=w.math(r"(X_i - X_\mathrm{R})^2/u_i^2"),
-            )
-        elif outliers == "largest-consistent-subset":
-            rule = w.say(
-                r"If the test fails, the reference value is formed from the largest subset of the results that passes"
-                r" it [@cox2007]; of several such subsets, from the one with the smallest $\chi^2$. If no subset of at"
-                r" least {n} results passes, all are kept.",
-                n=fewest,
-            )
-        kept = w.say("A result that is taken out is still compared.") if outliers != "keep" else ()
-        blocks += joined(w.only_at(own, [at.point for at in points]), rule, kept)
-    return blocks
+def grouped(
+    data: ReportData, points: Points, key: Callable[[PointEvaluation], _Key]
+) -> list[tuple[_Key, list[PointEvaluation], Text]]:
+    """Each key with its points and their names. The names are empty if all the points have one key."""
+    groups: dict[_Key, list[PointEvaluation]] = {}
+    for at in points:
+        groups.setdefault(key(at), []).append(at)
+    among = [at.point for at in points]
+    return [(one, own, only_at(data, (at.point for at in own), among)) for one, own in groups.items()]

@@ -1,91 +1,103 @@
-"""The section on the evaluation."""
+"""What the section on the evaluation is given."""
 
-from kcreport.compose.method.consistency import consistency
-from kcreport.compose.method.contributors import contributors, correlations
-from kcreport.compose.method.equivalence import equivalence, pairs, verdict
-from kcreport.compose.method.estimators import estimators
-from kcreport.compose.method.formula import fit_equation
-from kcreport.compose.method.link import link, linked_equivalence, linked_pairs
-from kcreport.compose.method.writer import MethodWriter, joined
-from kcreport.compose.tex import inline_math
-from kcreport.compose.translator import Translator
-from kcreport.model.comparison import Comparison
-from kcreport.model.document import Block
-from kcreport.model.evaluation import Evaluation
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+from kcreport.compose.generated.naming import only_at
+from kcreport.compose.generated.report_data import ReportData
+from kcreport.compose.method.consistency import ChiSquaredFacts, grouped
+from kcreport.compose.method.contributors import ContributorFacts, CorrelationFacts, without_equivalence
+from kcreport.compose.method.estimators import (
+    MethodFacts,
+    MethodNames,
+    Points,
+    as_title,
+    stability_in_doe,
+    stability_in_pairs,
+    takes_covariance,
+    template_of,
+)
+from kcreport.compose.method.link import LinkMethodFacts
+from kcreport.compose.method.symbol import is_renamed
+from kcreport.compose.templating.facts import Facts
+from kcreport.compose.templating.templates import Templates
+from kcreport.model.evaluation import PointEvaluation
 from kcreport.model.text import Text
-from kcreport.settings.method import Variant
+from kcreport.settings.method import Method
+
+# The section itself tells of these options, so points that differ only in them share the method's text.
+_TOLD_APART = ("outliers", "significance", "fewest")
 
 
-def method_text(
-    comparison: Comparison, evaluation: Evaluation, translator: Translator, prefix: str = ""
-) -> tuple[Block, ...]:
-    """With a `prefix` for its labels, it is the text of a variant, and `comparison` is the variant's."""
-    w = MethodWriter(comparison, evaluation, translator, prefix)
-    method = w.settings.reference.method
-    if method == "given":
-        return tuple(_given(w))
-    variant = w.settings.variant[0] if prefix and len(w.settings.variant) == 1 else None
-    opening = _variant_results(w, variant) if variant else []
-    if variant and not variant.reference:
-        return (*opening, *([] if method == "link" else contributors(w)))
-    if method == "link":
-        basis = w.section("link", w.say("Link"), link(w) + correlations(w))
-        unilateral, mutual = linked_equivalence(w), linked_pairs(w)
-    else:
-        basis = w.section("reference", w.say("Reference value"), contributors(w) + correlations(w) + estimators(w))
-        basis += w.section("consistency", w.say("Consistency test"), consistency(w))
-        unilateral, mutual = equivalence(w), pairs(w)
-    return (
-        *opening,
-        *_notation(w),
-        *basis,
-        *w.section("equivalence", w.say("Degrees of equivalence"), unilateral + verdict(w)),
-        *w.section("pairs", w.say("Mutual equivalence"), mutual),
-    )
+@dataclass(frozen=True)
+class MethodText(Facts):
+    """A method that was used, with the parts of its template."""
+
+    name: Text
+    # Empty where it is used at every point.
+    points: Text
+    text: str
+    equivalence: str
+    verdict: str
+    pairs: str
 
 
-def _notation(w: MethodWriter) -> list[Block]:
-    symbol = inline_math(w.settings.measurand.symbol) if w.renamed else ()
-    return joined(
-        w.say("Each point is evaluated by itself.") if len(w.points) > 1 else (),
-        w.say("In what follows, {x_i} is the result of laboratory $i$, and $u_i$ is its standard uncertainty."),
-        w.say("The equations write $x$ for {symbol}, to keep it apart from their other symbols.", symbol=symbol)
-        if symbol
-        else (),
-        w.say(
-            "An expanded uncertainty $U$ is the standard uncertainty $u$ multiplied by the coverage factor $k$ = {k}.",
-            k=w.number(w.settings.coverage_factor),
-        ),
-    )
+class EvaluationFacts(Facts):
+    def __init__(self, data: ReportData, templates: Templates) -> None:
+        settings = data.settings
+        self._data, self._templates = data, templates
+        self.given = settings.reference.method == "given"
+        self.linked = settings.reference.method == "link"
+        self.several_points = len(data.points) > 1
+        self.k = data.setting(settings.coverage_factor)
+        # The measurand's symbol, where the equations need that letter for something else.
+        self.symbol = data.symbol if is_renamed(data) else ()
+        self.contributors = ContributorFacts(data)
+        self.correlation = CorrelationFacts(data)
+        self.methods = self._methods()
+        tested = [at for at in data.points if at.rounds]
+        self.test = ChiSquaredFacts(data, tested) if tested else None
+        self.without_equivalence = without_equivalence(data)
+        self.stability_in_reference = bool(settings.stability and settings.stability.in_reference)
+        self.stability_in_doe = stability_in_doe(data)
+        self.stability_in_pairs = stability_in_pairs(data)
+        # Whether some verdicts rest on U(d). A method that judges in another way has a block `verdict`.
+        self.by_en = not self.methods or not all(method.verdict for method in self.methods)
+        # "reference" or "nominal", if the degrees of equivalence are relative.
+        self.relative_to = settings.relative and ("reference" if settings.relative.of == "reference" else "nominal")
+        self.has_pairs = any(at.pairs for at in data.points)
+        self.usual_pairs = not self.methods or not all(method.pairs for method in self.methods)
+        self.has_tau = any(at.tau is not None for at in data.points)
+
+    def _methods(self) -> list[MethodText]:
+        data, reference = self._data, self._data.settings.reference
+        if self.given:
+            return [self._text("given", MethodFacts(data, reference))]
+        if self.linked:
+            return [self._text("link", LinkMethodFacts(data, reference, [at for at in data.points if at.link]))]
+        referenced = [at for at in data.points if at.reference]
+        return [self._at(own, referenced) for _, own, _ in grouped(data, referenced, _same_text)]
+
+    def _at(self, points: Points, referenced: Points) -> MethodText:
+        data, first = self._data, points[0]
+        facts = MethodFacts(data, first.method, points)
+        # One form of the equations for all the methods.
+        facts.correlated = takes_covariance(data, referenced)
+        name = MethodNames(data, self._templates).of(_without_outliers(first.method), template_of(first))
+        named = only_at(data, (at.point for at in points), (at.point for at in referenced))
+        return self._text(template_of(first), facts, as_title(name), named)
+
+    def _text(self, template: str, facts: MethodFacts, name: Text = (), points: Text = ()) -> MethodText:
+        method = self._templates.method
+        parts = (method(template, facts, block) for block in (None, "equivalence", "verdict", "pairs"))
+        return MethodText(name, points, *parts)
 
 
-def _given(w: MethodWriter) -> list[Block]:
-    return [
-        w.paragraph(
-            "The evaluation was carried out separately, and this report gives its outcome unchanged. A degree of"
-            " equivalence consists of a difference $d$ and its expanded uncertainty $U(d)$. Where their ratio was not"
-            " supplied, it was computed as"
-        ),
-        w.equation("en", r"E_n = \frac{d}{U(d)}"),
-        w.paragraph(r"A result agrees if $|E_n| \le 1$."),
-    ]
+def _without_outliers(method: Method) -> Method:
+    return method.model_copy(update={"outliers": "keep"})
 
 
-def _variant_results(w: MethodWriter, variant: Variant) -> list[Block]:
-    same = () if variant.reference else w.say("These values were evaluated by the same method as the main results.")
-    if variant.fit:
-        return [
-            w.paragraph("For this evaluation each value was computed from the laboratory's own fitted parameters, as"),
-            fit_equation(w, variant.fit),
-            *joined(
-                w.say("The uncertainties are those that the laboratory reported at each point."), _fit_as_given(w), same
-            ),
-        ]
-    return joined(w.say("This evaluation rests on a further set of results.") if variant.file else (), same)
-
-
-def _fit_as_given(w: MethodWriter) -> Text:
-    changes = (applied.change for applied in w.comparison.history if applied.in_force)
-    if not any(change.kind in ("correction", "withdrawal") and change.lab in w.comparison.labs for change in changes):
-        return ()
-    return w.say("The parameters are taken as they were supplied: a correction or withdrawal does not alter them.")
+def _same_text(at: PointEvaluation) -> Hashable:
+    if template_of(at) != at.method.method:
+        return template_of(at)
+    return tuple(getattr(at.method, name) for name in Method.model_fields if name not in _TOLD_APART)

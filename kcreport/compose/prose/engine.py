@@ -40,8 +40,8 @@ class _Failed(StrictUndefined):
         super().__init__(exc=_Noted)
 
 
-class _Written(str):
-    """What a macro or a `set` block gives: the pilot's own Markdown."""
+class OwnMarkdown(str):
+    """What a macro or a `set` block gives: a template's own Markdown, and no value."""
 
 
 class Engine(Sandbox):
@@ -59,7 +59,7 @@ class Engine(Sandbox):
 
     def markdown(self, name: str, context: Mapping[str, object]) -> str:
         """A fault in an expression is noted. One that stops the whole file is raised."""
-        self._names = sorted([*context, *self.globals])
+        self._names = sorted({name for name in (*context, *self.globals) if not name.startswith("_")})
         with localcontext(DecimalContext(prec=50, Emin=-300, Emax=300)):
             try:
                 return self.render(name, context)
@@ -89,7 +89,7 @@ class Engine(Sandbox):
         return hook("_print", node, file, node.lineno)
 
     def concat(self, parts: Iterable[str]) -> str:
-        return _Written(super().concat(parts))
+        return OwnMarkdown(super().concat(parts))
 
     def getattr(self, obj: Any, attribute: str) -> Any:
         if isinstance(obj, NamedValues):
@@ -165,7 +165,7 @@ class Engine(Sandbox):
             # `{{ "a" if condition }}` gives this where the condition fails.
             if type(value) is Undefined:
                 return ""
-            if isinstance(value, _Written):
+            if isinstance(value, OwnMarkdown):
                 return value
             here = "" if file.startswith(PACKAGE) else self.splices.hold(Place(file, line))
             splice = value if isinstance(value, Content) else self.text(value)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import PurePosixPath
 
+from kcreport.compose.letter_case import capitalised
 from kcreport.compose.parts import Parts, Section
 from kcreport.diagnostics import Diagnostics, Place, did_you_mean
 from kcreport.folder import Folder
@@ -16,7 +17,7 @@ ABSTRACT, REFERENCES, PARTICIPANTS = "abstract", "references", "participants"
 SET_ASIDE = 'delete the file, or start its name with "_" to set it aside'
 
 # What the pilot has not asked to lose by listing the other sections.
-CHANGES_SINCE, _TABLES = "changes-since", "tables"
+CHANGES_SINCE, SENSITIVITY, _TABLES = "changes-since", "appendix-sensitivity", "tables"
 _AFTER_CONCLUSIONS = ("acknowledgements", "acknowledgments", "acknowledgement")
 _NOT_MARKDOWN = (".txt", ".markdown", ".docx", ".doc", ".odt", ".rtf", ".tex", "")
 
@@ -106,7 +107,7 @@ def _added(name: str, file: str) -> Section:
     appendix = name.startswith("appendix-") or name == "appendix"
     words = re.sub(r"[-_]+", " ", PurePosixPath(file).stem)
     title = re.sub(r"(?i)^(appendix )?(\d+ )?", "", words) or words
-    return Section(name, (title[:1].upper() + title[1:],), appendix=appendix)
+    return Section(name, (capitalised(title, shortest=3),), appendix=appendix)
 
 
 def _usual_order(generated: Sequence[Section], added: list[Section]) -> list[Section]:
@@ -136,7 +137,11 @@ def _chosen(usual: list[Section], comparison: Comparison, diagnostics: Diagnosti
                 hint = did_you_mean(name, known) or f"write text/{name}.md, or choose from {', '.join(known)}"
                 diagnostics.error(place, f'unknown section "{typed}" in report.{key}', hint)
     first = [left.pop(CHANGES_SINCE)] if CHANGES_SINCE in left else []
+    # The tables of other methods belong to the section on the reference values, and go with it.
+    if report.sections is not None and "reference-values" in left and SENSITIVITY in left:
+        left[SENSITIVITY] = replace(left[SENSITIVITY], blocks=())
     for section in left.values():
-        if (report.appendices if section.appendix else report.sections) is None or section.name == _TABLES:
+        unlisted = (report.appendices if section.appendix else report.sections) is None
+        if unlisted or section.name in (SENSITIVITY, _TABLES):
             lists[section.appendix].append(section)
     return [*first, *lists[False], *lists[True]]

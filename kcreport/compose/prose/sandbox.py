@@ -120,13 +120,16 @@ class Sandbox(ImmutableSandboxedEnvironment):
         """Whatever goes wrong in a template is an `InputError` at its file and line."""
         self.allowance.renew()
         try:
-            return self.get_template(name).render(context)
+            return self.run(name, context)
         except InputError:
             raise
         except TemplateSyntaxError as error:
             raise InputError([Diagnostic(Place(error.filename or name, error.lineno), explained(error))]) from None
         except Exception as error:
             raise InputError([Diagnostic(self._place(error) or Place(name), explained(error))]) from error
+
+    def run(self, name: str, context: Mapping[str, object]) -> str:
+        return self.get_template(name).render(context)
 
     def prepare(self, template: nodes.Template, file: str) -> None:
         """Changes a template's tree before it is compiled. The package's own need no metering."""

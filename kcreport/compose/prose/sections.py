@@ -12,6 +12,7 @@ from kcreport.compose.prose.outline import CHANGES_SINCE, PARTICIPANTS
 from kcreport.compose.prose.page import Page, ProseContext
 from kcreport.compose.prose.tree import Blocks
 from kcreport.compose.prose.values import NamedValues, PrintedLab
+from kcreport.compose.templating.frames import is_frame
 from kcreport.compose.translator import Translator
 from kcreport.diagnostics import Diagnostics, Place, fault
 from kcreport.folder import Folder
@@ -19,6 +20,12 @@ from kcreport.model.document import Heading, PageBreak, walk
 from kcreport.model.text import LabName, Text
 
 _FRAME = "sections/section.md"
+
+
+def prose_context(engine: Engine, folder: Folder) -> ProseContext:
+    translator = engine.translator
+    language = translator.language.tag.partition("-")[0]
+    return ProseContext(folder, engine.splices, engine.diagnostics, translator.numbers.decimal_sign, language)
 
 
 class ProseReader:
@@ -34,10 +41,8 @@ class ProseReader:
     ) -> None:
         self._exhibits, self._folder, self._diagnostics = exhibits, folder, diagnostics
         self._engine = Engine(folder, translator, diagnostics)
-        language = translator.language.tag.partition("-")[0]
-        self._reading = ProseContext(
-            folder, self._engine.splices, diagnostics, translator.numbers.decimal_sign, language
-        )
+        self._reading = prose_context(self._engine, folder)
+        self._words = words
         functions = {"table": self.table, "figure": self.figure, "drop": self.drop, "require": self.require}
         self._engine.globals |= {**words, **functions, "page_break": Content((PageBreak(),))}
         self._dropped: list[Content] = []
@@ -135,7 +140,7 @@ class ProseReader:
                 self._diagnostics.error(block.place, message, "write ## for a subsection, or start a file of its own")
 
     def _frame(self, name: str) -> str:
-        return f"sections/{name}.md" if self._folder.exists(f"templates/sections/{name}.md") else _FRAME
+        return f"sections/{name}.md" if is_frame(self._folder, name, self._words) else _FRAME
 
 
 def _below(highest: int, blocks: Blocks, *, shift: int) -> Blocks:

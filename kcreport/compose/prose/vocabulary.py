@@ -5,7 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import TypeVar
 
-from kcreport.compose.findings import findings
+from kcreport.compose.findings import findings, is_judged
 from kcreport.compose.generated.marks import en_text
 from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.generated.scale import Scale
@@ -125,7 +125,7 @@ class Vocabulary:
             raise fault(None, "a run needs its laboratory")
         found = findings(points)
         failing = {doe.entry for _, doe in found.disagreeing}
-        judged = data.entries(doe.entry for here in points for doe in here.doe if not doe.entry.comparison)
+        judged = data.entries(doe.entry for here in points for doe in here.doe if is_judged(here, doe))
         disagreeing = self.names.labs(entry.lab for entry in judged if entry in failing)
         fields = {
             "results": found.results,

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from kcreport.compose.generated.link import parent_id
 from kcreport.compose.generated.marks import relative_note
-from kcreport.compose.generated.report_data import ReportData, capitalised
+from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.generated.scale import Scale
+from kcreport.compose.letter_case import capitalised
 from kcreport.model.evaluation import Estimate, PointEvaluation
 from kcreport.model.points import Entry
 from kcreport.model.text import Text, plain
@@ -91,7 +92,7 @@ def _pairs(data: ReportData, withheld: set[str]) -> ExportSheet:
                 normalised_error(data, En, agrees),
                 *_sides(data, i, j),
             )
-            for i, j, D, U, En, agrees in at.pairs
+            for i, j, D, U, En, agrees, *_ in at.pairs
             if i.lab not in withheld and j.lab not in withheld
         ]
     columns = (

@@ -57,8 +57,8 @@ def test_a_table_for_each_laboratory(page):
         ["100", "0.090", "0.020", "0.040", "−0.010", "0.037", "−0.27"],
         ["200", "0.300", "0.020", "0.040", "0.080", "0.037", "2.19*"],
     ]
-    assert "4 of the 6 results (67 %) agree" in report.text
-    assert "The exceptions are Lab A (200 hPa) and Lab C (200 hPa)." in report.text
+    assert "Of the 6 results, 4 (67 %) agree" in report.text
+    assert "Those that do not are results of Lab A and Lab C." in report.text
 
 
 @pytest.mark.parametrize(

@@ -63,7 +63,7 @@ class TestNegativeGaugePressure:
             ("MCCAA", -800, "up"),
             ("METROSERT", -600, "down"),
         ]
-        assert "163 of the 168 results (97 %) agree" in page.text
+        assert "Of the 168 results, 163 (97 %) agree" in page.text
 
     def test_every_pair_in_the_html(self):
         page, shown = html(S9), {}
@@ -82,6 +82,8 @@ class TestNegativeGaugePressure:
             cells = line.split()
             if caption := re.search(r"between (\S+) and each other", line):
                 lab = caption[1]
+            elif "Differences from the published report" in line:
+                lab = None
             elif lab and cells and set(cells) <= set(labs):
                 others = cells
             elif lab and len(cells) == 2 + 3 * len(others) and cells[1] in ("up", "down") and NUMBER.match(cells[0]):
@@ -160,6 +162,6 @@ def test_air_speed_tells_its_exclusions_and_the_point_without_a_reference_value(
     page = html("euramet-m-ff-s9")
     dropped = {number(row[0]): row[-1] for row in page.rows("tab:chi-squared-ee75") if row[-1]}
     assert dropped == {Decimal("0.1"): "BEV/E+E (median)", Decimal("0.15"): "LEI", 1: "METAS"}
-    assert "no degree of equivalence is given, at EE75, 0.05 m/s" in page.text
+    assert "no degree of equivalence is given, at 0.05 m/s (EE75)" in page.text
     disturbed = [row[0].rstrip("†‡") for row in page.rows("tab:doe-ee75") if "‡" in row[0]]
     assert sorted(disturbed) == ["INRIM (R)", "INRIM (T)", "LNE-CETIAT (horizontal 2)", "LNE-CETIAT (vertical down)"]

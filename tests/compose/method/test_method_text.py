@@ -6,17 +6,19 @@ import pytest
 
 from kcreport.cache import Cache
 from kcreport.compose.language import Language
-from kcreport.compose.method import method_name, method_text, sources, standard_text, variant_comparison
+from kcreport.compose.method.estimators import MethodNames
+from kcreport.compose.method.sources import sources
 from kcreport.compose.tex import check_tex
 from kcreport.compose.translator import Translator
+from kcreport.diagnostics import Diagnostics
 from kcreport.evaluation import evaluate
 from kcreport.model.document import Equation, Heading, Paragraph, walk
-from kcreport.model.evaluation import Evaluation
 from kcreport.model.text import CrossReference, plain
 from kcreport.render.maths import formula
 from kcreport.settings.method import Method
 from kcreport.settings.report import Numbers
 from tests.support.evaluating import comparison_of
+from tests.support.wording import data_and_templates, generated, method_blocks
 
 RESULTS = "lab,run,way,p,actual,date,value,u\n" + "\n".join(
     f"{lab},{way},{p},{p + day / 100},2026-01-{day:02},{p / 10 + day % 4 / 10},0.2"
@@ -42,10 +44,9 @@ def by(method, more=""):
 def told(settings, results=RESULTS, **changes):
     comparison = replace(comparison_of(results, settings, **FILES), **changes)
     evaluation = evaluate(comparison, trials=1000)
-    translator = Translator(Language(), comparison.settings.numbers, comparison.axes)
-    blocks = standard_text(comparison, evaluation, translator) + method_text(comparison, evaluation, translator)
-    for variant, (name, other) in zip(comparison.settings.variant, evaluation.variants, strict=True):
-        blocks += method_text(variant_comparison(comparison, variant), other, translator, prefix=name)
+    sections = generated(comparison, evaluation)
+    names = ("transfer-standard", "evaluation", *(variant.name for variant in comparison.settings.variant))
+    blocks = [block for name in names for block in sections[name]]
     return list(walk(blocks))
 
 
@@ -60,7 +61,7 @@ def words(blocks):
 
 # The settings, what the text has to say, and what it must not.
 CASES = [
-    (by("weighted-mean"), [r"u_i^2 \mp u_\mathrm{R}^2", "below 5 %", "does not alter"], ["stab", "V^", "u(x_i"]),
+    (by("weighted-mean"), [r"u_i^2 \mp u_\mathrm{R}^2", "below 5 %", "does not alter"], ["{stab}", "V^", "u(x_i"]),
     (
         by("weighted-mean", 'outliers = "drop-largest"\nsignificance = 0.01'),
         ["evaluated again", "below 1 %"],
@@ -70,7 +71,11 @@ CASES = [
     (by("weighted-mean", CORRELATED), ["V^{-1}", "- 2 u(x_i, x_j)", "A and B: r = 0.25. B is traceable"], [r"\mp"]),
     (by("monte-carlo-median", 'middle = "upper"\nseed = 7'), ["1000 trials (seed 7)", "the upper of"], ["shortest"]),
     (by("monte-carlo-median", 'interval = "shortest"'), ["shortest interval"], [r"\frac{d_i}{U(d_i)}"]),
-    ('numbers = { decimal_sign = "," }\ncoverage_factor = 1.96\n' + by("median"), ["1{,}858", "k = 1,96"], ["1.858"]),
+    (
+        'numbers = { decimal_sign = "," }\ncoverage_factor = 1.96\n' + by("median"),
+        [r"\text{1,858}", "k = 1,96"],
+        ["1.858"],
+    ),
     (by("mean"), ["scatter", r"u^2(d_i) = u_i^2 + u_\mathrm{R}^2"], ["w_i"]),
     (by("mean", 'mean_uncertainty = "propagated"'), ["(1 - 2 w_i)"], ["scatter"]),
     (by("dersimonian-laird"), [r"u_i^2 + \tau^2 \mp", "is counted as part"], ["Paule"]),
@@ -85,11 +90,11 @@ CASES = [
     ),
     (
         by("mean", 'exclude = [{ lab = "A", at = { way = "up" } }]'),
-        ["A at all points with way up"],
+        ["A at 0 kPa and 10 kPa (up)"],
         ["All the results"],
     ),
     (by("mean", 'no_doe = ["C"]'), ["is given for these results: C"], []),
-    (by("mean", 'override = [{ at = { p = 0, way = "up" }, method = "median" }]'), ["holds at 0 kPa, up", "1.858"], []),
+    (by("mean", 'override = [{ at = { p = 0, way = "up" }, method = "median" }]'), ["used at 0 kPa (up)", "1.858"], []),
     ('[reference]\nseveral_runs = ["P"]', ["Several runs of P", "Each run of the pilot"], []),
     (by("mean", "[stability]\nu = 0.10"), ["0.10 Pa", r"u_j^2 + u_\mathrm{stab}^2"], [r"u^2(x_\mathrm{R})"]),
     (by("mean", "[stability]\nu = 1\nin_pairs = false\nin_reference = true"), [r"u^2(x_\mathrm{R})"], ["u_j^2 + u_"]),
@@ -107,7 +112,7 @@ CASES = [
     (by("median", "[drift]"), ["residuals", "is neglected in the reference value", "- 2 u(x_i, x_j)"], ["V^"]),
     ("[loops]", [r"f_i = \frac{1}{2}", "fully correlated"], [r"r_\mathrm{p}"]),
     ("[loops]\ninterpolate = true\n[pilot_runs]\nr = 0.5", [r"t_i - t_\mathrm{b}", r"(1 - r_\mathrm{p})"], []),
-    (LINK + MEANS, ["less their weighted mean here", "B at 0 kPa, up", "own values is neglected"], ["u(x_i, L)"]),
+    (LINK + MEANS, ["less their weighted mean here", "B at 0 kPa (up)", "own values is neglected"], ["u(x_i, L)"]),
     (LINK + MEANS + "r = 0.5\n" + CORRELATED, ["V^{-1}", r"r_\mathrm{L}"], []),
     (LINK + DIFFERENCES + "own_covariance = true\nshow_parent = false", ["+ 2 u(x_i, L)"], ["neglected", "remain"]),
     (LINK + DIFFERENCES + CORRELATED, ["generalised least squares"], []),
@@ -127,7 +132,7 @@ def test_the_text_follows_the_method(settings, said, unsaid):
     blocks = told(settings)
     assert [text for text in said if squeezed(text) not in words(blocks)] == []
     assert [text for text in unsaid if squeezed(text) in words(blocks)] == []
-    labels = [block.label for block in blocks if isinstance(block, Equation | Heading)]
+    labels = [block.label for block in blocks if isinstance(block, Equation | Heading) and block.label]
     assert len(set(labels)) == len(labels)
     cited = {
         part.label
@@ -136,7 +141,7 @@ def test_the_text_follows_the_method(settings, said, unsaid):
         for part in one.text
         if isinstance(part, CrossReference)
     }
-    assert cited <= sources(Translator(Language(), Numbers())).keys()
+    assert {label for label in cited if ":" not in label} <= sources(Translator(Language(), Numbers())).keys()
 
 
 def test_every_equation_can_be_set_within_the_page():
@@ -161,12 +166,12 @@ def test_an_anonymous_report_names_no_run_of_the_pilot():
 
 def test_given_results_claim_no_method():
     comparison = comparison_of(RESULTS, '[reference]\nmethod = "given"')
-    translator = Translator(Language(), comparison.settings.numbers)
-    text = words(method_text(comparison, Evaluation((), (), ()), translator))
+    text = words(method_blocks(comparison, evaluate(comparison_of(RESULTS, by("mean")))))
     assert ("unchanged" in text, "mean" in text) == (True, False)
 
 
 def test_names():
-    translator = Translator(Language(), comparison_of(RESULTS).settings.numbers)
-    assert method_name(Method(method="median"), translator) == "median"
-    assert "largest consistent subset" in method_name(Method(outliers="largest-consistent-subset"), translator)
+    comparison = comparison_of(RESULTS, by("mean"))
+    names = MethodNames(*data_and_templates(comparison, evaluate(comparison), Diagnostics()))
+    assert plain(names.of(Method(method="median"))) == "median"
+    assert "largest consistent subset" in plain(names.of(Method(outliers="largest-consistent-subset")))

@@ -45,10 +45,10 @@ def test_the_table_of_live_numbers(tmp_path):
 
 def test_the_catalogues_of_the_languages_page(tmp_path):
     italian = example(tmp_path, "languages.md", Options(()))
-    assert {"1 Introduzione", "4 Valori di riferimento"} <= set(headings(italian.document))
+    assert {"1 Introduzione", "5 Valori di riferimento"} <= set(headings(italian.document))
     assert ["have no translation" in warning.message for warning in italian.warnings] == [True]
     english = example(tmp_path, "languages.md", Options((), locale="en"))
     assert paragraphs(section(english.document, "reference-values"))[0].startswith(
-        "The reference values are given in Tab. "
+        "The reference value at each point is listed in Tab. "
     )
     assert english.warnings == ()

@@ -1,14 +1,14 @@
 import pytest
 
-from kcreport.compose import method
 from kcreport.compose.language import Language
+from kcreport.compose.method.sources import sources
 from kcreport.compose.translator import Translator
 from kcreport.model.document import Bibliography, Heading
 from kcreport.model.text import Hyperlink, Span
 from kcreport.settings.report import Numbers
 from tests.support.prose import compiled, faults, paragraphs, section, words
 
-SOURCES = method.sources(Translator(Language(), Numbers()))
+SOURCES = sources(Translator(Language(), Numbers()))
 BIB = r"""@string{jmt = "Journal of Made-up Tests"}
 @article{one,
   author = {M{\"u}ster, Anna Bea and van der Probe, Jean-Luc},

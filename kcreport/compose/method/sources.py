@@ -1,10 +1,9 @@
-"""What the methods are called, and where they are published."""
+"""Where the methods are published."""
 
 from collections.abc import Mapping
 
 from kcreport.compose.translator import Translator
 from kcreport.model.text import Span, Text
-from kcreport.settings.method import Method
 
 
 def sources(translator: Translator) -> Mapping[str, Text]:
@@ -41,24 +40,3 @@ def sources(translator: Translator) -> Mapping[str, Text]:
             "(1982) 377–385",
         ),
     }
-
-
-def method_name(method: Method, translator: Translator) -> str:
-    """As it stands within a sentence."""
-    name, outliers = method.method, method.outliers
-    if name == "weighted-mean" and outliers == "drop-largest":
-        return translator.word("weighted mean, outliers dropped in turn")
-    if name == "weighted-mean" and outliers == "largest-consistent-subset":
-        return translator.word("weighted mean of the largest consistent subset")
-    return {
-        "weighted-mean": translator.word("weighted mean"),
-        "monte-carlo-median": translator.word("Monte Carlo median"),
-        "median": translator.word("median"),
-        "mean": translator.word("arithmetic mean"),
-        "dersimonian-laird": translator.word("DerSimonian–Laird mean"),
-        "mandel-paule": translator.word("Mandel–Paule mean"),
-        "power-moderated-mean": translator.word("power-moderated mean"),
-        "cutoff-weighted-mean": translator.word("weighted mean with cut-off"),
-        "link": translator.word("link to the parent comparison"),
-        "given": translator.word("computed elsewhere"),
-    }[name]
