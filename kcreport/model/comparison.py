@@ -42,6 +42,11 @@ class Result:
     dof: Decimal | None = None
     # The coverage factor as it was reported, so that the reported U is k u; None if a standard uncertainty was given.
     k: Decimal | None = field(default=None, compare=False)
+    # Of a finished degree of equivalence, as data/doe.csv has them: the standard uncertainty of the result behind it,
+    # what that brings into a pair, and whether it was correlated with another result.
+    u_x: Decimal | None = None
+    u_pair: Decimal | None = None
+    correlated: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,6 +13,8 @@ from kcreport.read.words import RARER_SYNONYMS, SYNONYMS, UNCERTAINTY
 
 UNCERTAINTIES = ("u", "U", UNCERTAINTY)
 DIFFERENCES = ("d", "di", "doe", "degreeofequivalence")
+# Further columns of our own data/doe.csv, which a link can use.
+OF_A_DIFFERENCE = ("u_x", "u_pair", "correlated")
 RARE = 4
 RESULT_COLUMNS = ("lab", "run", "value", "u", "U", "k", "dof", "in_reference", "date", "loop", "cycle", "actual")
 

@@ -87,13 +87,16 @@ def _of_differences(columns: list[InputColumn]) -> list[InputColumn]:
     """Degrees of equivalence are often listed after the results, whose uncertainties are not theirs."""
     d = next((one for one in columns if one.heading.role and folded(one.heading.name) in DIFFERENCES), None)
     if d is None:
-        return columns
+        return [
+            one._replace(heading=one.heading._replace(role="u", rank=2)) if one.heading.role == "u_x" else one
+            for one in columns
+        ]
     results = [one for one in columns if one.heading.role == "value" and one is not d]
     start = min((one.position for one in results), default=d.position)
     results += [
         one for one in columns if one.heading.role in (*UNCERTAINTIES, "k") and start < one.position < d.position
     ]
-    results += [one for one in columns if re.match(r"[uU][_(]?x", one.heading.text)]
+    results += [one for one in columns if re.match(r"[uU][_(]?x", one.heading.text) and one.heading.role != "u_x"]
     return [one for one in columns if one not in results] + [
         one._replace(heading=ColumnHeader(one.heading.text)) for one in results
     ]

@@ -14,7 +14,7 @@ from kcreport.model.points import Axis, Point
 from kcreport.read.account import Account
 from kcreport.read.delimited import grid_of
 from kcreport.read.files import Opener
-from kcreport.read.headings import DIFFERENCES, RESULT_COLUMNS, KnownHeaders, folded
+from kcreport.read.headings import DIFFERENCES, OF_A_DIFFERENCE, RESULT_COLUMNS, KnownHeaders, folded
 from kcreport.read.names import doubtful_names, with_plain_names
 from kcreport.read.notes import NoteScope
 from kcreport.read.quantities import QuantityReader, is_unmeasured
@@ -57,7 +57,7 @@ def result_vocabulary(settings: Settings, axes: Sequence[Axis], given: Input, *,
     # Where the results themselves are called d, U(d) is their uncertainty.
     called_d = settings.link or any(folded(name) in DIFFERENCES for name in (*names, given.columns.get("value", "")))
     return KnownHeaders(
-        (*RESULT_COLUMNS, UNCERTAINTY),
+        (*RESULT_COLUMNS, UNCERTAINTY, *(OF_A_DIFFERENCE if differences else ())),
         axes,
         given.columns,
         ignored=given.ignore,

@@ -15,7 +15,7 @@ from kcreport.model.comparison import Result
 from kcreport.model.points import Axis, Entry, Point
 from kcreport.read.fields import Dialect
 from kcreport.read.grid import Grid, StoredNumber, is_absent, quoted
-from kcreport.read.headings import UNCERTAINTIES
+from kcreport.read.headings import OF_A_DIFFERENCE, UNCERTAINTIES
 from kcreport.read.numerals import numeral
 from kcreport.read.quantities import QuantityReader, Uncertainty, is_unmeasured
 from kcreport.read.questions import doubt, ignoring, question
@@ -117,7 +117,15 @@ def check_size(measured: Collection[tuple[Entry, Point]], place: Place | None) -
 
 
 def _dialects(rows: Sequence[Row], quantities: QuantityReader, binding: bool) -> dict[Grid, Dialect]:
-    numeric = {"value", *UNCERTAINTIES, "k", "actual", *(axis.column for axis in quantities.axes if axis.numeric)}
+    numeric = {
+        "value",
+        *UNCERTAINTIES,
+        "k",
+        "actual",
+        "u_x",
+        "u_pair",
+        *(axis.column for axis in quantities.axes if axis.numeric),
+    }
     numbers: dict[Grid, list[str]] = defaultdict(list)
     dates: dict[Grid, list[str]] = defaultdict(list)
     for row in rows:
@@ -182,7 +190,7 @@ class _ResultsReader:
         place = replace(row["value"].place, column=None)
         u, rounding, dof = uncertainty.u, uncertainty.rounding, self._dof(row, dialect)
         result = Result(entry or Entry(""), point or (), value, u, rounding, place=place, dof=dof, k=uncertainty.k)
-        for role in ("in_reference", "date", "loop", "cycle", "actual"):
+        for role in ("in_reference", "date", "loop", "cycle", "actual", *OF_A_DIFFERENCE):
             if role in row and role not in self._columns and row[role].text:
                 with self.faults.collecting():
                     result = self._with(result, role, row, dialect)
@@ -260,6 +268,11 @@ class _ResultsReader:
             return replace(result, cycle=dialect.name(field))
         if is_absent(field.text):
             return result
+        if role == "correlated":
+            return replace(result, correlated=dialect.flag(field))
+        if role in ("u_x", "u_pair"):
+            u, _ = self.quantities.value(field, dialect)
+            return replace(result, u_x=u) if role == "u_x" else replace(result, u_pair=u)
         unit = field.column.heading.unit
         axis = next((axis for axis in self._numeric if axis.unit == unit), next(iter(self._numeric), Axis("", "")))
         return replace(result, actual=dialect.on_axis(field, axis))

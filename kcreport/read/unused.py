@@ -22,6 +22,8 @@ from kcreport.read.results import Read
 from kcreport.read.table import InputColumn, InputTable
 from kcreport.read.units import conversion, fraction, is_unit
 
+# A table of degrees of equivalence also lists the results, and what follows from the differences.
+_BESIDE_A_DIFFERENCE = re.compile(r"(?i)(?:x|u|k|d|value|result|agrees)(?:[ _(/\[]|i?$)")
 _OPTIONAL = ("run", "in_reference", "date", "loop", "cycle", "actual")
 
 
@@ -31,6 +33,8 @@ def unused_columns(table: InputTable, read: Sequence[Read], vocabulary: KnownHea
     absent = [role for role in _OPTIONAL if role not in present]
     for column in table.others if read else ():
         header = column.heading.text
+        if vocabulary.differences and _BESIDE_A_DIFFERENCE.match(header):
+            continue
         if not vocabulary.ignores(header) and (advice := _advice(column, read, absent, vocabulary.units["value"])):
             hint = f'{advice[0]}; to leave it out quietly, set input.ignore = ["{header}"]'
             answers = [*advice[1], ignoring(header)]

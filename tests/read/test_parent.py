@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.reading import CLEAN, expected, plain, read, refusal
+from tests.support.reading import CLEAN, ONE_POINT, expected, plain, read, refusal
 from tests.support.spreadsheets import xlsx
 
 LINK = """[reference]
@@ -68,3 +68,14 @@ def test_each_table_on_a_sheet_of_one_workbook(tmp_path):
 )
 def test_a_sheet_is_not_guessed(tmp_path, parent, stability, told):
     assert told in refusal(tmp_path, **_in_one_workbook(parent, stability))
+
+
+def test_the_further_columns_of_our_own_degrees_of_equivalence(tmp_path):
+    text = "lab,x,u_x,d,u,U,En,agrees,d_low,d_high,u_pair,correlated\nA,7,0.3,1,0.2,0.4,2.5,false,0.6,1.4,0.25,true\n"
+    text += "B,6,0.5,0,0.4,0.8,0,true,-0.8,0.8,,false\n"
+    link = '[link]\ncomparison = "P"\nfile = "p.csv"\nlabs = ["A"]\nmethod = "weighted-mean-of-differences"\n'
+    comparison = read(tmp_path, "lab,value,u\nA,1,1\n", link, files={"p.csv": text}, base=ONE_POINT)
+    found = [
+        (one.value, str(one.u), str(one.u_x), one.u_pair, one.correlated) for one in comparison.result_files["p.csv"]
+    ]
+    assert (found, comparison.warnings) == ([(1, "0.2", "0.3", 0.25, True), (0, "0.4", "0.5", None, False)], ())
