@@ -13,7 +13,12 @@ def mathml_tree(tex: str, *, display: bool) -> Element:
     tex = re.sub(r"(\\(?:begin|end))\s*\{(?:aligned|gathered|align)\}", r"\1{split}", tex)
     # Without the space it leaves a single letter italic.
     tex = tex.replace(r"\mathrm{", r"\mathrm {")
-    return convert_to_element(tex, display="block" if display else "inline")
+    return convert_to_element(with_last_rows(tex), display="block" if display else "inline")
+
+
+def with_last_rows(tex: str) -> str:
+    """latex2mathml drops the whole last row of a matrix whose last cell is empty."""
+    return re.sub(r"(?<!\\)&(\s*\\end\b)", r"&{}\1", tex)
 
 
 def text_of(node: Element) -> str:

@@ -1,4 +1,5 @@
 // The look of each kind of block. It follows styles/report.css and styles/print.css.
+// No name here may be one of Typst's mathematics, such as `italic`, since it would take its place in formulas.
 // kcreport/render/typst/measuring.py gives the space between the blocks of the body.
 
 #let height-of(body, width) = measure(block(width: width, body), width: width).height.pt()
@@ -11,7 +12,7 @@
 
 // Running text
 
-#let italic(body) = text(style: "italic", body)
+#let slanted(body) = text(style: "italic", body)
 #let code(body) = text(font: ("kc-code", ..families), size: 0.82em, style: "normal", weight: "regular", body)
 #let reference(target, body) = link(target, text(fill: colour, body))
 #let formula(tex, body) = {
@@ -23,7 +24,7 @@
   set par(leading: 0.25em, justify: false)
   unnumbered-lines(block(width: 100%, super(number) + " " + body))
 }
-#let note(sign, body) = footnote(numbering: _ => sign, body)
+#let note-call(sign, body) = footnote(numbering: _ => sign, body)
 
 // Prose
 
@@ -45,7 +46,11 @@
   }
 }
 #let quotation(body) = quote(block: true, body)
-#let verbatim(lines) = pad(left: 1.5em, raw(lines, block: true))
+#let verbatim(lines) = {
+  // An empty box lets a line break.
+  show regex("\\S{40,}"): word => word.text.clusters().join(box())
+  pad(left: 1.5em, raw(lines, block: true))
+}
 #let sources(entries) = {
   set text(size: 0.92em)
   for (number, anchor, body) in entries {
@@ -61,7 +66,7 @@
 ))
 
 // `level` gives the look and `depth` the tag. `entry` is the heading's line in the contents.
-#let section(number, title, level: 1, depth: 1, bookmark: "", bookmarked: true, entry: none, name: none) = {
+#let heading-of(number, title, level: 1, depth: 1, bookmark: "", bookmarked: true, entry: none, name: none) = {
   let look = (
     (size: 14.3pt, weight: "bold", fill: colour),
     (size: 11.9pt, weight: "bold"),
@@ -77,7 +82,7 @@
 }
 
 // One that is too wide is set smaller.
-#let equation(body, number) = block(breakable: false, width: 100%, unnumbered-lines(layout(room => {
+#let displayed(body, number) = block(breakable: false, width: 100%, unnumbered-lines(layout(room => {
   let side = 2.6em.to-absolute()
   let scale = calc.min(1, (room.width - 2 * side) / calc.max(measure(body).width, 1pt))
   grid(
@@ -170,7 +175,7 @@
 
 #let count-page() = context str(here().page())
 #let count-pages() = context str(counter(page).final().first())
-#let front-heading(title) = unnumbered-lines(section("", title, bookmark: title))
+#let front-heading(title) = unnumbered-lines(heading-of("", title, bookmark: title))
 #let contents(title, target) = {
   front-heading(title)
   unnumbered-lines(outline(title: none, target: target))

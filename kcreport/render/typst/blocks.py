@@ -81,7 +81,7 @@ class TypstWriter:
             case Verbatim():
                 return call("verbatim", self.letters.code(block.text.expandtabs().rstrip("\n")))
             case Equation():
-                return self._labelled(block, call("equation", self.formula(block), self.inline.string(block.number)))
+                return self._labelled(block, call("displayed", self.formula(block), self.inline.string(block.number)))
             case Table():
                 return self._whole_table(block)
             case Figure():
@@ -141,7 +141,7 @@ class TypstWriter:
             number = self.document.words.appendix.replace("{number}", number)
         listed = heading.level <= _CONTENTS_DEPTH and heading.label and self.document.kind == "report"
         return call(
-            "section",
+            "heading-of",
             self.inline.string(number),
             self.inline.text(heading.text),
             level=heading.level,

@@ -11,7 +11,7 @@ from kcreport.render.typst.equations import equation
 from kcreport.render.typst.letters import Letters
 from kcreport.render.typst.source import NOTHING, Code, call, joined, literal
 
-_FUNCTIONS = {"italic": "italic", "bold": "strong", "sub": "sub", "sup": "super"}
+_FUNCTIONS = {"italic": "slanted", "bold": "strong", "sub": "sub", "sup": "super"}
 _SPACES = re.compile("  +")
 _ESCAPE = re.compile(r"\\u\{([0-9a-f]+)\}")
 # In em: no line of prose is narrower.
@@ -86,7 +86,7 @@ class TextWriter:
         before, solidus, after = text.partition(" / ")
         if solidus:
             # As metrics.py has it, "U / hPa" breaks before its solidus and not after it.
-            yield from (*self._words(f"{before} ", room), _MAY_BREAK, *self._words(f"/\u2060\u00a0{after}", room))
+            yield from (*self._words(f"{before} ", room), _MAY_BREAK, *self._words(f"/\u00a0{after}", room))
             return
         for word in re.finditer(rf"[^ ]{{{max(2, int(room))},}}", text) if len(text) >= room else ():
             if self.metrics.width(word[0]) > room + 0.1:
@@ -102,7 +102,7 @@ class TextWriter:
             self.called.append(note)
             return call("super", self.string(sign))
         self._printed.add(note.number)
-        return call("note", self.string(sign), self.note_text(note))
+        return call("note-call", self.string(sign), self.note_text(note))
 
     def note_text(self, note: Footnote) -> Code:
         return call("note-text", str(note.number), self.text(note.text))

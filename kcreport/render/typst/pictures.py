@@ -71,7 +71,21 @@ class PictureFiles:
         from kcreport.render.bitmaps import bitmap, printable
 
         width, height = bitmap(image, self._typefaces, place).fitted(image.width, *room)
-        return Picture(self._added(printable(image).data, _EXTENSIONS[image.media_type]), float(width), float(height))
+        data = printable(image).data
+        if image.media_type == "image/svg+xml":
+            data = self._with_printable_text(data)
+        return Picture(self._added(data, _EXTENSIONS[image.media_type]), float(width), float(height))
+
+    def _with_printable_text(self, svg: bytes) -> bytes:
+        """Whatever font a drawing names, Typst sets its text in those of the report."""
+        from lxml import etree
+
+        root = etree.fromstring(svg, etree.XMLParser(resolve_entities=False, no_network=True, huge_tree=True))
+        for text in root.iter("{*}text"):
+            for element in text.iter():
+                element.text = element.text and self._letters.printable(element.text)
+                element.tail = element.tail and self._letters.printable(element.tail)
+        return etree.tostring(root, encoding="utf-8")
 
     def _added(self, data: bytes, extension: str) -> str:
         name = f"picture-{len(self.files) + 1}.{extension}"
