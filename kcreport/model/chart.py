@@ -22,6 +22,8 @@ class Mark:
     disturbed: bool = False
     # Shown on hover.
     values: str = ""
+    # The ends of a shorter, thicker bar within the first, such as that without τ.
+    inner: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +67,8 @@ class Panel:
     # Horizontal lines: solid at 0, and dashed elsewhere, as at En = ±1.
     levels: tuple[float, ...] = ()
     x_scale: Literal["linear", "log"] = "linear"
+    # The lowest and highest y to show. By default all is shown but the few marks that would flatten the rest.
+    y_range: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,6 +81,13 @@ class Plot:
     failed: str = ""
     disturbed: str = ""
     off_scale: str = ""
+    # The same for the two bars of a mark with an inner one.
+    outer_bar: Text = ()
+    inner_bar: Text = ()
+    # The same for the series that stay unnamed, where there are too many to tell apart.
+    others: str = ""
+    # The graphs of a family cut long bars by one rule, and have one scale as far as that is legible.
+    family: str = ""
 
 
 @dataclass(frozen=True, slots=True)

@@ -82,9 +82,9 @@ class Fitted:
 
 
 def fit_tables(tables: Iterable[Table], metrics: Metrics, paper: str) -> list[Fitted]:
-    """Tables of one shape that follow each other get type of one size, and fill the measure if one of them does."""
+    """Tables of one kind that follow each other get type of one size, and fill the measure if one of them does."""
     fitted: list[Fitted] = []
-    for _, alike in groupby(tables, lambda table: (table.stub, len(table.columns))):
+    for _, alike in groupby(tables, _kind):
         fitters = [_Fitter(table, metrics, paper) for table in alike]
         alone = [fitter.fitted(_SIZES[0]) for fitter in fitters]
         size = max(min(one.size for one in alone), _SIZES[-1])
@@ -93,6 +93,12 @@ def fit_tables(tables: Iterable[Table], metrics: Metrics, paper: str) -> list[Fi
             fitter.fills = fills
             fitted.append(one if one.size <= size and _fills(one) == fills else fitter.fitted(size))
     return fitted
+
+
+def _kind(table: Table) -> object:
+    """Where a group is repeated for each laboratory or point, their number does not matter."""
+    repeated = {group.columns for group in table.groups}
+    return table.stub, repeated if len(repeated) == 1 and table.groups[0].heading else len(table.columns)
 
 
 def _fills(fitted: Fitted) -> bool:
@@ -240,9 +246,16 @@ class _Fitter:
         limit = min(
             _widest_column(own, self._room_for_text(pieces, room)) for own, pieces in zip(owns, cut, strict=True)
         )
-        for own, pieces in zip(owns, cut, strict=True):
-            widths = [extent.within(limit) for extent in own]
-            yield self._part(pieces, widths, self._spread(pieces, sum(widths), room, len(cut) > 1), size, turned)
+        widths = [[extent.within(limit) for extent in own] for own in owns]
+        if len(cut) == 1:
+            yield self._part(cut[0], widths[0], self._spread(cut[0], sum(widths[0]), room), size, turned)
+            return
+        # One gap for all the parts too: spread over the measure, a part with fewer columns looks set in other type.
+        gap = min(self._gap_that_fills(pieces, room - sum(own)) for own, pieces in zip(widths, cut, strict=True))
+        for own, pieces in zip(widths, cut, strict=True):
+            gaps = self._gaps(pieces, min(gap, _WIDEST_GAP))
+            gaps[-1] += max(0, room - sum(own) - sum(gaps))
+            yield self._part(pieces, own, gaps, size, turned)
 
     def _part(
         self, pieces: Sequence[_Piece], widths: Sequence[float], gaps: Sequence[float], size: float, turned: bool
@@ -261,14 +274,17 @@ class _Fitter:
         groups = tuple(piece.group for piece in pieces)
         return Part(tuple(columns), groups, tuple(slots), (left + gaps[-1]) * size, height, short, lines > 1, own_page)
 
-    def _spread(self, pieces: Sequence[_Piece], text: float, room: float, is_cut: bool) -> list[float]:
-        """A table that nearly fills the measure fills it. A narrow one is made wide enough for its caption."""
+    def _gap_that_fills(self, pieces: Sequence[_Piece], space: float) -> float:
         fixed = sum(self._gaps(pieces, 0))
         stretch = sum(self._gaps(pieces, 1)) - fixed
-        usual = text + fixed + stretch * _USUAL_GAP
-        width = room if is_cut or self.fills or usual > 0.75 * room else max(usual, 0.6 * room)
-        widest = _WIDEST_GAP * (2 if self.fills and not is_cut else 1)
-        gaps = self._gaps(pieces, min((width - text - fixed) / stretch, widest) if stretch > 1e-6 else 0)
+        return (space - fixed) / stretch if stretch > 1e-6 else inf
+
+    def _spread(self, pieces: Sequence[_Piece], text: float, room: float) -> list[float]:
+        """A table that nearly fills the measure fills it. A narrow one is made wide enough for its caption."""
+        usual = text + sum(self._gaps(pieces, _USUAL_GAP))
+        width = room if self.fills or usual > 0.75 * room else max(usual, 0.6 * room)
+        widest = _WIDEST_GAP * (2 if self.fills else 1)
+        gaps = self._gaps(pieces, min(self._gap_that_fills(pieces, width - text), widest))
         margin = max(0, 0.5 * room - text - sum(gaps)) / 2
         return [gaps[0] + margin, *gaps[1:-1], gaps[-1] + margin]
 

@@ -33,20 +33,24 @@ class Typeface:
 
 def typefaces(style: Style, folder: Folder) -> tuple[Typeface, ...]:
     """The text's typeface first, then those that supply what it lacks."""
-    stix = _shipped("STIXGeneral", "Italic", "Bol", "BolIta")
+    usual = _stix_files()
     faults = Diagnostics()
     house = _brought(style.font, folder, faults) if style.font else None
     extras = [_brought(font, folder, faults) for font in style.extra_font]
     faults.raise_errors()
 
     # The upright face has many signs that the others lack.
-    found = [Typeface("kc-text", *stix), Typeface("kc-signs", stix[0])]
+    found = [stix(), Typeface("kc-signs", usual[0])]
     if house:
         # Italic and bold carry meaning, so a face that the house font lacks is borrowed and not left upright.
-        faces = [own or borrowed for own, borrowed in zip(house, stix, strict=True)]
-        found = [Typeface("kc-text", *faces), Typeface("kc-signs", *stix)]
+        faces = [own or borrowed for own, borrowed in zip(house, usual, strict=True)]
+        found = [Typeface("kc-text", *faces), Typeface("kc-signs", *usual)]
     found += [Typeface(f"kc-extra-{n}", faces[0], *faces[1:]) for n, faces in enumerate(extras, 1) if faces[0]]
     return (*found, Typeface("kc-fallback", *_shipped("DejaVuSerif", "-Italic", "-Bold", "-BoldItalic")))
+
+
+def stix() -> Typeface:
+    return Typeface("kc-text", *_stix_files())
 
 
 def code_typeface() -> Typeface:
@@ -61,6 +65,10 @@ def advances(font: bytes) -> dict[str, float]:
     face = TTFont(BytesIO(font), lazy=True)
     em, widths = face["head"].unitsPerEm, face["hmtx"].metrics
     return {chr(code): widths[glyph][0] / em for code, glyph in face.getBestCmap().items()}
+
+
+def _stix_files() -> list[Path]:
+    return _shipped("STIXGeneral", "Italic", "Bol", "BolIta")
 
 
 def _shipped(name: str, *faces: str) -> list[Path]:

@@ -13,8 +13,6 @@ from kcreport.diagnostics import Place, fault
 
 # Drawn large, so that two decimals are enough.
 SIZE = 20
-# STIX Two Math has taller letters than STIX General, which shows within a line of text.
-_IN_TEXT = 0.96
 # Sums, products and integrals. ziamath makes brackets around one that may stretch about 200 em high.
 _LARGE_OPERATOR = re.compile("<mo>(&#x0(?:220F|221[01]|222[B-F]|223[0-3]|22C[0-3]|2A0[0-6]);)")
 _MATHML = {"mi", "mn", "mo", "mtext", "mspace", "mfrac", "msqrt", "mroot", "mphantom", "mtable", "mtr", "mtd"}
@@ -53,12 +51,15 @@ def _typeset(tex: str, display: bool, place: Place | None) -> bytes:
         from ziamath.tex import tex2mml
         from ziamath.zmath import Math
 
+        from kcreport.render.text_letters import use_text_letters
+
         # Plain paths: symbols would need ids, which must not repeat within a page.
         usual = config.svg2, config.precision
         config.svg2, config.precision = False, 2
         try:
             mathml = _LARGE_OPERATOR.sub(r'<mo stretchy="false">\1', tex2mml(tex, inline=not display))
             maths = Math(mathml, size=SIZE, margin=0.6)
+            use_text_letters(maths.node)
             svg = maths.svgxml()
         except Exception:  # Neither ziamath nor latex2mathml has one exception for bad TeX.
             raise fault(place, f'cannot typeset "{tex}"', "check its braces and the names of its commands") from None
@@ -72,7 +73,7 @@ def _typeset(tex: str, display: bool, place: Place | None) -> bytes:
             del element.attrib["fill"]
     _, top, width, height = map(float, svg.attrib["viewBox"].split())
     shapes = "".join(ElementTree.tostring(shape, encoding="unicode") for shape in svg)
-    lengths = [round(length / SIZE * (1 if display else _IN_TEXT), 3) for length in (width, height, top + height)]
+    lengths = [round(length / SIZE, 3) for length in (width, height, top + height)]
     return json.dumps([*lengths, svg.attrib["viewBox"], shapes, "".join(map(_mathml, maths.mathml))]).encode()
 
 

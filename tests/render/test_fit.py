@@ -125,3 +125,10 @@ def test_a_long_matrix_keeps_long_names_on_one_line_and_its_blocks_follow_on():
     parts = fitted(replace(table, rows=rows)).parts
     assert len(parts) > 1
     assert not any(part.wraps or part.own_page for part in parts)
+
+
+def test_tables_of_one_kind_share_their_type_and_the_parts_of_one_their_gaps():
+    narrow, wide = fit_tables([number_table(1, groups=3), number_table(2, groups=13)], METRICS, "A4")
+    assert narrow.size == wide.size
+    assert len({len(part.groups) for part in wide.parts}) > 1
+    assert len({round(part.slots[3].left - part.slots[2].right, 2) for part in wide.parts}) == 1

@@ -4,6 +4,7 @@ import datetime
 import math
 import random
 import re
+from dataclasses import replace
 from xml.etree import ElementTree
 
 from kcreport.model.chart import Band, Category, HeatMap, Mark, Panel, Plot, Series, Tile
@@ -22,6 +23,7 @@ WORDS = {
     "off_scale": "off scale",
 }
 FOURTEEN = [f"Lab {letter}" for letter in "ABCDEFGHIJK"] + ["NORTHmet-FORCE", "AB/CDE/FGH", "$x$ <b> & Co"]
+CROWD = [f"Lab {n}" if n % 7 else f"Institute {n}" for n in range(199)]
 LONG = [f"Institute of Made-up Measurements, site {n}" if n % 3 else f"Lab {n}" for n in range(60)]
 
 
@@ -122,7 +124,23 @@ def heat_map(labs, points):
     return HeatMap(categories(labs), columns, tuple(tuple(tile(lab) for _ in columns) for lab in labs), ("Point",), EN)
 
 
+def two_bars():
+    marks = [replace(each, inner=(each.y - 0.02, each.y + 0.02)) for each in scattered(FOURTEEN)]
+    return replace(equivalence(FOURTEEN, marks), outer_bar=("with τ",), inner_bar=("without τ",))
+
+
+def crowd_of_series():
+    draw = random.Random(6)
+    marks = {lab: tuple(Mark(x, draw.gauss(3 * (lab == CROWD[150]), 0.4)) for x in range(1, 6)) for lab in CROWD}
+    series = tuple(Series(own, (lab,), lab, joined=True) for lab, own in marks.items())
+    return Plot((Panel(series, EN, PRESSURE, levels=(-1, 0, 1)),), others="other laboratories")
+
+
 GALLERY = {
+    "two-bars": two_bars,
+    "crowd": lambda: equivalence(CROWD),
+    "crowd-of-series": crowd_of_series,
+    "crowded-heat-map": lambda: heat_map(CROWD, 12),
     "few": lambda: equivalence(["Lab A", "Lab B (second run)", "Лаборатория", "Εργαστήριο", "Škoda"]),
     "kinds": kinds,
     "outliers": outliers,

@@ -4,9 +4,11 @@ import hashlib
 import threading
 from collections import OrderedDict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
-from kcreport.model.document import Document, Figure, Image
+from kcreport.model.document import Document, Figure, Image, walk
+from kcreport.render.charts.ranges import with_common_ranges
 from kcreport.render.context import Context
 from kcreport.render.fonts import typefaces
 
@@ -38,10 +40,14 @@ class Pictures:
         self._renderer: ChartRenderer | None = None
         brought = [font for font in (document.style.font, *document.style.extra_font) if font]
         files = [[name and _digest(context.folder.read_bytes(name)) for _, name in font] for font in brought]
-        self._look = (document.numbers, document.style.colour, [face.family for face in self._typefaces], files)
+        families = [face.family for face in self._typefaces]
+        self._look = (document.numbers, document.style.colour, document.style.paper, families, files)
+        blocks = walk((*document.abstract, *document.body))
+        self._ranged = with_common_ranges(block for block in blocks if isinstance(block, Figure))
 
     def of(self, figure: Figure, form: Form, banner: str = "") -> bytes:
         """`banner` is a line to stand above the figure."""
+        figure = replace(figure, content=self._ranged.get(figure.label, figure.content))
         content = figure.content
         subject = (_digest(content.data), content.width) if isinstance(content, Image) else content
         key = _digest(repr((subject, figure.alternative, form, banner, self._look)).encode())

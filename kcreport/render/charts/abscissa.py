@@ -17,6 +17,10 @@ from kcreport.render.charts.scales import AxisScale, Ticks, date_ticks, labelled
 
 _LONGEST_NAME = 115.0
 _GAP = 3.0
+# The least room along an axis for a name that is still legible.
+NAME_PITCH = 7.0
+# Closer than this, it is hard to see which mark a name in the lower row belongs to.
+_LEAST_SLOT_FOR_ROWS = 20.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,6 +30,8 @@ class Tick:
     lab: str = ""
     # The whole name, where the label is cut short.
     name: str = ""
+    # How far it stands below the others, where names take turns in two rows.
+    drop: float = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +58,7 @@ class Abscissa:
             if self.angle:
                 labels = stacked(tick.lines, tick.x, top + self._drop, 1, self.angle)
             else:
-                labels = stacked(tick.lines, tick.x, top + _GAP + height(tick.lines) / 2, 0.5)
+                labels = stacked(tick.lines, tick.x, top + _GAP + tick.drop + height(tick.lines) / 2, 0.5)
             items.append(ShapeGroup(tuple(labels), tick.lab, tick.name))
         middle = (self.scale.start + self.scale.end) / 2
         return [*items, *stacked(self.title, middle, top + self.depth - height(self.title) / 2, 0.5)]
@@ -65,8 +71,8 @@ class Abscissa:
     @property
     def _tick_depth(self) -> float:
         if not self.angle:
-            return _GAP + max((height(tick.lines) for tick in self.ticks), default=0)
-        longest = max(widest(tick.lines) for tick in self.ticks)
+            return _GAP + max((tick.drop + height(tick.lines) for tick in self.ticks), default=0)
+        longest = max((widest(tick.lines) for tick in self.ticks), default=0)
         return 2 * self._drop - _GAP + 1 + longest * math.sin(math.radians(self.angle))
 
 
@@ -87,10 +93,18 @@ def is_dated(panel: Panel) -> bool:
 def category_axis(categories: Sequence[Category], title: Text, left: float, right: float, look: ChartStyle) -> Abscissa:
     scale = AxisScale(-0.5, len(categories) - 0.5, left, right)
     names = [category.name for category in categories]
-    labels, angle = _category_labels(names, (right - left) / max(len(names), 1), look)
+    slot = (right - left) / max(len(names), 1)
+    # Laboratories never stand so close, as their graph is wrapped. Of points, only every so many are named.
+    step = math.ceil(0.85 * NAME_PITCH / slot) if slot > 0 else 1
+    labels, angle = _category_labels(names[::step], slot * step, look)
+    drop = 0.0
+    if angle and (level := _in_two_rows(names, slot, look)):
+        labels, angle, step, drop = level, 0, 1, height(level[0]) + 1
+    named = zip(range(0, len(names), step), categories[::step], labels, strict=True)
     ticks = [
-        Tick(scale(index), lines, category.lab, category.name if is_cut(lines) else "")
-        for index, (category, lines) in enumerate(zip(categories, labels, strict=True))
+        Tick(scale(index), lines, category.lab, category.name if is_cut(lines) else "", drop * (index % 2))
+        for index, category, lines in named
+        if category.name or category.lab
     ]
     return Abscissa(scale, ticks, _title(title, right - left, look), angle)
 
@@ -136,6 +150,16 @@ def _candidates(panel: Panel, values: Sequence[float], scale: AxisScale, look: C
 
 def _title(title: Text, width: float, look: ChartStyle) -> list[Line]:
     return look.lettering.fitted(title, look.length("axes.labelsize"), width, 2)
+
+
+def _in_two_rows(names: Sequence[str], slot: float, look: ChartStyle) -> list[list[Line]] | None:
+    """Level names that take turns in two rows leave more height to the frame than slanted ones."""
+    lines = [look.lettering.line(name, look.font_size - 0.5) for name in names]
+    widths = [line.width for line in lines]
+    apart = all((one + other) / 2 + 6 <= 2 * slot for one, other in zip(widths, widths[2:], strict=False))
+    if slot < _LEAST_SLOT_FOR_ROWS or not apart or max(widths) > 2.5 * slot or widths[-1] > slot + 4:
+        return None
+    return [[line] for line in lines]
 
 
 def _category_labels(names: Sequence[str], slot: float, look: ChartStyle) -> tuple[list[list[Line]], float]:

@@ -1,11 +1,12 @@
 """The heat map of En. Its shades print as the size of En; a failure is dark and framed."""
 
+import math
 from collections.abc import Sequence
 
 from matplotlib.colors import to_rgb
 
 from kcreport.model.chart import Category, HeatMap, Tile
-from kcreport.render.charts.abscissa import category_axis, is_cut
+from kcreport.render.charts.abscissa import NAME_PITCH, category_axis, is_cut
 from kcreport.render.charts.drawing import WHITE, XY, Box, Drawing, Item, Shape, ShapeGroup, merged, strokes
 from kcreport.render.charts.lettering import aligned, widest
 from kcreport.render.charts.look import TALLEST, ChartStyle, shade
@@ -17,34 +18,42 @@ _ROW = 13.0
 _WIDEST_TILE = 48.0
 _LONGEST_NAME = 120.0
 _SMALLEST_TEXT = 5.5
+_TALLEST_FRAME = TALLEST - 90
+_MOST_BLOCKS, _BETWEEN_BLOCKS = 4, 8.0
 _KEY_DEPTH = 28.0
 _KEY_STEP = 19.0
 
 
 def draw_heat_map(chart: HeatMap, look: ChartStyle) -> Drawing:
+    """Very many rows stand in blocks side by side, so that their names stay legible."""
     columns = [Category(name) for name in chart.columns]
-    names = [row.name for row in chart.rows]
-    count = max(len(names), 1)
-    size = min(look.font_size - 0.5, (TALLEST - 90) / count / 1.1)
-    labels = look.lettering.shortened(names, size, _LONGEST_NAME)
+    blocks = min(math.ceil(len(chart.rows) * NAME_PITCH / _TALLEST_FRAME), _MOST_BLOCKS) or 1
+    count = math.ceil(len(chart.rows) / blocks) or 1
+    room = (look.width + _BETWEEN_BLOCKS) / blocks - _BETWEEN_BLOCKS
+    size = min(look.font_size - 0.5, _TALLEST_FRAME / count / 1.1)
+    labels = look.lettering.shortened([row.name for row in chart.rows], size, min(_LONGEST_NAME, 0.45 * room))
     margin = widest(labels) + 5
     for _ in range(3):
-        width = min(look.width - margin - 2, _WIDEST_TILE * max(len(columns), 1))
-        left = (look.width - width + margin - 2) / 2
+        width = min(room - margin - 2, _WIDEST_TILE * max(len(columns), 1))
+        left = (room - width + margin - 2) / 2
         axis = category_axis(columns, chart.x_label, left, left + width, look)
         margin = max(margin, axis.overhang + 1)
     pitch = min(_ROW, (TALLEST - axis.depth - _KEY_DEPTH - 2) / count)
-    frame = Box(left, 1, left + width, 1 + pitch * count)
     painter = _Painter(chart, width / max(len(columns), 1), pitch, look)
+    rows = list(zip(chart.rows, labels, chart.tiles, strict=True))
     items: list[Item] = []
-    for index, (row, label, tiles) in enumerate(zip(chart.rows, labels, chart.tiles, strict=True)):
-        top = frame.top + index * pitch
-        name = ShapeGroup((aligned(label, left - 4, top + pitch / 2, 1),), values=row.name if is_cut([label]) else "")
-        items.append(ShapeGroup((name, *painter.row(tiles, left, top)), row.lab))
-    items.append(Shape(frame.outline(), look.colour("axes.edgecolor"), look.length("axes.linewidth")))
-    items += axis.labels(frame.bottom)
-    items += painter.key(chart, frame.bottom + axis.depth + 7)
-    return Drawing(look.width, frame.bottom + axis.depth + _KEY_DEPTH + 1, tuple(items))
+    for block in range(blocks):
+        own, start = rows[block * count : (block + 1) * count], left + block * (room + _BETWEEN_BLOCKS)
+        frame = Box(start, 1, start + width, 1 + pitch * max(len(own), 1))
+        for index, (row, label, tiles) in enumerate(own):
+            top = frame.top + index * pitch
+            name = ShapeGroup((aligned(label, start - 4, top + pitch / 2, 1),), values=row.name * is_cut([label]))
+            items.append(ShapeGroup((name, *painter.row(tiles, start, top)), row.lab))
+        items.append(Shape(frame.outline(), look.colour("axes.edgecolor"), look.length("axes.linewidth")))
+        items += category_axis(columns, chart.x_label, frame.left, frame.right, look).labels(frame.bottom)
+    bottom = 1 + pitch * count + axis.depth
+    items += painter.key(chart, bottom + 7)
+    return Drawing(look.width, bottom + _KEY_DEPTH + 1, tuple(items))
 
 
 class _Painter:

@@ -1,4 +1,4 @@
-"""The legend below a graph. It holds only what occurs in the graph."""
+"""The legend of a graph. It holds only what occurs in the graph."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -9,8 +9,9 @@ from kcreport.model.text import Text, plain
 from kcreport.render.charts.drawing import Box, Item, Line, Shape, ShapeGroup, merged, strokes
 from kcreport.render.charts.lettering import aligned, widest
 from kcreport.render.charts.look import ChartStyle
+from kcreport.render.charts.marks import inner_bar
 from kcreport.render.charts.panel import band_colours
-from kcreport.render.charts.symbols import Symbol, arrowhead, marker, nth_symbol
+from kcreport.render.charts.symbols import UNNAMED, Symbol, arrowhead, marker, nth_symbol
 
 _GAP = 11.0
 _LONGEST_NAME = 115.0
@@ -35,12 +36,13 @@ class Legend:
     def __init__(self, plot: Plot, symbols: Mapping[Text, Symbol], off_scale: bool, look: ChartStyle) -> None:
         self._look = look
         self._room = look.width - 4
-        named = {
-            series.name: series for panel in plot.panels for series in panel.series if series.name and series.marks
-        }
+        every = [series for panel in plot.panels for series in panel.series if series.name and series.marks]
+        named = {series.name: series for series in every if symbols[series.name] != UNNAMED}
         self._size = look.length("legend.fontsize") - (len(named) > 20)
         series = self._series([named[name] for name in symbols if name in named], symbols)
-        others = [*self._bands(plot), *self._kinds(plot, off_scale)]
+        if plot.others and UNNAMED in symbols.values():
+            series.append(_Entry(self._key(UNNAMED, Mark(0, 0)), 7, self._line(plot.others)))
+        others = [*self._bands(plot), *self._bars(plot), *self._kinds(plot, off_scale)]
         if sum(entry.width + _GAP for entry in series) > self._room:
             self._rows = self._columns(series) + self._running(others)
         elif sum(entry.width + _GAP for entry in series + others) > self._room:
@@ -52,11 +54,19 @@ class Legend:
     def depth(self) -> float:
         return len(self._rows) * (self._size + 3) + 2 if self._rows else 0
 
-    def items(self, top: float) -> list[Item]:
+    @property
+    def row_width(self) -> float | None:
+        """None unless it has exactly one row."""
+        return sum(entry.width + _GAP for _, entry in self._rows[0]) - _GAP if len(self._rows) == 1 else None
+
+    def items(self, top: float, left: float | None = None) -> list[Item]:
+        """Centred on the sheet, or starting at `left`."""
+        shift = 0 if left is None else left - self._rows[0][0][0]
         items: list[Item] = []
         for index, row in enumerate(self._rows):
             y = top + 1 + (index + 0.5) * (self._size + 3)
-            for x, entry in row:
+            for start, entry in row:
+                x = start + shift
                 label = aligned(entry.line, x + entry.key_width + 3, y)
                 items.append(ShapeGroup((*entry.key(x + entry.key_width / 2, y), label), entry.lab))
         return items
@@ -79,6 +89,22 @@ class Legend:
 
         names = dict.fromkeys(panel.band.name for panel in plot.panels if panel.band and panel.band.name)
         return [_Entry(key, 14, self._line(name)) for name in names]
+
+    def _bars(self, plot: Plot) -> list[_Entry]:
+        if not any(mark.inner for panel in plot.panels for series in panel.series for mark in series.marks):
+            return []
+        look = self._look
+        colour = look.palette[0]
+
+        def outer(x: float, y: float) -> list[Shape]:
+            caps = [[(x - 1.8, end), (x + 1.8, end)] for end in (y - 4, y + 4)]
+            return [Shape(strokes([[(x, y - 4), (x, y + 4)], *caps]), colour, look.length("lines.linewidth"))]
+
+        def inner(x: float, y: float) -> list[Shape]:
+            return [inner_bar(x, y - 4, y + 4, colour, look.length("lines.markersize"))]
+
+        keys = ((outer, plot.outer_bar), (inner, plot.inner_bar))
+        return [_Entry(key, 5, self._line(words)) for key, words in keys if words]
 
     def _kinds(self, plot: Plot, off_scale: bool) -> list[_Entry]:
         marks = [mark for panel in plot.panels for series in panel.series for mark in series.marks]

@@ -61,10 +61,10 @@ class Lettering:
     def line(self, text: str | Text, size: float, *, bold: bool = False) -> Line:
         return _joined(list(self._letters(text, _Face(size, bold=bold))), size)
 
-    def wrapped(self, text: str | Text, size: float, width: float) -> list[Line]:
-        """Broken after spaces, hyphens and slashes. A word longer than `width` stays whole."""
+    def wrapped(self, text: str | Text, size: float, width: float, breaks: str = "-/") -> list[Line]:
+        """Broken after spaces, and after the `breaks` within a word. A word longer than `width` stays whole."""
         lines: list[list[_Letter]] = [[]]
-        for word in _words(list(self._letters(text, _Face(size)))):
+        for word in _words(list(self._letters(text, _Face(size))), breaks):
             if lines[-1] and _joined(lines[-1] + word, size).width > width:
                 lines.append([])
             lines[-1] += word
@@ -73,7 +73,8 @@ class Lettering:
     def fitted(self, text: str | Text, size: float, width: float, most: int) -> list[Line]:
         """In at most `most` lines, and smaller where that is the only way."""
         while True:
-            lines = self.wrapped(text, size, width)
+            # A slash within a title belongs to a unit.
+            lines = self.wrapped(text, size, width, "-")
             if size < 2 or (len(lines) <= most and all(line.width <= width for line in lines)):
                 return lines
             size *= 0.94
@@ -200,13 +201,13 @@ def _styled(face: _Face, style: str) -> _Face:
     return face._replace(italic=face.italic or style == "italic", bold=face.bold or style == "bold")
 
 
-def _words(letters: list[_Letter]) -> Iterator[list[_Letter]]:
+def _words(letters: list[_Letter], breaks: str) -> Iterator[list[_Letter]]:
     start = 0
     for end, letter in enumerate(letters, 1):
         # "d / hPa" breaks before its slash, not after it.
         after_slash = end > 1 and letters[end - 2].text == "/"
         inside_word = end < len(letters) and letters[end].text != " "
-        if (letter.text == " " and not after_slash) or (letter.text in ("-", "/") and inside_word):
+        if (letter.text == " " and not after_slash) or (letter.text in tuple(breaks) and inside_word):
             yield letters[start:end]
             start = end
     if letters[start:]:

@@ -10,6 +10,7 @@ from matplotlib.colors import to_hex, to_rgb
 
 from kcreport.numbers import NumberFormat
 from kcreport.render.charts.lettering import Lettering
+from kcreport.render.fit import text_area
 from kcreport.resources import STYLES
 
 # With its caption and a heading, this fits a Letter page.
@@ -23,6 +24,7 @@ class ChartStyle:
     lettering: Lettering
     numbers: NumberFormat
     house_colour: str
+    paper: str = "A4"
 
     def length(self, name: str) -> float:
         return float(_style()[name])
@@ -36,7 +38,8 @@ class ChartStyle:
 
     @property
     def height(self) -> float:
-        return 72 * float(_style()["figure.figsize"][1])
+        """Three graphs share what a paper lacks of the height of A4."""
+        return 72 * float(_style()["figure.figsize"][1]) - (text_area("A4").height - text_area(self.paper).height) / 3
 
     @property
     def font_size(self) -> float:

@@ -9,12 +9,14 @@ from matplotlib.path import Path
 
 from kcreport.model.chart import Mark, Panel, Series
 from kcreport.render.charts.abscissa import coordinate, positions
-from kcreport.render.charts.drawing import XY, Item, Shape, ShapeGroup, merged, strokes
-from kcreport.render.charts.look import ChartStyle
+from kcreport.render.charts.drawing import XY, Box, Item, Shape, ShapeGroup, merged, strokes
+from kcreport.render.charts.look import ChartStyle, shade
 from kcreport.render.charts.scales import AxisScale
 from kcreport.render.charts.symbols import Symbol, arrowhead, marker
 
 _ARROW = 10.0
+# Of an inner bar: its width in markers, and its grey in print.
+_INNER_WIDTH, _INNER_GREY = 0.8, 0.62
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,7 +74,20 @@ def drawn_mark(placed: Placed, scale: AxisScale, look: ChartStyle) -> Item:
             stem = strokes([[(placed.x, edge - direction * _ARROW), (placed.x, edge)]])
             bar = merged(stem, arrowhead(placed.x, edge, direction))
         shapes = [Shape(bar, placed.symbol.colour, look.length("lines.linewidth"))]
-    return ShapeGroup(tuple(shapes), placed.lab, mark.values)
+    return ShapeGroup((*_inner(placed, scale), *shapes), placed.lab, mark.values)
+
+
+def inner_bar(x: float, top: float, bottom: float, colour: str, size: float) -> Shape:
+    """Paler than the marker that stands on it."""
+    half = _INNER_WIDTH * size / 2
+    return Shape(Box(x - half, top, x + half, bottom).outline(), fill=shade(colour, _INNER_GREY))
+
+
+def _inner(placed: Placed, scale: AxisScale) -> list[Shape]:
+    if placed.mark.inner is None:
+        return []
+    bottom, top = (min(max(scale(value), scale.end), scale.start) for value in placed.mark.inner)
+    return [inner_bar(placed.x, top, bottom, placed.symbol.colour, placed.size)] if top < bottom else []
 
 
 def _lab(mark: Mark, series: Series) -> str:

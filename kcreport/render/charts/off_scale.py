@@ -12,7 +12,7 @@ from kcreport.render.charts.marks import Placed
 from kcreport.render.charts.symbols import marker
 
 _SIZE = 7.0
-_ROW = 11.0
+ROW = 11.0
 # A marker with its ring.
 _MARKER = 10.0
 
@@ -67,7 +67,17 @@ class OffScaleStrip:
     def depth(self) -> float:
         if not self._notes:
             return 0
-        return max(note.length for note in self._notes) + 3 if self._upright else _ROW
+        return max(note.length for note in self._notes) + 3 if self._upright else ROW
+
+    @property
+    def has_markers(self) -> bool:
+        return any(note.whole for note in self._notes)
+
+    @property
+    def spans(self) -> list[tuple[float, float]]:
+        """Where each value starts and ends, across the sheet."""
+        widths = (self._size if self._upright else note.length for note in self._notes)
+        return [(start, start + width) for start, width in zip(self._starts, widths, strict=True)]
 
     def items(self, edge: float) -> list[Item]:
         return [self._item(note, start, edge) for note, start in zip(self._notes, self._starts, strict=True)]
@@ -91,10 +101,10 @@ class OffScaleStrip:
             label = aligned(note.line, at[0], edge + direction * (note.lead + 2), max(direction, 0), 90)
             size = min(size, self._size / 2)
         elif self._leftwards(note):
-            at = (start + note.length - _MARKER / 2, edge + direction * (0.5 + _ROW / 2))
+            at = (start + note.length - _MARKER / 2, edge + direction * (0.5 + ROW / 2))
             label = aligned(note.line, start - 1, at[1])
         else:
-            at = (start + _MARKER / 2, edge + direction * (0.5 + _ROW / 2))
+            at = (start + _MARKER / 2, edge + direction * (0.5 + ROW / 2))
             label = aligned(note.line, start + note.lead + note.whole, at[1])
         shapes = marker(placed.symbol, placed.mark, at, size, self._look) if note.whole else []
         return ShapeGroup((*shapes, label), placed.lab, placed.mark.values)

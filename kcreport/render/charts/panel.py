@@ -9,11 +9,14 @@ from kcreport.render.charts.drawing import XY, Box, Item, Line, Shape, merged, p
 from kcreport.render.charts.lettering import aligned, height, stacked, widest
 from kcreport.render.charts.look import ChartStyle, shade
 from kcreport.render.charts.marks import drawn_mark, joining_line, place_marks
-from kcreport.render.charts.off_scale import OffScaleStrip
-from kcreport.render.charts.scales import AxisScale, linear_ticks, padded, shown_range
-from kcreport.render.charts.symbols import Symbol
+from kcreport.render.charts.off_scale import ROW, OffScaleStrip
+from kcreport.render.charts.ranges import panel_range
+from kcreport.render.charts.scales import AxisScale, linear_ticks, padded
+from kcreport.render.charts.symbols import UNNAMED, Symbol
 
 _DASHED = (3.5, 2.0)
+# Between a legend and other words in its row.
+_CLEAR = 10.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,9 +40,7 @@ class Ordinate:
 
 
 def y_limits(panel: Panel, look: ChartStyle) -> tuple[float, float]:
-    anchors = [*panel.levels, *((*panel.band.low, *panel.band.high) if panel.band else ())]
-    marks = [mark for series in panel.series for mark in series.marks]
-    return padded(*shown_range(marks, anchors), look.length("axes.ymargin"))
+    return padded(*panel_range(panel), look.length("axes.ymargin"))
 
 
 def band_colours(look: ChartStyle) -> tuple[str, str]:
@@ -61,6 +62,8 @@ class PanelLayout:
         across = (axis.scale.start, axis.scale.end)
         every = [placed for series in self._marks for placed in series]
         self._over, self._under = (OffScaleStrip(every, self.limits, across, side, look) for side in (-1, 1))
+        # Whether a row is kept above the frame even without a title or a value that is off scale.
+        self.keeps_top_row = False
         self._title = look.lettering.fitted(panel.title, look.length("axes.titlesize"), across[1] - across[0], 2)
 
     @property
@@ -69,7 +72,20 @@ class PanelLayout:
 
     @property
     def above(self) -> float:
-        return 3 + height(self._title) + self._over.depth
+        return 3 + max(height(self._title) + self._over.depth, ROW if self.keeps_top_row else 0)
+
+    def free_above(self, width: float) -> float | None:
+        """The rightmost start at which something of this `width` fits into the row above the frame."""
+        if self._over.has_markers:
+            # They would be taken for keys of the legend.
+            return None
+        left, right = self.axis.scale.start, self.axis.scale.end
+        taken = self._over.spans or [(left, left + widest(self._title))]
+        for start, end in [*sorted(taken, reverse=True), (left - _CLEAR, left - _CLEAR)]:
+            if right - width >= end + _CLEAR:
+                return right - width
+            right = min(right, start - _CLEAR)
+        return None
 
     @property
     def below(self) -> float:
@@ -89,12 +105,16 @@ class PanelLayout:
         items += [aligned(line, frame.left - pad, scale(value), 1) for value, line in ordinate.ticks]
         if self._labelled:
             items += self.axis.labels(frame.bottom + self._under.depth)
-        for series, marks in zip(panel.series, self._marks, strict=True):
-            items += joining_line(series, marks, scale, look)
-        # Failures come last, so that nothing covers them.
-        every = sorted((placed for marks in self._marks for placed in marks), key=lambda placed: placed.mark.failed)
-        items += [drawn_mark(placed, scale, look) for placed in every]
+        items += self._series(scale, unnamed=True) + self._series(scale, unnamed=False)
         return [*items, *self._over.items(frame.top), *self._under.items(frame.bottom)]
+
+    def _series(self, scale: AxisScale, unnamed: bool) -> list[Item]:
+        pairs = zip(self.panel.series, self._marks, strict=True)
+        chosen = [(series, marks) for series, marks in pairs if marks and (marks[0].symbol == UNNAMED) == unnamed]
+        lines = [item for series, marks in chosen for item in joining_line(series, marks, scale, self._look)]
+        # Failures come last, so that nothing covers them.
+        every = sorted((placed for _, marks in chosen for placed in marks), key=lambda placed: placed.mark.failed)
+        return lines + [drawn_mark(placed, scale, self._look) for placed in every]
 
     def _grouped(self) -> bool:
         """Whether several marks share a category, which then has lines at its sides instead of a tick."""

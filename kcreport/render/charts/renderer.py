@@ -24,7 +24,8 @@ _CODES = {"M": Path.MOVETO, "L": Path.LINETO, "Q": Path.CURVE3, "C": Path.CURVE4
 
 class ChartRenderer:
     def __init__(self, typefaces: Sequence[Typeface], document: Document, cache: Cache) -> None:
-        self._look = ChartStyle(Lettering(typefaces, partial(_typeset, cache)), document.numbers, document.style.colour)
+        lettering = Lettering(typefaces, partial(_typeset, cache))
+        self._look = ChartStyle(lettering, document.numbers, document.style.colour, document.style.paper)
 
     def picture(self, figure: Figure, form: str, banner: str) -> tuple[bytes, str]:
         """The picture, and the letters in it that no typeface has."""

@@ -1,22 +1,15 @@
-"""The range of an axis, and its ticks."""
+"""The scale of an axis, and its ticks."""
 
 import datetime
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from statistics import median
 
 from matplotlib.ticker import MaxNLocator
 
-from kcreport.model.chart import Mark
 from kcreport.numbers import EXACT, NumberFormat, as_decimal
 
-# A value is off scale if it lies this many times as far out as the bulk reaches; what is near the bulk then stays.
-# Without bars there is less to flatten, and a jump is often what the graph is there to show.
-_FAR, _FAR_WITHOUT_BARS, _NEAR = 4.0, 12.0, 2.5
-# A bar is cut if it is this many times as long as the median one, and the scale gains that much by it.
-_HUGE, _WORTH = 4.0, 1.4
 _DAY_STEPS = (1, 2, 7, 14)
 _MONTH_STEPS = (1, 2, 3, 6, 12, 24, 60, 120, 600, 1200, 12000, 120000)
 
@@ -39,48 +32,6 @@ class AxisScale:
         else:
             share = (value - self.low) / (self.high - self.low)
         return self.start + share * (self.end - self.start)
-
-
-def shown_range(marks: Sequence[Mark], anchors: Sequence[float]) -> tuple[float, float]:
-    """The range of the marks and their bars, without the few that would flatten the rest. `anchors` always show."""
-    few = max(1, len(marks) // 5) if len(marks) >= 3 else 0
-    near = _near(marks, anchors, few)
-    marks = sorted((mark for mark in marks if any(map(near, _ends(mark)))), key=_length, reverse=True)
-
-    def without_bars(count: int) -> tuple[float, float]:
-        values = [mark.y for mark in marks[:count]] + [value for mark in marks[count:] for value in _ends(mark)]
-        kept = [*filter(near, values), *anchors]
-        return min(kept, default=0), max(kept, default=0)
-
-    low, high = without_bars(0)
-    usual = median(map(_length, marks)) if marks else 0
-    for count, mark in enumerate(marks[:few], 1):
-        lower, higher = without_bars(count)
-        if 0 < _HUGE * usual < _length(mark) and high - low > _WORTH * (higher - lower):
-            low, high = lower, higher
-    # An arrow needs room between its mark and the frame.
-    room = 0.08 * (high - low)
-    shown = [mark for mark in marks if low <= mark.y <= high]
-    return (
-        min([low, *(mark.y - room for mark in shown if min(_ends(mark)) < low)]),
-        max([high, *(mark.y + room for mark in shown if max(_ends(mark)) > high)]),
-    )
-
-
-def _near(marks: Sequence[Mark], anchors: Sequence[float], few: int) -> Callable[[float], bool]:
-    """Whether a value is near the bulk: all are, unless one of a `few` marks lies very far out."""
-    if not few:
-        return lambda value: True
-    centre = median(mark.y for mark in marks)
-    reaches = sorted((max(abs(value - centre) for value in _ends(mark)) for mark in marks), reverse=True)
-    bulk = max([reaches[few], *(abs(anchor - centre) for anchor in anchors)])
-    far = _FAR if any(map(_length, marks)) else _FAR_WITHOUT_BARS
-    flattened = bulk and max(abs(mark.y - centre) for mark in marks) > far * bulk
-    return lambda value: not flattened or abs(value - centre) <= _NEAR * bulk
-
-
-def _length(mark: Mark) -> float:
-    return max(_ends(mark)) - min(_ends(mark))
 
 
 def padded(low: float, high: float, margin: float) -> tuple[float, float]:
@@ -148,7 +99,3 @@ def date_ticks(low: float, high: float, most: int) -> Ticks:
     step = next((step for step in _MONTH_STEPS if len(months) <= step * most), _MONTH_STEPS[-1])
     dates = [datetime.date(month // 12, month % 12 + 1, 1) for month in months if month % step == 0]
     return [(date.toordinal(), date.isoformat()[: 7 if step < 12 else 4]) for date in dates]
-
-
-def _ends(mark: Mark) -> list[float]:
-    return [value for value in (mark.y, mark.low, mark.high) if value is not None]

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 from functools import cache
+from statistics import median
 from typing import Literal
 
 from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
-from kcreport.model.chart import Mark
+from kcreport.model.chart import Mark, Plot
+from kcreport.model.text import Text
 from kcreport.render.charts.drawing import WHITE, XY, Box, Shape, merged, placed, strokes
 from kcreport.render.charts.look import ChartStyle
 
@@ -31,6 +33,37 @@ class Symbol:
     filling: Filling
     colour: str
     dashes: tuple[float, ...]
+
+
+# For the series that the legend does not name.
+UNNAMED = Symbol("o", "full", "#b8b8b8", ())
+_MOST_NAMED, _NAMED_IN_A_CROWD = len(_MARKERS) * len(_FILLINGS), 12
+
+
+def series_symbols(plot: Plot, look: ChartStyle) -> dict[Text, Symbol]:
+    """Of more series than can be told apart, only those that lie farthest out get a symbol of their own."""
+    names = list(dict.fromkeys(series.name for panel in plot.panels for series in panel.series))
+    named = names
+    if len(names) > _MOST_NAMED:
+        distances = _distances(plot)
+        farthest = sorted(names, key=lambda name: -distances.get(name, 0))[:_NAMED_IN_A_CROWD]
+        named = [name for name in names if name in farthest]
+    return dict.fromkeys(names, UNNAMED) | {name: nth_symbol(index, look) for index, name in enumerate(named)}
+
+
+def _distances(plot: Plot) -> dict[Text, float]:
+    """How far each series gets from the median of the marks at the same x."""
+    distances: dict[Text, float] = {}
+    for panel in plot.panels:
+        columns: dict[object, list[tuple[Text, float]]] = {}
+        for series in panel.series:
+            for mark in series.marks:
+                columns.setdefault(mark.x, []).append((series.name, mark.y))
+        for column in columns.values():
+            centre = median(y for _, y in column)
+            for name, y in column:
+                distances[name] = max(distances.get(name, 0), abs(y - centre))
+    return distances
 
 
 def nth_symbol(index: int, look: ChartStyle) -> Symbol:

@@ -4,6 +4,7 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from html import escape
 
+from kcreport.model.chart import Plot
 from kcreport.model.document import (
     Bibliography,
     Block,
@@ -115,6 +116,8 @@ class HtmlWriter(InlineWriter):
             self.image(figure.content, figure.alternative) if isinstance(figure.content, Image) else self.chart(figure)
         )
         kind = ("picture" if is_image else "graph") + " floats" * bool(figure.number)
+        if isinstance(figure.content, Plot) and figure.content.family:
+            kind += " in-series"
         return f'<figure class="{kind}"{attribute("id", figure.label)}>{content}{self.caption(figure)}</figure>'
 
     def _bibliography(self, bibliography: Bibliography) -> str:

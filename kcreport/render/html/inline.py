@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from html import escape
 
 from kcreport.model.text import CrossReference, Footnote, Hyperlink, Inline, LabName, LineBreak, Math, Span, Text, plain
+from kcreport.render.breaks import unbreakable_pieces
 from kcreport.render.context import Context
 from kcreport.render.maths import Formula, formula
 
@@ -42,6 +43,15 @@ def without_links(text: Text) -> Text:
     return tuple(kept)
 
 
+def _literal(text: str) -> str:
+    if "/" not in text:
+        return escape(text)
+    pieces = unbreakable_pieces(text)
+    return "".join(
+        f'<span class="unbroken">{escape(piece)}</span>' if whole else escape(piece) for piece, whole in pieces
+    )
+
+
 def footnote_call(note: Footnote, before: Text) -> str:
     """After a number, a symbol or another note, a bare raised number would read as a power."""
     ambiguous = before and (isinstance(before[-1], Math | Span | Footnote) or plain(before[-1:])[-1:].isdigit())
@@ -65,7 +75,7 @@ class InlineWriter(ABC):
 
     def text(self, text: str | Text) -> str:
         if isinstance(text, str):
-            return escape(text)
+            return _literal(text)
         made = [
             self.footnote(inline, footnote_call(inline, text[:n]))
             if isinstance(inline, Footnote)
@@ -91,7 +101,7 @@ class InlineWriter(ABC):
     def _inline(self, inline: str | Span | Math | LabName | Hyperlink | CrossReference | LineBreak) -> str:
         match inline:
             case str():
-                return escape(inline)
+                return _literal(inline)
             case Span():
                 return f"<{_TAGS[inline.style]}>{self.text(inline.text)}</{_TAGS[inline.style]}>"
             case Math():

@@ -1,5 +1,6 @@
 """What is particular to the HTML that is read in a browser."""
 
+import re
 from html import escape
 from itertools import accumulate
 
@@ -21,6 +22,7 @@ _STICKY_WIDTH = 12
 _LONG_CELL = 24
 # An equation that would have to shrink further scrolls instead.
 _SMALLEST_EQUATION = 0.75
+_FOR_THE_PDF = re.compile(' data-letter="[^"]*"')
 
 
 class ScreenWriter(HtmlWriter):
@@ -57,7 +59,8 @@ class ScreenWriter(HtmlWriter):
 
     def formula(self, typeset: Formula, attributes: str, tex: str, *, display: bool) -> str:
         """The outlines look the same in every browser, and the MathML is read aloud."""
-        drawn = f'<svg {attributes} aria-hidden="true" viewBox="{typeset.view_box}">{typeset.shapes}</svg>'
+        shapes = _FOR_THE_PDF.sub("", typeset.shapes)
+        drawn = f'<svg {attributes} aria-hidden="true" viewBox="{typeset.view_box}">{shapes}</svg>'
         spoken = f'<span class="spoken"><math alttext="{escape(tex)}">{typeset.mathml}</math></span>'
         least = attribute("style", f"--least:{_SMALLEST_EQUATION * typeset.width:.1f}em" * display)
         return f'<span class="formula"{least}>{drawn}{spoken}</span>'

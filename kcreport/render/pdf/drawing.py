@@ -35,8 +35,12 @@ _OPERATORS = {"M": "m", "L": "l", "C": "c", "Z": "h"}
 class PaintedChart:
     """Has what WeasyPrint asks of an image."""
 
-    def __init__(self, svg: str, pen: Pen, reading: str = "") -> None:
-        """`reading` lies unseen over the drawing, to be found and copied in place of its outlines."""
+    def __init__(self, svg: str, pen: Pen, reading: str = "", *, letters_as_text: bool = False) -> None:
+        """A formula's `reading` is found and copied in place of what is seen.
+
+        Viewers draw outlines darker than text, so its letters are better set as text, if the text has their typeface.
+        """
+        self._letters_as_text = letters_as_text
         self._root, self._pen, self._reading = ElementTree.fromstring(svg), pen, reading
         self._left, self._top, self._width, self._height = map(float, self._root.attrib["viewBox"].split())
         # A graph may be shrunk to fit the rest of a page.
@@ -47,7 +51,7 @@ class PaintedChart:
         """Whether it holds only what is painted here. Anything else is left to WeasyPrint."""
         return all(
             _tag(element) in _KNOWN
-            and element.attrib.keys() - {"data-lab"} <= _KNOWN[_tag(element)]
+            and element.attrib.keys() - {"data-lab", "data-letter"} <= _KNOWN[_tag(element)]
             and all(_FORMS[name].fullmatch(value) for name, value in element.items() if name in _FORMS)
             for element in self._root.iterfind(".//*")
         )
@@ -61,13 +65,24 @@ class PaintedChart:
         stream.transform(a=x, d=y, e=-self._left * x, f=-self._top * y)
         stream.set_color(style["color"])
         stream.stream.append(f"1 j {_colour(self._root.get('fill'), 'rg')}".encode())
+        if self._reading:
+            stream.stream.append(
+                b"/Span <</ActualText <feff%b>>> BDC" % self._reading.encode("utf-16-be").hex().encode()
+            )
+            stream.stream.append(self._unseen(stream))
         for element in self._root.iter():
-            if _tag(element) in ("path", "rect"):
+            if self._letters_as_text and "data-letter" in element.attrib and "fill" not in element.attrib:
+                stream.stream.append(self._letter(stream, element.attrib["data-letter"]))
+            elif _tag(element) in ("path", "rect"):
                 stream.stream.append(_shape(element.attrib).encode())
             elif _tag(element) == "text":
                 stream.stream.append(b" ".join(self._text(stream, element)))
         if self._reading:
-            stream.stream.append(self._unseen(stream))
+            stream.stream.append(b"EMC")
+
+    def _letter(self, stream: Any, note: str) -> bytes:
+        letter, italic, *place = note.split()
+        return b"BT %b ET" % placed(self._pen.shape(stream, letter, italic=italic == "1"), *map(float, place))
 
     def _unseen(self, stream: Any) -> bytes:
         """On the formula's baseline, and exactly as wide."""

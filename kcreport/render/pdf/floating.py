@@ -25,7 +25,7 @@ _MOST_WAITING = 3
 # A heading at the foot of a page has at least so many lines below it.
 _LINES_UNDER_HEADING = 2
 # In CSS pixels: the most that is added to the space beside a figure or table, or above a heading.
-_MOST_STRETCH = 32
+_MOST_STRETCH = 40
 
 
 class _End(NamedTuple):
@@ -56,6 +56,9 @@ class PageFiller:
         if not self._is_ordered:
             end = self._without_stranded_heading(self._fullest(end))
             self._is_ordered = self._latest[1] is None
+            if end.block is not None and not end.split and _is_heading(opening := self._blocks[end.block]):
+                # WeasyPrint keeps a margin at the top of a page that has a name.
+                opening.style["margin_top"] = opening.style["margin_top"]._replace(value=0)
         if end.gap and not end.split:
             _spread(self._placed(), end.gap * self._latest[0].height)
         return self._latest
@@ -114,9 +117,7 @@ class PageFiller:
         stranded = _stranded(placed)
         if not stranded or len(stranded) == len(placed):
             return end
-        heading = self._blocks[end.block - len(stranded)]
-        heading.style["break_before"] = "page"
-        heading.style["margin_top"] = heading.style["margin_top"]._replace(value=0)
+        self._blocks[end.block - len(stranded)].style["break_before"] = "page"
         return self._laid_out()._replace(gap=end.gap + _height(stranded) / self._latest[0].height)
 
     def _laid_out(self) -> _End:

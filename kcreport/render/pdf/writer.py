@@ -80,7 +80,7 @@ class PrintWriter(HtmlWriter):
         return PagedTable(table, self._fitted[id(table)], self, self.store, self.pen).html()
 
     def _drawn(self, svg: str, reading: str = "") -> str:
-        drawing = PaintedChart(svg, self.pen, reading)
+        drawing = PaintedChart(svg, self.pen, reading, letters_as_text=not self.document.style.font)
         return self.store.add_painter(drawing) if drawing.is_plain else self.store.add(svg.encode(), "image/svg+xml")
 
     def _check_width(self, equation: Equation) -> None:

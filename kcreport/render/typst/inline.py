@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 
 from kcreport.diagnostics import Diagnostics, fault
 from kcreport.model.text import CrossReference, Footnote, Hyperlink, Inline, LabName, LineBreak, Math, Span, Text, plain
+from kcreport.render.breaks import unbreakable_pieces
 from kcreport.render.html.inline import SCHEMES, SHORT_NAME, footnote_call
 from kcreport.render.metrics import Metrics, on_one_line
 from kcreport.render.typst.equations import equation
@@ -55,7 +56,7 @@ class TextWriter:
                 yield self._footnote(inline, footnote_call(inline, text[:index]))
             elif isinstance(inline, str):
                 follows_space = index and isinstance(text[index - 1], str) and plain(text[:index]).endswith(" ")
-                yield from self._words(self.string(inline.lstrip(" ") if follows_space else inline), room)
+                yield from self._with_whole_units(self.string(inline.lstrip(" ") if follows_space else inline), room)
             else:
                 yield self._inline(inline, room)
 
@@ -79,6 +80,13 @@ class TextWriter:
                 return self.text(inline.shown, room)
         assert isinstance(inline, LineBreak)
         return call("linebreak")
+
+    def _with_whole_units(self, text: str, room: float) -> Iterator[Code]:
+        for piece, whole in unbreakable_pieces(text):
+            if whole and self.metrics.width(piece) <= room + 0.1:
+                yield call("box", piece)
+            else:
+                yield from self._words(piece, room)
 
     def _words(self, text: str, room: float) -> Iterator[Code]:
         """Typst lets a word that is too long run over the edge, so an empty box between its letters lets it break."""

@@ -65,7 +65,7 @@ def test_the_svg_is_plain(name, draw):
 
 def test_three_graphs_of_equivalence_fit_a_page(draw):
     graph = draw(equivalence(FOURTEEN, [mark(n, 0.01, 0.05, lab) for n, lab in enumerate(FOURTEEN)]))
-    assert 60 <= graph.height / MM <= 65
+    assert 68 <= graph.height / MM <= 71
     assert len(list(graph.root.iter())) < 70
 
 

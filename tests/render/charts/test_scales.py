@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from kcreport.model.chart import Mark
 from kcreport.numbers import NumberFormat
 from kcreport.render.charts.off_scale import value_text
-from kcreport.render.charts.scales import date_ticks, linear_ticks, log_ticks, padded, shown_range
+from kcreport.render.charts.ranges import shown_range
+from kcreport.render.charts.scales import date_ticks, linear_ticks, log_ticks, padded
 from tests.support.charts import mark
 
 COMMA = NumberFormat(decimal_sign=",")
