@@ -8,7 +8,9 @@ from kcreport.cli.console import progress, reporting_faults, show
 from kcreport.cli.options import AnonymousOption, FolderArgument, StageOption
 
 if TYPE_CHECKING:
+    from kcreport.folder import Folder
     from kcreport.model.comparison import Comparison
+    from kcreport.pipeline.checking import Checked
 
 
 def check(
@@ -16,8 +18,11 @@ def check(
     strict: Annotated[bool, typer.Option("--strict", help="Exit with status 1 if there is a warning.")] = False,
     stage: StageOption = None,
     anonymous: AnonymousOption = False,
+    with_page: Annotated[
+        bool, typer.Option("--show", help="Write build/reading.html, which shows how each cell was read.")
+    ] = False,
 ) -> None:
-    """List every fault in a comparison folder, and write nothing."""
+    """List every fault in a comparison folder. Without --show, nothing is written."""
     from kcreport.folder import Folder
     from kcreport.pipeline.checking import check_folder
 
@@ -27,6 +32,8 @@ def check(
     if checked.further:
         typer.echo("\nAlso, unless they only follow from the errors above:", err=True)
         show(checked.further)
+    if with_page and folder.is_dir():
+        _write_page(Folder(folder), checked)
     errors, warnings = len(checked.faults.errors) + len(checked.further), len(checked.faults.warnings)
     verdict = f"{_count(errors, 'error')}, {_count(warnings, 'warning')}."
     if errors or checked.comparison is None:
@@ -34,6 +41,17 @@ def check(
         raise typer.Exit(2)
     typer.echo(f"{checked.comparison.settings.id}: {extent(checked.comparison)}; {verdict}")
     raise typer.Exit(1 if strict and warnings else 0)
+
+
+def _write_page(folder: "Folder", checked: "Checked") -> None:
+    from kcreport.pipeline.showing import show_reading
+
+    with reporting_faults():
+        published = show_reading(
+            folder, checked.faults, checked.comparison.settings.id if checked.comparison else folder.root.name
+        )
+    show(published.warnings)
+    typer.echo(f"Wrote {published.paths[0]}")
 
 
 def extent(comparison: "Comparison") -> str:

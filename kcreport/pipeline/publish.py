@@ -31,13 +31,14 @@ class Published:
     warnings: list[Diagnostic]
 
 
-def publish(files: Mapping[str, bytes], out: Path, folder: Folder) -> Published:
-    """Write `files` into `out`, and remove what an earlier build wrote there and this one does not."""
+def publish(files: Mapping[str, bytes], out: Path, folder: Folder, *, keep: bool = False) -> Published:
+    """Write `files` into `out`. What an earlier build wrote there and this one does not is removed, unless `keep`."""
     _refuse_inputs(files, out, folder)
     out.mkdir(parents=True, exist_ok=True)
     sweep_folder(folder)
     earlier, new = earlier_outputs(out), checksums_of(files)
-    stale = [name for name in earlier if name not in files and not _is_input(out / name, folder)]
+    kept = {name: sums for name, sums in earlier.items() if keep and name not in files}
+    stale = [name for name in earlier if name not in (*files, *kept) and not _is_input(out / name, folder)]
     foreign = foreign_files([*files, *stale], out, earlier, new)
     notes = moved_notes(foreign, out, save_copies(foreign, out, folder), earlier) if foreign else []
     steps = [
@@ -46,7 +47,7 @@ def publish(files: Mapping[str, bytes], out: Path, folder: Folder) -> Published:
         # Before the new files: on Windows, an old name and a new one may differ only in case.
         *((name, None) for name in stale),
         *files.items(),
-        (MANIFEST, manifest(new)),
+        (MANIFEST, manifest(kept, new)),
     ]
     with scratch_folder(out, OF_OUTPUTS) as work:
         _replace(steps, out, work)

@@ -7,6 +7,8 @@ from pathlib import Path
 
 from kcreport.diagnostics import Diagnostic, InputError, Place, did_you_mean, fault
 from kcreport.folder import Folder
+from kcreport.model.reading import Answer, Question
+from kcreport.read import reading_of
 from kcreport.read.settings import CHANGES, SETTINGS
 from kcreport.read.sources import DEFAULT_FILE, ENDINGS, default_files
 from kcreport.resources import SAMPLES
@@ -44,6 +46,25 @@ def new_files(
     if not folder.exists(CHANGES):
         files[CHANGES] = CHANGES_TEXT.encode()
     return files | (copies if present else {DEFAULT_FILE: b"lab,value,U,k\n"}), found
+
+
+def open_questions(root: Path, files: Mapping[str, bytes], found: Survey) -> list[Question]:
+    """What keeps the results of a new folder from being read, and can be settled by choosing. Nothing is written."""
+    future = Folder(root)
+    future.inputs.update(files)
+    return found.questions or [one for one in reading_of(future).questions if one.severity == "error" and one.answers]
+
+
+def answered(given: Mapping[str, object], answer: Answer) -> dict[str, object]:
+    """The keys of [input], with those that the answer writes."""
+    result = dict(given)
+    for (_, key, *inner), value, add in answer.settings:
+        earlier = result.get(key)
+        if inner:
+            result[key] = (earlier if isinstance(earlier, dict) else {}) | {inner[0]: value}
+        else:
+            result[key] = [*(earlier if isinstance(earlier, list) else ()), value] if add else value
+    return result
 
 
 def write_new(root: Path, files: Mapping[str, bytes]) -> None:

@@ -7,9 +7,10 @@ from kcreport.scaffold.survey import Survey
 
 _INPUT = {
     "file": ('"labs/*.xlsx"', "another file, a list of files, or a pattern"),
-    "sheet": ('"Results"', 'a sheet of a workbook; "*" if each laboratory has its own'),
+    "sheet": ('"Results"', "a sheet of a workbook; or a list, with one for each laboratory or artefact"),
     "columns": ('{ value = "Deviation" }', "headers that differ from the usual ones"),
     "ignore": ('["Operator"]', "columns that are not read"),
+    "acknowledge": ('["k = 2 unless stated"]', "notes that were checked, as their warnings give them"),
     "k": ("2", "the coverage factor of U, if the file has no column k"),
     "relative": ('"%"', "the uncertainties are relative to the values"),
     "decimal_sign": ('","', "settles numbers such as 1,234"),

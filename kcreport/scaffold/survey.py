@@ -1,26 +1,35 @@
-"""Works out from a pilot's own files what the settings have to say of them. Each guess is written down and reported."""
+"""Works out from a pilot's own files what the settings have to say of them. Where it would have to guess, it asks."""
 
+import contextlib
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import combinations
+from dataclasses import dataclass, field
+from itertools import accumulate, combinations
 
 from kcreport import limits
-from kcreport.diagnostics import Diagnostics, InputError, fault
+from kcreport.diagnostics import Diagnostics, InputError, Place, fault
 from kcreport.folder import Folder
 from kcreport.model.points import Axis
+from kcreport.model.reading import Question
 from kcreport.read.files import ALL_SHEETS, Opener, sheet_list
-from kcreport.read.grid import Grid, filled, is_absent, quoted
+from kcreport.read.grid import Grid, filled, quoted
 from kcreport.read.headings import RESULT_COLUMNS, UNCERTAINTIES, ColumnHeader, KnownHeaders, folded
 from kcreport.read.layouts import find_table, has_results, results_table, separate_matrices
-from kcreport.read.numerals import decimal_signs, meaning, numeral
+from kcreport.read.notation import notation
+from kcreport.read.numerals import decimal_signs, meaning
+from kcreport.read.questions import question, setting
 from kcreport.read.references import RESERVED
-from kcreport.read.sources import default_files, has_numbers, lab_in_titles
-from kcreport.read.table import InputColumn, InputTable
+from kcreport.read.sources import as_tuple, default_files, has_numbers, lab_in_titles
+from kcreport.read.table import Field, InputColumn, InputTable
 from kcreport.read.units import fraction, is_unit
+from kcreport.read.unused import holds_numbers
 from kcreport.read.words import UNCERTAINTY
+from kcreport.scaffold.columns import texts_of, unknown_columns
+from kcreport.settings.input import Input
 
-_DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs"}
+_DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces"}
+_ARTEFACT = "artefact"
 _LAYOUTS = {
     "long": "a long table, with a row for each result",
     "wide": "a wide table, with a group of columns under each name",
@@ -37,101 +46,126 @@ class Survey:
     # The keys of [input].
     input: dict[str, object] = field(default_factory=dict)
     report: list[str] = field(default_factory=list)
+    # Until these are answered, the rest is incomplete.
+    questions: list[Question] = field(default_factory=list)
 
 
 def survey(folder: Folder, names: Sequence[str], given: Mapping[str, object]) -> Survey:
     found = Survey(input=dict(given))
     if list(names) != default_files(folder) or len(names) > 1:
         found.input["file"] = "labs/*" if all(name.startswith("labs/") for name in names) else list(names)
-    sheets = [str(given["sheet"])] if "sheet" in given else []
-    grids = Opener(folder, limits.Budget.for_results()).grids(names[0], sheets=sheets)
-    tables = separate_matrices(grids, _vocabulary(), Diagnostics()) or [_table(grids, found)]
+    stated = Input.model_validate({key: given[key] for key in ("sheet", "columns") if key in given})
+    grids = Opener(folder, limits.Budget.for_results()).grids(names[0], sheets=as_tuple(stated.sheet))
+    headers = dict(stated.columns)
+    tables = separate_matrices(grids, _vocabulary(), Diagnostics())
+    likely = [] if tables else _likely_sheets(grids, found, headers)
+    tables = tables or [_table(likely[0], headers, owned="file" in found.input or len(likely) > 1)]
     table = tables[0]
-    own = "file" in found.input or found.input.get("sheet") == ALL_SHEETS or bool(lab_in_titles(table, _vocabulary()))
-    mapped = _guessed_columns(table, needs_lab=not own and table.layout == "long") if table.series else {}
-    if mapped and table.layout == "wide":
-        vocabulary = KnownHeaders(
-            _vocabulary().roles, [Axis("point", "point")], {"value": mapped["value"].heading.name}
-        )
-        tables = [table := find_table(table.grid, vocabulary, Diagnostics())]
-    roles = {
-        role: column for one in tables for series in one.series for role, column in series.columns.items()
-    } | mapped
-    if "value" not in roles or not roles.keys() & {*UNCERTAINTIES}:
+    own = "file" in found.input or len(likely) > 1 or bool(lab_in_titles(table, _vocabulary()))
+    needs_lab = not own and table.layout == "long"
+    deduced, questions = unknown_columns(table, _roles(tables), needs_lab=needs_lab)
+    found.questions += questions
+    headers |= {role: one.heading.text if table.layout == "long" else one.heading.name for role, one in deduced.items()}
+    if deduced and likely:
+        tables = [table := _table(likely[0], headers, owned=own)]
+    roles = _roles(tables)
+    if not found.questions and ("value" not in roles or not roles.keys() & {*UNCERTAINTIES}):
         hint = "head the values `value`, and their uncertainties `u` if standard or `U` if expanded"
         raise fault(table.grid.place(table.header_row), "found no columns of values and uncertainties", hint)
 
-    headers = {role: column.heading.text for role, column in mapped.items()}
-    keys = [column for column in _key_columns(tables) if column not in mapped.values()]
-    for heading in _axis_headings(table, keys, roles):
+    found.measurand = roles["value"].heading.name if "value" in headers and "value" in roles else found.measurand
+    for heading in [] if found.questions else _axis_headings(table, _key_columns(tables), roles):
         found.axes.append(_axis(heading, len(found.axes)))
         if _vocabulary(found.axes).heading(heading.text).role != found.axes[-1].column:
             headers[found.axes[-1].column] = heading.text
+    if _share_laboratories(likely, headers) and _ARTEFACT not in [axis.column for axis in found.axes]:
+        found.axes.insert(0, Axis(_ARTEFACT, _ARTEFACT))
     if headers:
         found.input["columns"] = headers
-    value = roles["value"].heading
-    found.unit, found.measurand = value.unit, value.name if "value" in mapped else found.measurand
-    absolute = (
-        column.heading for role, column in roles.items() if role in UNCERTAINTIES and not column.heading.relative
-    )
-    found.unit = found.unit or next((one.unit for one in absolute if fraction(one.unit) is None), "")
-    found.title = _title(table)
-    found.report = list(_report(table, roles, found, len(names)))
+    found.unit, found.title = _unit(table, roles), _title(table)
+    found.report = [] if found.questions else list(_report(table, roles, found, len(names), len(likely)))
     return found
 
 
-def _vocabulary(axes: Sequence[Axis] = ()) -> KnownHeaders:
-    return KnownHeaders((*RESULT_COLUMNS, UNCERTAINTY), axes, {})
+def _vocabulary(axes: Sequence[Axis] = (), headers: Mapping[str, str] | None = None) -> KnownHeaders:
+    return KnownHeaders((*RESULT_COLUMNS, UNCERTAINTY), axes, headers or {})
 
 
-def _table(grids: list[Grid], found: Survey) -> InputTable:
-    likely = [grid for grid in grids if has_results(grid, _vocabulary())] or list(filter(has_numbers, grids)) or grids
+def _roles(tables: Sequence[InputTable]) -> dict[str, InputColumn]:
+    return {role: column for one in tables for series in one.series for role, column in series.columns.items()}
+
+
+def _likely_sheets(grids: list[Grid], found: Survey, headers: Mapping[str, str]) -> list[Grid]:
+    """Several sheets are read together only if the pilot says so, or if each is one laboratory's."""
+    with_results = [grid for grid in grids if has_results(grid, _vocabulary((), headers))]
+    likely = with_results or list(filter(has_numbers, grids)) or grids
+    if "sheet" in found.input or len(grids) == 1:
+        return likely
+    if len(likely) > 1 and len(_labs(likely[0], headers)) > 1:
+        names = [grid.sheet or "" for grid in likely]
+        answers = [setting(quoted(name), "sheet", name) for name in names]
+        answers.append(setting("all of them, one for each artefact", "sheet", names))
+        hint = "choose one with --sheet, or give --sheet once for each artefact"
+        found.questions.append(
+            question(Place(likely[0].file), f"the results may be on the sheets {sheet_list(likely)}", hint, answers)
+        )
+        return likely[:1]
+    found.input["sheet"] = ALL_SHEETS if len(likely) > 1 else likely[0].sheet
+    return likely
+
+
+def _labs(grid: Grid, headers: Mapping[str, str]) -> set[str]:
+    return {row["lab"].text for row in _table(grid, headers, owned=True).rows() if "lab" in row}
+
+
+def _share_laboratories(grids: Sequence[Grid], headers: Mapping[str, str]) -> bool:
+    """Then something other than the laboratory tells the sheets apart."""
+    labs = [_labs(grid, headers) for grid in grids] if len(grids) > 1 else []
+    return sum(map(len, labs)) > len(set().union(*labs))
+
+
+def _table(grid: Grid, headers: Mapping[str, str], *, owned: bool) -> InputTable:
+    vocabulary = _vocabulary((), headers)
     try:
-        table = find_table(likely[0], _vocabulary(), Diagnostics())
-    except InputError:
-        # With laboratories in rows, the header holds the values of an axis that nothing names.
-        table = find_table(likely[0], _vocabulary([Axis("point", "point")]), Diagnostics())
-    if table.layout == "long":
-        owned = "file" in found.input or len(likely) > 1 or bool(lab_in_titles(table, _vocabulary()))
+        table = find_table(grid, vocabulary, Diagnostics())
+        owned = owned or bool(lab_in_titles(table, vocabulary))
         # A table with words in it most likely names its laboratories under a header that is not known.
-        if all(_holds_numbers(table, column) for column in table.others) or "value" not in table.series[0].columns:
-            table = results_table(table.grid, _vocabulary(), Diagnostics(), owned=owned)
-    if len(grids) > 1 and "sheet" not in found.input:
-        labs = {one["lab"].text for one in table.rows() if "lab" in one}
-        if len(likely) > 1 and len(labs) > 1:
-            message = f"the results may be on the sheets {sheet_list(likely)}"
-            raise fault(replace(table.grid.place(), sheet=None), message, "choose one with --sheet")
-        found.input["sheet"] = ALL_SHEETS if len(likely) > 1 else table.grid.sheet
-    return table
+        has_words = not all(holds_numbers(texts_of(table, column)) for column in table.others)
+        owned = owned or (has_words and table.layout == "long" and "value" in table.series[0].columns)
+        return results_table(grid, vocabulary, Diagnostics(), owned=owned)
+    except InputError as error:
+        # With laboratories in rows, the header holds the values of an axis that nothing names.
+        with contextlib.suppress(InputError):
+            return results_table(grid, _vocabulary([Axis("point", "point")], headers), Diagnostics(), owned=owned)
+        raise error from None
 
 
-def _texts(table: InputTable, column: InputColumn) -> list[str]:
-    return [column.at(row).text for row in table.body]
+def _unit(table: InputTable, roles: Mapping[str, InputColumn]) -> str:
+    """That of the header, or else the one that most rows give. A relative uncertainty says nothing of it."""
+    for role in (role for role in ("value", *UNCERTAINTIES) if role in roles):
+        column = roles[role]
+        own = Counter(
+            filter(is_unit, (_unit_of(column.at(row)) for row in table.body[:1000] if column.grid is table.grid))
+        )
+        unit = column.heading.unit or next((unit for unit, _ in own.most_common(1)), "")
+        if unit and (role == "value" or not (column.heading.relative or fraction(unit) is not None)):
+            return unit
+    return ""
 
 
-def _holds_numbers(table: InputTable, column: InputColumn) -> bool:
-    texts = [text for text in _texts(table, column) if not is_absent(text)]
-    return 2 * sum(numeral(text) is not None for text in texts) > len(texts)
-
-
-def _guessed_columns(table: InputTable, *, needs_lab: bool) -> dict[str, InputColumn]:
-    """The value stands before its uncertainty, and the laboratory is the first column of words."""
-    known, guessed = table.series[0].columns, {}
-    uncertainty = min((known[role].position for role in UNCERTAINTIES if role in known), default=0)
-    before = [column for column in table.others if column.position < uncertainty and _holds_numbers(table, column)]
-    if "value" not in known and before and table.layout != "matrix":
-        guessed["value"] = before[-1]
-    words = [column for column in table.others if not _holds_numbers(table, column)]
-    if "lab" not in known and needs_lab and words:
-        guessed["lab"] = words[0]
-    return guessed
+def _unit_of(cell: Field) -> str:
+    if cell.column.units:
+        return cell.column.units.column.at(cell.row).text
+    found = notation(cell.text)
+    return cell.look.suffix or (found.first.unit if found else "")
 
 
 def _key_columns(tables: Sequence[InputTable]) -> list[InputColumn]:
     """The columns that may be axes."""
     table = tables[0]
     if table.layout == "long":
-        return [column for column in table.others if all(_texts(table, column)) or column.position < 2][:12]
+        start = min(one.position for role, one in _roles(tables).items() if role in ("value", *UNCERTAINTIES))
+        return [one for one in table.others if all(texts_of(table, one)) or one.position < max(start, 2)][:12]
     measures: dict[str, list[tuple[InputColumn, set[object]]]] = {}
     for one in tables:
         for series in one.series:
@@ -139,7 +173,7 @@ def _key_columns(tables: Sequence[InputTable]) -> list[InputColumn]:
             label = next(iter(series.fixed.values()))
             heading = _vocabulary().heading(label.text)
             measures.setdefault(label.text, []).extend(
-                (c._replace(heading=heading), set(map(meaning, _texts(one, c)))) for c in own
+                (c._replace(heading=heading), set(map(meaning, texts_of(one, c)))) for c in own
             )
     # Taken for a laboratory, an axis of a matrix has no uncertainties, or its own values for them.
     keys = [own[0][0] for own in measures.values() if own and table.layout == "matrix" and own[0][1] == own[-1][1]]
@@ -151,8 +185,8 @@ def _axis_headings(
     table: InputTable, columns: Sequence[InputColumn], roles: Mapping[str, InputColumn]
 ) -> list[ColumnHeader]:
     """Of the fewest columns that tell the rows apart, those that give the fewest points."""
-    fixed = [_texts(table, roles[role]) for role in ("lab", "run", "cycle") if role in roles]
-    texts = {column.position: _texts(table, column) for column in columns}
+    fixed = [_filled_down(table, roles[role]) for role in ("lab", "run", "cycle") if role in roles]
+    texts = {column.position: _filled_down(table, column) for column in columns}
 
     several = "lab" in roles and len(set(fixed[0])) > 1
 
@@ -174,6 +208,10 @@ def _axis_headings(
     return headings
 
 
+def _filled_down(table: InputTable, column: InputColumn) -> list[str]:
+    return list(accumulate(texts_of(table, column), lambda above, text: text or above))
+
+
 def _full_heading(table: InputTable, column: InputColumn) -> ColumnHeader:
     """In a header of two rows, an axis's name may stand above its unit."""
     above, text = table.grid.text(table.header_row, column.position), column.heading.text
@@ -190,23 +228,25 @@ def _axis(heading: ColumnHeader, count: int) -> Axis:
 
 
 def _title(table: InputTable) -> str:
-    cells = table.grid.rows[0]
-    alone = table.header_row and len(filled(cells)) == 1 and ":" not in max(cells)
+    cells = table.grid.whole.rows[0]
+    alone = len(filled(cells)) == 1 and ":" not in max(cells)
     return max(cells) if alone and not _vocabulary().heading(max(cells)).role else ""
 
 
-def _report(table: InputTable, roles: Mapping[str, InputColumn], found: Survey, files: int) -> Iterator[str]:
-    grid = table.grid
+def _report(
+    table: InputTable, roles: Mapping[str, InputColumn], found: Survey, files: int, sheets: int
+) -> Iterator[str]:
+    grid = table.grid.whole
     kind = (
         f"sheet {quoted(grid.sheet)}"
         if grid.sheet
         else f"text parted by {_DELIMITERS.get(grid.delimiter or '', 'bars')}"
     )
-    if "," in decimal_signs(_texts(table, roles["value"])).values():
+    if "," in decimal_signs(texts_of(table, roles["value"])).values():
         kind += ", with decimal commas"
     yield f"{grid.file}: {kind}"
-    yield f"layout: {_LAYOUTS[table.layout]}; the header starts in line {grid.lines[table.header_row]}"
-    if files > 1 or found.input.get("sheet") == ALL_SHEETS:
+    yield f"layout: {_LAYOUTS[table.layout]}; the header starts in line {table.grid.place(table.header_row).line}"
+    if files > 1 or sheets > 1:
         yield f"each {'file' if files > 1 else 'sheet'} is read like this one"
     yield "columns: " + ", ".join(f"{role} = {quoted(column.heading.text)}" for role, column in roles.items())
     yield "axes: " + (", ".join(f"{a.column} ({a.unit})" if a.unit else a.column for a in found.axes) or "none")
