@@ -8,3 +8,9 @@ _DATA = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent
 TEMPLATES = _DATA / "templates"
 STYLES = _DATA / "styles"
 SAMPLES = _DATA / "samples"
+
+
+def estimator_names() -> tuple[str, ...]:
+    """The methods of the reference value, from the names of their files. None of them is imported."""
+    files = (_PACKAGE / "evaluation" / "methods").glob("[a-z]*.py")
+    return tuple(sorted(file.stem.replace("_", "-") for file in files))

@@ -13,7 +13,7 @@ from kcreport.audit.cells import AuditedCell
 from kcreport.audit.inputs import Inputs, Shifts
 from kcreport.audit.noise import monte_carlo_noise
 from kcreport.audit.probe import Probe
-from kcreport.evaluation.sample import Floats
+from kcreport.evaluation.arrays import Floats
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Evaluation
 

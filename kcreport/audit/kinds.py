@@ -66,7 +66,7 @@ def _doe(point: PointEvaluation) -> Mapping[Subject, Quantities]:
 
 
 def _pairwise(point: PointEvaluation) -> Mapping[Subject, Quantities]:
-    return {(i, j): {"d": d, "U": U, "En": En, "agrees": agrees} for i, j, d, U, En, agrees in point.pairs}
+    return {(one.i, one.j): {"d": one.d, "U": one.U, "En": one.En, "agrees": one.agrees} for one in point.pairs}
 
 
 def _link(point: PointEvaluation) -> Mapping[Subject, Quantities]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from kcreport.audit.probe import TRIALS, Probe
-from kcreport.evaluation.sample import Floats
+from kcreport.evaluation.arrays import Floats
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Evaluation, PointEvaluation
 from kcreport.numbers import EXACT, as_decimal

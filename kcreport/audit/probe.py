@@ -9,7 +9,7 @@ import numpy as np
 from kcreport.audit.cells import AuditedCell, Lookup, difference
 from kcreport.diagnostics import InputError
 from kcreport.evaluation import evaluate
-from kcreport.evaluation.sample import Floats
+from kcreport.evaluation.arrays import Floats
 from kcreport.evaluation.variants import variant_comparison
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Evaluation

@@ -7,7 +7,6 @@ import math
 from collections.abc import Sequence
 from decimal import Context, Decimal
 
-from kcreport.model.evaluation import Estimate
 from kcreport.numbers import EXACT, rounded
 
 # The digits of a float that a few dozen operations leave intact.
@@ -20,11 +19,6 @@ _QUOTIENT = Context(prec=20)
 def tidy(number: float, digits: int = _SOUND_DIGITS) -> float:
     """A plain float without the noise in its last digits."""
     return float(f"{number:.{digits - 1}e}") + 0.0
-
-
-def root(variance: float) -> float:
-    """A variance that is zero in theory may lie a little below it."""
-    return math.sqrt(max(variance, 0.0))
 
 
 def difference(first: Decimal, second: Decimal) -> float:
@@ -54,10 +48,6 @@ def between(start: Decimal, end: Decimal, part: int, whole: int) -> Decimal:
 def median(values: Sequence[Decimal]) -> Decimal:
     ordered = sorted(values)
     return mean(ordered[(len(ordered) - 1) // 2 : len(ordered) // 2 + 1])
-
-
-def estimate(value: Decimal, u: float, k: float) -> Estimate:
-    return Estimate(value, tidy(u), tidy(k * u))
 
 
 def score(d: float, U: float) -> tuple[float, bool]:

@@ -94,6 +94,12 @@ def _variant_faults(comparison: Comparison) -> Iterator[_Fault]:
 
 def _method_faults(comparison: Comparison) -> Iterator[_Fault]:
     reference = comparison.settings.reference
+    if comparison.settings.coverage == "student" and comparison.settings.coverage_factor != 2:
+        yield (
+            ("coverage_factor",),
+            'coverage = "student" gives each uncertainty its own factor',
+            "remove one of the two",
+        )
     for index, override in enumerate(reference.override):
         if override.method not in (None, reference.method) and {override.method, reference.method} & {"link", "given"}:
             message = '"link" and "given" hold for all points or for none'
@@ -200,6 +206,9 @@ def _doubts(comparison: Comparison) -> Iterator[_Fault]:
             override.method == "weighted-mean" or (weighted and not override.method)
         ):
             yield ("reference", "override", index, "outliers"), "outliers applies to weighted-mean only", "remove it"
+    if settings.pilot_runs.r != 1 and not combined_entry(settings):
+        hint = 'set pilot_runs.enter = "mean"; runs that enter each by itself are correlated by [[correlation]]'
+        yield ("pilot_runs", "r"), "pilot_runs.r has no effect, as the pilot's runs are not combined", hint
     has_actual = any(result.actual is not None for result in comparison.results)
     if settings.nominal and not has_actual:
         yield ("nominal",), "[[nominal]] corrects nothing: the results have no column `actual`", None

@@ -1,4 +1,4 @@
-"""The weighted mean, its χ² test, and the two ways to a consistent set of results.
+"""The χ² test about the weighted mean, and the two ways to a consistent set of results.
 
 M. G. Cox, Metrologia 39 (2002) 589, procedure A; and Metrologia 44 (2007) 187.
 """
@@ -6,13 +6,12 @@ M. G. Cox, Metrologia 39 (2002) 589, procedure A; and Metrologia 44 (2007) 187.
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from decimal import Decimal
 
-import numpy as np
-from scipy.special import chdtrc, chdtri
-
-from kcreport.evaluation.arithmetic import difference, estimate, shifted, tidy
-from kcreport.evaluation.sample import Floats, Sample, block, correlations, is_diagonal, propagated
+from kcreport.evaluation.arithmetic import difference, tidy
+from kcreport.evaluation.arrays import Floats, Positions, np, special
+from kcreport.evaluation.coverage import Coverage
+from kcreport.evaluation.errors import SINGULAR, is_diagonal
+from kcreport.evaluation.sample import Sample, block
 from kcreport.model.evaluation import ChiSquared
 from kcreport.settings.method import Method
 
@@ -21,47 +20,44 @@ _TIE_DIGITS = 11
 _CENTRES_AT_ONCE = 4096
 
 
-def best_weights(covariance: Floats) -> Floats:
-    """Those of generalised least squares: w ∝ 1/u² for independent results."""
-    u = np.sqrt(covariance.diagonal())
-    inverse = u.min() / u
-    weights = inverse * (inverse if is_diagonal(covariance) else np.linalg.solve(correlations(covariance), inverse))
-    return np.asarray(weights / math.fsum(weights))
-
-
-def combination(sample: Sample, members: Sequence[int], weights: Floats) -> Decimal:
-    """Σ w x over the members, for weights that sum to 1."""
-    offset, x = sample.about(members)
-    terms = weights * x[list(members)]
-    return shifted(offset, math.fsum(terms), float(np.abs(terms).sum()))
-
-
-def chi_squared(sample: Sample, members: Sequence[int], significance: float, k: float) -> ChiSquared:
-    covariance = block(sample.covariance, members)
-    weights = best_weights(covariance)
-    mean = combination(sample, members, weights)
-    z = np.array([difference(sample.values[index], mean) for index in members]) / np.sqrt(covariance.diagonal())
-    chi2 = max(float(z @ (z if is_diagonal(covariance) else np.linalg.solve(correlations(covariance), z))), 0.0)
-    dof = len(members) - 1
-    critical = float(chdtri(dof, significance))
+def chi_squared(sample: Sample, members: Sequence[int], significance: float, coverage: Coverage) -> ChiSquared | None:
+    """None where the results leave nothing to test."""
+    weights = sample.best_weights(members)
+    mean, of_mean = sample.weighted(members, weights), sample.errors[members].combined(weights)
+    u = sample.u[list(members)]
+    z = np.array([difference(sample.values[index], mean) for index in members]) / u
+    # The weights leave a drift out, so with one their mean is not quite where χ² is least.
+    least = z - (z / u).sum() / (u**-2).sum() / u
+    chi2, dof = float(least @ least), len(members) - 1
+    if not is_diagonal(block(sample.covariance, members)):
+        # Results that a fit has forced to be equal have a difference without variance, which tests nothing.
+        variances, axes = np.linalg.eigh((sample.errors[members] - of_mean).covariance / u / u[:, None])
+        free = variances > SINGULAR
+        chi2, dof = float(((z @ axes[:, free]) ** 2 / variances[free]).sum()), int(free.sum())
+    if not dof:
+        return None
+    critical = float(special.chdtri(dof, significance))
     return ChiSquared(
-        mean=estimate(mean, propagated(weights, covariance), k),
+        mean=coverage.estimate(mean, of_mean + sample.common),
         terms=tuple((sample.entries[index], tidy(term)) for index, term in zip(members, z * z, strict=True)),
         chi2=tidy(chi2),
         dof=dof,
         critical=tidy(critical),
-        p=tidy(chdtrc(dof, chi2), _TIE_DIGITS),
+        p=tidy(special.chdtrc(dof, chi2), _TIE_DIGITS),
         birge=tidy(math.sqrt(chi2 / dof)),
         passed=chi2 <= critical,
     )
 
 
 def consistent(
-    sample: Sample, candidates: Sequence[int], method: Method, k: float
+    sample: Sample, candidates: Sequence[int], method: Method, coverage: Coverage
 ) -> tuple[list[int], list[ChiSquared]]:
     """The candidates that remain under `method.outliers`, and each round of the test."""
     members = list(candidates)
-    rounds = [chi_squared(sample, members, method.significance, k)]
+    first = chi_squared(sample, members, method.significance, coverage)
+    if first is None:
+        return members, []
+    rounds = [first]
     fewest = max(2, method.fewest)
     while method.outliers != "keep" and not rounds[-1].passed and len(members) > fewest:
         if method.outliers == "drop-largest":
@@ -69,12 +65,13 @@ def consistent(
             kept = [index for index in members if index != worst]
         else:
             kept = _largest_subset(sample, members, method.significance, fewest)
-        if not kept:
+        test = chi_squared(sample, kept, method.significance, coverage) if kept else None
+        if test is None:
             break
         dropped = tuple(sample.entries[index] for index in members if index not in kept)
         rounds[-1] = replace(rounds[-1], dropped=dropped)
         members = kept
-        rounds.append(chi_squared(sample, members, method.significance, k))
+        rounds.append(test)
     return members, rounds
 
 
@@ -100,7 +97,7 @@ def _largest_subset(sample: Sample, members: Sequence[int], significance: float,
     chi2 = np.concatenate([_growing_chi2(x, u, _ranking(x, u, part)) for part in parts], axis=1)
     for size in range(len(members) - 1, fewest - 1, -1):
         least = chi2[size - 1].min()
-        if least <= chdtri(size - 1, significance):
+        if least <= special.chdtri(size - 1, significance):
             best = np.flatnonzero(chi2[size - 1] <= least + 10.0**-_TIE_DIGITS * max(least, 1))[:1]
             chosen = {ordered[index] for index in _ranking(x, u, centres[best])[0, :size]}
             return [index for index in members if index in chosen]
@@ -116,11 +113,11 @@ def _centres(x: Floats, u: Floats) -> Floats:
     return np.asarray((places[:-1] + places[1:]) / 2)
 
 
-def _ranking(x: Floats, u: Floats, centres: Floats) -> np.ndarray[tuple[int, ...], np.dtype[np.intp]]:
+def _ranking(x: Floats, u: Floats, centres: Floats) -> Positions:
     return np.argsort(np.abs(x - centres[:, None]) / u, axis=1, kind="stable")
 
 
-def _growing_chi2(x: Floats, u: Floats, ranking: np.ndarray[tuple[int, ...], np.dtype[np.intp]]) -> Floats:
+def _growing_chi2(x: Floats, u: Floats, ranking: Positions) -> Floats:
     """Row m − 1 holds χ² of the first m results of each ranking. A running mean keeps far outliers from cancelling."""
     chi2 = np.zeros(ranking.shape[::-1])
     mean, total = x[ranking[:, 0]], u[ranking[:, 0]] ** -2

@@ -9,7 +9,8 @@ from decimal import Decimal
 from kcreport.diagnostics import Diagnostics, fault
 from kcreport.evaluation.arithmetic import difference, mean
 from kcreport.evaluation.circulation import Circulation
-from kcreport.evaluation.readings import Measurement, after_withdrawal, shared_sum, where, who
+from kcreport.evaluation.errors import Components, Input, size, summed
+from kcreport.evaluation.readings import Measurement, after_withdrawal, where, who
 from kcreport.model.comparison import Comparison, Result
 from kcreport.model.points import Axis, Entry, Point, axis_text, is_at, selects
 from kcreport.numbers import EXACT
@@ -44,18 +45,11 @@ def _reading(comparison: Comparison, circulation: Circulation, result: Result) -
     notes = {
         note.status for note in comparison.settings.run if selects(note, comparison.axes, result.entry, result.point)
     }
-    return Measurement(
-        result.entry,
-        result.point,
-        result.value,
-        float(result.u),
-        in_reference=result.in_reference,
+    return replace(
+        Measurement.of(result, comparison.settings.coverage_factor),
         role="left-out" if "left-out" in notes else "compared",
         disturbed="disturbed" in notes,
         date=result.date or circulation.date(result.entry),
-        loop=result.loop,
-        cycle=result.cycle,
-        place=result.place,
     )
 
 
@@ -79,7 +73,7 @@ def _at_nominal(comparison: Comparison, result: Result, reading: Measurement) ->
     return replace(
         reading,
         value=EXACT.fma(nominal.slope, distance, reading.value),
-        shared=shared_sum([(float(distance), {("slope", found[-1]): float(nominal.u)})]),
+        shared=summed([(float(distance), {Input("slope", found[-1]): float(nominal.u)})]),
         reported=reading.as_reported,
     )
 
@@ -116,8 +110,8 @@ def _minus_zero(zero: Zero, reading: Measurement, at_zero: Measurement) -> Measu
     return replace(
         reading,
         value=EXACT.subtract(reading.value, at_zero.value),
-        own=math.hypot(reading.own, at_zero.own) if adds else reading.own,
-        shared=shared_sum([(1, reading.shared), (-1, at_zero.shared)]),
+        own=summed([(1, reading.own), (-1, at_zero.own)]) if adds else reading.own,
+        shared=summed([(1, reading.shared), (-1, at_zero.shared)]),
         reported=reading.as_reported,
     )
 
@@ -127,30 +121,38 @@ def _averaged(settings: Cycles, cycles: Sequence[Measurement]) -> Measurement:
         return cycles[0]
     # An excluded cycle must not reach the reference value through the average, so it keeps the run out.
     in_reference = all(cycle.in_reference for cycle in cycles)
-    value, own = _average(settings, [(cycle.value, cycle.own) for cycle in cycles])
+    value, own = _average(settings, cycles[0], [(cycle.value, cycle.own) for cycle in cycles])
     changed = any(cycle.reported for cycle in cycles)
     dates = [cycle.date for cycle in cycles if cycle.date]
     return replace(
         cycles[0],
         value=value,
         own=own,
-        shared=shared_sum((1 / len(cycles), cycle.shared) for cycle in cycles),
+        shared=summed((1 / len(cycles), cycle.shared) for cycle in cycles),
         in_reference=in_reference,
         date=mean_date(dates) if dates else None,
         cycle="",
         cycles=len(cycles),
-        reported=_average(settings, [cycle.as_reported for cycle in cycles]) if changed else None,
+        result=None,
+        reported=_average(settings, cycles[0], [cycle.as_reported for cycle in cycles]) if changed else None,
     )
 
 
-def _average(settings: Cycles, cycles: Sequence[tuple[Decimal, float]]) -> tuple[Decimal, float]:
-    n = len(cycles)
+def _average(
+    settings: Cycles, run: Measurement, cycles: Sequence[tuple[Decimal, Components]]
+) -> tuple[Decimal, Components]:
+    n, name = len(cycles), (run.entry, run.point)
     value = mean([x for x, _ in cycles])
-    us = [u for _, u in cycles]
-    u = (math.fsum(us) if settings.uncertainty == "correlated" else math.hypot(*us)) / n
+    if settings.uncertainty == "correlated":
+        # One error is in all the cycles, so more of them bring no degrees of freedom.
+        dof = min(source.dof for _, own in cycles for source in own)
+        error = {Input("cycles", name, dof): math.fsum(size(own) for _, own in cycles) / n}
+    else:
+        error = summed((1 / n, own) for _, own in cycles)
     if settings.scatter:
-        u = math.hypot(u, math.hypot(*(difference(x, value) for x, _ in cycles)) / math.sqrt(n * (n - 1)))
-    return value, u
+        s = math.hypot(*(difference(x, value) for x, _ in cycles)) / math.sqrt(n - 1)
+        error[Input("scatter", name, n - 1)] = s / math.sqrt(n)
+    return value, error
 
 
 def mean_date(dates: Sequence[datetime.date]) -> datetime.date:

@@ -11,8 +11,10 @@ from kcreport.evaluation.checks import selection_faults, settings_faults
 from kcreport.evaluation.choices import Choice, choice_at
 from kcreport.evaluation.circulation import Circulation
 from kcreport.evaluation.corrections import corrected_readings
+from kcreport.evaluation.doubts import doubts
+from kcreport.evaluation.parent import Parent
 from kcreport.evaluation.pilot import combined_entry
-from kcreport.evaluation.point import Prepared, evaluated_point, in_file_order, prepared, unnoticed_runs
+from kcreport.evaluation.point import Prepared, evaluated_point, in_file_order, prepared
 from kcreport.evaluation.variants import variant_comparison
 from kcreport.limits import Limit
 from kcreport.model.comparison import Comparison
@@ -87,9 +89,7 @@ def _computed(comparison: Comparison, points: Sequence[Prepared], *, brief: bool
         raise _nothing_to_compare_with(comparison)
     compared = {one.entry for point in evaluated for one in point.observations if one.role == "compared"}
     compared |= {one.entry for point in evaluated for one in point.doe}
-    warnings = Diagnostics(
-        one for ready, choice in zip(points, choices, strict=True) for one in unnoticed_runs(comparison, ready, choice)
-    )
+    warnings = Diagnostics(doubts(comparison, points, choices, evaluated))
     return Evaluation(comparison.axes, tuple(one for one in rank if one in compared), evaluated, warnings.warnings)
 
 
@@ -108,10 +108,12 @@ def _each_point(
 ) -> list[PointEvaluation]:
     """NumPy draws and sorts without the interpreter's lock, so threads share out the Monte Carlo trials."""
 
+    parent = Parent(comparison) if comparison.settings.reference.method == "link" else None
+
     def one(ready: Prepared, choice: Choice) -> PointEvaluation | InputError:
         try:
             with localcontext(EXACT):
-                return evaluated_point(comparison, ready, choice, brief=brief)
+                return evaluated_point(comparison, ready, choice, parent, brief=brief)
         except InputError as error:
             return error
 

@@ -1,28 +1,28 @@
 """The link to a parent comparison, whose reference value and degrees of equivalence stay as they are.
 
-Either link is a linear combination of the results here and the parent's degrees of equivalence, so one covariance
-matrix over both gives every uncertainty.
+Either link is a linear combination of the results here and the parent's degrees of equivalence.
 """
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
-
-import numpy as np
+from itertools import combinations, product
 
 from kcreport.diagnostics import fault
-from kcreport.evaluation.arithmetic import estimate, root, score, tidy
-from kcreport.evaluation.consistency import best_weights, chi_squared, combination
-from kcreport.evaluation.pairs import both_orders, pairs_within
-from kcreport.evaluation.readings import where
-from kcreport.evaluation.reference import Case, Inapplicable, StabilityShares
-from kcreport.evaluation.sample import Floats, Sample, block, is_singular, propagated
+from kcreport.evaluation.arithmetic import score, tidy
+from kcreport.evaluation.arrays import Floats, np
+from kcreport.evaluation.consistency import chi_squared
+from kcreport.evaluation.coverage import Coverage
+from kcreport.evaluation.equivalence import STABILITY, Differences, equivalences, pairs
+from kcreport.evaluation.errors import Errors, Inapplicable, Input, is_possible, is_singular
+from kcreport.evaluation.finished import Recovered
+from kcreport.evaluation.readings import Measurement, where
+from kcreport.evaluation.reference import Case
+from kcreport.evaluation.sample import Sample, SharedErrors, errors_of
 from kcreport.model.comparison import Comparison
-from kcreport.model.evaluation import Equivalence, Estimate, LinkLab, LinkTerm, Pair
-from kcreport.model.points import Entry, selects
+from kcreport.model.evaluation import Equivalence, Estimate, Finished, LinkLab, LinkTerm, Pair
+from kcreport.model.points import selects
 from kcreport.numbers import EXACT
-from kcreport.settings.method import Link
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,131 +33,187 @@ class Linked:
     pairs: tuple[Pair, ...]
 
 
-def linked(comparison: Comparison, case: Case, significance: float) -> Linked:
-    """Where no link laboratory measured in both comparisons there is no link, and nothing that depends on it."""
-    link = comparison.settings.link
-    assert link
-    both = _both(comparison, link, case)
-    k, n = case.allowance.k, len(case.sample.entries)
-    shown = range(n, len(both.sample.entries)) if link.show_parent else range(0)
-    doe = [_equivalence(both, index, both.sample.values[index], both.sample.u[index], k) for index in shown]
-    pairs = pairs_within(both.sample, shown, StabilityShares(k))
-    if not both.here:
-        return Linked(None, tuple(doe), tuple(pairs))
-    term, coefficients = _term(link, both, case.allowance, significance)
-    covariance = both.sample.covariance
-    variances = covariance.diagonal()
-    of_link = float(coefficients @ covariance @ coefficients)
-    with_link = _covariances_with_link(link, both, coefficients)
-    for i in case.judged:
-        d = EXACT.add(both.sample.values[i], term.link.value)
-        variance = variances[i] + of_link + 2 * with_link[i]
-        doe.append(_equivalence(both, i, d, math.hypot(root(variance), case.allowance.in_doe), k))
-        for j in shown:
-            tied = with_link[j] + (covariance[i, j] if link.own_covariance else 0.0)
-            total = variance + variances[j] - 2 * tied
-            # A sole link laboratory's two entries are one and the same.
-            u = root(total) if total > 1e-14 * (variances[i] + variances[j]) else 0.0
-            entries, values = (both.sample.entries[i], both.sample.entries[j]), (d, both.sample.values[j])
-            pairs += both_orders(entries, values, k * math.hypot(u, case.allowance.in_pairs))
-    return Linked(term, tuple(doe), tuple(pairs))
-
-
 @dataclass(frozen=True)
-class _Both:
-    """The results here, then the parent's; and the positions of the link laboratories on each side."""
+class LinkedSide:
+    """The results here, in the order of the case's sample."""
 
-    sample: Sample
-    here: list[int]
-    there: list[int]
+    readings: Sequence[Measurement]
+    shared: SharedErrors
+    # What is known of their errors, if they are finished degrees of equivalence.
+    told: Finished | None
 
 
-def _both(comparison: Comparison, link: Link, case: Case) -> _Both:
-    parent = [result for result in comparison.result_files[link.file] if result.point == case.point]
-    n = len(case.sample.entries)
-    entries = (*case.sample.entries, *(Entry(one.entry.lab, one.entry.run, link.comparison) for one in parent))
-    covariance = np.diag([0.0] * n + [float(result.u) ** 2 for result in parent])
-    covariance[:n, :n] = case.sample.covariance
-    here: list[int] = []
-    there: list[int] = []
-    for i in case.candidates:
-        if not any(selects(selector, comparison.axes, entries[i], case.point) for selector in link.labs):
-            continue
-        same_lab = [j for j in range(n, len(entries)) if entries[j].lab == entries[i].lab]
-        found = [j for j in same_lab if entries[j].run == entries[i].run] or same_lab
-        if len(found) > 1 or any(entries[other].lab == entries[i].lab for other in here):
-            raise fault(
-                comparison.place("link", "labs"),
-                f"the link laboratory {entries[i].lab} has several runs{where(comparison.axes, case.point)}",
-                "name one, as in { lab = ..., run = ... }; the parent's file needs just one row, or the same run",
+def linked(comparison: Comparison, case: Case, side: LinkedSide, parent: Recovered, significance: float) -> Linked:
+    """Where no link laboratory measured in both comparisons there is no link, and nothing that depends on it."""
+    link = _Link(comparison, case, side, parent)
+    doe, within = link.of_parent()
+    if not link.here:
+        return Linked(None, doe, within)
+    term, error = link.term(significance)
+    differences = link.differences(term.link.value, error, own_covariance=term.own_covariance)
+    if not term.own_covariance:
+        exact = link.differences(term.link.value, error, own_covariance=True).errors
+        term = replace(term, understated=bool((differences.errors.u < exact.u * (1 - 1e-9)).any()))
+    doe += equivalences(differences, case.judged, link.here, case.coverage, case.stability.in_doe)
+    across = pairs(differences, list(product(case.judged, link.shown)), case.coverage, case.stability.in_pairs)
+    return Linked(term, doe, within + across)
+
+
+class _Link:
+    """Positions count the results here, and then the parent's."""
+
+    def __init__(self, comparison: Comparison, case: Case, side: LinkedSide, parent: Recovered) -> None:
+        assert comparison.settings.link
+        self.settings, self.case, self.side, self.parent = comparison.settings.link, case, side, parent
+        self.readings = [*side.readings, *parent.readings]
+        self.n, count = len(side.readings), len(self.readings)
+        self.shown = range(self.n, count) if self.settings.show_parent else range(0)
+        self.here, self.there = self._link_laboratories(comparison)
+        stated = self._correlations()
+        own = [self.readings[index].own for index in self.here + self.there]
+        errors = errors_of(self.readings, stated, side.shared, [parent.common, *own])
+        self.common_there, self.own = errors[[count + 1]], errors[range(count + 2, len(errors))]
+        entries, values = tuple(one.entry for one in self.readings), tuple(one.value for one in self.readings)
+        self.sample = Sample(case.sample.point, entries, values, errors[range(count)], errors[[count]], stated)
+        if self.here and is_singular(self.sample.weighting(self.here + self.there)):
+            message = "a link cannot be formed with such strong correlations"
+            raise Inapplicable(message, "lower link.r, or that of the link laboratories")
+
+    def _link_laboratories(self, comparison: Comparison) -> tuple[list[int], list[int]]:
+        entries, point = [reading.entry for reading in self.readings], self.case.sample.point
+        here: list[int] = []
+        there: list[int] = []
+        for i in self.case.candidates:
+            if not any(selects(selector, comparison.axes, entries[i], point) for selector in self.settings.labs):
+                continue
+            same_lab = [j for j in range(self.n, len(entries)) if entries[j].lab == entries[i].lab]
+            found = [j for j in same_lab if entries[j].run == entries[i].run] or same_lab
+            if len(found) > 1 or any(entries[other].lab == entries[i].lab for other in here):
+                raise fault(
+                    comparison.place("link", "labs"),
+                    f"the link laboratory {entries[i].lab} has several runs{where(comparison.axes, point)}",
+                    "name one, as in { lab = ..., run = ... }; the parent's file needs just one row, or the same run",
+                )
+            here += [i] * len(found)
+            there += found
+        return here, there
+
+    def _correlations(self) -> Floats:
+        """Between the own errors of all the results.
+
+        A part of a link laboratory's error persists from the parent to this comparison. What another laboratory shares
+        with it, as by traceability, is taken to be that part, as far as it reaches.
+        """
+        n, r = self.n, self.settings.r
+        matrix = np.eye(len(self.readings))
+        matrix[:n, :n], matrix[n:, n:] = self.case.sample.stated, self.parent.correlation
+        if not r:
+            return matrix
+        u = np.array([reading.u_own for reading in self.readings])
+        sides = [range(n), range(n, len(u))]
+        persisting = np.zeros(matrix.shape)
+        for i, j in zip(self.here, self.there, strict=True):
+            for near, far, side in ((i, j, sides[0]), (j, i, sides[1])):
+                # The variance, within the near result, of the error that persists.
+                lasting = min(max(abs(r) * u[near] * u[far], (r * u[near]) ** 2), u[near] ** 2)
+                shared = np.clip(matrix[near, side] * u[near] * u[side] / lasting, -1, 1)
+                persisting[far, side] = shared * r * u[near] / u[side]
+        # Two link laboratories are tied across the comparisons through either side, but only once.
+        tied = np.where(np.abs(persisting) >= np.abs(persisting.T), persisting, persisting.T)
+        tied = np.triu(tied) + np.triu(tied).T
+        for (i, j), (k, m) in combinations(zip(self.here, self.there, strict=True), 2):
+            if not matrix[j, m]:
+                in_both = min(tied[i, m] * u[i] * u[m], tied[k, j] * u[k] * u[j], key=abs)
+                tied[j, m] = tied[m, j] = np.sign(r) * np.clip(in_both / (u[j] * u[m]), -abs(r), abs(r))
+        if not is_possible(matrix + tied):
+            raise Inapplicable(
+                "link.r and the correlations of the link laboratories cannot all hold at once",
+                "laboratories that are traceable to the same one are also correlated with each other: state that too",
             )
-        for j in found:
-            here.append(i)
-            there.append(j)
-            covariance[i, j] = covariance[j, i] = link.r * math.sqrt(covariance[i, i]) * math.sqrt(covariance[j, j])
-    if here and is_singular(block(covariance, here + there)):
-        raise Inapplicable(
-            "a link cannot be formed with such strong correlations", "lower link.r, or that of the link laboratories"
+        return np.asarray(matrix + tied)
+
+    def of_parent(self) -> tuple[tuple[Equivalence, ...], tuple[Pair, ...]]:
+        """Nothing of this comparison reaches them."""
+        if not self.shown:
+            return (), ()
+        readings, coverage = self.parent.readings, self.case.coverage
+        doe = []
+        for index, reading in enumerate(readings, self.n):
+            given, d = _as_given(reading, coverage), float(reading.value) + 0.0
+            verdict = score(d, given.U)
+            doe.append(Equivalence(reading.entry, d, given.u, given.U, *verdict, index in self.there, dof=given.dof))
+        errors = errors_of(readings, self.parent.correlation, SharedErrors({}))[range(len(readings))]
+        of = Differences(self.sample.entries[self.n :], self.sample.values[self.n :], errors, errors.u)
+        return tuple(doe), pairs(of, list(combinations(range(len(readings)), 2)), coverage, 0.0)
+
+    def term(self, significance: float) -> tuple[LinkTerm, Errors]:
+        """With the link comes its error, less the common error here, which cancels when a result is added."""
+        sample, coverage, each = self.sample, self.case.coverage, range(len(self.here))
+        ends = list(zip(self.here, self.there, strict=True))
+        gaps = replace(
+            sample,
+            entries=tuple(sample.entries[i] for i in self.here),
+            values=tuple(EXACT.subtract(sample.values[j], sample.values[i]) for i, j in ends),
+            errors=sample.errors[self.there] - sample.errors[self.here],
+            common=self.common_there - sample.common,
         )
-    values = (*case.sample.values, *(result.value for result in parent))
-    return _Both(Sample(entries, values, covariance, covariance), here, there)
+        parent_mean = here_mean = None
+        if self.settings.method == "weighted-mean-of-differences":
+            weights = gaps.best_weights(each)
+            value, error = gaps.weighted(each, weights), gaps.errors.combined(weights)
+        else:
+            parent_mean, of_parent = self._weighted_mean(self.there, self.common_there)
+            here_mean, of_here = self._weighted_mean(self.here, sample.common)
+            value, error = EXACT.subtract(parent_mean.value, here_mean.value), of_parent - of_here
+        labs = map(
+            LinkLab,
+            gaps.entries,
+            [_as_given(self.readings[j], coverage) for j in self.there],
+            coverage.estimates([sample.values[i] for i in self.here], sample.errors[self.here] + sample.common),
+            coverage.estimates(list(gaps.values), gaps.errors + gaps.common),
+        )
+        own_covariance = self.settings.own_covariance
+        if own_covariance is None:
+            own_covariance = bool({self.parent.told, self.side.told} & {"known", "correlated"})
+        term = LinkTerm(
+            coverage.estimate(value, (error + gaps.common).plus(STABILITY, self.case.stability.in_reference)),
+            tuple(labs),
+            chi_squared(gaps.centred(each, gaps.best_weights(each)), each, significance, coverage),
+            parent_mean,
+            here_mean,
+            own_covariance=own_covariance,
+            parent_errors=self.parent.told,
+            here_errors=self.side.told,
+        )
+        return term, error + self.common_there
+
+    def _weighted_mean(self, members: Sequence[int], common: Errors) -> tuple[Estimate, Errors]:
+        weights = self.sample.best_weights(members)
+        error = self.sample.errors[members].combined(weights)
+        return self.case.coverage.estimate(self.sample.weighted(members, weights), error + common), error
+
+    def differences(self, link: Decimal, error: Errors, *, own_covariance: bool) -> Differences:
+        """The degrees of equivalence of all the results with the parent's reference value."""
+        sample, n = self.sample, self.n
+        errors = sample.errors if own_covariance else self._apart_from_the_link()
+        both = (errors[range(n)] + error).followed_by(errors[range(n, len(errors))] + self.common_there)
+        values = [*(EXACT.add(value, link) for value in sample.values[:n]), *sample.values[n:]]
+        return Differences(sample.entries, values, both, sample.u)
+
+    def _apart_from_the_link(self) -> Errors:
+        """Published links leave out a laboratory's covariance with the link through its own two results.
+
+        So each of those results gets a new input in place of its own error, which keeps only its other correlations.
+        """
+        rows, own, count = self.here + self.there, self.own, len(self.here)
+        same_lab = np.tile(np.eye(count), (2, 2))
+        across = own.with_inputs / own.u[:, None] * (same_lab @ np.abs(own.components) == 0)
+        among = own.covariance / own.u / own.u[:, None] * (1 - same_lab) + np.eye(2 * count)
+        placed = np.eye(len(self.readings))[:, rows]
+        sources = [Input("apart", row, tidy(dof)) for row, dof in zip(rows, own.dof.tolist(), strict=True)]
+        return (self.sample.errors - own.combined(placed)).extended(sources, placed * own.u, across=across, among=among)
 
 
-def _term(link: Link, both: _Both, allowance: StabilityShares, significance: float) -> tuple[LinkTerm, Floats]:
-    """The link, and its coefficient for every result of both comparisons."""
-    sample, k = both.sample, allowance.k
-    differences = _differences(both)
-    each = range(len(both.here))
-    parent_mean = here_mean = None
-    if link.method == "weighted-mean-of-differences":
-        weights_here = weights_there = best_weights(differences.covariance)
-        value = combination(differences, each, weights_here)
-    else:
-        weights_there, parent_mean = _weighted_mean(sample, both.there, k)
-        weights_here, here_mean = _weighted_mean(sample, both.here, k)
-        value = EXACT.subtract(parent_mean.value, here_mean.value)
-    coefficients = np.zeros(len(sample.entries))
-    coefficients[both.there], coefficients[both.here] = weights_there, -weights_here
-    u = math.hypot(propagated(coefficients, sample.covariance), allowance.in_reference)
-    labs = tuple(
-        LinkLab(sample.entries[i], _single(sample, j, k), _single(sample, i, k), _single(differences, index, k))
-        for index, i, j in zip(each, both.here, both.there, strict=True)
-    )
-    check = chi_squared(differences, each, significance, k) if len(each) > 1 else None
-    return LinkTerm(estimate(value, u, k), labs, check, parent_mean, here_mean), coefficients
-
-
-def _differences(both: _Both) -> Sample:
-    sample = both.sample
-    unit = np.eye(len(sample.entries))
-    contrasts = unit[both.there] - unit[both.here]
-    covariance = contrasts @ sample.covariance @ contrasts.T
-    values = [EXACT.subtract(sample.values[j], sample.values[i]) for i, j in zip(both.here, both.there, strict=True)]
-    return Sample(tuple(sample.entries[i] for i in both.here), tuple(values), covariance, covariance)
-
-
-def _covariances_with_link(link: Link, both: _Both, coefficients: Floats) -> Floats:
-    """Published links leave out a laboratory's covariance with the link through its own two results."""
-    covariance = both.sample.covariance.copy()
-    if not link.own_covariance:
-        for own in zip(both.here, both.there, strict=True):
-            covariance[np.ix_(own, own)] = 0
-    return covariance @ coefficients
-
-
-def _weighted_mean(sample: Sample, members: Sequence[int], k: float) -> tuple[Floats, Estimate]:
-    covariance = block(sample.covariance, members)
-    weights = best_weights(covariance)
-    return weights, estimate(combination(sample, members, weights), propagated(weights, covariance), k)
-
-
-def _single(sample: Sample, index: int, k: float) -> Estimate:
-    return estimate(sample.values[index], sample.u[index], k)
-
-
-def _equivalence(both: _Both, index: int, value: Decimal, u: float, k: float) -> Equivalence:
-    """A link laboratory counts as contributing, on both sides."""
-    d, U = float(value) + 0.0, tidy(k * u)
-    if d and not U:
-        raise Inapplicable("a link cannot be formed with such strong correlations", "set link.own_covariance = true")
-    return Equivalence(both.sample.entries[index], d, tidy(u), U, *score(d, U), index in (*both.here, *both.there))
+def _as_given(reading: Measurement, coverage: Coverage) -> Estimate:
+    assert reading.reported
+    return coverage.estimate(reading.value, Errors.of([reading.reported[1]]))

@@ -1,10 +1,9 @@
 """Each result as its difference from the pilot's runs before and after it.
 
-What the pilot's runs have in common shifts all the differences alike, and cancels from every degree of equivalence.
-So it stays with the pilot's own result, which is 0, and only the rest of each run's uncertainty enters a difference.
+The differences are counted from the mean of all the pilot's runs, as if that were the value 0. So the pilot's own
+result keeps the error of that mean, and another result takes on only what sets its two runs apart from it.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -12,7 +11,8 @@ from decimal import Decimal
 from kcreport.diagnostics import Diagnostics, InputError, fault
 from kcreport.evaluation.arithmetic import between
 from kcreport.evaluation.circulation import Circulation
-from kcreport.evaluation.readings import Measurement, Source, after_withdrawal, shared_sum, where, who
+from kcreport.evaluation.errors import Components, summed
+from kcreport.evaluation.readings import Measurement, after_withdrawal, where, who
 from kcreport.model.comparison import Comparison
 from kcreport.numbers import EXACT
 
@@ -22,18 +22,26 @@ _ORDER_HINT = "give dates in a column `date`, or list every run in [[circulation
 def as_differences(comparison: Comparison, circulation: Circulation, readings: list[Measurement]) -> list[Measurement]:
     """For the readings of one point, with the pilot's runs already set aside."""
     runs = [reading for reading in readings if reading.role == "pilot-run"]
+    pilot = comparison.settings.pilot
+    origin = next((one.error for one in readings if one.entry.lab == pilot and one.role == "compared"), {})
     diagnostics = Diagnostics()
     differences = []
     for reading in readings:
         with diagnostics.collecting():
             if reading.role != "compared":
                 differences.append(reading)
-            elif reading.entry.lab == comparison.settings.pilot:
-                differences.append(replace(reading, value=Decimal(0), shared={}))
+            elif reading.entry.lab == pilot:
+                differences.append(replace(reading, value=Decimal(0)))
             else:
-                differences.append(_Loop(comparison, circulation, reading).difference(runs))
+                differences.append(_Loop(comparison, circulation, reading).difference(runs, origin))
     diagnostics.raise_errors()
     return differences
+
+
+def _apart(origin: Components, before: Measurement, after: Measurement, share: float) -> Components:
+    """What cancels leaves noise, which would count as a correlation."""
+    error = summed([(1, origin), (share - 1, before.error), (-share, after.error)])
+    return {source: amount for source, amount in error.items() if abs(amount) > 1e-13 * before.u_own}
 
 
 class _Loop:
@@ -50,7 +58,7 @@ class _Loop:
             raise self._fault("is listed in several loops", "name its runs, or give the results a column `loop`")
         self.name = names.pop() if names else ""
 
-    def difference(self, runs: Sequence[Measurement]) -> Measurement:
+    def difference(self, runs: Sequence[Measurement], origin: Components) -> Measurement:
         before, after = self._neighbours(runs)
         part, whole = self._way(before, after)
         share = part / whole
@@ -58,14 +66,11 @@ class _Loop:
         return replace(
             reading,
             value=EXACT.subtract(reading.value, between(before.value, after.value, part, whole)),
-            shared=shared_sum([(1, reading.shared), (share - 1, self._errors(before)), (-share, self._errors(after))]),
+            shared=summed([(1, reading.shared), (1, _apart(origin, before, after, share))]),
             reported=reading.as_reported,
             loop=self.name,
             pilot_runs=tuple(dict.fromkeys((before.entry, after.entry))),
         )
-
-    def _errors(self, run: Measurement) -> dict[Source, float]:
-        return {**run.shared, ("run", run.entry): math.sqrt(1 - self.comparison.settings.pilot_runs.r) * run.own}
 
     def _neighbours(self, runs: Sequence[Measurement]) -> tuple[Measurement, Measurement]:
         own = self.circulation.in_order([run for run in runs if self._holds(run)], self.name)

@@ -1,27 +1,35 @@
 """The evaluation of one point."""
 
-from collections import Counter
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from kcreport.diagnostics import Diagnostic, fault
+from kcreport.diagnostics import fault
+from kcreport.evaluation.arithmetic import tidy
+from kcreport.evaluation.arrays import np
 from kcreport.evaluation.choices import Choice
 from kcreport.evaluation.circulation import Circulation
+from kcreport.evaluation.coverage import Coverage
 from kcreport.evaluation.drift import drift_corrected
-from kcreport.evaluation.link import linked
+from kcreport.evaluation.equivalence import StabilityShares
+from kcreport.evaluation.errors import Errors, Inapplicable, is_diagonal
+from kcreport.evaluation.finished import recovered
+from kcreport.evaluation.link import LinkedSide, linked
 from kcreport.evaluation.loops import as_differences
-from kcreport.evaluation.pairs import pairs_within
-from kcreport.evaluation.pilot import with_pilot_entered
+from kcreport.evaluation.parent import Parent
+from kcreport.evaluation.pilot import with_pilot_entered, with_runs_correlated
 from kcreport.evaluation.readings import Measurement, after_withdrawal, is_selected, where
-from kcreport.evaluation.reference import Case, Inapplicable, StabilityShares, alternatives, outcome
-from kcreport.evaluation.sample import is_diagonal, sample_of
+from kcreport.evaluation.reference import Case, alternatives, larger_subset, outcome
+from kcreport.evaluation.sample import SharedErrors, check_range, errors_of, sample_of, stated_correlations
 from kcreport.evaluation.stability import stability_term
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import (
+    AsReported,
     ChiSquared,
     DriftTerm,
     Equivalence,
+    Finished,
     LinkLab,
     Observation,
     PointEvaluation,
@@ -38,38 +46,52 @@ class Prepared:
 
     point: Point
     readings: list[Measurement]
+    shared: SharedErrors
     stability: StabilityTerm | None
     drift: DriftTerm | None
+    # What is known of the errors behind the readings, if they are finished degrees of equivalence.
+    finished: Finished | None = None
 
 
 def prepared(comparison: Comparison, circulation: Circulation, readings: list[Measurement]) -> Prepared:
-    readings, drift = drift_corrected(comparison, readings)
+    settings = comparison.settings
+    check_range(comparison, [reading for reading in readings if reading.role != "left-out"] or readings[:1])
+    finished = None
+    if settings.reference.method == "link" and settings.link and settings.link.input == "degrees-of-equivalence":
+        finished = recovered(readings)
+        readings = finished.readings
+    readings, drift, shared = drift_corrected(comparison, with_runs_correlated(comparison, readings))
     stability = stability_term(comparison, circulation, readings)
     readings = with_pilot_entered(comparison, readings)
-    if comparison.settings.loops:
+    if settings.loops:
         readings = as_differences(comparison, circulation, readings)
-    return Prepared(readings[0].point, readings, stability, drift)
+    if finished:
+        return Prepared(readings[0].point, readings, SharedErrors(finished.common), stability, drift, finished.told)
+    return Prepared(readings[0].point, readings, shared, stability, drift)
 
 
-def evaluated_point(comparison: Comparison, ready: Prepared, choice: Choice, *, brief: bool) -> PointEvaluation:
-    k = float(comparison.settings.coverage_factor)
-    observations = tuple(reading.observation(k) for reading in ready.readings)
+def evaluated_point(
+    comparison: Comparison, ready: Prepared, choice: Choice, parent: Parent | None, *, brief: bool
+) -> PointEvaluation:
+    observations = _observations(comparison, ready)
     bare = PointEvaluation(
         ready.point, choice.method, observations, None, (), (), stability=ready.stability, drift=ready.drift
     )
     compared = [reading for reading in ready.readings if reading.role == "compared"]
     if not compared:
         return bare
-    case = _case(comparison, ready, compared if brief else _by_value(comparison, compared), choice)
+    compared = compared if brief else _by_value(comparison, compared)
     try:
-        pairs = tuple(pairs_within(case.sample, case.judged, case.allowance))
-        paired = replace(bare, pairs=pairs, correlated=not is_diagonal(case.sample.covariance))
-        if choice.method.method == "link":
-            full = _through_link(comparison, case, paired)
+        case = _case(comparison, ready, compared, choice)
+        bare = replace(bare, correlated=not is_diagonal(case.sample.covariance))
+        if parent:
+            side = LinkedSide(compared, ready.shared, ready.finished)
+            found = linked(comparison, case, side, parent.at(ready.point), choice.method.significance)
+            labs = tuple(lab.entry for lab in found.term.labs) if found.term else ()
+            full = replace(bare, link=found.term, doe=found.doe, pairs=case.pairs() + found.pairs, contributors=labs)
         else:
-            full = _with_reference(
-                case, paired, sensitivity=comparison.settings.reference.sensitivity is not False and not brief
-            )
+            sensitivity = comparison.settings.reference.sensitivity is not False and not brief
+            full = _with_reference(case, bare, sensitivity=sensitivity)
     except Inapplicable as error:
         key = ("correlation",) if comparison.settings.correlation else choice.key
         raise fault(comparison.place(*key), str(error), error.hint) from None
@@ -85,79 +107,77 @@ def evaluated_point(comparison: Comparison, ready: Prepared, choice: Choice, *, 
     return full
 
 
+def _observations(comparison: Comparison, ready: Prepared) -> tuple[Observation, ...]:
+    coverage = Coverage.of(comparison.settings)
+    readings = sorted(ready.readings, key=lambda reading: reading.role != "compared")
+    compared = [reading for reading in readings if reading.role == "compared"]
+    stated = stated_correlations(comparison, compared) if compared else np.eye(0)
+    errors, count = errors_of(readings, stated, ready.shared), len(readings)
+    corrected = coverage.estimates([one.value for one in readings], errors[range(count)] + errors[[count]])
+    before = [one.as_reported for one in readings]
+    reported = coverage.estimates([value for value, _ in before], Errors.of([error for _, error in before]))
+    return tuple(
+        Observation(
+            one.entry,
+            x,
+            one.role,
+            one.disturbed,
+            one.date,
+            was if one.reported else None,
+            one.cycles,
+            one.loop,
+            one.pilot_runs,
+            AsReported.of(one.result, was.dof) if one.result else None,
+        )
+        for one, x, was in zip(readings, corrected, reported, strict=True)
+    )
+
+
 def _by_value(comparison: Comparison, readings: Sequence[Measurement]) -> list[Measurement]:
     """An order that neither the names nor the order of the rows decide, as far as anything tells results apart."""
 
     def key(reading: Measurement) -> tuple[object, ...]:
         groups = [is_selected(one.labs, comparison.axes, reading) for one in comparison.settings.correlation]
-        return reading.value, reading.u, sorted(reading.shared.values()), groups
+        return reading.value, reading.u_own, sorted(reading.shared.values()), groups
 
     return sorted(readings, key=key)
 
 
 def _case(comparison: Comparison, ready: Prepared, readings: Sequence[Measurement], choice: Choice) -> Case:
     settings, axes = comparison.settings, comparison.axes
-    allowance = StabilityShares(float(settings.coverage_factor))
-    if settings.stability and ready.stability and not settings.stability.in_results:
-        u = ready.stability.u
-        allowance = StabilityShares(
-            allowance.k, u, u * settings.stability.in_reference, u * settings.stability.in_pairs
-        )
+    candidates = tuple(index for index, reading in enumerate(readings) if choice.admits(axes, reading))
+    stability = StabilityShares.of(settings.stability, ready.stability)
+    weights = np.array([readings[index].u_own ** -2 for index in candidates])
+    sample = sample_of(comparison, readings, ready.shared).centred(candidates, weights)
     return Case(
-        ready.point,
-        sample_of(comparison, readings),
-        tuple(index for index, reading in enumerate(readings) if choice.admits(axes, reading)),
+        replace(sample, u_stab=math.sqrt(stability.in_doe)),
+        candidates,
         tuple(index for index, one in enumerate(readings) if not is_selected(settings.reference.no_doe, axes, one)),
-        allowance,
+        Coverage.of(settings),
+        stability,
     )
 
 
 def _with_reference(case: Case, point: PointEvaluation, *, sensitivity: bool) -> PointEvaluation:
-    if len(case.candidates) < point.method.fewest:
-        return point
-    main = outcome(case, point.method)
+    method, entries = point.method, case.sample.entries
+    if len(case.candidates) < method.fewest:
+        return replace(point, pairs=case.pairs())
+    main = outcome(case, method)
+    pairs, doe, tau = main.pairs(), main.doe(with_tau=method.tau_in_doe), main.consensus.tau
     return replace(
         point,
-        reference=main.reference,
-        doe=main.doe,
+        reference=main.reference(),
+        doe=doe,
+        pairs=pairs,
         rounds=main.rounds,
-        tau=main.tau,
-        cutoff=main.cutoff,
-        alternatives=alternatives(case, point.method, main) if sensitivity and len(case.candidates) > 1 else (),
-        contributors=main.contributors,
+        tau=None if tau is None else tidy(tau),
+        cutoff=main.consensus.cutoff,
+        alternatives=alternatives(case, method, doe) if sensitivity and len(case.candidates) > 1 else (),
+        contributors=tuple(entries[index] for index in main.members),
         covariance_neglected=main.covariance_neglected,
+        doe_other_tau=main.doe(with_tau=not method.tau_in_doe) if main.tau else (),
+        larger_subset=tuple(entries[index] for index in larger_subset(case, main)),
     )
-
-
-def _through_link(comparison: Comparison, case: Case, point: PointEvaluation) -> PointEvaluation:
-    found = linked(comparison, case, point.method.significance)
-    contributors = tuple(lab.entry for lab in found.term.labs) if found.term else ()
-    return replace(point, link=found.term, doe=found.doe, pairs=point.pairs + found.pairs, contributors=contributors)
-
-
-def unnoticed_runs(comparison: Comparison, ready: Prepared, choice: Choice) -> list[Diagnostic]:
-    """Several runs give a laboratory several votes, and are hardly independent. That must be meant."""
-    settings, axes = comparison.settings, comparison.axes
-    if choice.method.method == "link":
-        return []
-    meant = [
-        *settings.reference.several_runs,
-        *(selector for selector in choice.contributors or () if selector.run is not None),
-        *(selector for correlation in settings.correlation for selector in correlation.labs),
-    ]
-    admitted = [reading for reading in ready.readings if reading.role == "compared" and choice.admits(axes, reading)]
-    counts = Counter(reading.entry.lab for reading in admitted)
-    labs = [one.entry.lab for one in admitted if counts[one.entry.lab] > 1 and not is_selected(meant, axes, one)]
-    return [
-        Diagnostic(
-            comparison.place("reference", "contributors"),
-            f"several runs of {lab} contribute to the reference value, as if they were independent",
-            ("combine them with pilot_runs.enter" if lab == settings.pilot else "choose one with reference.exclude")
-            + ", or list the laboratory in reference.several_runs if that is meant",
-            "warning",
-        )
-        for lab in dict.fromkeys(labs)
-    ]
 
 
 def in_file_order(point: PointEvaluation, rank: Mapping[Entry, int]) -> PointEvaluation:
@@ -173,6 +193,8 @@ def in_file_order(point: PointEvaluation, rank: Mapping[Entry, int]) -> PointEva
         point,
         observations=ordered(point.observations),
         doe=ordered(point.doe),
+        doe_other_tau=ordered(point.doe_other_tau),
+        larger_subset=tuple(sorted(point.larger_subset, key=rank.__getitem__)),
         pairs=tuple(sorted(point.pairs, key=lambda pair: (rank[pair.i], rank[pair.j]))),
         rounds=tuple(map(test, point.rounds)),
         link=replace(link, labs=ordered(link.labs), check=test(link.check) if link.check else None) if link else None,

@@ -1,21 +1,17 @@
 """A result on its way through the corrections."""
 
 import datetime
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal
 
 from kcreport.diagnostics import Place
-from kcreport.evaluation.arithmetic import estimate
-from kcreport.model.comparison import Comparison
-from kcreport.model.evaluation import Observation
+from kcreport.evaluation.coverage import dof_of
+from kcreport.evaluation.errors import Components, Input, size, summed
+from kcreport.model.comparison import Comparison, Result
 from kcreport.model.points import Axis, Entry, Point, describe_point, selects
 from kcreport.settings.base import Selector
-
-# An error that several results have in common: the slope of a correction, the drift rate, a run of the pilot.
-Source = tuple[str, int | Entry]
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,10 +19,10 @@ class Measurement:
     entry: Entry
     point: Point
     value: Decimal
-    # The laboratory's own standard uncertainty: the part that a stated correlation applies to.
-    own: float
-    # Sensitivity times standard uncertainty, with its sign, for each source.
-    shared: Mapping[Source, float] = field(default_factory=dict)
+    # The laboratory's own error: the part that a stated correlation applies to.
+    own: Components
+    # The errors that the corrections bring: of a slope, a drift rate, the pilot's runs.
+    shared: Components = field(default_factory=dict)
     in_reference: bool = True
     role: Literal["compared", "pilot-run", "left-out"] = "compared"
     disturbed: bool = False
@@ -34,33 +30,40 @@ class Measurement:
     loop: str = ""
     cycle: str = ""
     cycles: int = 1
-    reported: tuple[Decimal, float] | None = None
+    # Before the corrections; None while there has been none.
+    reported: tuple[Decimal, Components] | None = None
     pilot_runs: tuple[Entry, ...] = ()
     place: Place | None = None
+    # The row that it comes from, if that is a single one.
+    result: Result | None = None
 
-    @property
-    def u(self) -> float:
-        return math.hypot(self.own, *self.shared.values())
-
-    @property
-    def as_reported(self) -> tuple[Decimal, float]:
-        return self.reported or (self.value, self.u)
-
-    def observation(self, k: float) -> Observation:
-        reported = estimate(*self.reported, k) if self.reported else None
-        x = estimate(self.value, self.u, k)
-        return Observation(
-            self.entry, x, self.role, self.disturbed, self.date, reported, self.cycles, self.loop, self.pilot_runs
+    @classmethod
+    def of(cls, result: Result, coverage_factor: Decimal) -> "Measurement":
+        source = Input("result", (result.entry, result.point, result.cycle), dof_of(result, coverage_factor))
+        return cls(
+            result.entry,
+            result.point,
+            result.value,
+            {source: float(result.u)},
+            in_reference=result.in_reference,
+            date=result.date,
+            loop=result.loop,
+            cycle=result.cycle,
+            place=result.place,
+            result=result,
         )
 
+    @property
+    def u_own(self) -> float:
+        return size(self.own)
 
-def shared_sum(terms: Iterable[tuple[float, Mapping[Source, float]]]) -> dict[Source, float]:
-    """The shared errors of a linear combination, from each term's coefficient and shared errors."""
-    parts: dict[Source, list[float]] = {}
-    for coefficient, shared in terms:
-        for source, amount in shared.items():
-            parts.setdefault(source, []).append(coefficient * amount)
-    return {source: total for source, amounts in parts.items() if (total := math.fsum(amounts))}
+    @property
+    def error(self) -> Components:
+        return summed([(1, self.own), (1, self.shared)]) if self.shared else self.own
+
+    @property
+    def as_reported(self) -> tuple[Decimal, Components]:
+        return self.reported or (self.value, self.own)
 
 
 def pilot_runs(comparison: Comparison, readings: Iterable[Measurement]) -> list[Measurement]:

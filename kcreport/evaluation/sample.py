@@ -1,89 +1,149 @@
-"""The compared results of one point, as floats about an exact offset, with their covariance."""
+"""The results of one point with their errors, as a method sees them."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import cached_property
 from itertools import combinations
 
-import numpy as np
-from numpy.typing import NDArray
-
 from kcreport.diagnostics import fault
-from kcreport.evaluation.arithmetic import difference, root
+from kcreport.evaluation.arithmetic import difference, shifted
+from kcreport.evaluation.arrays import Floats, np
+from kcreport.evaluation.errors import (
+    Components,
+    Errors,
+    Input,
+    correlated,
+    correlations,
+    identified,
+    is_diagonal,
+    is_possible,
+)
 from kcreport.evaluation.readings import Measurement, is_selected, where, who
 from kcreport.model.comparison import Comparison
-from kcreport.model.points import Entry, is_at
+from kcreport.model.points import Entry, Point, is_at
 
-Floats = NDArray[np.float64]
-
+DRIFT = "drift"
 # Beyond this ratio of a spread or an uncertainty to the least uncertainty, squares leave the range of a float.
 _WIDEST = 1e40
-_SINGULAR = 1e-10
 
 
 @dataclass(frozen=True)
 class Sample:
+    """Results are known by their position. The `members` of a method are the positions of those that contribute."""
+
+    point: Point
     entries: tuple[Entry, ...]
     values: tuple[Decimal, ...]
-    # The variances in full, but only the covariances of stated correlations.
+    errors: Errors
+    # One further error that every result has, such as that of the correction to an arbitrary date. It cancels from all
+    # differences, so no method sees it. It is added to the reference value.
+    common: Errors
+    # The stated correlation coefficients.
     stated: Floats
-    # With the covariances of shared corrections too.
-    covariance: Floats
+    # The stability term of a degree of equivalence, for a method that forms its own intervals.
+    u_stab: float = 0.0
+    # Whether the method takes the results as independent.
+    independent: bool = False
 
     @property
     def u(self) -> Floats:
-        return np.sqrt(self.covariance.diagonal())
+        return self.errors.u
+
+    @property
+    def dof(self) -> Floats:
+        return self.errors.dof
+
+    @cached_property
+    def covariance(self) -> Floats:
+        return np.diag(self.errors.variances) if self.independent else self.errors.covariance
 
     def about(self, members: Sequence[int]) -> tuple[Decimal, Floats]:
-        """An offset in the midst of the members, and all the values less that offset."""
+        """An exact offset in the midst of the members, and all the values less that offset."""
         offset = sorted(self.values[index] for index in members)[(len(members) - 1) // 2]
         return offset, np.array([difference(value, offset) for value in self.values])
 
-    def without_shared(self) -> "Sample":
-        return Sample(self.entries, self.values, self.stated, self.stated)
+    def spread(self, members: Sequence[int], weights: Floats) -> Floats:
+        """The members' weights as those of all the results."""
+        spread = np.zeros(len(self.values))
+        spread[list(members)] = weights
+        return spread
+
+    def weighted(self, members: Sequence[int], weights: Floats) -> Decimal:
+        """Σ w x over the members, for weights that sum to 1."""
+        offset, x = self.about(members)
+        terms = weights * x[list(members)]
+        return shifted(offset, math.fsum(terms), float(np.abs(terms).sum()))
+
+    def weighting(self, members: Sequence[int]) -> Floats:
+        """The covariance that weights follow from. With a drift in it, they would depend on the date of the mean."""
+        errors = self.errors[members].without(DRIFT)
+        return np.diag(errors.variances) if self.independent else errors.covariance
+
+    def best_weights(self, members: Sequence[int]) -> Floats:
+        """Those of generalised least squares: w ∝ 1/u² for independent results."""
+        covariance = self.weighting(members)
+        u = np.sqrt(covariance.diagonal())
+        inverse = u.min() / u
+        solved = inverse if is_diagonal(covariance) else np.linalg.solve(correlations(covariance), inverse)
+        return normalised(inverse * solved)
+
+    def centred(self, members: Sequence[int], weights: Floats) -> "Sample":
+        """With the error of a drift counted from the weighted mean date of the members, where it matters least."""
+        if not members or all(source.kind != DRIFT for source in self.errors.inputs):
+            return self
+        drift = (self.errors - self.errors.without(DRIFT))[members].combined(normalised(weights))
+        return replace(self, errors=self.errors - drift, common=self.common + drift)
+
+
+@dataclass(frozen=True)
+class SharedErrors:
+    """What the corrections of a point leave, besides the errors of each reading."""
+
+    # See `Sample.common`.
+    common: Components
+    # A fitted drift rate, and the errors of the pilot's runs that it is made of.
+    fitted: tuple[Input, Components] | None = None
+
+
+def normalised(weights: Floats) -> Floats:
+    return weights / math.fsum(weights)
 
 
 def block(matrix: Floats, members: Sequence[int]) -> Floats:
     return matrix[np.ix_(members, members)]
 
 
-def propagated(weights: Floats, covariance: Floats) -> float:
-    """The standard uncertainty of a linear combination."""
-    return root(float(weights @ covariance @ weights))
+def errors_of(
+    readings: Sequence[Measurement], stated: Floats, shared: SharedErrors, further: Sequence[Components] = ()
+) -> Errors:
+    """A row for each reading, then the common error, then `further`.
+
+    `stated` correlates the laboratories' own errors. It covers the first readings.
+    """
+    rows = [*(reading.error for reading in readings), shared.common, *further]
+    own = [reading.own for reading in readings[: len(stated)]] if not is_diagonal(stated) else []
+    fitted = [{shared.fitted[0]: 1.0}, shared.fitted[1]] if shared.fitted else []
+    errors = correlated(Errors.of([*rows, *own, *fitted]), range(len(rows), len(rows) + len(own)), stated)
+    if shared.fitted:
+        errors = identified(errors, shared.fitted[0], len(errors) - 1)
+    return errors[range(len(rows))]
 
 
-def is_diagonal(matrix: Floats) -> bool:
-    return bool(np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal()))
+def sample_of(comparison: Comparison, readings: Sequence[Measurement], shared: SharedErrors) -> Sample:
+    stated = stated_correlations(comparison, readings)
+    errors, count = errors_of(readings, stated, shared), len(readings)
+    entries, values = tuple(one.entry for one in readings), tuple(one.value for one in readings)
+    return Sample(readings[0].point, entries, values, errors[range(count)], errors[[count]], stated)
 
 
-def correlations(covariance: Floats) -> Floats:
-    u = np.sqrt(covariance.diagonal())
-    return covariance / u / u[:, None]
-
-
-def is_singular(covariance: Floats) -> bool:
-    return not is_diagonal(covariance) and bool(np.linalg.eigvalsh(correlations(covariance))[0] < _SINGULAR)
-
-
-def sample_of(comparison: Comparison, readings: Sequence[Measurement]) -> Sample:
-    _check_range(comparison, readings)
-    own = np.array([reading.own for reading in readings])
-    stated = _stated_correlations(comparison, readings) * own * own[:, None]
-    sources = sorted({source for reading in readings for source in reading.shared}, key=repr)
-    loadings = np.array([[reading.shared.get(source, 0.0) for source in sources] for reading in readings])
-    shared = loadings @ loadings.T
-    return Sample(
-        tuple(reading.entry for reading in readings),
-        tuple(reading.value for reading in readings),
-        stated + np.diag(shared.diagonal()),
-        stated + shared,
-    )
-
-
-def _check_range(comparison: Comparison, readings: Sequence[Measurement]) -> None:
-    finest = min(readings, key=lambda reading: reading.own)
-    sizes = [max(abs(difference(reading.value, finest.value)), reading.u) for reading in readings]
-    if not (finest.own > 1e-110 and max(sizes) < min(1e110, finest.own * _WIDEST)):
+def check_range(comparison: Comparison, readings: Sequence[Measurement]) -> None:
+    finest = min(readings, key=lambda reading: reading.u_own)
+    sizes = [
+        max(abs(difference(one.value, finest.value)), one.u_own, *map(abs, one.shared.values())) for one in readings
+    ]
+    if not (finest.u_own > 1e-110 and max(sizes) < min(1e110, finest.u_own * _WIDEST)):
         raise fault(
             finest.place,
             f"the results{where(comparison.axes, finest.point)} and the uncertainty of {who(finest.entry)} "
@@ -92,7 +152,7 @@ def _check_range(comparison: Comparison, readings: Sequence[Measurement]) -> Non
         )
 
 
-def _stated_correlations(comparison: Comparison, readings: Sequence[Measurement]) -> Floats:
+def stated_correlations(comparison: Comparison, readings: Sequence[Measurement]) -> Floats:
     point = readings[0].point
     stated: dict[tuple[int, int], float] = {}
     for index, correlation in enumerate(comparison.settings.correlation):
@@ -107,7 +167,7 @@ def _stated_correlations(comparison: Comparison, readings: Sequence[Measurement]
     matrix = np.eye(len(readings))
     for (i, j), r in stated.items():
         matrix[i, j] = matrix[j, i] = r
-    if stated and np.linalg.eigvalsh(matrix)[0] < -_SINGULAR:
+    if not is_possible(matrix):
         raise fault(
             comparison.place("correlation"),
             f"the correlations{where(comparison.axes, point)} cannot all hold at once",

@@ -48,8 +48,10 @@ def _from_pilot(
         changes += [abs(difference(*step)) for step in steps]
     if not changes:
         return None
+    # Runs that a fitted drift has made equal differ by the noise of its rate.
+    change = max(changes) if max(changes) > 1e-9 * min(run.u_own for run in runs) else 0.0
     ordered = tuple(run.entry for run in circulation.in_order(runs))
-    return StabilityTerm(tidy(max(changes) / _divisor(settings.divisor)), max(changes), runs=ordered)
+    return StabilityTerm(tidy(change / _divisor(settings.divisor)), change, runs=ordered)
 
 
 def _from_file(comparison: Comparison, settings: Stability, point: Point) -> StabilityTerm | None:

@@ -10,8 +10,17 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from kcreport.diagnostics import Diagnostic
+from kcreport.model.comparison import Result
 from kcreport.model.points import Axis, Entry, Point
+from kcreport.numbers import EXACT
 from kcreport.settings.method import Method, MethodName
+
+# What a table of finished degrees of equivalence tells of the errors behind them.
+#   "known": enough for every covariance.
+#   "correlated": nearly so; its results were correlated, but it does not tell how.
+#   "independent": only d and u(d), which are then taken as independent.
+#   "contradictory": its u(d) cannot follow from its u(x), so they are taken as independent too.
+Finished = Literal["known", "correlated", "independent", "contradictory"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +28,27 @@ class Estimate:
     value: Decimal
     u: float
     U: float
+    # Here and below, the effective degrees of freedom; None if they are infinite.
+    dof: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class AsReported:
+    """An expanded uncertainty as the laboratory gave it, and the degrees of freedom of its result."""
+
+    # Both are None if it gave a standard uncertainty.
+    U: float | None
+    k: Decimal | None
+    dof: float | None
+    # Whether `dof` was inferred from `k`.
+    inferred: bool = False
+
+    @classmethod
+    def of(cls, result: Result, dof: float | None) -> "AsReported | None":
+        if result.k is None and dof is None:
+            return None
+        U = None if result.k is None else float(f"{EXACT.multiply(result.k, result.u):.14e}")
+        return cls(U, result.k, dof, dof is not None and result.dof is None)
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +69,8 @@ class Observation:
     pilot_runs: tuple[Entry, ...] = ()
     # An anonymous draft must not show `x`, as the date or the loop would follow. Its uncertainties are then NaN.
     withheld: bool = False
+    # None for a standard uncertainty without degrees of freedom, and for a mean of several rows.
+    as_reported: AsReported | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,6 +103,7 @@ class Equivalence:
     agrees: bool
     in_reference: bool
     interval: tuple[float, float] | None = None
+    dof: float | None = None
 
 
 class Pair(NamedTuple):
@@ -82,6 +115,9 @@ class Pair(NamedTuple):
     U: float
     En: float
     agrees: bool
+    # Held only where U is not `coverage_factor` times it.
+    u: float | None = None
+    dof: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,6 +141,7 @@ class DriftTerm:
     fitted: bool
     # Where `u` comes from: the settings, the residuals of the fit, or the uncertainties of just two runs.
     u_from: Literal["stated", "residuals", "runs"]
+    dof: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -127,6 +164,13 @@ class LinkTerm:
     check: ChiSquared | None
     parent_mean: Estimate | None = None
     here_mean: Estimate | None = None
+    # Whether a link laboratory's covariance with the link, through its own results, is included.
+    own_covariance: bool = False
+    # Whether leaving that out makes an uncertainty too small. Otherwise it makes them too large.
+    understated: bool = False
+    parent_errors: Finished = "independent"
+    # None unless the results here are finished degrees of equivalence.
+    here_errors: Finished | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -160,8 +204,12 @@ class PointEvaluation:
     drift: DriftTerm | None = None
     # Whether some results here are correlated, by a stated correlation or through a correction that they share.
     correlated: bool = False
-    # Whether the estimator had to take such a shared correction as independent.
+    # Whether the uncertainties had to take such a shared correction as independent.
     covariance_neglected: bool = False
+    # With τ > 0: the degrees of equivalence without τ if `doe` holds it, and else with it.
+    doe_other_tau: tuple[Equivalence, ...] = ()
+    # The largest consistent subset, where dropping outliers in turn has kept fewer results.
+    larger_subset: tuple[Entry, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,25 +3,18 @@
 import datetime
 import re
 from decimal import Decimal
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, create_model, field_validator
 
 from kcreport.limits import TRIALS
+from kcreport.resources import estimator_names
 from kcreport.settings.base import At, AtPoints, Model, Name, Positive, Selector
 
-MethodName = Literal[
-    "weighted-mean",
-    "monte-carlo-median",
-    "median",
-    "mean",
-    "dersimonian-laird",
-    "mandel-paule",
-    "power-moderated-mean",
-    "cutoff-weighted-mean",
-    "link",
-    "given",
-]
+if TYPE_CHECKING:
+    MethodName: TypeAlias = str
+else:
+    MethodName = Literal[(*estimator_names(), "link", "given")]
 Outliers = Literal["keep", "drop-largest", "largest-consistent-subset"]
 
 # Where the Monte Carlo median is only one of the other methods of the sensitivity table.
@@ -75,23 +68,33 @@ class Method(Model):
     fewest: int = Field(default=2, ge=1, description="The fewest results that make a reference value.")
 
 
-class Override(AtPoints):
-    """Other choices at some points. Keys that are left out keep their value, and a later override wins."""
-
+class _OverrideHead(AtPoints):
     at: At = Field(description="The points.")
     method: MethodName | None = Field(
         default=None, description="The estimator here; `link` and `given` hold for all points or none."
     )
     outliers: Outliers | None = Field(default=None, description="As in `[reference]`.")
-    significance: float | None = Field(default=None, gt=0, lt=1, description="As in `[reference]`.")
-    middle: Literal["mean", "upper", "lower"] | None = Field(default=None, description="As in `[reference]`.")
-    interval: Literal["symmetric", "shortest"] | None = Field(default=None, description="As in `[reference]`.")
     trials: int | None = Field(default=None, ge=1000, le=TRIALS.most, description="As in `[reference]`.")
-    seed: int | None = Field(default=None, ge=0, description="As in `[reference]`.")
-    mean_uncertainty: Literal["scatter", "propagated"] | None = Field(default=None, description="As in `[reference]`.")
-    tau_in_doe: bool | None = Field(default=None, description="As in `[reference]`.")
-    cutoff: Positive | None = Field(default=None, description="As in `[reference]`.")
-    fewest: int | None = Field(default=None, ge=1, description="As in `[reference]`.")
+
+
+if TYPE_CHECKING:
+    _OverrideOptions = _OverrideHead
+else:
+    # Every further option of a method can be overridden too, without being listed again.
+    _OverrideOptions = create_model(
+        "_OverrideOptions",
+        __base__=_OverrideHead,
+        **{
+            name: (field.rebuild_annotation() | None, Field(default=None, description="As in `[reference]`."))
+            for name, field in Method.model_fields.items()
+            if name not in _OverrideHead.model_fields
+        },
+    )
+
+
+class Override(_OverrideOptions):
+    """Other choices at some points. Keys that are left out keep their value, and a later override wins."""
+
     contributors: tuple[Selector, ...] | None = Field(
         default=None, description="The results that enter the reference value at these points."
     )
@@ -135,7 +138,10 @@ class PilotRuns(Model):
     enter: Literal["each", "run", "mean", "median"] = Field(default="each", description="Each by itself, or as one.")
     run: Name | None = Field(default=None, description='The run that is chosen with `enter = "run"`.')
     r: float = Field(
-        default=1, ge=0, le=1, description="The correlation between the runs, in their mean or median and in loops."
+        default=1,
+        ge=0,
+        le=1,
+        description="The correlation between the runs, where they enter as their mean or median, and in loops.",
     )
 
 
@@ -219,12 +225,19 @@ class Stability(Model):
     in_reference: bool = Field(
         default=False, description="Whether the stated uncertainty of the reference value holds it."
     )
-    in_pairs: bool = Field(default=True, description="Whether it enters the uncertainty of a pair.")
+    in_pairs: bool | Literal["once", "twice"] = Field(
+        default=True,
+        description='Whether it enters a pair: `true` is once; `"twice"` is for an error at each visit.',
+    )
     in_results: bool = Field(
         default=False, description="The results' uncertainties hold it already, so it is only shown."
     )
 
     _divisor = field_validator("divisor")(_checked_divisor)
+
+    @property
+    def times_in_pairs(self) -> int:
+        return 2 if self.in_pairs == "twice" else int(bool(self.in_pairs))
 
 
 class Link(Model):
@@ -248,8 +261,10 @@ class Link(Model):
         lt=1,
         description="The correlation between a link laboratory's results in the two comparisons.",
     )
-    own_covariance: bool = Field(
-        default=False, description="Whether a link laboratory's own uncertainties allow for its share in the link."
+    own_covariance: bool | None = Field(
+        default=None,
+        description="Whether a link laboratory's own uncertainties allow for its share in the link. By default they do "
+        "where a file of degrees of equivalence has the column `u_x`.",
     )
 
 
@@ -279,6 +294,10 @@ class Evaluating(Model):
     """All the settings that the numbers depend on."""
 
     coverage_factor: Positive = Field(default=Decimal(2), description="k of every expanded uncertainty in the report.")
+    coverage: Literal["factor", "student"] = Field(
+        default="factor",
+        description="`student` takes each k from Student's t at 95.45 %, with the effective degrees of freedom.",
+    )
     reference: Reference = Reference()
     correlation: tuple[Correlation, ...] = ()
     pilot_runs: PilotRuns = PilotRuns()

@@ -169,7 +169,7 @@ def test_a_method_that_does_not_apply_does_not_stop_the_sensitivity_table():
     ("settings", "message"),
     [
         (correlated(r=1), "fully correlated"),
-        (correlated("BC", 1), "B and C are fully correlated"),
+        ("[reference]\nexclude = ['C']\n" + correlated("BC", 1), "B and C are fully correlated"),
         (correlated("AB", 0.9) + correlated("AC", 0.9), "cannot all hold"),
         (correlated("AB", 0.1) + correlated("ABC", 0.2), "already have another"),
         ('[reference]\nexclude = ["Z"]', "selects no result"),

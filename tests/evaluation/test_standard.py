@@ -199,7 +199,7 @@ def test_the_uncertainty_of_a_drift():
 
 
 def test_a_drift_from_two_runs():
-    at = point_of(DRIFTING, ONCE + LEFT_OUT + "[[drift]]")
+    at = point_of(DRIFTING, ONCE + "r = 0\n" + LEFT_OUT + "[[drift]]")
     assert (at.drift.rate, at.drift.u, at.drift.u_from) == (0.1, approx(0.4 * 2**0.5 / 20), "runs")
 
 
@@ -229,9 +229,9 @@ def test_loops_by_date():
 
 
 def test_results_share_the_runs_of_their_loop():
-    """A quarter of each run's own variance, 0.16 (1 − r), enters a difference."""
+    """A run's own variance is 0.16 (1 − r). Against the mean of all three, A has −1/6, −1/6 and 1/3 of the runs."""
     at = point_of(DRIFTING, "[loops]\n[pilot_runs]\nr = 0.5")
-    assert seen(at)["A"].x.u ** 2 == approx(0.09 + 2 * 0.02)
+    assert seen(at)["A"].x.u ** 2 == approx(0.09 + 0.08 / 6)
     assert [(pairs(at)["A", lab].U / 2) ** 2 for lab in "BC"] == approx([0.18, 0.18 + 2 * 0.02])
 
 

@@ -9,11 +9,12 @@ import json
 import math
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from kcreport.evaluation.arithmetic import shifted
-from kcreport.evaluation.estimators import Consensus
-from kcreport.evaluation.sample import Floats, Sample, block, correlations, is_diagonal
+from kcreport.evaluation.arrays import Floats, np
+from kcreport.evaluation.errors import correlations, is_diagonal
+from kcreport.evaluation.estimator import Consensus, Estimator, Spread
+from kcreport.evaluation.methods.weighted_mean import COX_2002
+from kcreport.evaluation.sample import Sample, block
 from kcreport.model.points import Point
 from kcreport.settings.method import Method
 
@@ -24,13 +25,12 @@ _OUTSIDE_INTERVAL = 0.05
 _DIGITS = 10
 
 
-def monte_carlo_median(
-    sample: Sample, members: Sequence[int], method: Method, point: Point, u_stab: float = 0.0
-) -> Consensus:
-    """`u_stab` enters only the shortest intervals, to which it cannot be added afterwards."""
+def monte_carlo_median(sample: Sample, members: Sequence[int], method: Method) -> Consensus:
+    """The stability term enters only the shortest intervals, to which it cannot be added afterwards."""
+    u_stab = sample.u_stab
     offset, x = sample.about(members)
-    model = _Model(sample, members, every=method.interval == "shortest")
-    trials = _Trials(model, x, method, point)
+    model = _ErrorDraws(sample, members, every=method.interval == "shortest")
+    trials = _Trials(model, x, method, sample.point)
     tails = _Tails(len(model.rows), method.trials, float(sample.u.max())) if method.interval == "shortest" else None
     for errors in trials.run():
         if tails:
@@ -46,10 +46,21 @@ def monte_carlo_median(
         variances[twins] = variances[twins].mean()
         if reaches is not None:
             reaches[twins] = reaches[twins].mean(axis=0)
-    return Consensus(shifted(offset, shift, u, _DIGITS), u, variances, reaches=reaches)
+    return Consensus(shifted(offset, shift, u, _DIGITS), excess=u**2, own=Spread(variances, reaches=reaches))
 
 
-class _Model:
+METHOD = Estimator(
+    "monte-carlo-median",
+    monte_carlo_median,
+    correlations="used",
+    options=("middle", "interval", "trials", "seed"),
+    sources=(COX_2002,),
+    sensitivity=20,
+    is_random=lambda _: True,
+)
+
+
+class _ErrorDraws:
     """Turns standard normal draws into the errors of the members, and of the other results that need trials."""
 
     def __init__(self, sample: Sample, members: Sequence[int], *, every: bool) -> None:
@@ -69,7 +80,7 @@ class _Model:
             self.rest = self.rest * np.sqrt(np.clip(1 - (loadings[self.n :] ** 2).sum(axis=1), 0, 1))
             self.loadings = loadings * self.u[:, None]
 
-    def errors(self, z: Floats, aside: np.random.Generator) -> Floats:
+    def errors(self, z: Floats, aside: "np.random.Generator") -> Floats:
         """The others share one further draw: only their relation to the members matters."""
         # Centred, and with this scale still standard normal. Else a result that is always the median would differ
         # from the reference value by noise, with no uncertainty to cover that.
@@ -86,7 +97,7 @@ class _Model:
 
 
 class _Trials:
-    def __init__(self, model: _Model, x: Floats, method: Method, point: Point) -> None:
+    def __init__(self, model: _ErrorDraws, x: Floats, method: Method, point: Point) -> None:
         key = int.from_bytes(hashlib.sha256(json.dumps(point).encode()).digest()[:16], "big")
         streams = np.random.SeedSequence([key, method.seed]).spawn(2)
         # What the members do not need comes from a second stream, so that nothing else moves the reference value.
