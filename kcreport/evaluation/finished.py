@@ -44,7 +44,7 @@ def recovered(readings: Sequence[Measurement], pair_u: Floats | None = None) -> 
         covariance = np.where(np.eye(len(rows)), covariance, (alone + alone[:, None] - pair_u**2) / 2)
         covariance[np.abs(covariance) < _NOISE * u_x * u_x[:, None]] = 0
     if is_singular(covariance):
-        return as_they_are
+        return as_they_are._replace(told="contradictory")
     weights, rest = _reference_error(covariance, _floats([row.u for row in rows]) ** 2 - visits)
     rounding = 8 * max(float(row.u_rounding) for row in rows) + _NOISE * u_x.max()
     if rest < -rounding * u_x.max():

@@ -127,7 +127,7 @@ def _observations(comparison: Comparison, ready: Prepared) -> tuple[Observation,
             one.cycles,
             one.loop,
             one.pilot_runs,
-            AsReported.of(one.result, was.dof) if one.result else None,
+            as_reported=AsReported.of(one.result, was.dof) if one.result else None,
         )
         for one, x, was in zip(readings, corrected, reported, strict=True)
     )

@@ -113,6 +113,8 @@ def _side_tables(comparison: Comparison, folder: Folder, faults: Diagnostics) ->
     if settings.stability and settings.stability.file:
         columns = [column for component in settings.stability.component for column in component.columns]
         want(settings.stability.file, ("stability", "file"), columns)
+    if settings.link and settings.link.pairs:
+        want(settings.link.pairs, ("link", "pairs"), ())
     for index, variant in enumerate(settings.variant):
         if variant.fit:
             want(variant.fit.file, ("variant", index, "fit", "file"), re.findall(r"\w+", variant.fit.formula))

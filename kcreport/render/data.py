@@ -2,13 +2,16 @@
 
 import csv
 import io
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
+from kcreport.evaluation.arithmetic import tidy
 from kcreport.evaluation.relative import divisor
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Estimate, Evaluation, PointEvaluation
+from kcreport.model.points import Entry
 from kcreport.numbers import EXACT
 from kcreport.read.guard import guarded
 
@@ -56,16 +59,21 @@ def data_tables(comparison: Comparison, evaluation: Evaluation) -> dict[str, Dat
         return DataTable(columns, tuple(tuple(map(row.get, columns)) for row in rows))
 
     return {
-        "reference": table((), ("value", "u", "U"), lambda point: _estimate(point.reference)),
+        "reference": table((), ("value", "u", "U"), lambda point: _reference(comparison, point)),
         "doe": table(("lab", "run"), ("d", "u", "U", "En", "in_reference"), lambda point: _doe(comparison, point)),
         "pairwise": table(
             ("lab_i", "run_i", "lab_j", "run_j"), ("d", "U", "En"), lambda point: _pairs(comparison, point)
         ),
-        "link": table((), ("value", "u", "U"), lambda point: _estimate(point.link.link if point.link else None)),
+        "link": table(
+            (), ("value", "u", "U"), lambda point: _estimate(comparison, point.link.link if point.link else None)
+        ),
     }
 
 
-_FURTHER = ("comparison", "comparison_i", "comparison_j", "agrees", "d_low", "d_high", "x", "u_x", "d_rel", "U_rel")
+_FURTHER = (
+    *("comparison", "comparison_i", "comparison_j", "agrees", "d_low", "d_high", "x", "u_x", "d_rel", "U_rel"),
+    *("tau", "k", "dof", "u_pair", "correlated"),
+)
 
 
 def relative_base(comparison: Comparison, point: PointEvaluation) -> float | None:
@@ -76,14 +84,43 @@ def relative_base(comparison: Comparison, point: PointEvaluation) -> float | Non
     return float(EXACT.divide(by, Decimal("0.01" if relative.unit == "%" else relative.unit)))
 
 
-def _estimate(estimate: Estimate | None) -> Iterator[_Row]:
+def _reference(comparison: Comparison, point: PointEvaluation) -> Iterator[_Row]:
+    return (row | {"tau": point.tau} for row in _estimate(comparison, point.reference))
+
+
+def _estimate(comparison: Comparison, estimate: Estimate | None) -> Iterator[_Row]:
     if estimate:
-        yield {"value": estimate.value, "u": estimate.u, "U": estimate.U}
+        row: _Row = {"value": estimate.value, "u": estimate.u, "U": estimate.U}
+        yield row | _coverage(comparison, estimate.u, estimate.U, estimate.dof)
+
+
+def _coverage(comparison: Comparison, u: float | None, U: float, dof: float | None) -> _Row:
+    """Nothing where U is simply `coverage_factor` times u."""
+    settings = comparison.settings
+    if not u:
+        return {}
+    if settings.coverage == "student":
+        return {"k": tidy(U / u, 12), "dof": dof}
+    return {} if math.isclose(U, float(settings.coverage_factor) * u) else {"k": tidy(U / u, 12)}
+
+
+def _added_in_pairs(comparison: Comparison, point: PointEvaluation, results: dict[Entry, Estimate]) -> float | None:
+    """The variance that every pair has beyond those of its two results. None if the pairs do not follow so."""
+    k, added = float(comparison.settings.coverage_factor), None
+    for pair in point.pairs:
+        if pair.i in results and pair.j in results:
+            own = results[pair.i].u ** 2 + results[pair.j].u ** 2
+            beyond = (pair.u or pair.U / k) ** 2 - own
+            noise = 1e-9 * (own + abs(beyond))
+            added = (beyond if beyond > noise else 0.0) if added is None else added
+            if abs(beyond - added) > noise + 1e-6 * added:
+                return None
+    return added or 0.0
 
 
 def _doe(comparison: Comparison, point: PointEvaluation) -> Iterator[_Row]:
     results = {seen.entry: seen.x for seen in point.observations if seen.role == "compared" and not seen.withheld}
-    whole = relative_base(comparison, point)
+    whole, added = relative_base(comparison, point), _added_in_pairs(comparison, point, results)
     for doe in point.doe:
         row: _Row = {
             "lab": doe.entry.lab,
@@ -95,11 +132,17 @@ def _doe(comparison: Comparison, point: PointEvaluation) -> Iterator[_Row]:
             "in_reference": doe.in_reference,
             "comparison": doe.entry.comparison or comparison.settings.id,
             "agrees": doe.agrees,
+            **_coverage(comparison, doe.u, doe.U, doe.dof),
         }
         if doe.interval:
             row["d_low"], row["d_high"] = doe.interval
         if x := results.get(doe.entry):
             row["x"], row["u_x"] = x.value, x.u
+            # A later comparison that is linked to this one needs these two for the pairs.
+            if added is None:
+                row["correlated"] = True
+            elif added or point.stability:
+                row["u_pair"] = tidy(math.sqrt(x.u**2 + added / 2), 12)
         if whole:
             row["d_rel"], row["U_rel"] = doe.d / whole, doe.U / whole
         yield row
@@ -117,6 +160,7 @@ def _pairs(comparison: Comparison, point: PointEvaluation) -> Iterator[_Row]:
             "En": pair.En,
             "comparison_i": pair.i.comparison or comparison.settings.id,
             "comparison_j": pair.j.comparison or comparison.settings.id,
+            **_coverage(comparison, pair.u, pair.U, pair.dof),
         }
 
 

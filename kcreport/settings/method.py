@@ -245,6 +245,9 @@ class Link(Model):
 
     comparison: str = Field(description="The id of the parent comparison.")
     file: str = Field(description="The parent's degrees of equivalence: `lab`, the axes, `d`, and `u` or `U`, `k`.")
+    pairs: str | None = Field(
+        default=None, description="The parent's `data/pairwise.csv`. It tells how the parent's results were correlated."
+    )
     labs: tuple[Selector, ...] = Field(min_length=1, description="The link laboratories.")
     method: Literal["difference-of-weighted-means", "weighted-mean-of-differences"] = Field(
         description="How the link is formed."

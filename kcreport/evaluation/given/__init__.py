@@ -185,7 +185,9 @@ def _pairs(rows: list[GivenRow]) -> Iterator[Pair]:
     signed = not any(row.value < 0 < row.numbers.get("En", 0) for row in rows)
     for row in rows:
         i, j = row.entries
-        pair = Pair(i, j, float(row.value), float(row.U), _en(row), _agrees(row))
+        pair = Pair(
+            i, j, float(row.value), float(row.U), _en(row), _agrees(row), float(row.u) if "k" in row.numbers else None
+        )
         yield pair
         if (j, i) not in stated:
             yield pair._replace(i=j, j=i, d=0.0 - pair.d, En=0.0 - pair.En if signed else pair.En)

@@ -73,6 +73,14 @@ def read_given(comparison: Comparison, diagnostics: Diagnostics) -> Given:
     return given
 
 
+def read_pairs(comparison: Comparison, table: SideTable) -> tuple[GivenRow, ...]:
+    """A table like data/pairwise.csv."""
+    diagnostics = Diagnostics()
+    rows = _GivenReader(comparison, table, ("_i", "_j"), "d", diagnostics).rows()
+    diagnostics.raise_errors()
+    return rows
+
+
 class _GivenReader:
     """`sides` are the endings of the columns that name a row's laboratories."""
 
