@@ -101,7 +101,8 @@ def _fitted(
     if not (term.u and u_runs):
         return term, {}
     # The scatter of the runs is a part of their stated errors; or, if it is the larger, holds them.
-    return term, summed([(min(1.0, (term.u / u_runs) ** 2) / term.u, of_runs)])
+    part = 1 / u_runs if term.u_from == "runs" else min(term.u / u_runs**2, 1 / term.u)
+    return term, summed([(part, of_runs)])
 
 
 def _centred(values: Sequence[float]) -> list[float]:

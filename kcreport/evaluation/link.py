@@ -68,8 +68,10 @@ class _Link:
         self.readings = [*side.readings, *parent.readings]
         self.n, count = len(side.readings), len(self.readings)
         self.shown = range(self.n, count) if self.settings.show_parent else range(0)
-        self.here, self.there = self._link_laboratories(comparison)
-        stated = self._correlations()
+        ends = self._link_laboratories(comparison)
+        forming = [(i, j) for i, j in ends if i in case.candidates]
+        self.here, self.there = [i for i, _ in forming], [j for _, j in forming]
+        stated = self._correlations(ends)
         own = [self.readings[index].own for index in self.here + self.there]
         errors = errors_of(self.readings, stated, side.shared, [parent.common, *own])
         self.common_there, self.own = errors[[count + 1]], errors[range(count + 2, len(errors))]
@@ -79,26 +81,27 @@ class _Link:
             message = "a link cannot be formed with such strong correlations"
             raise Inapplicable(message, "lower link.r, or that of the link laboratories")
 
-    def _link_laboratories(self, comparison: Comparison) -> tuple[list[int], list[int]]:
+    def _link_laboratories(self, comparison: Comparison) -> list[tuple[int, int]]:
+        """The two results of each. One that is excluded forms no link, but its errors persist all the same."""
         entries, point = [reading.entry for reading in self.readings], self.case.sample.point
-        here: list[int] = []
-        there: list[int] = []
-        for i in self.case.candidates:
+        ends: dict[str, tuple[int, int]] = {}
+        for i in dict.fromkeys((*self.case.candidates, *range(self.n))):
             if not any(selects(selector, comparison.axes, entries[i], point) for selector in self.settings.labs):
                 continue
-            same_lab = [j for j in range(self.n, len(entries)) if entries[j].lab == entries[i].lab]
+            lab = entries[i].lab
+            same_lab = [j for j in range(self.n, len(entries)) if entries[j].lab == lab]
             found = [j for j in same_lab if entries[j].run == entries[i].run] or same_lab
-            if len(found) > 1 or any(entries[other].lab == entries[i].lab for other in here):
+            if len(found) == 1 and lab not in ends:
+                ends[lab] = i, found[0]
+            elif found and i in self.case.candidates:
                 raise fault(
                     comparison.place("link", "labs"),
-                    f"the link laboratory {entries[i].lab} has several runs{where(comparison.axes, point)}",
+                    f"the link laboratory {lab} has several runs{where(comparison.axes, point)}",
                     "name one, as in { lab = ..., run = ... }; the parent's file needs just one row, or the same run",
                 )
-            here += [i] * len(found)
-            there += found
-        return here, there
+        return list(ends.values())
 
-    def _correlations(self) -> Floats:
+    def _correlations(self, ends: Sequence[tuple[int, int]]) -> Floats:
         """Between the own errors of all the results.
 
         A part of a link laboratory's error persists from the parent to this comparison. What another laboratory shares
@@ -112,7 +115,7 @@ class _Link:
         u = np.array([reading.u_own for reading in self.readings])
         sides = [range(n), range(n, len(u))]
         persisting = np.zeros(matrix.shape)
-        for i, j in zip(self.here, self.there, strict=True):
+        for i, j in ends:
             for near, far, side in ((i, j, sides[0]), (j, i, sides[1])):
                 # The variance, within the near result, of the error that persists.
                 lasting = min(max(abs(r) * u[near] * u[far], (r * u[near]) ** 2), u[near] ** 2)
@@ -121,7 +124,7 @@ class _Link:
         # Two link laboratories are tied across the comparisons through either side, but only once.
         tied = np.where(np.abs(persisting) >= np.abs(persisting.T), persisting, persisting.T)
         tied = np.triu(tied) + np.triu(tied).T
-        for (i, j), (k, m) in combinations(zip(self.here, self.there, strict=True), 2):
+        for (i, j), (k, m) in combinations(ends, 2):
             if not matrix[j, m]:
                 in_both = min(tied[i, m] * u[i] * u[m], tied[k, j] * u[k] * u[j], key=abs)
                 tied[j, m] = tied[m, j] = np.sign(r) * np.clip(in_both / (u[j] * u[m]), -abs(r), abs(r))

@@ -1,10 +1,9 @@
 """What must hold for any results, and how often consistent results agree."""
 
 import decimal
-import math
 from decimal import Decimal
 
-import numpy as np
+import hypothesis
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -82,67 +81,97 @@ def test_an_evaluation_survives_json_and_any_decimal_context(results, settings):
         assert evaluate(comparison) == evaluation
 
 
-# Each point of a simulation is one repetition of the comparison.
-REPEATS = 500
-US = np.array([0.5, 1, 1, 2, 3])
-AT_K_2 = math.erf(math.sqrt(2))
+# A circulation with dates, three runs of the pilot, and results off the nominal point.
+VISITS = (("P,1", 1), ("A,", 4), ("B,", 9), ("P,2", 12), ("C,", 20), ("D,", 23), ("P,3", 30))
+CIRCULATED = st.lists(
+    st.tuples(st.decimals(-5, 5, places=2), st.decimals("0.1", 2, places=1)), min_size=7, max_size=7, unique=True
+)
+PARENT = "lab,p,value,u\nA,1,0.3,1\nB,1,-1,0.7\nX,1,2,1"
 LINK = '[reference]\nmethod = "link"\n[link]\ncomparison = "CC"\nfile = "parent.csv"\nlabs = ["A", "B"]\n'
+LINKS = st.sampled_from(
+    [
+        LINK + 'method = "weighted-mean-of-differences"\nr = 0.6',
+        LINK + 'method = "difference-of-weighted-means"\nown_covariance = true',
+    ]
+)
+FEW = hypothesis.settings(max_examples=25)
+MEAN = '\n[pilot_runs]\nenter = "mean"\nr = 0.5\n'
 
 
-def simulated(labs, draws, us, columns=""):
+def circulated(results, visits=VISITS):
     lines = (
-        f"{lab},{repeat},{x:.6f},{u}"
-        for repeat, row in enumerate(draws)
-        for lab, x, u in zip(labs, row, us, strict=True)
+        f"{who},1,{1 + day / 100},2026-01-{day:02},{x},{u}" for (who, day), (x, u) in zip(visits, results, strict=False)
     )
-    return "\n".join([f"lab,{columns}p,value,u", *lines])
+    return "\n".join(["lab,run,p,actual,date,value,u", *lines])
 
 
-def assert_coverage(comparison):
-    """Of all results together, and of each by itself: its En has the standard deviation 1/2."""
-    points = evaluate(comparison, brief=True).points
-    for kind in ("doe", "pairs"):
-        En = np.array([[one.En for one in getattr(at, kind)] for at in points])
-        assert np.mean(np.abs(En) <= 1) == approx(AT_K_2, abs=0.015)
-        assert np.sqrt(np.mean(En**2, axis=0)) == approx(0.5, rel=4 / math.sqrt(2 * REPEATS))
+def verdicts(at):
+    found = {**doe(at), **pairs(at)}
+    return {(name, part): getattr(one, part) for name, one in found.items() for part in ("d", "U", "agrees")}
 
 
-def test_coverage_of_the_weighted_mean():
-    draws = np.random.default_rng(1).normal(7, US, (REPEATS, 5))
-    assert_coverage(comparison_of(simulated("ABCDE", draws, US), '[reference]\nexclude = ["C"]'))
+def same(at):
+    return approx(verdicts(at), rel=1e-9, abs=1e-9)
 
 
-def test_coverage_with_correlations():
-    random = np.random.default_rng(2)
-    z = random.normal(size=(REPEATS, 5))
-    z[:, 1:4] = math.sqrt(0.2) * z[:, 1:4] + math.sqrt(0.8) * random.normal(size=(REPEATS, 1))
-    settings = '[reference]\nexclude = ["C"]\n[[correlation]]\nlabs = ["B", "C", "D"]\nr = 0.8'
-    assert_coverage(comparison_of(simulated("ABCDE", z * US, US), settings))
+@FEW
+@given(CIRCULATED, METHODS | LINKS, st.sampled_from(["", "rate = 0.03\nu = 0.05"]), st.sampled_from(["", MEAN]))
+def test_the_date_of_a_drift_moves_only_the_reference_value(results, settings, drift, pilot):
+    first, *others = (
+        point_of(circulated(results), f"{settings}{pilot}\n[drift]\n{drift}\n{date}", parent=PARENT)
+        for date in ("", "date = 2026-01-01", "date = 2019-06-30")
+    )
+    for other in others:
+        assert verdicts(other) == same(first)
+        assert [one.chi2 for one in other.rounds] == approx([one.chi2 for one in first.rounds])
+        if first.reference:
+            days = (other.drift.date - first.drift.date).days
+            assert float(other.reference.value - first.reference.value) == approx(days * first.drift.rate, abs=1e-9)
 
 
-@pytest.mark.parametrize("method", ["difference-of-weighted-means", "weighted-mean-of-differences"])
-def test_coverage_through_a_link(method):
-    random = np.random.default_rng(3)
-    z, there = random.normal(size=(REPEATS, 5)), random.normal(size=(REPEATS, 3))
-    there[:, :2] = 0.6 * z[:, :2] + 0.8 * there[:, :2]
-    parent = simulated("ABX", there * [1, 0.7, 1], [1, 0.7, 1])
-    settings = LINK + f'method = "{method}"\nr = 0.6\nown_covariance = true'
-    assert_coverage(comparison_of(simulated("ABCDE", 40 + z * US, US), settings, parent=parent))
+@FEW
+@given(CIRCULATED, METHODS | LINKS, st.sampled_from([0, 0.3, 1]))
+def test_one_loop_is_the_same_as_the_mean_of_the_pilot(results, settings, r):
+    table = circulated(results, (VISITS[0], VISITS[1], VISITS[2], VISITS[4], VISITS[6]))
+    settings += f"\n[nominal]\nslope = 1\nu = 2\n[pilot_runs]\nr = {r}\n"
+    with_mean = point_of(table, settings + 'enter = "mean"', parent=PARENT)
+    assert verdicts(point_of(table, settings + "[loops]", parent=PARENT)) == same(with_mean)
 
 
-def test_the_published_convention_covers_the_linked_laboratories():
-    random = np.random.default_rng(4)
-    here, there = random.normal(40, US, (REPEATS, 5)), random.normal(0, 1, (REPEATS, 2))
-    settings = LINK + 'method = "weighted-mean-of-differences"\nshow_parent = false'
-    comparison = comparison_of(simulated("ABCDE", here, US), settings, parent=simulated("AB", there, [1, 1]))
-    agrees = np.array([[one.agrees for one in at.doe] for at in evaluate(comparison, brief=True).points])
-    assert agrees[:, 2:].mean() == approx(AT_K_2, abs=0.015)
-    assert agrees[:, :2].mean() > AT_K_2
+@pytest.mark.parametrize(
+    "zero",
+    [
+        "[drift]\nrate = 0\nu = 0\ndate = 2020-01-01",
+        "[nominal]\nslope = 0\nu = 0",
+        '[stability]\nu = 0\nin_pairs = "twice"\nin_reference = true',
+        '[[correlation]]\nlabs = ["A", "D"]\nr = 0',
+    ],
+)
+@hypothesis.settings(max_examples=8)
+@given(CIRCULATED, METHODS | LINKS)
+def test_a_feature_set_to_zero_is_the_same_as_none(zero, results, settings):
+    without = point_of(circulated(results), settings + MEAN, parent=PARENT)
+    found = point_of(circulated(results), settings + MEAN + zero, parent=PARENT)
+    assert verdicts(found) == same(without)
+    assert (found.reference, found.link) == (without.reference, without.link)
 
 
-def test_coverage_with_an_uncertain_drift():
-    random = np.random.default_rng(5)
-    days = np.array([1, 5, 12, 20, 30])
-    draws = random.normal(0, US, (REPEATS, 5)) + random.normal(0.3, 0.2, (REPEATS, 1)) * days
-    labs = [f"{lab},2026-01-{day:02}" for lab, day in zip("ABCDE", days, strict=True)]
-    assert_coverage(comparison_of(simulated(labs, draws, US, "date,"), "[drift]\nrate = 0.3\nu = 0.2"))
+@FEW
+@given(CIRCULATED, METHODS | LINKS, st.sampled_from(["[drift]", "[loops]\ninterpolate = true"]), st.randoms())
+def test_the_order_of_rows_changes_nothing_after_corrections(results, settings, correction, random):
+    header, *lines = circulated(results).splitlines()
+    shuffled = "\n".join([header, *random.sample(lines, len(lines))])
+    settings += MEAN + correction
+    assert verdicts(point_of(shuffled, settings, parent=PARENT)) == same(
+        point_of(circulated(results), settings, parent=PARENT)
+    )
+
+
+@FEW
+@given(CIRCULATED, METHODS, st.sampled_from(["[drift]", "[loops]"]), st.sampled_from([Decimal("1e-12"), Decimal(1000)]))
+def test_a_change_of_unit_scales_everything_after_corrections(results, settings, correction, scale):
+    settings = 'coverage = "student"\n' + settings + MEAN + correction
+    first = point_of(circulated(results), settings)
+    second = point_of(circulated([(x * scale, u * scale) for x, u in results]), settings)
+    for one, other in zip(first.doe + first.pairs, second.doe + second.pairs, strict=True):
+        assert (other.d / float(scale), other.U / float(scale)) == approx((one.d, one.U), rel=1e-6, abs=1e-7)

@@ -32,6 +32,7 @@ def results_of(text):
             loop=row.get("loop", ""),
             cycle=row.get("cycle", ""),
             actual=Decimal(row["actual"]) if row.get("actual") else None,
+            **{column: Decimal(row[column]) for column in ("dof", "k", "u_x", "u_pair") if row.get(column)},
         )
         for row in rows(text)
     )

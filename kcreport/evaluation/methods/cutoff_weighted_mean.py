@@ -12,7 +12,7 @@ from kcreport.settings.method import Method
 
 
 def cutoff_weighted_mean(sample: Sample, members: Sequence[int], method: Method) -> Consensus:
-    u = [tidy(one) for one in sample.u[list(members)]]
+    u = [tidy(one) for one in np.sqrt(sample.weighting(members).diagonal())]
     middle = statistics.median(u)
     cutoff = float(method.cutoff) if method.cutoff else tidy(statistics.fmean(one for one in u if one <= middle))
     adjusted = np.maximum(u, cutoff)
