@@ -8,7 +8,7 @@ import pytest
 from kcreport.evaluation import evaluate
 from kcreport.folder import Folder
 from kcreport.read import read_comparison
-from tests.support.folders import write_folder
+from tests.support.folders import SETTINGS, write_folder
 
 PAGE = (Path(__file__).parents[2] / "docs" / "methods.md").read_text(encoding="utf-8")
 RUNS = (("Lab A,1", 1), ("Lab B,", 4), ("Lab A,2", 9), ("Lab C,", 12), ("Lab A,3", 20))
@@ -22,5 +22,6 @@ FILES = {
 def test_example(tmp_path, example):
     runs = RUNS[1:4] if "[link]" in example else RUNS
     rows = "".join(f"{run},{p},2026-01-{day:02},{day / 100},0.2\n" for run, day in runs for p in (100, 200))
-    folder = write_folder(tmp_path, example, "lab,run,pressure,date,value,u\n" + rows, FILES)
+    tables, keys = (example, "") if example.startswith("[") else ("", example)
+    folder = write_folder(tmp_path, tables, "lab,run,pressure,date,value,u\n" + rows, FILES, keys + SETTINGS)
     assert all(at.doe for at in evaluate(read_comparison(Folder(folder))).points)
