@@ -75,6 +75,7 @@ def _point(comparison: Comparison, point: PointEvaluation, *, withhold: bool) ->
     shown = replace(point, reference=plain.estimate(point.reference) if point.reference else None)
     differences = _Rounding(comparison.settings, divisor(comparison, point), divisor(comparison, shown))
     doe = tuple(map(differences.doe, point.doe))
+    shown = replace(shown, doe_other_tau=() if withhold else tuple(map(differences.doe, point.doe_other_tau)))
     link = replace(point.link, link=plain.estimate(point.link.link)) if point.link else None
     if withhold:
         return replace(
@@ -89,7 +90,7 @@ def _point(comparison: Comparison, point: PointEvaluation, *, withhold: bool) ->
 def _withheld(seen: Observation) -> Observation:
     """The order of magnitude stays, since it chooses the unit of the tables."""
     size = Decimal(1).scaleb(seen.x.value.adjusted()) if seen.x.value else Decimal(0)
-    return replace(seen, x=Estimate(size, math.nan, math.nan), withheld=True)
+    return replace(seen, x=Estimate(size, math.nan, math.nan), withheld=True, as_reported=None)
 
 
 class _Rounding:
@@ -114,7 +115,7 @@ class _Rounding:
         return float(EXACT.multiply(rounded_uncertainty(self._scaled(u), self._decimals(u), up=self.up), self.factor))
 
     def estimate(self, x: Estimate) -> Estimate:
-        return replace(x, value=self._value(x.value, x.U), u=self._uncertainty(x.u), U=self._uncertainty(x.U))
+        return Estimate(self._value(x.value, x.U), self._uncertainty(x.u), self._uncertainty(x.U))
 
     def doe(self, doe: Equivalence) -> Equivalence:
         ends = [float(self._value(end, doe.U)) for end in doe.interval or ()]
@@ -125,11 +126,14 @@ class _Rounding:
             U=self._uncertainty(doe.U),
             En=_score(doe.En, agrees=doe.agrees),
             interval=(ends[0], ends[1]) if ends else None,
+            dof=None,
         )
 
     def pair(self, pair: Pair) -> Pair:
         d, U = float(self._value(pair.d, pair.U)), self._uncertainty(pair.U)
-        return pair._replace(d=d, U=U, En=_score(pair.En, agrees=pair.agrees))
+        return pair._replace(
+            d=d, U=U, En=_score(pair.En, agrees=pair.agrees), u=pair.u and self._uncertainty(pair.u), dof=None
+        )
 
 
 def _score(En: float, *, agrees: bool) -> float:

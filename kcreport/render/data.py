@@ -139,9 +139,9 @@ def _doe(comparison: Comparison, point: PointEvaluation) -> Iterator[_Row]:
         if x := results.get(doe.entry):
             row["x"], row["u_x"] = x.value, x.u
             # A later comparison that is linked to this one needs these two for the pairs.
-            if added is None:
+            if added is None and not comparison.anonymous:
                 row["correlated"] = True
-            elif added or point.stability:
+            elif added is not None and (added or point.stability):
                 row["u_pair"] = tidy(math.sqrt(x.u**2 + added / 2), 12)
         if whole:
             row["d_rel"], row["U_rel"] = doe.d / whole, doe.U / whole

@@ -171,7 +171,7 @@ class Vocabulary:
 
     def _difference(self, name: str, data: ReportData, here: PointEvaluation, found: Equivalence | Pair) -> NamedValues:
         kind: TableKind = "pairwise" if isinstance(found, Pair) else "doe"
-        u = found.U / float(self._settings.coverage_factor) if isinstance(found, Pair) else found.u
+        u = found.U / float(self._settings.coverage_factor) if found.u is None else found.u
 
         def part(scale: Scale) -> tuple[dict[str, object], NamedValues]:
             quantities = self._in(scale, here)
