@@ -49,10 +49,7 @@ def main(arguments: list[str]) -> int:
         checks = (("ruff", "check"), ("ruff", "format", "--check"), ("mypy",))
         return max(python("-m", *check) for check in checks)
     if job == "test":
-        pango = (
-            "import sys; from kcreport.render.pdf import pango_fault; sys.exit(pango_fault() and str(pango_fault()))"
-        )
-        return python("-c", pango) or python("-m", "pytest", "--numprocesses", "auto", "--dist", "loadgroup", *rest)
+        return python("-m", "pytest", "--numprocesses", "auto", "--dist", "loadgroup", *rest)
     if job == "sample":
         return python("-m", "kcreport", "build", "samples/euramet-m-p-s9", *rest)
     return python("-m", "kcreport", *arguments, cwd=None)

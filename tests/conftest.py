@@ -16,6 +16,18 @@ def pytest_addoption(parser):
     parser.addoption("--all-programs", action="store_true", help="fail a test that is skipped for want of a program")
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "pango: needs WeasyPrint's system library, and is skipped without it")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("pango"):
+        from kcreport.render.pdf import pango_fault
+
+        if pango_fault():
+            pytest.skip("needs Pango")
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     return _failed_if_program_is_missing((yield), item.config)

@@ -15,6 +15,7 @@ every_sample = pytest.mark.parametrize(
 
 
 @every_sample
+@pytest.mark.pango
 def test_the_pdf(name):
     compiled = compiled_sample(name)
     check_report(compiled.files["report.pdf"], compiled.document)
@@ -37,6 +38,7 @@ def test_the_html_holds_every_number_and_every_link_has_a_target(name):
 
 
 @pytest.mark.parametrize("locale", ["de", "fr", "es"])
+@pytest.mark.pango
 def test_the_pdf_in_another_language(locale):
     compiled = compiled_sample("euromet-em-bipm-k11", ("pdf",), locale)
     check_report(compiled.files["report.pdf"], compiled.document)

@@ -78,7 +78,7 @@ class PlannedPage:
         return room
 
 
-class PageFiller:
+class PagePlanner:
     def __init__(self, page: PlannedPage, pieces: Sequence[Piece], means: Means) -> None:
         self._page, self._pieces, self._means = page, pieces, means
         # The indexes of the pieces on the page.

@@ -8,7 +8,7 @@ a graph may shrink a little, or a table may be split. Each of these has a cost, 
 from collections.abc import Sequence
 from functools import cached_property
 
-from kcreport.render.typst.filling import Means, PageFiller, PlannedPage
+from kcreport.render.typst.filling import Means, PagePlanner, PlannedPage
 from kcreport.render.typst.pieces import Piece
 
 _PAGES_AHEAD = 3
@@ -63,7 +63,7 @@ class _PageStart:
         found: dict[tuple[int, float], tuple[PlannedPage, float, _PageStart]] = {}
         for means in _MEANS:
             page = PlannedPage(turned, height, self._carried % height)
-            rest = PageFiller(page, self.rest, means).fill()
+            rest = PagePlanner(page, self.rest, means).fill()
             following = _PageStart(rest, page.overflow, turned, self._heights)
             found.setdefault((len(page.pieces), page.room), (page, _cost(page, rest), following))
             if not rest or page.closed or page.overflow:

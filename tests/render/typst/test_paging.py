@@ -1,0 +1,100 @@
+"""What goes on each page, for pieces of known heights on a page of 700 pt."""
+
+import random
+from dataclasses import replace
+
+import pytest
+
+from kcreport.model.document import Heading, Listing, Paragraph
+from kcreport.model.text import Footnote
+from kcreport.render.typst import engine
+from kcreport.render.typst.paging import paginate
+from kcreport.render.typst.pieces import LINE, Piece, RowSize
+from tests.support.documents import PROSE, document_of, graph, number_table, text_table
+from tests.support.pdf import check_no_half_empty_page, check_no_stranded_heading, check_numbers_read_back
+from tests.support.typst import pdf_of
+
+
+def text(name, lines):
+    return Piece("text", name, lines * LINE - 3.6, 7, 10)
+
+
+def solid(name, height):
+    return Piece("solid", name, height)
+
+
+def heading(name):
+    return Piece("heading", name, 14, 25, 11, leads_in=True)
+
+
+def figure(name, height, **more):
+    return Piece("figure", name, 16, 15, 16, floats=True, picture=height, **more)
+
+
+def table(name, rows, **more):
+    return Piece("table", name, 20, 15, 16, rows=tuple(RowSize(n, 13, 0) for n in range(rows)), caption=16, **more)
+
+
+def pages(*pieces):
+    return [[piece.block for piece in page.pieces] for page in paginate(pieces, 700, 470)]
+
+
+def test_a_figure_that_fits_stays_in_its_place():
+    assert pages(text("a", 5), figure("f", 300), text("b", 5)) == [["a", "f", "b"]]
+
+
+def test_text_passes_a_figure_that_does_not_fit_and_figures_keep_their_order():
+    pieces = solid("a", 450), figure("f", 300), figure("g", 100), text("b", 12)
+    assert pages(*pieces) == [["a", "b"], ["f", "g"]]
+
+
+def test_a_figure_stays_behind_the_words_that_announce_it():
+    pieces = solid("a", 450), replace(text("colon", 1), leads_in=True), figure("f", 300), text("b", 12)
+    assert pages(*pieces) == [["a"], ["colon", "f", "b"]]
+
+
+def test_a_graph_shrinks_a_little_to_fill_a_page_but_a_photograph_does_not():
+    first = paginate([solid("a", 400), figure("f", 290, is_graph=True), solid("b", 600)], 700, 470)[0]
+    assert 0.82 < first.pieces[1].scale < 1
+    assert pages(solid("a", 400), figure("f", 290), solid("b", 600)) == [["a"], ["f"], ["b"]]
+
+
+def test_no_page_ends_with_a_heading_and_one_line():
+    assert pages(solid("a", 620), heading("h"), text("b", 1), solid("c", 300)) == [["a"], ["h", "b", "c"]]
+
+
+def test_a_long_table_leaves_at_least_three_rows_on_each_page():
+    planned = paginate([table("t", 52)], 700, 470)
+    assert [[row.number for row in page.pieces[0].rows] for page in planned] == [list(range(49)), [49, 50, 51]]
+
+
+def test_a_turned_table_takes_its_heading_and_nothing_passes_a_page_break():
+    turned = table("t", 20, turned=True, floats=True)
+    assert pages(text("a", 3), heading("h"), turned, text("b", 3)) == [["a"], ["h", "t"], ["b"]]
+    assert pages(solid("a", 450), figure("f", 300), Piece("break", ""), text("b", 3)) == [["a"], ["f"], ["b"]]
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_typst_fills_the_pages_as_they_were_planned(tmp_path, monkeypatch, seed):
+    draw, body = random.Random(seed), []
+    for n in range(1, 60):
+        words = PROSE * draw.randint(1, 7)
+        body += draw.choice(
+            [
+                [Heading(1, (f"Section {n}",), f"sec:{n}"), Paragraph((words,))],
+                [Paragraph((words,))],
+                [Paragraph((PROSE, Footnote((PROSE,), n), words))],
+                [Listing(((Paragraph((PROSE,)),),) * draw.randint(2, 9))],
+                [number_table(n, rows=draw.choice((4, 12, 40)), groups=draw.choice((1, 1, 7)))],
+                [text_table(n, rows=draw.randint(2, 12))],
+                [graph(n)],
+            ]
+        )
+    plans = []
+    monkeypatch.setattr(engine, "paginate", lambda *given: plans.append(paginate(*given)) or plans[0])
+    document = document_of(Heading(1, ("First",), "sec:0"), Paragraph((PROSE,)), *body)
+    pdf = pdf_of(document, tmp_path)
+    assert len(pdf.texts) == 2 + len(plans[0])
+    check_numbers_read_back(pdf, document)
+    check_no_stranded_heading(pdf, document)
+    check_no_half_empty_page(pdf, document)
