@@ -65,7 +65,7 @@ def _compiled(
     """With `typeset` the HTML is made too, which tries the templates, styles and fonts, and needs no Pango."""
     try:
         compiled = compile_report(folder, replace(options, formats=("html",) if typeset else ()), progress, comparison)
-        return [*compiled.warnings, *(_missing_glyphs(compiled, folder) if typeset else ())]
+        return [*compiled.warnings, *compiled.notes, *(_missing_glyphs(compiled, folder) if typeset else ())]
     except InputError as error:
         return list(error.diagnostics)
 

@@ -3,13 +3,12 @@
 import json
 import marshal
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from types import CodeType
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import jinja2
 from jinja2 import nodes
-from jinja2.runtime import Context
 
 from kcreport.cache import Cache
 from kcreport.compose.prose.engine import Engine
@@ -24,7 +23,6 @@ from kcreport.folder import Folder
 SAY = "_say"
 # The blocks of a method's template that are printed apart from its text.
 MethodBlock = Literal["name", "equivalence", "verdict", "pairs"]
-_METHOD_BLOCKS = ("name", "equivalence", "verdict", "pairs")
 
 _TAG = re.compile(r"\{%.*?%\}")
 # The code of the package's templates by file and source, since compiling them takes longer than running them.
@@ -68,16 +66,17 @@ class TextEnvironment(Engine):
             _compiled[key] = marshal.loads(code)
         return _compiled[key]
 
+    def prepare(self, template: nodes.Template, file: str) -> None:
+        if "/methods/" in file:
+            template.body = [_unprinted(node) for node in template.body]
+        super().prepare(template, file)
+
     def run(self, name: str, context: Mapping[str, object]) -> str:
-        if not name.removeprefix(PACKAGE).startswith("methods/"):
-            return super().run(name, context)
-        template, block = self.get_template(name), self.method_block
+        block = self.method_block if name.startswith("methods/") else None
         if block is None:
-            scope = template.new_context(dict(context))
-            scope.blocks |= {apart: [_nothing] for apart in _METHOD_BLOCKS}
-            return self.concat(template.root_render_func(scope))
+            return super().run(name, context)
         # An override need not repeat the blocks that it leaves as they are.
-        shipped = self.get_template(PACKAGE + name.removeprefix(PACKAGE))
+        template, shipped = self.get_template(name), self.get_template(PACKAGE + name)
         scope = template.new_context(dict(context))
         scope.blocks[block] = [one.blocks[block] for one in dict.fromkeys((template, shipped)) if block in one.blocks]
         return self.concat(scope.blocks[block][0](scope)) if scope.blocks[block] else ""
@@ -97,5 +96,8 @@ def _call(message: TemplateMessage, forms: str, source: str) -> str:
     return f"{{{{ {SAY}({forms}{fields}){line_ends} }}}}"
 
 
-def _nothing(context: Context) -> Iterator[str]:
-    return iter(())
+def _unprinted(node: nodes.Node) -> nodes.Node:
+    """A method's block stays defined, but is not printed where it stands."""
+    if isinstance(node, nodes.Block) and node.name in get_args(MethodBlock):
+        return nodes.If(nodes.Const(False), [node], [], [], lineno=node.lineno).set_lineno(node.lineno)
+    return node
