@@ -10,6 +10,7 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from kcreport.diagnostics import Diagnostic
+from kcreport.model.advice import Advice
 from kcreport.model.comparison import Result
 from kcreport.model.points import Axis, Entry, Point
 from kcreport.numbers import EXACT
@@ -174,6 +175,17 @@ class LinkTerm:
 
 
 @dataclass(frozen=True, slots=True)
+class Distribution:
+    """What a method with an interval of its own knows of the reference value. Positions count from that value."""
+
+    # The 2.5 % and 97.5 % quantiles.
+    low: float
+    high: float
+    # Positions with their probability density, where the method has one.
+    density: tuple[tuple[float, float], ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
 class Alternative:
     """The reference value by another method, and the degrees of equivalence whose verdict would then differ."""
 
@@ -181,6 +193,8 @@ class Alternative:
     outliers: str
     reference: Estimate | None
     flipped: tuple[Equivalence, ...]
+    # Whether U is the half-width of the method's own 95 % interval.
+    half_width: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -210,6 +224,17 @@ class PointEvaluation:
     doe_other_tau: tuple[Equivalence, ...] = ()
     # The largest consistent subset, where dropping outliers in turn has kept fewer results.
     larger_subset: tuple[Entry, ...] = ()
+    # The factor by which `expand` widened the results' uncertainties. `observations` hold them as they were.
+    expansion: float | None = None
+    tau_in_pairs: bool = False
+    # Where U is the half-width of the method's own 95 % interval, and not k u.
+    half_widths: tuple[Literal["reference", "doe", "pairs"], ...] = ()
+    distribution: Distribution | None = None
+    # The posterior mean of τ, where `tau` is its median.
+    tau_mean: float | None = None
+    # The robust standard deviation of Algorithm A.
+    scatter: float | None = None
+    advice: Advice | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,10 +4,10 @@ import csv
 import io
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from kcreport.evaluation.arithmetic import tidy
+from kcreport.evaluation.arithmetic import shifted, tidy
 from kcreport.evaluation.relative import divisor
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Estimate, Evaluation, PointEvaluation
@@ -72,7 +72,20 @@ def data_tables(comparison: Comparison, evaluation: Evaluation) -> dict[str, Dat
 
 _FURTHER = (
     *("comparison", "comparison_i", "comparison_j", "agrees", "d_low", "d_high", "x", "u_x", "d_rel", "U_rel"),
-    *("tau", "k", "dof", "u_pair", "correlated"),
+    *(
+        "tau",
+        "k",
+        "dof",
+        "u_pair",
+        "correlated",
+        "U_with_tau",
+        "U_without_tau",
+        "low",
+        "high",
+        "tau_mean",
+        "s",
+        "expand",
+    ),
 )
 
 
@@ -85,7 +98,11 @@ def relative_base(comparison: Comparison, point: PointEvaluation) -> float | Non
 
 
 def _reference(comparison: Comparison, point: PointEvaluation) -> Iterator[_Row]:
-    return (row | {"tau": point.tau} for row in _estimate(comparison, point.reference))
+    further: _Row = {"tau": point.tau, "tau_mean": point.tau_mean, "s": point.scatter, "expand": point.expansion}
+    if point.reference and point.distribution:
+        further["low"] = shifted(point.reference.value, point.distribution.low, point.reference.u, 10)
+        further["high"] = shifted(point.reference.value, point.distribution.high, point.reference.u, 10)
+    return (row | further for row in _estimate(comparison, point.reference))
 
 
 def _estimate(comparison: Comparison, estimate: Estimate | None) -> Iterator[_Row]:
@@ -120,6 +137,9 @@ def _added_in_pairs(comparison: Comparison, point: PointEvaluation, results: dic
 
 def _doe(comparison: Comparison, point: PointEvaluation) -> Iterator[_Row]:
     results = {seen.entry: seen.x for seen in point.observations if seen.role == "compared" and not seen.withheld}
+    if point.expansion:
+        results = {entry: replace(x, u=tidy(x.u * point.expansion)) for entry, x in results.items()}
+    other_tau = {one.entry: one.U for one in point.doe_other_tau}
     whole, added = relative_base(comparison, point), _added_in_pairs(comparison, point, results)
     for doe in point.doe:
         row: _Row = {
@@ -134,6 +154,9 @@ def _doe(comparison: Comparison, point: PointEvaluation) -> Iterator[_Row]:
             "agrees": doe.agrees,
             **_coverage(comparison, doe.u, doe.U, doe.dof),
         }
+        if doe.entry in other_tau:
+            both = (doe.U, other_tau[doe.entry])
+            row["U_with_tau"], row["U_without_tau"] = both if point.method.tau_in_doe else both[::-1]
         if doe.interval:
             row["d_low"], row["d_high"] = doe.interval
         if x := results.get(doe.entry):
