@@ -5,6 +5,8 @@ import typer
 from kcreport.cli.console import progress, reporting_faults, show
 from kcreport.cli.options import FolderArgument
 
+_CORRECTED = "the checksums hold and the files are intact; some numbers differ by a later correction of kcreport"
+
 
 def verify(folder: FolderArgument) -> None:
     """Check the checksums of each issued version, and recompute it from its frozen inputs."""
@@ -21,11 +23,11 @@ def verify(folder: FolderArgument) -> None:
         for name, version in issued.items():
             with progress() as step:
                 step(f"Verifying {name}")
-                faults = verify_version(version, issued)
-            show(faults)
-            typer.echo(
-                f"{name}: {'FAILED' if faults else 'the checksums hold, and the numbers follow from the inputs'}"
-            )
-            sound = sound and not faults
+                found = verify_version(version, issued)
+            show(found)
+            failed = any(one.severity == "error" for one in found)
+            outcome = _CORRECTED if found else "the checksums hold, and the numbers follow from the inputs"
+            typer.echo(f"{name}: {'FAILED' if failed else outcome}")
+            sound = sound and not failed
     if not sound:
         raise typer.Exit(1)

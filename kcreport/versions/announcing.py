@@ -21,7 +21,7 @@ from kcreport.versions.frozen import frozen_comparison
 from kcreport.versions.snapshot import PointRecord, Snapshot
 from kcreport.versions.store import Version
 from kcreport.versions.supporting import supporting_files
-from kcreport.versions.telling import change_line, setting_line, verdict_line
+from kcreport.versions.telling import change_line, erratum_line, setting_line, verdict_line
 
 _WITHOUT_EFFECT = re.compile(r"\.(reason|title|sensitivity|several_runs|name)$")
 _MOST_POINTS = 4
@@ -31,7 +31,7 @@ _MOST_POINTS = 4
 class Announcement:
     """`text` is a whole statement for the pilot, with real names. The other fields let a program sort and link it."""
 
-    kind: Literal["verdict", "pairs", "consistency", "left", "left-reference", "date", "comments"]
+    kind: Literal["verdict", "pairs", "consistency", "left", "left-reference", "erratum", "date", "comments"]
     text: str
     # What changed since the last version, and can have led to it.
     causes: tuple[str, ...] = ()
@@ -56,6 +56,9 @@ class _Outcomes:
         self.difference: Difference = compare(last.snapshot, new)
 
     def announcements(self) -> Iterator[Announcement]:
+        if errata := self.difference.errata:
+            text = f"some numbers have moved, as kcreport was corrected after {self.last.name}; `verify` lists them"
+            yield Announcement("erratum", text, tuple(map(erratum_line, errata)))
         without_doe = _left(_judged(self.last.snapshot), _judged(self.new))
         for entry, points in without_doe.items():
             text = f"{_who(entry)} no longer has a degree of equivalence{self._at(points)}"
@@ -112,6 +115,7 @@ class _Outcomes:
             f"{name} has changed" for name in supporting_files(self.comparison).values() if name in difference.files
         ]
         every = [*(line for _, line in changes), *(setting_line(key, move) for key, move in settings), *files]
+        every += map(erratum_line, difference.errata)
         issued_by = self.last.manifest.packages.get("kcreport")
         return tuple(own or every or [f"no input that changed; {self.last.name} was computed by kcreport {issued_by}"])
 

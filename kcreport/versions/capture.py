@@ -14,6 +14,7 @@ from kcreport.model.comparison import Comparison, Result
 from kcreport.model.evaluation import Estimate, Evaluation, PointEvaluation
 from kcreport.settings.change import Change
 from kcreport.versions.digest import read_presentation
+from kcreport.versions.errata import bearing
 from kcreport.versions.snapshot import ChangeRow, DoeRow, PairRow, PointRecord, ResultRow, Snapshot, Value
 
 _TOLD_OTHERWISE = ("comparison.toml", "changes.toml")
@@ -45,6 +46,7 @@ def capture(
         points=point_records(evaluation),
         prose=aside.texts,
         files={name: hashlib.sha256(inputs[name]).hexdigest() for name in others},
+        errata=bearing(comparison, evaluation),
     )
 
 

@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 
 from kcreport.model.points import Entry, Point
 from kcreport.numbers import EXACT
+from kcreport.versions.errata import Erratum, between
 from kcreport.versions.snapshot import ChangeRow, DoeRow, PairRow, PointRecord, ResultRow, Snapshot, Value
 
 T = TypeVar("T")
@@ -53,9 +54,11 @@ class Difference:
     points: tuple[PointDifference, ...]
     prose: Mapping[str, Move[str]]
     files: Mapping[str, Move[str]]
+    # The corrections of kcreport itself that have moved numbers.
+    errata: tuple[Erratum, ...] = ()
 
     def __bool__(self) -> bool:
-        return any((self.changes, self.results, self.settings, self.points, self.prose, self.files))
+        return any((self.changes, self.results, self.settings, self.points, self.prose, self.files, self.errata))
 
 
 def compare(old: Snapshot, new: Snapshot) -> Difference:
@@ -70,6 +73,7 @@ def compare(old: Snapshot, new: Snapshot) -> Difference:
         points=tuple(found for move in points.values() if (found := _point_difference(move))),
         prose=_moves(old.prose, new.prose),
         files=_moves(old.files, new.files),
+        errata=between(old, new) if any(map(_any_number_moved, points.values())) else (),
     )
 
 
@@ -127,6 +131,13 @@ def _point_difference(move: Move[PointRecord]) -> PointDifference | None:
     )
     told = (found.reference, found.link, found.consistent is not None, found.moved, found.verdicts, found.pairs)
     return found if any(told) else None
+
+
+def _any_number_moved(move: Move[PointRecord]) -> bool:
+    was = {(pair.i, pair.j): pair.U for pair in move.old.pairs} if move.old else {}
+    pairs = move.new.pairs if move.new else ()
+    widened = any(abs(was.get((pair.i, pair.j), pair.U) - pair.U) > _NOISE * pair.U for pair in pairs)
+    return widened or _point_difference(move) is not None
 
 
 def _value_move(old: Value | None, new: Value | None) -> Move[Value] | None:

@@ -86,10 +86,12 @@ class SinceFacts(Facts):
         self.side_tables = bool(files & difference.files.keys())
         varied = {point.variant for point in difference.points}
         self.variants = [variant.title for variant in data.settings.variant if variant.name in varied]
+        # The corrections of kcreport itself, by their names.
+        self.errata = [erratum.name for erratum in difference.errata]
         self.has_news = any(
             (
                 *(self.withdrawn, self.added, self.corrected, self.excluded, self.included, self.recorded),
-                *(self.names, self.revised, self.side_tables, self.variants),
+                *(self.names, self.revised, self.side_tables, self.variants, self.errata),
             )
         )
         self.corrected_table = placed([self._corrected_table()])

@@ -126,6 +126,8 @@ class Snapshot(Stored):
     # The printed cells, by the table's label. They compare only between versions with the same `appearance`.
     tables: dict[str, PrintedTable] = {}
     appearance: str = ""
+    # The corrections of kcreport that it was made with, and whether each bears on it. See errata.py.
+    errata: dict[str, bool] = {}
 
 
 def as_json(stored: Stored) -> bytes:

@@ -7,6 +7,7 @@ from kcreport.changes.scope import describe
 from kcreport.model.points import Axis, Entry, describe_point
 from kcreport.numbers import NumberFormat
 from kcreport.versions.difference import Difference, Move, PointDifference, changed_fields
+from kcreport.versions.errata import Erratum
 from kcreport.versions.snapshot import ChangeRow, DoeRow, ResultRow, Value
 
 _NUMBERS = NumberFormat(grouping=False)
@@ -21,8 +22,9 @@ def told(difference: Difference, axes: tuple[Axis, ...]) -> Iterator[str]:
         "Recorded changes": map(change_line, difference.changes),
         "Results": (line for move in difference.results for line in _result(move, axes)),
         "Settings": (setting_line(key, move) for key, move in difference.settings.items()),
-        "Reference values": (f"{where}{_values(point.reference)}" for where, point in points if point.reference),
-        "Link": (f"{where}{_values(point.link)}" for where, point in points if point.link),
+        "Corrections of kcreport": map(erratum_line, difference.errata),
+        "Reference values": (f"{where}{moved_values(point.reference)}" for where, point in points if point.reference),
+        "Link": (f"{where}{moved_values(point.link)}" for where, point in points if point.link),
         "Degrees of equivalence": [f"{moved} moved"] if moved else [],
         "Verdicts": [line for where, point in points for line in _verdicts(where, point)] or ["none flipped"],
         "Verdicts on pairs": (line for where, point in points for line in _pairs(where, point)),
@@ -47,6 +49,10 @@ def _where(point: PointDifference, axes: tuple[Axis, ...]) -> str:
 
 def _fate(move: Move[str]) -> str:
     return "new" if move.old is None else "no longer used" if move.new is None else "changed"
+
+
+def erratum_line(erratum: Erratum) -> str:
+    return f'the correction "{erratum.name}": {erratum.text}'
 
 
 def setting_line(key: str, move: Move[str]) -> str:
@@ -78,7 +84,7 @@ def _result(move: Move[ResultRow], axes: tuple[Axis, ...]) -> Iterator[str]:
             yield f"{what}: {field} {old:.10g} -> {new:.10g}" if field == "u" else f"{what}: {field} {old} -> {new}"
 
 
-def _values(move: Move[Value]) -> str:
+def moved_values(move: Move[Value]) -> str:
     """One digit more than the report prints, since a value may move by less than it shows."""
 
     def shown(value: Value | None) -> str:

@@ -2,8 +2,9 @@
 
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from kcreport.changes import apply_changes
 from kcreport.changes.scope import describe
@@ -12,14 +13,16 @@ from kcreport.evaluation import evaluate
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison
 from kcreport.model.points import describe_point
-from kcreport.numbers import EXACT
+from kcreport.numbers import EXACT, as_decimal
 from kcreport.read import read_comparison
-from kcreport.versions.capture import point_records, result_rows
-from kcreport.versions.difference import changed_fields
+from kcreport.versions.capture import capture, point_records, result_rows
+from kcreport.versions.difference import Move, changed_fields
 from kcreport.versions.digest import is_litter
+from kcreport.versions.errata import Erratum, later_than, may_move_pairs
 from kcreport.versions.sent import sent_tables
-from kcreport.versions.snapshot import PointRecord
+from kcreport.versions.snapshot import DoeRow, PairRow, PointRecord, Snapshot, Value
 from kcreport.versions.store import CHECKSUMS, INPUTS, SNAPSHOT, Version
+from kcreport.versions.telling import erratum_line, moved_values, printable
 
 # Both as fractions of the expanded uncertainty. The first leaves room for another machine's arithmetic.
 _ARITHMETIC = 1e-6
@@ -29,7 +32,10 @@ _MOST_TOLD = 10
 
 
 def verify_version(version: Version, others: Mapping[str, Version]) -> list[Diagnostic]:
-    """All that is wrong with it. `others` holds every version by name."""
+    """All that is wrong with it, as errors. `others` holds every version by name.
+
+    A sound version gets notes instead, where kcreport was corrected after it was issued.
+    """
     diagnostics = Diagnostics()
     with diagnostics.collecting():
         diagnostics.extend(_files(version))
@@ -37,7 +43,7 @@ def verify_version(version: Version, others: Mapping[str, Version]) -> list[Diag
         diagnostics.extend(_numbers(version))
         # A table with a wrong checksum has been named already.
         diagnostics.extend(() if diagnostics.errors else sent_tables(version))
-    return list(diagnostics)
+    return list(diagnostics.errors or diagnostics)
 
 
 def _files(version: Version) -> list[Diagnostic]:
@@ -66,26 +72,92 @@ def _chain(version: Version, others: Mapping[str, Version]) -> Iterator[Diagnost
 
 
 def _numbers(version: Version) -> list[Diagnostic]:
-    snapshot = version.snapshot
+    snapshot, folder = version.snapshot, Folder(version.path(INPUTS))
     try:
-        comparison = apply_changes(read_comparison(Folder(version.path(INPUTS))))
-        records = point_records(evaluate(comparison))
+        reported = read_comparison(folder)
+        comparison = apply_changes(reported)
+        evaluation = evaluate(comparison)
     except InputError as error:
         errors = (found for found in error.diagnostics if found.severity == "error")
         return [Diagnostic(version.place(INPUTS), f"cannot be evaluated again: {found}") for found in errors]
     faults = list(_results(version, comparison))
-    frozen, again = ({(point.variant, point.at): point for point in each} for each in (snapshot.points, records))
+    frozen, again = (
+        {(point.variant, point.at): point for point in each} for each in (snapshot.points, point_records(evaluation))
+    )
+    evaluated = {(name, at.point): at for name, each in (("", evaluation), *evaluation.variants) for at in each.points}
+    corrected: dict[tuple[Erratum, ...], list[str]] = {}
     for key in frozen | again:
         variant, at = key
         where = "".join(
             (f" at {describe_point(at, comparison.axes)}" if at else "", f" in {variant}" if variant else "")
         )
-        found = _point(frozen[key], again[key]) if key in frozen and key in again else ["the evaluation"]
-        faults += (f"{what}{where} does not follow from the frozen inputs" for what in found)
+        if key not in frozen or key not in again:
+            faults.append(f"the evaluation{where} does not follow from the frozen inputs")
+            continue
+        moved = list(_point(frozen[key], again[key]))
+        errata = tuple(one for one in later_than(snapshot) if moved and one.bears_on(comparison, evaluated[key]))
+        if errata and _could_be_corrected(frozen[key], again[key], may_move_pairs(comparison, evaluated[key])):
+            corrected.setdefault(errata, []).extend(f"{cell.name}{where}: {cell.how}" for cell in moved)
+        else:
+            faults += (f"{cell.name}{where} does not follow from the frozen inputs" for cell in moved)
+    if corrected:
+        faults += _other_inputs(snapshot, capture(folder, reported, comparison, evaluation))
     if len(faults) > _MOST_TOLD:
         faults[_MOST_TOLD:] = [f"nor do {len(faults) - _MOST_TOLD} more"]
     hint = f"it was issued with kcreport {version.manifest.packages.get('kcreport')}"
-    return [Diagnostic(version.place(SNAPSHOT), text, hint if text is faults[-1] else None) for text in faults]
+    return [
+        *(Diagnostic(version.place(SNAPSHOT), text, hint if text is faults[-1] else None) for text in faults),
+        *(_corrected(version, errata, cells) for errata, cells in corrected.items()),
+    ]
+
+
+def _could_be_corrected(frozen: PointRecord, again: PointRecord, pairs_may_move: bool) -> bool:
+    """A correction moves uncertainties, and all the d of a point along with its reference value or link.
+
+    The old uncertainties cannot be worked out again. All else in the frozen numbers must still hold.
+    """
+    was, now = _equivalences(frozen), _equivalences(again)
+    old, new = (point.reference or point.link for point in (frozen, again))
+    if was.keys() != now.keys() or (old is None) != (new is None):
+        return False
+    shift = float(EXACT.subtract(old.value, new.value)) * (-1 if frozen.reference else 1) if old and new else 0.0
+    for name, before in was.items():
+        row = now[name]
+        if isinstance(row, DoeRow):
+            moves, fixed = int(not row.entry.comparison), bool(row.entry.comparison)
+        else:
+            moves = bool(row.j.comparison) - bool(row.i.comparison)
+            fixed = not (pairs_may_move or row.i.comparison or row.j.comparison)
+        tolerance = _ARITHMETIC * max(row.U, before.U, abs(shift))
+        if abs(before.d - row.d - moves * shift) > tolerance or (fixed and abs(before.U - row.U) > tolerance):
+            return False
+        # A shortest interval judges by its ends.
+        by_U = not again.trials and abs(abs(before.d) - before.U) > tolerance
+        if by_U and before.agrees != (abs(before.d) < before.U):
+            return False
+        if by_U and isinstance(before, DoeRow) and abs(before.En * before.U - before.d) > tolerance:
+            return False
+    return True
+
+
+def _other_inputs(frozen: Snapshot, again: Snapshot) -> Iterator[str]:
+    """Where the numbers cannot vouch for the settings and the further tables, the snapshot does."""
+    for key in frozen.settings | again.settings:
+        if frozen.settings.get(key) != again.settings.get(key):
+            yield f"the setting {key} does not follow from the frozen inputs"
+    for name in frozen.files.keys() & again.files.keys():
+        if frozen.files[name] != again.files[name]:
+            yield f"{name} is not the file that was evaluated"
+
+
+def _corrected(version: Version, errata: Sequence[Erratum], cells: Sequence[str]) -> Diagnostic:
+    lines = [
+        "the files are intact, but kcreport was corrected after this version was issued",
+        *(f"  {erratum_line(erratum)}" for erratum in errata),
+        "  these numbers now come out differently:",
+        *(f"    {printable(cell)}" for cell in cells),
+    ]
+    return Diagnostic(version.place(), "\n".join(lines), "issue the next version, which tells what moved", "note")
 
 
 def _results(version: Version, comparison: Comparison) -> Iterator[str]:
@@ -97,31 +169,41 @@ def _results(version: Version, comparison: Comparison) -> Iterator[str]:
             yield f"the result of {describe(key, comparison.axes)} does not follow from the frozen inputs"
 
 
-def _point(frozen: PointRecord, again: PointRecord) -> Iterator[str]:
+class _MovedCell(NamedTuple):
+    name: str
+    how: str = ""
+
+
+def _point(frozen: PointRecord, again: PointRecord) -> Iterator[_MovedCell]:
     share = _ARITHMETIC + (_MONTE_CARLO / math.sqrt(again.trials) if again.trials else 0)
     for name, old, new in (("reference value", frozen.reference, again.reference), ("link", frozen.link, again.link)):
         if old and new:
             if max(abs(float(EXACT.subtract(old.value, new.value))), abs(old.U - new.U)) > share * new.U:
-                yield f"the {name}"
+                yield _MovedCell(f"the {name}", moved_values(Move(old, new)))
         elif old or new:
-            yield f"the {name}"
+            yield _MovedCell(f"the {name}")
     floor = again.reference.U if again.reference else 0.0
     was, now = (_equivalences(point) for point in (frozen, again))
     for name in was | now:
         if name not in was or name not in now:
-            yield name
+            yield _MovedCell(name)
             continue
-        (old_d, old_U, agreed), (d, U, agrees) = was[name], now[name]
-        tolerance = share * max(U, floor)
+        before, row = was[name], now[name]
+        tolerance = share * max(row.U, floor)
         # On the very edge, a verdict may fall either way. The ends of a shortest interval scatter the most.
-        on_edge = abs(abs(d) - U) <= (0.1 * U if again.trials else 0) + 2 * tolerance
-        if max(abs(old_d - d), abs(old_U - U)) > tolerance or (agreed != agrees and not on_edge):
-            yield name
+        on_edge = abs(abs(row.d) - row.U) <= (0.1 * row.U if again.trials else 0) + 2 * tolerance
+        flipped = before.agrees != row.agrees and not on_edge
+        if max(abs(before.d - row.d), abs(before.U - row.U)) > tolerance or flipped:
+            how = moved_values(Move(*(Value(value=as_decimal(one.d), U=one.U) for one in (before, row))))
+            verdict = ", and now agrees" if row.agrees else ", and no longer agrees"
+            yield _MovedCell(name, how + (verdict if flipped else ""))
 
 
-def _equivalences(point: PointRecord) -> dict[str, tuple[float, float, bool]]:
+def _equivalences(point: PointRecord) -> dict[str, DoeRow | PairRow]:
     def who(entry: tuple[str, str, str]) -> str:
         return " ".join(filter(None, entry))
 
-    single = {f"the degree of equivalence of {who(doe.entry)}": (doe.d, doe.U, doe.agrees) for doe in point.doe}
-    return single | {f"the pair {who(pair.i)} and {who(pair.j)}": (pair.d, pair.U, pair.agrees) for pair in point.pairs}
+    return {
+        **{f"the degree of equivalence of {who(doe.entry)}": doe for doe in point.doe},
+        **{f"the pair {who(pair.i)} and {who(pair.j)}": pair for pair in point.pairs},
+    }

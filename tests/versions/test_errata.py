@@ -1,0 +1,86 @@
+"""Versions that were issued before the evaluation was corrected."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from kcreport.versions.errata import ERRATA
+from tests.support.stages import compiled, edit, issue, paragraphs, run
+from tests.versions.test_verify import failure, reseal
+
+# Issued by kcreport 0.1.0, one for each erratum. They must never be made again.
+BEFORE = Path(__file__).parent / "before-errata"
+SNAPSHOT = "pilot-only/snapshot.json"
+
+
+def issued_before(path, erratum):
+    shutil.copytree(BEFORE / erratum / "draft-a-1" / "pilot-only" / "inputs", path, dirs_exist_ok=True)
+    shutil.copytree(BEFORE / erratum, path / "issued")
+    return path / "issued" / "draft-a-1"
+
+
+@pytest.mark.parametrize("erratum", [erratum.name for erratum in ERRATA])
+def test_the_version_is_intact_and_the_next_tells_why_it_moved(tmp_path, erratum):
+    issued_before(tmp_path, erratum)
+    named = f'the correction "{erratum}"'
+    verified = run("verify", tmp_path)
+    assert (verified.exit_code, verified.output.count("the correction"), named in verified.output) == (0, 1, True)
+    assert "the files are intact" in verified.output and "the degree of equivalence of" in verified.output
+    assert "damaged" not in verified.output
+    assert named in run("diff", tmp_path, "draft-a-1").output
+    (told,) = (text for text in paragraphs(compiled(tmp_path).document) if "was corrected." in text)
+    assert told.count(".") == 2
+    issued = issue(tmp_path)
+    assert (issued.exit_code, "kcreport was corrected after draft-a-1" in issued.output) == (0, True)
+    assert "draft-a-2: the checksums hold, and the numbers follow" in run("verify", tmp_path).output
+
+
+def test_only_the_cells_that_moved_are_named(tmp_path):
+    """u²(d) of BEECH is 0.25 (3 − 4 × 0.6 + 2 × 0.6), and was without the last term."""
+    issued_before(tmp_path, "link-traceable")
+    output = run("verify", tmp_path).output
+    assert "the degree of equivalence of BEECH: 1.100 (U 0.775) -> 1.10 (U 1.34), and now agrees" in output
+    assert "the degree of equivalence of ROWAN" not in output
+
+
+@pytest.mark.parametrize(
+    ("erratum", "name", "old", "new", "message"),
+    [
+        ("drift", "pilot-only/inputs/results.csv", "6.9", "6.1", "the result of ALDER does not follow"),
+        ("drift", "pilot-only/inputs/comparison.toml", "2022-01-01", "2021-01-01", "the setting drift"),
+        ("drift", SNAPSHOT, '"agrees": false', '"agrees": true', "does not follow from the frozen inputs"),
+        ("drift", "data/doe.csv", "BEECH", "OTHER", "the table does not follow"),
+        ("link-traceable", "pilot-only/inputs/parent.csv", "0.1,0.5", "0.1,0.5,", "parent.csv is not the file"),
+    ],
+)
+def test_a_correction_excuses_no_tampering(tmp_path, erratum, name, old, new, message):
+    version = issued_before(tmp_path, erratum)
+    edit(version / name, old, new)
+    assert "the file has changed since it was issued" in failure(tmp_path)
+    reseal(version)
+    output = failure(tmp_path)
+    assert message in output and "intact" not in output
+
+
+@pytest.mark.parametrize(("table", "column"), [("doe", "d"), ("pairs", "U")])
+def test_a_number_that_no_correction_moves_so_is_found(tmp_path, table, column):
+    version = issued_before(tmp_path, "drift")
+    snapshot = json.loads((version / SNAPSHOT).read_bytes())
+    snapshot["points"][0][table][0][column] *= 1.01
+    (version / SNAPSHOT).write_text(json.dumps(snapshot))
+    reseal(version)
+    assert "snapshot.json: the reference value does not follow" in failure(tmp_path)
+
+
+def test_a_later_version_has_no_excuse(tmp_path):
+    issued_before(tmp_path, "drift")
+    shutil.rmtree(tmp_path / "issued")
+    assert issue(tmp_path).exit_code == 0
+    version = tmp_path / "issued" / "draft-a-1"
+    snapshot = json.loads((version / SNAPSHOT).read_bytes())
+    snapshot["points"][0]["reference"]["U"] *= 2
+    (version / SNAPSHOT).write_text(json.dumps(snapshot))
+    reseal(version)
+    assert "the reference value does not follow" in failure(tmp_path)
