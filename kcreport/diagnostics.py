@@ -20,6 +20,9 @@ class Place:
     position: int | None = field(default=None, compare=False)
 
     def __str__(self) -> str:
+        # In a Word file `line` counts the paragraphs, and in a PDF the pages.
+        if self.line and (unit := {"docx": "paragraph", "pdf": "page"}.get(self.file.lower().rpartition(".")[2])):
+            return f"{self.file}, {unit} {self.line}"
         text = self.file if self.line is None or self.cell else f"{self.file}:{self.line}"
         if self.sheet:
             text += f', sheet "{self.sheet}"'

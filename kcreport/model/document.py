@@ -99,8 +99,32 @@ class PageBreak:
     pass
 
 
+@dataclass(frozen=True, slots=True)
+class BoundFile:
+    """A PDF from the folder, of which only what draws its pages is left."""
+
+    name: str
+    pdf: bytes = field(repr=False)
+    pages: int
+    # Whether its pages can stand in a file that claims PDF/A.
+    is_archival: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class BoundPage:
+    """A page of a PDF that is bound into the report, without its empty margins."""
+
+    file: BoundFile
+    # Counted from 0.
+    index: int
+    # In points.
+    width: float
+    height: float
+    text: str = ""
+
+
 Block = Union[  # noqa: UP007
-    Heading, Paragraph, Listing, Quotation, Verbatim, Equation, Table, Figure, Bibliography, PageBreak
+    Heading, Paragraph, Listing, Quotation, Verbatim, Equation, Table, Figure, Bibliography, PageBreak, BoundPage
 ]
 
 

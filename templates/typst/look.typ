@@ -110,6 +110,11 @@
   let shown = image(file, width: width, height: height, fit: "contain", alt: description)
   if description == none { pdf.artifact(shown) } else { shown }
 }
+// The image only keeps the place, and is exchanged for a page of a PDF afterwards.
+#let bound-page(file, width, height, description) = align(
+  center,
+  image(file, width: width, height: height, fit: "stretch", alt: description),
+)
 #let illustration(body, caption, entry) = figure(
   body,
   kind: "figures",

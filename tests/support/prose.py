@@ -13,7 +13,7 @@ from kcreport.compose.prose.tree import inlines, texts
 from kcreport.diagnostics import InputError
 from kcreport.folder import Folder
 from kcreport.model.document import Heading, Paragraph, walk
-from kcreport.model.text import CrossReference, plain
+from kcreport.model.text import CrossReference, Span, plain
 from kcreport.pipeline.compile import compile_report
 from kcreport.pipeline.options import Options
 from tests.support.folders import write_folder
@@ -64,3 +64,14 @@ def picture(kind="PNG", size=(40, 20), **options):
     buffer = io.BytesIO()
     Image.effect_mandelbrot(size, (-2, -1, 1, 1), 20).save(buffer, kind, **options)
     return buffer.getvalue()
+
+
+def tagged(text):
+    """With <style>…</> round each span."""
+    return "".join(f"<{one.style}>{tagged(one.text)}</>" if isinstance(one, Span) else words((one,)) for one in text)
+
+
+def cells(table):
+    """The header and the rows, as plain text."""
+    rows = [[column.heading for column in table.columns], *([cell.text for cell in row.cells] for row in table.rows)]
+    return [[text if isinstance(text, str) else words(text) for text in row] for row in rows]

@@ -12,6 +12,7 @@ from kcreport.diagnostics import InputError, Place
 from kcreport.encoding import decode
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison, Key
+from kcreport.model.document import BoundFile
 from kcreport.resources import STYLES, TEMPLATES
 
 PROSE = (".md", ".bib", ".docx", ".pdf")
@@ -45,11 +46,18 @@ class Passage:
 def file_passages(folder: Folder, *suffixes: str, live: bool = False) -> Iterator[Passage]:
     """Each line of the texts with these endings that the report has used. With `live`, their live values too."""
     for name in sorted(name for name in folder.texts if name.casefold().endswith(suffixes)):
-        yield from _lines(name, folder.texts[name], f"{_COMMENTS}|{_VOUCHED if live else _LIVE}")
+        unprinted = f"{_COMMENTS}|{_VOUCHED if live else _LIVE}"
+        if not name.casefold().endswith((".docx", ".pdf")):
+            yield from _lines(name, folder.texts[name], unprinted)
+            continue
+        # Here each line is a whole paragraph or page, and a PDF prints all that it holds.
+        for number, line in enumerate(folder.texts[name].split("\n"), 1):
+            text = line if name.casefold().endswith(".pdf") else re.sub(unprinted, " ", line)
+            yield Passage(Place(name, number), text, f"{name}\n{text}")
 
 
 def vouched_for(folder: Folder) -> list[str]:
-    prose = (text for name, text in folder.texts.items() if name.casefold().endswith(PROSE))
+    prose = (text for name, text in folder.texts.items() if name.casefold().endswith((".md", ".docx")))
     return [found for text in prose for found in re.findall(_VOUCHED, re.sub(_COMMENTS, "", text, flags=re.DOTALL))]
 
 
@@ -124,7 +132,7 @@ def contents(value: object, field: str = "") -> Iterator[tuple[str, str | bytes]
     elif isinstance(value, tuple):
         for name, item in zip(getattr(value, "_fields", [field] * len(value)), value, strict=True):
             yield from contents(item, name)
-    elif is_dataclass(value) and not isinstance(value, Place):
+    elif is_dataclass(value) and not isinstance(value, Place | BoundFile):
         for part in fields(value):
             yield from contents(getattr(value, part.name), part.name)
 

@@ -28,7 +28,10 @@ def read_image(folder: Folder, name: str, place: Place | None) -> Image:
     """The kind of image is taken from its content. `place` is where the pilot names it."""
     if re.match(r"[A-Za-z][\w+.-]+:", name):
         raise fault(place, f'the image "{name[:60]}" is not a file of the folder', "save it in the comparison folder")
-    data = folder.read_bytes(name, place)
+    return checked_image(folder.read_bytes(name, place), name, place)
+
+
+def checked_image(data: bytes, name: str, place: Place | None) -> Image:
     try:
         if data.startswith(b"\x89PNG\r\n\x1a\n"):
             return Image(_bitmap(data, "PNG"), "image/png")

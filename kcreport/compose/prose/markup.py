@@ -12,11 +12,11 @@ from kcreport.model.document import Block
 from kcreport.model.text import Text, plain
 
 SPLICE = re.compile("\ufdd0([0-9]{1,9})\ufdd1")
-_RESERVED = re.compile("[\ufdd0-\ufdd6]")
+_RESERVED = re.compile("[\ufdd0-\ufdd4]")
 # Stands for a "{" that is not Jinja's.
 _BRACE = "\ufdd2"
 # Takes the line end after it away, once the lines have been counted.
-_JOIN = "\ufdd3"
+JOIN = "\ufdd3"
 # A line end that is not counted, so that a text which is rewritten keeps the numbers of its lines.
 NEW_LINE = "\ufdd4"
 
@@ -110,7 +110,7 @@ class Splices:
         """A template's literal text with its place on every line, which then survives loops and conditions."""
         first = start.line or 1
         lines = (self.hold(Place(start.file, first + index)) + line for index, line in enumerate(text.split("\n")))
-        return "\n".join(lines).replace(_JOIN + "\n", "").replace(NEW_LINE, "\n")
+        return "\n".join(lines).replace(JOIN + "\n", "").replace(NEW_LINE, "\n")
 
     def lines(self, rendered: str, file: str) -> tuple[list[str], list[Place]]:
         """The lines without their marks, and where each was typed."""
@@ -131,11 +131,11 @@ class Splices:
 
 
 def restored(text: str) -> str:
-    return text.replace(_BRACE, "{").replace(_JOIN, "")
+    return text.replace(_BRACE, "{").replace(JOIN, "")
 
 
 def quoted_back(message: str) -> str:
-    return message.replace(repr(_BRACE), "'{'").replace(repr(_JOIN), "at the end of the line")
+    return message.replace(repr(_BRACE), "'{'").replace(repr(JOIN), "at the end of the line")
 
 
 def unreserved(source: str) -> str:
@@ -165,14 +165,14 @@ def _shield(found: re.Match[str], file: str) -> str:
         _refuse_decimal_commas(found, file)
     if found["alone"]:
         # A line that prints nothing must not end its paragraph, list or table.
-        return _exact(found["alone"].rstrip()) + _JOIN
+        return _exact(found["alone"].rstrip()) + JOIN
     if found["jinja"]:
         return _exact(text)
     if found["endless"] is not None:
         raise fault(Place(file, found.string.count("\n", 0, found.start()) + 1), "this <!-- has no -->")
     if found["remark"]:
         alone = found.string[found.start() - 1 : found.start()] in ("", "\n")
-        return "{# " + "\n" * text.count("\n") + " #}" + (_JOIN if alone else "")
+        return "{# " + "\n" * text.count("\n") + " #}" + (JOIN if alone else "")
     if found["tex"]:
         return _IN_TEX.sub(lambda part: _exact(part[0]) if part["jinja"] else _BRACE, text)
     return text.replace("{", _BRACE)

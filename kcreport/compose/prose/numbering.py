@@ -45,7 +45,13 @@ class Numbering:
             return inline
 
         # A graph is described by its caption unless it has a description, so that comes last.
-        return map_blocks(map_texts(blocks, lambda text: map_inlines(text, change)), _described)
+        return map_blocks(map_texts(blocks, lambda text: map_inlines(text, change)), self._described)
+
+    def _described(self, block: Block) -> Block:
+        if isinstance(block, Figure) and not block.alternative:
+            described = plain(block.caption) or self._translator.word("A picture without a description")
+            return replace(block, alternative=described)
+        return block
 
     def _footnote(self, note: Footnote) -> Footnote:
         if not note.label or note.label not in self._notes:
@@ -60,7 +66,7 @@ class Numbering:
             case Table() if block.caption:
                 number = word("Table {number}", number=self._next("tab"))
                 return replace(block, label=self._named(block, "tab", number), number=_unbroken(number))
-            case Figure():
+            case Figure() if block.caption:
                 number = word("Figure {number}", number=self._next("fig"))
                 return replace(block, label=self._named(block, "fig", number), number=_unbroken(number))
             case Equation() if block.label:
@@ -109,12 +115,6 @@ class Numbering:
     def _next(self, kind: str) -> int:
         self._counts[kind] += 1
         return self._counts[kind]
-
-
-def _described(block: Block) -> Block:
-    if isinstance(block, Figure) and not block.alternative:
-        return replace(block, alternative=plain(block.caption))
-    return block
 
 
 def _unbroken(text: str) -> str:

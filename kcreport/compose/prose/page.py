@@ -1,7 +1,7 @@
 """One file of prose after Jinja: its TeX and references taken out, and the true place of each of its lines."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from kcreport.compose.prose.markup import CODE, DISPLAY, INLINE, MONEY, Content, Splices
 from kcreport.compose.prose.slips import warn_of_words_in_formula
@@ -34,6 +34,8 @@ class ProseContext:
     diagnostics: Diagnostics
     decimal_sign: str
     language: str
+    # Those within Word files, by the names that their Markdown gives them.
+    pictures: dict[str, bytes] = field(default_factory=dict)
 
 
 class Page:

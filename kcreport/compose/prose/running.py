@@ -10,7 +10,7 @@ from urllib.parse import unquote
 
 from markdown_it.token import Token
 
-from kcreport.compose.prose.images import read_image
+from kcreport.compose.prose.images import checked_image, read_image
 from kcreport.compose.prose.markup import Content
 from kcreport.compose.prose.page import Page, attributes
 from kcreport.compose.prose.slips import warn_of_stray_markup
@@ -86,6 +86,8 @@ class Running:
             case "softbreak" | "hardbreak":
                 self._line += 1
                 return (" " if token.type == "softbreak" else LineBreak(),)
+            case "line_break":
+                return (LineBreak(),)
             case "code_inline":
                 return (Span("code", (self._splices.plain(token.content),)),)
             case "footnote_ref":
@@ -128,11 +130,16 @@ class Running:
         place = self._place
         given = attributes(self._splices.plain(token.meta.get("braces", "")), "fig", place, self._diagnostics)
         caption = self.text(token.children or (), self._line)
-        if not plain(caption).strip():
+        typed = str(token.attrs["src"])
+        embedded = self._page.reading.pictures.get(typed)
+        if not plain(caption).strip() and not embedded:
             self._diagnostics.error(place, "this image has no caption", "write ![The caption.](file.jpg)")
         image = Image(b"", "image/png")
         with self._diagnostics.collecting():
-            image = read_image(self._page.reading.folder, self._image_file(str(token.attrs["src"]), place), place)
+            if embedded:
+                image = checked_image(embedded, place.file, place)
+            else:
+                image = read_image(self._page.reading.folder, self._image_file(typed, place), place)
         alternative = self._splices.plain(str(token.attrs.get("title", "")))
         return Figure(given.label, caption, replace(image, width=given.width), alternative, place=place)
 

@@ -7,7 +7,8 @@ from markdown_it.rules_core import StateCore
 from markdown_it.rules_inline import StateInline
 from markdown_it.token import Token
 
-_TAGGED = re.compile(r"<(?P<tag>sup|sub)>(?P<text>[^<\n]{1,200})</(?P=tag)>", re.IGNORECASE)
+_TAGGED = re.compile(r"<(?P<tag>sup|sub|em|strong)>(?P<text>(?:\\.|(?!</?(?P=tag)>).)++)</(?P=tag)>", re.IGNORECASE)
+_BREAK = re.compile(r"<br ?/?>", re.IGNORECASE)
 _MARKED = re.compile(r"(?P<mark>[~^])(?!\[)(?P<text>(?:\\.|[^\s~^\\]|\u00a0){1,80})(?P=mark)")
 # A number, a word or a list of indices. In "a^2+b^2" and "m^2/s^2" more than that stands between two marks.
 _INDEX = re.compile(r"[-+−–]{0,2}\d+(?:[.,/]\d+)?[-+−]?|[^\W\d]\w*(?:,\w+)*")
@@ -18,11 +19,22 @@ _OPERAND_START = re.compile(r"[^\W_]|[(\ufdd0]")
 
 def typed_signs_plugin(parser: MarkdownIt) -> None:
     parser.inline.ruler.before("emphasis", "script", _script)
+    parser.inline.ruler.before("emphasis", "line_break", _line_break)
     parser.core.ruler.after("inline", "times", _times)
 
 
+def _line_break(state: StateInline, silent: bool) -> bool:
+    """The only way to break a line within a cell."""
+    found = _BREAK.match(state.src, state.pos, state.posMax)
+    if found:
+        state.pos = found.end()
+        if not silent:
+            state.push("line_break", "br", 0)
+    return bool(found)
+
+
 def _script(state: StateInline, silent: bool) -> bool:
-    """m^2^, H~2~O, <sup>2</sup> and <sub>2</sub>."""
+    """m^2^, H~2~O, and the tags <sup>, <sub>, <em> and <strong>."""
     if found := _TAGGED.match(state.src, state.pos, state.posMax):
         tag = found["tag"].lower()
     elif (found := _MARKED.match(state.src, state.pos, state.posMax)) and _is_script(found):
@@ -36,7 +48,7 @@ def _script(state: StateInline, silent: bool) -> bool:
         first = len(state.tokens)
         state.md.inline.tokenize(state)
         state.push("script_close", tag, -1)
-        for token in state.tokens[first:]:
+        for token in state.tokens[first:] if tag in ("sup", "sub") else ():
             # Pandoc puts a backslash before a space here.
             is_escape = token.type == "text_special" and token.markup == "\\"
             token.content = "" if is_escape else re.sub(r"^-(?=\d)", "−", token.content.replace("\\ ", " "))

@@ -8,6 +8,7 @@ from kcreport.model.chart import Plot
 from kcreport.model.document import (
     Bibliography,
     Block,
+    BoundPage,
     Document,
     Equation,
     Figure,
@@ -22,10 +23,14 @@ from kcreport.model.document import (
 )
 from kcreport.model.table import Table
 from kcreport.model.text import Math, plain
+from kcreport.render.bound import page_description, page_picture
 from kcreport.render.context import Context
 from kcreport.render.fonts import typefaces
 from kcreport.render.html.inline import InlineWriter, attribute
 from kcreport.render.metrics import Metrics, is_ragged
+
+# In points: a bound page's text is enlarged on the screen as the report's own is.
+_TYPE_SIZE = 11
 
 
 class HtmlWriter(InlineWriter):
@@ -76,8 +81,15 @@ class HtmlWriter(InlineWriter):
                 return self._figure(block)
             case Bibliography():
                 return self._bibliography(block)
+            case BoundPage():
+                return self.bound_page(block)
             case PageBreak():
                 return '<div class="page-break"></div>'
+
+    def bound_page(self, page: BoundPage) -> str:
+        source, described = self.address(page_picture(page, self.context.cache)), escape(page_description(page))
+        size = f"width:{page.width / _TYPE_SIZE:.1f}em"
+        return f'<figure class="bound-page"><img src="{source}" alt="{described}" style="{size}"></figure>'
 
     def caption(self, block: Table | Figure) -> str:
         number = f'<span class="number">{escape(block.number)}.</span> ' if block.number else ""

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from html import escape
 
 from kcreport.diagnostics import Place
-from kcreport.model.document import Block, Document, Equation, Figure, Heading, Image, PageBreak
+from kcreport.model.document import Block, BoundPage, Document, Equation, Figure, Heading, Image, PageBreak
 from kcreport.model.table import Table
 from kcreport.model.text import Footnote, Text
+from kcreport.render.bound import page_description, page_fit, stand_in
 from kcreport.render.context import Context
 from kcreport.render.fit import fit_tables
 from kcreport.render.html.blocks import HtmlWriter
@@ -76,6 +77,13 @@ class PrintWriter(HtmlWriter):
     def chart(self, figure: Figure) -> str:
         return f'<img src="{self._drawn(self.charts[figure.label])}" alt="{escape(figure.alternative)}">'
 
+    def bound_page(self, page: BoundPage) -> str:
+        width, height, turned = page_fit(page, self.document.style.paper)
+        source, size = self.store.add(stand_in(page).data, "image/png"), f"width:{width:.2f}pt;height:{height:.2f}pt"
+        classes = "bound-page" + " turned" * turned + " new-page" * bool(page.index)
+        image = f'<img src="{source}" alt="{escape(page_description(page))}" style="{size}">'
+        return f'<figure class="{classes}">{image}</figure>'
+
     def table(self, table: Table) -> str:
         return PagedTable(table, self._fitted[id(table)], self, self.store, self.pen).html()
 
@@ -98,6 +106,7 @@ class PrintWriter(HtmlWriter):
         for n, block in reversed(list(enumerate(blocks[:-1]))):
             following = blocks[n + 1]
             turned = isinstance(following, Table) and self._fitted[id(following)].turned
+            turned |= isinstance(following, BoundPage) and page_fit(following, self.document.style.paper).turned
             if isinstance(block, Heading) and (turned or n + 1 in leading):
                 leading.add(n)
         return leading

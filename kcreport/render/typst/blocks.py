@@ -6,6 +6,7 @@ from dataclasses import replace
 from kcreport.model.document import (
     Bibliography,
     Block,
+    BoundPage,
     Document,
     Equation,
     Figure,
@@ -19,6 +20,7 @@ from kcreport.model.document import (
 )
 from kcreport.model.table import Table
 from kcreport.model.text import Math, Text, plain
+from kcreport.render.bound import page_description, page_fit
 from kcreport.render.context import Context
 from kcreport.render.fit import fit_tables, text_area
 from kcreport.render.fonts import typefaces
@@ -91,6 +93,9 @@ class TypstWriter:
                     (text(one.number), self._labelled(one, call("box")), text(one.text)) for one in block.sources
                 ]
                 return call("sources", sources)
+            case BoundPage():
+                width, height, _ = page_fit(block, self.document.style.paper)
+                return call("bound-page", self.pictures.stand_in(block), width, height, page_description(block))
             case PageBreak():
                 return call("colbreak", weak=True)
 

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from kcreport.model.document import Block, Equation, Figure, Heading, PageBreak, Paragraph
+from kcreport.model.document import Block, BoundPage, Equation, Figure, Heading, PageBreak, Paragraph
 from kcreport.model.table import Table
 from kcreport.model.text import plain
+from kcreport.render.bound import page_fit
 from kcreport.render.typst.blocks import TypstWriter
 from kcreport.render.typst.pieces import LINE, TYPE_SIZE, Piece
 from kcreport.render.typst.ruler import Ruler
@@ -38,7 +39,10 @@ class Measurement:
         self._pending = [piece for block in document.body for piece in self._with_footnotes(block)]
         if document.colophon:
             height = ruler.height(writer.colophon(), writer.width)
-            self._pending.append(lambda: Piece("solid", None, height(), _ABOVE_COLOPHON, is_barrier=True))
+            last = document.body[-1] if document.body else None
+            turned = isinstance(last, BoundPage) and page_fit(last, document.style.paper).turned
+            piece = Piece("solid", None, 0, _ABOVE_COLOPHON, is_barrier=True, turned=turned)
+            self._pending.append(lambda: replace(piece, own_height=height()))
         equations = (block for block in writer.all_blocks if isinstance(block, Equation))
         self._equations = [(equation, ruler.width(writer.formula(equation))) for equation in equations]
         # A sheet's title stands on the page of its text.
@@ -73,6 +77,11 @@ class Measurement:
         writer = self._writer
         if isinstance(block, PageBreak):
             return lambda: Piece("break", block)
+        if isinstance(block, BoundPage):
+            fit = page_fit(block, writer.document.style.paper)
+            piece = Piece("solid", block, fit.height, *_AROUND_EXHIBIT, is_barrier=True)
+            writer.pictures.stand_in(block)
+            return lambda: replace(piece, turned=fit.turned, own_page=block.index > 0)
         if isinstance(block, Figure):
             picture = writer.pictures.of(block)
             piece = Piece("figure", block, 0, *_AROUND_EXHIBIT, floats=bool(block.number))

@@ -6,7 +6,8 @@ from html import unescape
 from typing import NamedTuple
 
 from kcreport.diagnostics import Place
-from kcreport.model.document import Document, Figure, Image
+from kcreport.model.document import BoundPage, Document, Figure, Image
+from kcreport.render.bound import stand_in
 from kcreport.render.charts import Pictures
 from kcreport.render.context import Context
 from kcreport.render.fit import MM, text_area
@@ -48,6 +49,11 @@ class PictureFiles:
             self._made[id(figure)] = picture
             self.subjects[picture.file] = f"the image of {figure.number or 'a figure'}", figure.place
         return self._made[id(figure)]
+
+    def stand_in(self, page: BoundPage) -> str:
+        if id(page) not in self._made:
+            self._made[id(page)] = Picture(self._added(stand_in(page).data, "png"), page.width, page.height)
+        return self._made[id(page)].file
 
     def logo(self, image: Image) -> Picture:
         place = Place(self._document.style.logo or "comparison.toml")

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from itertools import groupby
 
-from kcreport.model.document import Block, Document, Heading, PageBreak, walk
+from kcreport.model.document import Block, BoundPage, Document, Heading, PageBreak, walk
 from kcreport.model.table import Table
+from kcreport.render.bound import page_fit
 from kcreport.render.context import Context
 from kcreport.render.word import front
 from kcreport.render.word.blocks import WordWriter
@@ -56,7 +57,8 @@ def _stretches(writer: WordWriter) -> list[tuple[bool, list[Block]]]:
     for index, block in reversed(list(enumerate(body))):
         tables = (each for each in walk([block]) if isinstance(each, Table))
         follows = isinstance(block, Heading | PageBreak) and turned[index + 1]
-        turned[index] = follows or any(writer.fitted[id(table)].turned for table in tables)
+        is_wide = isinstance(block, BoundPage) and page_fit(block, writer.document.style.paper).turned
+        turned[index] = follows or is_wide or any(writer.fitted[id(table)].turned for table in tables)
     stretches = []
     for is_turned, indexes in groupby(range(len(body)), turned.__getitem__):
         blocks = [body[index] for index in indexes]

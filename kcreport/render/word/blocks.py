@@ -8,6 +8,7 @@ from kcreport.diagnostics import Place
 from kcreport.model.document import (
     Bibliography,
     Block,
+    BoundPage,
     Document,
     Equation,
     Figure,
@@ -23,6 +24,7 @@ from kcreport.model.document import (
 from kcreport.model.table import Table
 from kcreport.model.text import plain
 from kcreport.render.bitmaps import Bitmap, bitmap
+from kcreport.render.bound import page_description, page_fit, page_picture
 from kcreport.render.charts import Pictures
 from kcreport.render.context import Context
 from kcreport.render.fit import fit_tables, text_area
@@ -67,6 +69,7 @@ class WordWriter:
         self.targets = Targets(self.every_block, self.numbering, document.words.appendix)
         self.inline = WordInlineWriter(self.targets)
         self._package, self._pictures = package, Pictures(document, context)
+        self._cache = context.cache
         self._typefaces = typefaces(document.style, context.folder)
         self._metrics = Metrics(self._typefaces)
         self._area = text_area(document.style.paper)
@@ -112,6 +115,8 @@ class WordWriter:
                 return self._figure(block)
             case Bibliography():
                 return self._bibliography(block)
+            case BoundPage():
+                return self._bound_page(block)
             case PageBreak():
                 return paragraph("Spacer", '<w:r><w:br w:type="page"/></w:r>')
 
@@ -203,6 +208,13 @@ class WordWriter:
         line = self._metrics.width(f"{figure.number}. {plain(figure.caption)}") * _CAPTION_SIZE
         centred = element("jc", "center") if is_image and line < self._area.width else ""
         return drawing + paragraph("Caption", self._caption(figure), centred)
+
+    def _bound_page(self, page: BoundPage) -> str:
+        width, height, _ = page_fit(page, self.document.style.paper)
+        pixels = self.bitmap(page_picture(page, self._cache), Place(page.file.name, page.index + 1))
+        own_page = element("pageBreakBefore") if page.index else ""
+        drawing = self.picture(pixels, (width, height), page_description(page))
+        return paragraph("Figure", drawing, element("keepNext", "0"), own_page, element("spacing", before=0))
 
     def _bibliography(self, bibliography: Bibliography) -> str:
         entries = []

@@ -5,22 +5,13 @@ import pytest
 from kcreport.compose.prose.tree import inlines, texts
 from kcreport.model.document import Figure, Heading, Listing
 from kcreport.model.table import Table
-from kcreport.model.text import Footnote, Span
-from tests.support.prose import compiled, faults, paragraphs, picture, section, words
+from kcreport.model.text import Footnote
+from tests.support.prose import cells, compiled, faults, paragraphs, picture, section, tagged
 
 
 def read(path, markdown, **files):
     result = compiled(path, {"text/notes.md": markdown, **files})
     return section(result.document, "notes"), [f"{one.place.line}: {one.message}" for one in result.warnings]
-
-
-def tagged(text):
-    return "".join(f"<{one.style}>{tagged(one.text)}</>" if isinstance(one, Span) else words((one,)) for one in text)
-
-
-def cells(table):
-    rows = [[column.heading for column in table.columns], *([cell.text for cell in row.cells] for row in table.rows)]
-    return [[text if isinstance(text, str) else words(text) for text in row] for row in rows]
 
 
 AS_TYPED = [
