@@ -11,7 +11,7 @@ ROOT = Path(__file__).parents[1]
 # Each may import from those before it.
 ORDER = [
     *("version", "resources", "diagnostics", "limits", "encoding", "folder", "cache", "numbers", "settings", "model"),
-    *("read", "changes", "evaluation", "compose", "render", "versions", "pipeline"),
+    *("read", "changes", "evaluation", "compose", "render", "versions", "comments", "pipeline"),
     *("audit", "scaffold", "serve", "sheets", "api", "cli", "__init__", "__main__"),
 ]
 

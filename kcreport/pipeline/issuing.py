@@ -11,6 +11,7 @@ from kcreport.cache import Cache
 from kcreport.changes import apply_changes
 from kcreport.changes.confidential.private_csv import key_table
 from kcreport.changes.validate import Reminder
+from kcreport.comments.reminding import comment_reminders
 from kcreport.compose.cover import seeds_of
 from kcreport.diagnostics import Diagnostic, Place, fault
 from kcreport.folder import Folder
@@ -91,7 +92,7 @@ def issue_version(folder: Folder, options: Options, progress: Callable[[str], No
         if last and (faults := unaccounted(earlier, snapshot, reported)):
             raise Refused(f"the results differ from {last.name}, and changes.toml does not account for it", faults)
         _refuse_warnings(stage, warnings)
-        announcements.extend(_announcements(reported, stage, last, snapshot))
+        announcements.extend(_announcements(folder, reported, stage, last, snapshot))
 
     compiled = compile_report(folder, options, progress, reported, vet)
     assert compiled.snapshot
@@ -117,12 +118,14 @@ def coming_announcements(folder: Folder, stage: Stage) -> list[Announcement]:
     reported = read_comparison(folder)
     comparison = apply_changes(reported)
     snapshot = capture(folder, reported, comparison, evaluated(comparison, Cache.of_user()))
-    return _announcements(reported, stage, latest(versions(folder)), snapshot)
+    return _announcements(folder, reported, stage, latest(versions(folder)), snapshot)
 
 
-def _announcements(reported: Comparison, stage: Stage, last: Version | None, snapshot: Snapshot) -> list[Announcement]:
+def _announcements(
+    folder: Folder, reported: Comparison, stage: Stage, last: Version | None, snapshot: Snapshot
+) -> list[Announcement]:
     outcomes = outcome_announcements(last, snapshot, reported) if last else []
-    return [*outcomes, *date_reminders(reported, stage)]
+    return [*outcomes, *date_reminders(reported, stage), *comment_reminders(folder)]
 
 
 def _refuse_warnings(stage: str, warnings: Sequence[Diagnostic]) -> None:

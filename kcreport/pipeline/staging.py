@@ -7,20 +7,23 @@ from typing import Final
 from kcreport.cache import Cache
 from kcreport.changes.confidential.anonymous import anonymised
 from kcreport.changes.confidential.codes import Codes
+from kcreport.changes.confidential.ledger import OwnedNumber
 from kcreport.changes.confidential.names import named_participants
 from kcreport.changes.confidential.numbers import quoted_readings, quoted_secrets
 from kcreport.changes.confidential.variants import superseded_in_variants
+from kcreport.comments.store import read_comments
 from kcreport.compose.cover import with_paragraph_numbers
 from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.parts import Parts
 from kcreport.compose.templating.templates import Templates
 from kcreport.compose.translator import Translator
-from kcreport.diagnostics import Diagnostics, InputError, fault
+from kcreport.diagnostics import Diagnostics, InputError, Place, fault
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison
 from kcreport.model.document import Document
 from kcreport.model.evaluation import Evaluation
 from kcreport.model.points import Entry
+from kcreport.pipeline.answering import redactor, with_comments
 from kcreport.pipeline.options import Options
 from kcreport.pipeline.superseded import before_changes, of_draft
 from kcreport.pipeline.undated import (
@@ -31,8 +34,10 @@ from kcreport.pipeline.undated import (
     undated,
     undated_difference,
 )
+from kcreport.settings.comment import Comment
 from kcreport.versions.capture import capture, point_records
 from kcreport.versions.difference import compare
+from kcreport.versions.digest import COMMENTS
 from kcreport.versions.marks import appearance, printed_tables, with_marks
 from kcreport.versions.since import with_changes_since
 from kcreport.versions.snapshot import Snapshot
@@ -74,8 +79,31 @@ class Staging:
         return comparison, self._undated
 
     def with_news(self, parts: Parts, evaluation: Evaluation, shown: ReportData, templates: Templates) -> Parts:
-        """A Draft A opens with what has changed since the last one."""
-        drafts = list(self._drafts(last_only=True)) if self.stage == "draft-a" else []
+        """A Draft A opens with what has changed since the last one, and closes with the comments and replies."""
+        if self.stage != "draft-a":
+            return parts
+        parts = self._with_changes(parts, evaluation, shown, templates)
+        every: tuple[Comment, ...] = ()
+        with self.diagnostics.collecting():
+            every = read_comments(self.folder, len(self.reported.changes)).comments
+        if not (comments := [comment for comment in every if comment.show]):
+            return parts
+        if self.codes:
+            message = "names and dates are blanked out of the comments, but their words may still tell who wrote them"
+            self.diagnostics.note(Place(COMMENTS), message, "read them in the draft; show = false leaves one out")
+        authors = (comment.author for comment in every)
+        redact = redactor(self.reported, shown, self._earlier(evaluation), self.codes, authors)
+        return with_comments(parts, comments, redact, shown, templates)
+
+    def _earlier(self, evaluation: Evaluation) -> list[OwnedNumber]:
+        drafted = [owned for draft in self._drafts() for owned in of_draft(draft.snapshot, self.comparison)]
+        return [
+            *drafted,
+            *before_changes(self.reported, evaluation, Cache.of_user() if self.options.cache else Cache()),
+        ]
+
+    def _with_changes(self, parts: Parts, evaluation: Evaluation, shown: ReportData, templates: Templates) -> Parts:
+        drafts = list(self._drafts(last_only=True))
         if not drafts:
             return parts
         old = drafts[-1].snapshot
@@ -99,8 +127,7 @@ class Staging:
             document = replace(document, line_numbers=settings.draft.numbering == "lines")
             document = with_paragraph_numbers(document) if settings.draft.numbering == "paragraphs" else document
         elif not self.options.preview:
-            earlier = [owned for draft in self._drafts() for owned in of_draft(draft.snapshot, self.comparison)]
-            earlier += before_changes(self.reported, evaluation, Cache.of_user() if self.options.cache else Cache())
+            earlier = self._earlier(evaluation)
             self.diagnostics.extend(
                 quoted_secrets(document, self.reported, self.comparison, evaluation, self.folder, earlier)
             )

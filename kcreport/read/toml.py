@@ -33,9 +33,9 @@ class TomlFile(NamedTuple):
     places: dict[Key, Place]
 
 
-def read_toml(folder: Folder, name: str) -> TomlFile:
+def read_toml(folder: Folder, name: str, size: limits.Limit = limits.SETTINGS_BYTES) -> TomlFile:
     """Floats come as Decimal, with the digits that were typed."""
-    limits.SETTINGS_BYTES.check(len(folder.read_bytes(name)), Place(name))
+    size.check(len(folder.read_bytes(name)), Place(name))
     # Text pasted from a web page or a word processor brings spaces and minus signs that look like any other.
     text = _LOOK_ALIKE.sub(lambda match: match[1] or ("-" if match[2] else " "), folder.read_text(name))
     if deep := re.search(r"(?m)^[ \t\[]*+(?:[\w\"' -]++\.){50}", text):

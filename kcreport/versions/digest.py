@@ -11,6 +11,8 @@ from kcreport.model.comparison import Comparison
 from kcreport.model.points import canonical
 from kcreport.settings.appearance import Style
 
+COMMENTS = "comments.toml"
+
 _OVERRIDES = ("templates/**/*", "styles/**/*")
 _LINKED = re.compile(rb"""(?:url\(\s*["']?|\b(?:src|href)\s*=\s*["'])([^"'()<>#?:\\\x00-\x1f]{1,200})""")
 
@@ -22,7 +24,7 @@ def read_presentation(folder: Folder, style: Style) -> None:
     overrides = [name for pattern in _OVERRIDES for name in folder.names(pattern) if not is_litter(name)]
     prose = [name for name in folder.names("text/**/*.md") if not is_litter(name)]
     # A file that is missing is reported by whatever needs it, at the line that names it.
-    for name in (*overrides, *prose, *faces, style.logo):
+    for name in (*overrides, *prose, *faces, style.logo, COMMENTS):
         if name and folder.exists(name):
             folder.read_bytes(name)
     for name in overrides:

@@ -11,8 +11,8 @@ from kcreport.model.comparison import Comparison, Record, SideTable
 from kcreport.model.points import Entry
 
 _MONTH = "(?:jan|ene|fe[bv]|ma[ryi]|a[pbv]r|ju[nli]|aug|ao|ago|sep|o[ck]t|nov|de[cz]|dic)[a-z]*"
-_DATE = re.compile(
-    rf"\d{{4}}[-/]\d\d?\b|\b\d\d?[./]\d\d?[./]\d{{2,4}}|\b\d\d?/\d{{4}}\b|\b{_MONTH}[\s.,'-]+(?:\d\d?,?\s+)?\d\d(?:\d\d)?\b"
+DATE = re.compile(
+    rf"\d{{4}}[-/]\d\d?(?:[-/]\d\d?)?\b|\b\d\d?[./]\d\d?[./]\d{{2,4}}|\b\d\d?/\d{{4}}\b|\b{_MONTH}[\s.,'-]+(?:\d\d?,?\s+)?\d\d(?:\d\d)?\b"
 )
 _TELLING_HEADER = re.compile(
     r"\b(?:dates?|datum|fecha|day|days|week|month|year|loop|petal|schleife|boucle|ciclo|order|sequence"
@@ -79,8 +79,7 @@ class _RowCoder:
     def _tells(self, column: str, cell: Decimal | str) -> bool:
         text = _folded(cell)
         return (
-            bool(_TELLING_HEADER.search(_folded(column).replace("_", " ")) or _DATE.search(text))
-            or text in self.telling
+            bool(_TELLING_HEADER.search(_folded(column).replace("_", " ")) or DATE.search(text)) or text in self.telling
         )
 
 

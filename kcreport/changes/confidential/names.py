@@ -60,6 +60,12 @@ class ParticipantNames:
         patterns = self._patterns + self._slugs if slug else self._patterns
         return {lab: found[0] for lab, pattern in patterns if (found := pattern.search(text))}
 
+    def spans(self, text: str) -> list[tuple[int, int]]:
+        """Where a text without accents names anyone. In a mail, people type names in lower case too."""
+        for identifier in self._ids:
+            text = re.sub(whole_word(re.escape(identifier)), " " * len(identifier), text)
+        return [found.span() for _, pattern in self._patterns + self._slugs for found in pattern.finditer(text)]
+
 
 def _spaced(name: str) -> str:
     """A hyphen may stand for a space, and "ue" for "ü"."""

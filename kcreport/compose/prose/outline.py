@@ -18,6 +18,7 @@ SET_ASIDE = 'delete the file, or start its name with "_" to set it aside'
 
 # What the pilot has not asked to lose by listing the other sections.
 CHANGES_SINCE, SENSITIVITY, _TABLES = "changes-since", "appendix-sensitivity", "tables"
+COMMENTS_AND_REPLIES = "comments-and-replies"
 _AFTER_CONCLUSIONS = ("acknowledgements", "acknowledgments", "acknowledgement")
 _NOT_MARKDOWN = (".txt", ".markdown", ".docx", ".doc", ".odt", ".rtf", ".tex", "")
 
@@ -136,6 +137,8 @@ def _chosen(usual: list[Section], comparison: Comparison, diagnostics: Diagnosti
             elif name not in (ABSTRACT, REFERENCES):
                 hint = did_you_mean(name, known) or f"write text/{name}.md, or choose from {', '.join(known)}"
                 diagnostics.error(place, f'unknown section "{typed}" in report.{key}', hint)
+    # Last, so that every other appendix keeps its letter in Draft B.
+    last = [left.pop(COMMENTS_AND_REPLIES)] if COMMENTS_AND_REPLIES in left else []
     first = [left.pop(CHANGES_SINCE)] if CHANGES_SINCE in left else []
     # The tables of other methods belong to the section on the reference values, and go with it.
     if report.sections is not None and "reference-values" in left and SENSITIVITY in left:
@@ -144,4 +147,4 @@ def _chosen(usual: list[Section], comparison: Comparison, diagnostics: Diagnosti
         unlisted = (report.appendices if section.appendix else report.sections) is None
         if unlisted or section.name in (SENSITIVITY, _TABLES):
             lists[section.appendix].append(section)
-    return [*first, *lists[False], *lists[True]]
+    return [*first, *lists[False], *lists[True], *last]
