@@ -37,8 +37,8 @@ _SAVE_AGAIN = "open it in Word, and save it again as a Word document (.docx)"
 
 
 class DocxArchive:
-    def __init__(self, content: bytes, file: str) -> None:
-        self.file, self._markup = file, 0
+    def __init__(self, content: bytes, file: str, markup: limits.Limit = limits.WORD_MARKUP) -> None:
+        self.file, self._markup, self._most_markup = file, 0, markup
         if content.startswith(_COMPOUND_FILE):
             if "EncryptedPackage".encode("utf-16-le") in content:
                 raise fault(Place(file), "this Word file is encrypted", "save a copy without a password")
@@ -65,7 +65,7 @@ class DocxArchive:
     def xml(self, name: str) -> Node:
         content = self.read(name)
         self._markup += content.count(b"<")
-        limits.WORD_MARKUP.check(self._markup, Place(self.file))
+        self._most_markup.check(self._markup, Place(self.file))
         for strict, usual in _STRICT.items():
             content = content.replace(strict, usual)
         parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True)
