@@ -105,10 +105,8 @@ def _link_table(data: ReportData, subset: Subset, links: _Links) -> Table:
         rows.append(
             Row((*data.axis_cells(at, subset), *before, value, Cell(scale.uncertainty(term.link.u, at.point)), U))
         )
-    groups = [
-        _group(data, scale, say("Mean in {comparison}", comparison=name))
-        for name in (parent_id(data), data.settings.id)
-    ] * means
+    sides = (parent_id(data), data.settings.id) if means else ()
+    groups = [_group(data, scale, say("Mean in {comparison}", comparison=name)) for name in sides]
     symbols = (say("Value"), data.translator.fill("$u$"), data.translator.fill("$U$"))
     groups.append(Group(tuple(Column(scale.heading(symbol)) for symbol in symbols), say("Link") if means else ()))
     return Table(

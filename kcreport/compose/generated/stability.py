@@ -36,7 +36,7 @@ def runs_table(data: ReportData, subset: Subset) -> Table | None:
         if not (seen := runs[at.point].get(entry)):
             return Cell(marks.DASH), Cell()
         value, U = scale.measured(seen.x.value, seen.x.U, at.point)
-        mark = marks.DISTURBED * seen.disturbed + marks.LEFT_OUT * (seen.role == "left-out")
+        mark = (marks.DISTURBED if seen.disturbed else "") + (marks.LEFT_OUT if seen.role == "left-out" else "")
         return Cell(value, mark), marks.bracketed(U)
 
     rows = tuple(
@@ -44,7 +44,9 @@ def runs_table(data: ReportData, subset: Subset) -> Table | None:
         for at in subset.points
         if runs[at.point]
     )
-    drifting = [data.translator.say("The values are corrected for the drift.")] * any(at.drift for at in subset.points)
+    drifting = []
+    if any(at.drift for at in subset.points):
+        drifting.append(data.translator.say("The values are corrected for the drift."))
     columns = (Column(data.symbol), Column(data.translator.fill("($U$)")))
     return Table(
         label=data.label("tab", "pilot-runs", *subset.key),
@@ -75,9 +77,9 @@ def stability_table(data: ReportData, subset: Subset) -> Table | None:
     rows = []
     for at, term in terms:
         # A point that falls back on a stated value has neither a change nor components.
-        change = [
-            marks.DASH if term.change is None else scale.measured(term.change, term.change, at.point)[0]
-        ] * changed
+        change = []
+        if changed:
+            change = [marks.DASH if term.change is None else scale.measured(term.change, term.change, at.point)[0]]
         parts = [scale.uncertainty(u, at.point) for _, u in term.components] or [marks.DASH] * len(components)
         totals = [each.uncertainty(term.u, at.point) for each in (scale, *relative)]
         rows.append(Row((*data.axis_cells(at, subset), *map(Cell, (*change, *parts, *totals)))))

@@ -127,7 +127,7 @@ def test_values_are_never_markup(tmp_path):
     document = compiled(tmp_path, own, results=results).document
     assert f"Ours are 3 of {name}, - B and C." in paragraphs(document.body)
     assert f"laboratories: {name}, - B and C." in paragraphs(document.abstract)[0]
-    assert any(text.startswith("- B at 100 hPa (En") for text in paragraphs(document.body))
+    assert any(text.startswith("- B at 100 hPa, En") for text in paragraphs(document.body))
 
 
 def test_a_sentence_of_the_pilots_can_be_translated(tmp_path):
