@@ -28,6 +28,9 @@ class Cache:
 
     def __init__(self, directory: Path | None = None) -> None:
         self.directory = directory
+        # Is asked by name for an absent entry, before that is made.
+        self.supplier: Callable[[str], bytes | None] | None = None
+        self.misses = 0
 
     @classmethod
     def of_user(cls) -> "Cache":
@@ -40,13 +43,13 @@ class Cache:
     def fetch(self, kind: str, key: object, make: Callable[[], bytes]) -> bytes:
         """`repr(key)` must tell all that `make` depends on, beyond kcreport and its libraries."""
         if self.directory is None:
-            return make()
-        path = self.directory / f"{kind}-{hashlib.sha256(code_version() + repr(key).encode()).hexdigest()}.kc"
+            return self._made(entry_name(kind, key) if self.supplier else "", make)
+        path = self.directory / entry_name(kind, key)
         with contextlib.suppress(OSError):
             stored = path.read_bytes()
             if stored[:32] == _seal(path, stored[32:]):
                 return stored[32:]
-        content = make()
+        content = self._made(path.name, make)
         # A cache that cannot be written only makes the next build slower.
         with contextlib.suppress(OSError):
             self.directory.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -55,12 +58,21 @@ class Cache:
             Path(file.name).replace(path)
         return content
 
+    def _made(self, name: str, make: Callable[[], bytes]) -> bytes:
+        self.misses += 1
+        supplied = self.supplier(name) if self.supplier else None
+        return make() if supplied is None else supplied
+
     def prune(self) -> None:
         """Entries hold confidential numbers, so none is kept for ever."""
         for path in self.directory.glob("*.kc") if self.directory else ():
             with contextlib.suppress(OSError):
                 if path.stat().st_mtime < time.time() - _KEPT_SECONDS:
                     path.unlink()
+
+
+def entry_name(kind: str, key: object) -> str:
+    return f"{kind}-{hashlib.sha256(code_version() + repr(key).encode()).hexdigest()}.kc"
 
 
 def _seal(path: Path, content: bytes) -> bytes:

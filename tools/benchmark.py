@@ -1,8 +1,8 @@
 """Times whole processes in turn, and prints each median as a ratio to a plain WeasyPrint script.
 
-    python tools/benchmark.py PATH/plain_report.py [--rounds 5]
+    python tools/benchmark.py PATH/plain_report.py [--rounds 5] [--rows typst,typst-edit]
 
-Needs a Unix, for the peak memory of a child process.
+Needs a Unix, for the peak memory of a child process. On Linux the memory of its own children is added.
 """
 
 import argparse
@@ -14,10 +14,11 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 import urllib.request
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -43,16 +44,48 @@ stability = { u = 0.005 }
 class Cost(NamedTuple):
     seconds: float
     megabytes: float = 0
+    cpu_seconds: float = 0
+
+
+Job = Callable[[], Cost]
+
+
+class Row(NamedTuple):
+    title: str
+    # Makes the job. It is given a path that does not exist yet, and a stack for what must be closed at the end.
+    prepare: Callable[[Path, ExitStack], Job]
 
 
 def process(*command: object) -> Cost:
-    start = time.perf_counter()
+    start, ended, together = time.perf_counter(), threading.Event(), [0]
     child = subprocess.Popen([str(part) for part in command], stdout=subprocess.DEVNULL)
+
+    def watch() -> None:
+        while not ended.wait(0.05):
+            together.append(resident_bytes(child.pid))
+
+    threading.Thread(target=watch, daemon=True).start()
     _, status, usage = os.wait4(child.pid, 0)
+    seconds = time.perf_counter() - start
+    ended.set()
     child.returncode = os.waitstatus_to_exitcode(status)
     if child.returncode:
         sys.exit(f"failed: {command}")
-    return Cost(time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6)
+    largest = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return Cost(seconds, max(largest, *together) / 1e6, usage.ru_utime + usage.ru_stime)
+
+
+def resident_bytes(pid: int) -> int:
+    """Of a process and its children together, where the system tells."""
+    with suppress(OSError):
+        own = int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+        return own + sum(resident_bytes(int(child)) for child in children)
+    return 0
+
+
+def sample(folder: Path) -> Path:
+    return Path(shutil.copytree(SAMPLES / "euramet-m-p-s9", folder))
 
 
 def constructed(folder: Path, labs: int, points: int) -> Path:
@@ -74,13 +107,22 @@ def edit(folder: Path) -> str:
     return word
 
 
-def rebuilt(folder: Path) -> Cost:
-    edit(folder)
-    return process(*KCREPORT, "build", folder, "--format", "html")
+def cold(folder: Path, engine: str = "weasyprint") -> Job:
+    return partial(process, *KCREPORT, "build", folder, "--no-cache", "--engine", engine)
+
+
+def rebuilt(folder: Path, *options: str) -> Job:
+    def job() -> Cost:
+        edit(folder)
+        return process(*KCREPORT, "build", folder, *options)
+
+    # The first run fills the cache.
+    job()
+    return job
 
 
 @contextmanager
-def serving(folder: Path) -> Iterator[Callable[[], Cost]]:
+def serving(folder: Path) -> Iterator[Job]:
     """Gives a job that times from the save until the preview's page holds the edit."""
     command = [*KCREPORT, "serve", str(folder), "--port", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as server:
@@ -103,41 +145,62 @@ def serving(folder: Path) -> Iterator[Callable[[], Cost]]:
             server.terminate()
 
 
+ROWS = {
+    "weasyprint": Row("sample: HTML, PDF and data, no cache, WeasyPrint", lambda path, _: cold(sample(path))),
+    "typst": Row("the same with Typst", lambda path, _: cold(sample(path), "typst")),
+    "typst-edit": Row(
+        "HTML and PDF after an edit to the prose, Typst",
+        lambda path, _: rebuilt(sample(path), "--format", "html,pdf", "--engine", "typst"),
+    ),
+    "html-edit": Row("HTML after an edit to the prose", lambda path, _: rebuilt(sample(path), "--format", "html")),
+    "serve": Row("the same edit under serve", lambda path, stack: stack.enter_context(serving(sample(path)))),
+    "help": Row("--help", lambda *_: partial(process, *KCREPORT, "--help")),
+    "14x12": Row("14 laboratories × 12 points", lambda path, _: cold(constructed(path, 14, 12))),
+    "30x25": Row("30 laboratories × 25 points", lambda path, _: cold(constructed(path, 30, 25))),
+}
+# Rows whose target is a multiple of another row.
+COMPARED = {"30x25": "14x12"}
+
+
+def measured(rows: dict[str, Row], rounds: int) -> dict[str, Cost]:
+    """The median times, and the highest memory."""
+    with tempfile.TemporaryDirectory() as directory, ExitStack() as stack:
+        os.environ["KCREPORT_CACHE"] = str(Path(directory) / "cache")
+        jobs = [row.prepare(Path(directory) / name, stack) for name, row in rows.items()]
+        runs = [[job() for job in jobs] for _ in range(rounds)]
+    costs = {}
+    for name, own in zip(rows, zip(*runs, strict=True), strict=True):
+        seconds, megabytes, cpu_seconds = zip(*own, strict=True)
+        costs[name] = Cost(statistics.median(seconds), max(megabytes), statistics.median(cpu_seconds))
+    return costs
+
+
+def report(rows: dict[str, Row], costs: dict[str, Cost]) -> None:
+    print("| work | median / s | ratio to the plain script | CPU / s | peak memory / MB |\n|---|---|---|---|---|")
+    for name, cost in costs.items():
+        ratio = f"{cost.seconds / costs['plain'].seconds:.3f}" if "plain" in costs else ""
+        used = f"{cost.cpu_seconds:.2f} | {cost.megabytes:.0f}" if cost.megabytes else " | "
+        print(f"| {rows[name].title} | {cost.seconds:.2f} | {ratio} | {used} |")
+    for name, other in COMPARED.items():
+        if name in costs and other in costs:
+            factor = costs[name].seconds / costs[other].seconds
+            print(f"\n{rows[name].title} takes {factor:.1f} times as long as {rows[other].title}.")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "baseline", type=Path, nargs="?", help="the plain script, run as SCRIPT OUT_FOLDER; without it, no ratios"
     )
     parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rows", default=",".join(ROWS), help="with commas between them; by default %(default)s")
     arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as directory:
-        work = Path(directory)
-        os.environ["KCREPORT_CACHE"] = str(work / "cache")
-        cold, warm, served = (
-            shutil.copytree(SAMPLES / "euramet-m-p-s9", work / name) for name in ("cold", "warm", "served")
-        )
-        rebuilt(warm)
-        uncached = partial(process, *KCREPORT, "build", "--no-cache")
-        with serving(served) as previewed:
-            jobs: dict[str, Callable[[], Cost]] = {
-                "plain script": partial(process, sys.executable, arguments.baseline, work / "plain"),
-                "sample: HTML, PDF and data, no cache": partial(uncached, cold),
-                "HTML after an edit to the prose": partial(rebuilt, warm),
-                "the same edit under serve": previewed,
-                "--help": partial(process, *KCREPORT, "--help"),
-                "14 laboratories × 12 points": partial(uncached, constructed(work / "small", 14, 12)),
-                "30 laboratories × 25 points": partial(uncached, constructed(work / "large", 30, 25)),
-            }
-            if not arguments.baseline:
-                del jobs["plain script"]
-            rounds = [[job() for job in jobs.values()] for _ in range(arguments.rounds)]
-    medians = [statistics.median(cost.seconds for cost in costs) for costs in zip(*rounds, strict=True)]
-    print("| work | median / s | ratio to the plain script | peak memory / MB |\n|---|---|---|---|")
-    for name, median, costs in zip(jobs, medians, zip(*rounds, strict=True), strict=True):
-        memory = max(cost.megabytes for cost in costs)
-        ratio = f"{median / medians[0]:.3f}" if arguments.baseline else ""
-        print(f"| {name} | {median:.2f} | {ratio} | {f'{memory:.0f}' if memory else ''} |")
-    print(f"\n30 × 25 takes {medians[-1] / medians[-2]:.1f} times as long as 14 × 12.")
+    names = arguments.rows.split(",")
+    if unknown := [name for name in names if name not in ROWS]:
+        parser.error(f"there is no row {unknown[0]}; choose from {', '.join(ROWS)}")
+    plain = Row("plain script", lambda path, _: partial(process, sys.executable, arguments.baseline, path))
+    rows = ({"plain": plain} if arguments.baseline else {}) | {name: ROWS[name] for name in names}
+    report(rows, measured(rows, arguments.rounds))
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison
 from kcreport.model.document import Document, Image
 from kcreport.model.evaluation import Evaluation
+from kcreport.pipeline.drawing_ahead import DrawingAhead
 from kcreport.pipeline.engines import Engine, chosen_engine
 from kcreport.pipeline.evaluating import evaluated
 from kcreport.pipeline.options import Options
@@ -26,6 +27,9 @@ from kcreport.read import read_comparison
 from kcreport.render.context import Context
 from kcreport.versions.digest import input_digest
 from kcreport.versions.snapshot import Snapshot
+
+# A smaller report, or one that is evaluated already, has too little to draw.
+_RESULTS_FOR_A_SECOND_PROCESS = 100
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,9 @@ def compile_report(
     comparison, evaluation = staging.shown(named)
 
     progress("Composing")
+    ahead = DrawingAhead()
+    if cache.misses and "pdf" in options.formats and len(comparison.results) >= _RESULTS_FOR_A_SECOND_PROCESS:
+        ahead.start()
     translator = make_translator(folder, comparison, options.locale)
     data = ReportData(comparison, evaluation, translator)
     templates = report_templates(data, folder, diagnostics, cache, staging.aliases)
@@ -99,7 +106,8 @@ def compile_report(
 
     context = Context(folder, cache, diagnostics)
     engine = chosen_engine(options.engine or document.style.engine, diagnostics) if "pdf" in options.formats else None
-    files = rendered(options.formats, engine, comparison, evaluation, document, translator, context, progress)
+    with ahead.supplying(cache, document, folder):
+        files = rendered(options.formats, engine, comparison, evaluation, document, translator, context, progress)
     diagnostics.extend(folder.warnings)
     diagnostics.raise_errors()
     codes = staging.codes.key if staging.codes else {}

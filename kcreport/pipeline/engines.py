@@ -32,5 +32,7 @@ def render_pdf_with(
         return render_typst(document, context, meanwhile)
     from kcreport.render.pdf import render_pdf
 
+    # The PDF goes first, which gives a second process the time to cut the fonts of the HTML.
+    pdf = render_pdf(document, context)
     meanwhile()
-    return render_pdf(document, context)
+    return pdf

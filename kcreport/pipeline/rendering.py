@@ -53,12 +53,12 @@ def rendered(
 
             files["abstract.txt"] = render_abstract(document)
         if engine:
-            progress("Making the PDF")
+            progress("Finishing the PDF")
 
     if not engine:
         make_others()
         return files
-    progress("Preparing the PDF")
+    progress("Making the PDF")
     pdf = render_pdf_with(engine, document, context, meanwhile=make_others)
     # The order in which the commands list them.
     return {name: files[name] for name in files if name == "report.html"} | {"report.pdf": pdf} | files
