@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 
 from kcreport.cache import Cache
 from kcreport.diagnostics import Place, fault
+from kcreport.render.mathml import with_last_rows
 
 # Drawn large, so that two decimals are enough.
 SIZE = 20
@@ -57,7 +58,9 @@ def _typeset(tex: str, display: bool, place: Place | None) -> bytes:
         usual = config.svg2, config.precision
         config.svg2, config.precision = False, 2
         try:
-            mathml = _LARGE_OPERATOR.sub(r'<mo stretchy="false">\1', tex2mml(tex, inline=not display))
+            mathml = _LARGE_OPERATOR.sub(
+                r'<mo stretchy="false">\1', tex2mml(_as_converted_rightly(tex), inline=not display)
+            )
             maths = Math(mathml, size=SIZE, margin=0.6)
             use_text_letters(maths.node)
             svg = maths.svgxml()
@@ -75,6 +78,11 @@ def _typeset(tex: str, display: bool, place: Place | None) -> bytes:
     shapes = "".join(ElementTree.tostring(shape, encoding="unicode") for shape in svg)
     lengths = [round(length / SIZE, 3) for length in (width, height, top + height)]
     return json.dumps([*lengths, svg.attrib["viewBox"], shapes, "".join(map(_mathml, maths.mathml))]).encode()
+
+
+def _as_converted_rightly(tex: str) -> str:
+    """latex2mathml gives the lines of `align` numbers of its own."""
+    return with_last_rows(re.sub(r"(\\(?:begin|end))\s*\{align\}", r"\1{align*}", tex))
 
 
 def _mathml(node: ElementTree.Element, parent: str = "") -> str:

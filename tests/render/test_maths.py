@@ -35,3 +35,8 @@ def test_bad_tex_is_a_located_error():
 def test_a_letter_that_the_font_of_mathematics_lacks_is_an_error():
     with pytest.raises(InputError, match="圧"):
         formula(r"p_\text{圧}", Cache())
+
+
+def test_no_row_is_lost_and_none_gets_a_number_of_its_own():
+    assert "<mn>7</mn>" in formula(r"\begin{cases} 1 & a \\ 7 & \end{cases}", Cache(), display=True).mathml
+    assert "(" not in formula(r"\begin{align} a &= b \\ c &= d \end{align}", Cache(), display=True).mathml
