@@ -120,7 +120,7 @@ def test_the_text_tells_which_run_stays_out_of_the_pilots_mean(tmp_path):
 
 def test_the_text_does_not_say_that_all_contribute_where_too_few_do(tmp_path):
     changes = "".join(change("exclusion", lab, "at = { pressure = 100 }") for lab in ("BEECH", "HAZEL", "ROWAN"))
-    assert "wherever there is a reference value. All the results" in text_of(folder_with(tmp_path, changes))
+    assert "Wherever there is a reference value, all the results" in text_of(folder_with(tmp_path, changes))
 
 
 def test_a_pilot_with_a_chosen_run_can_withdraw(tmp_path):

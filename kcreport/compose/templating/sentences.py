@@ -21,7 +21,9 @@ _NOT_A_SENTENCE = re.compile(
     r"|\{%(?:(?!%\}|\{%)(?s:.))*+%\}|\{#\s(?:(?!#\}|\{#\s)(?s:.))*+#\}|<!--(?s:.*?)(?:-->|\Z)"
     rf"|{CODE}|{DISPLAY}|\{{#\w+:[\w.-]+\}}"
     # The signs of a heading, an item and a bold line; and a value that stands alone.
-    r"|^[ \t]*(?:#+|-|\d+\.)[ \t]+(?:\*\*)?|^[ \t]*\*\*|\*\*$"
+    r"|^[ \t]*(?:#+|-|\d+\.)[ \t]+(?:\*\*)?|^[ \t]*\*\*|\*\*[ \t]*$"
+    # Spaces that an editor has left behind the end of a sentence.
+    r"|(?<=[.:?!])[ \t]+$"
     rf"|^[ \t]*{_VALUE}[ \t]*$",
     re.MULTILINE,
 )

@@ -9,6 +9,7 @@ from kcreport.compose.templating.sentences import messages_in
     ("source", "expected"),
     [
         ("One. Two.\nThree\n  and four:\nFive", ["One. Two.", "Three and four:", "Five"]),
+        ("One. \nTwo \nand three.\t\n**Four:** ", ["One.", "Two and three.", "Four:"]),
         ("It is\n{{ drift.rate }} in {{ cite(tables) }}.", ["It is {rate} in {tables}."]),
         ("{{ a.u }} or {{ b.u }} or {{ a.u }}.", ["{u} or {u_} or {u}."]),
         ("## A title {#sec:one}\n\n- An item\n1. **Bold: {{ what }}.**", ["A title", "An item", "Bold: {what}."]),
