@@ -16,6 +16,8 @@ from kcreport.model.comparison import Comparison, SideTable
 from kcreport.model.evaluation import Evaluation
 from kcreport.pipeline.evaluating import evaluated
 from kcreport.read import read_comparison, read_side_table
+from kcreport.read.scope import MeasurandScope
+from kcreport.settings.base import MEASURAND
 
 __all__ = ["audit_tables"]
 
@@ -36,19 +38,38 @@ def audit_tables(
 ) -> Audit:
     """`trials` are those of the tables' own Monte Carlo evaluation."""
     progress("Reading")
-    comparison = _only(apply_changes(read_comparison(folder)), variant)
-    diagnostics = Diagnostics()
-    tables = []
-    for path in dict.fromkeys(paths):
-        with diagnostics.collecting():
-            tables.append(_read(path, comparison, sheet))
+    whole = apply_changes(read_comparison(folder))
+    _check_variant(whole, variant)
+    diagnostics, audits, warnings = Diagnostics(), [], list(whole.warnings)
+    for part in whole.measurands or [whole]:
+        tables = []
+        for path in dict.fromkeys(paths):
+            with diagnostics.collecting():
+                tables.append(_read(path, part, whole, sheet))
+        tables = [table for table in tables if table.records or not whole.measurands]
+        if tables and not diagnostics.errors:
+            _check_variant(part, variant)
+            found, evaluation = _audits(_only(part, variant), tables, variant, trials, progress)
+            audits += found
+            warnings += evaluation.warnings
     diagnostics.raise_errors()
+    if not audits:
+        raise fault(Place(str(paths[0])), "the table has no rows")
+    return Audit(whole.settings.id, tuple(audits), tuple(warnings))
 
+
+def _audits(
+    comparison: Comparison,
+    tables: Sequence[SideTable],
+    variant: str | None,
+    trials: int,
+    progress: Callable[[str], None],
+) -> tuple[list[TableAudit], Evaluation]:
+    """For one measurand."""
     progress("Evaluating")
-    whole = evaluated(comparison, Cache.of_user())
-    evaluation = dict(whole.variants)[variant] if variant else whole
-    lookup = Lookup(comparison, evaluation)
-    matched = []
+    main = evaluated(comparison, Cache.of_user())
+    evaluation = dict(main.variants)[variant] if variant else main
+    lookup, diagnostics, matched = Lookup(comparison, evaluation), Diagnostics(), []
     for table in tables:
         with diagnostics.collecting():
             matched.append(match(table, evaluation, lookup))
@@ -56,17 +77,19 @@ def audit_tables(
 
     progress("Propagating the rounding of the inputs")
     departures = _departures([cell for table in matched for cell in table.cells], evaluation, lookup, trials)
-    audits = tuple(_audit(table, departures) for table in matched)
-    return Audit(comparison.settings.id, evaluation.axes, audits, (*comparison.warnings, *whole.warnings))
+    return [_audit(table, departures, comparison) for table in matched], main
+
+
+def _check_variant(comparison: Comparison, variant: str | None) -> None:
+    names = [one.name for one in comparison.settings.variant]
+    if variant is not None and variant not in names:
+        hint = did_you_mean(variant, names) or (f"it has {', '.join(names)}" if names else None)
+        raise fault(Place("comparison.toml"), f'there is no variant "{variant}"', hint)
 
 
 def _only(comparison: Comparison, variant: str | None) -> Comparison:
     """Without the evaluations that are not audited."""
     settings = comparison.settings
-    names = [one.name for one in settings.variant]
-    if variant is not None and variant not in names:
-        hint = did_you_mean(variant, names) or (f"it has {', '.join(names)}" if names else None)
-        raise fault(Place("comparison.toml"), f'there is no variant "{variant}"', hint)
     chosen = [one for one in settings.variant if one.name == variant]
     if (chosen[0].reference or settings.reference if chosen else settings.reference).method == "given":
         raise fault(
@@ -82,21 +105,37 @@ def _only(comparison: Comparison, variant: str | None) -> Comparison:
     return replace(comparison, settings=settings.model_copy(update={"reference": reference, "variant": variants}))
 
 
-def _read(path: Path, comparison: Comparison, sheet: str | None) -> SideTable:
+def _read(path: Path, comparison: Comparison, whole: Comparison, sheet: str | None) -> SideTable:
     """The pilot names the table, so it may lie anywhere. Its places keep the name as it was typed."""
     real, settings = path.resolve(), comparison.settings
+    names = tuple(one.name for one in whole.settings.listed_measurands)
+    scope = MeasurandScope(settings.measurand.name, names) if names else None
 
     def moved(place: Place | None) -> Place:
         return replace(place, file=str(path)) if place else Place(str(path))
 
     try:
         table = read_side_table(
-            Folder(real.parent), real.name, comparison.axes, settings.input, sheet=sheet, unit=settings.measurand.unit
+            Folder(real.parent),
+            real.name,
+            comparison.axes,
+            settings.input,
+            sheet=sheet,
+            unit=settings.measurand.unit,
+            scope=scope,
         )
     except InputError as error:
         found: list[Diagnostic] = [replace(one, place=moved(one.place)) for one in error.diagnostics]
         raise InputError(found) from None
-    return replace(table, file=str(path), records=tuple(replace(row, place=moved(row.place)) for row in table.records))
+    if len(names) > 1 and MEASURAND not in table.columns:
+        raise fault(Place(str(path)), "the table does not say which measurand a row is of", 'add a column "measurand"')
+    columns = tuple(column for column in table.columns if not (scope and column == MEASURAND))
+    return replace(
+        table,
+        file=str(path),
+        columns=columns,
+        records=tuple(replace(row, place=moved(row.place)) for row in table.records),
+    )
 
 
 def _departures(cells: list[AuditedCell], evaluation: Evaluation, lookup: Lookup, trials: int) -> dict[int, Departure]:
@@ -144,7 +183,7 @@ def _row_of(cell: AuditedCell) -> Place:
     return replace(cell.place, column=None)
 
 
-def _audit(table: Matched, departures: dict[int, Departure]) -> TableAudit:
+def _audit(table: Matched, departures: dict[int, Departure], comparison: Comparison) -> TableAudit:
     def order(finding: Departure | Stray) -> int:
         return (finding.cell if isinstance(finding, Departure) else finding).place.line or 0
 
@@ -162,4 +201,6 @@ def _audit(table: Matched, departures: dict[int, Departure]) -> TableAudit:
         checked,
         table.unchecked,
         table.absent,
+        comparison.axes,
+        comparison.settings.measurand.name if comparison.label else "",
     )

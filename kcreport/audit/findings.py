@@ -41,12 +41,14 @@ class TableAudit:
     checked: tuple[str, ...]
     unchecked: tuple[str, ...]
     absent: int
+    axes: tuple[Axis, ...]
+    # One of several, whose rows of the file these are; else empty.
+    measurand: str
 
 
 @dataclass(frozen=True, slots=True)
 class Audit:
     id: str
-    axes: tuple[Axis, ...]
     tables: tuple[TableAudit, ...]
     warnings: tuple[Diagnostic, ...]
 

@@ -34,7 +34,8 @@ def summary_lines(table: TableAudit) -> Iterator[str]:
     differing = sum(isinstance(finding, Departure) for finding in table.findings)
     verdict = {0: "none differs", 1: "1 differs"}.get(differing, f"{differing} differ")
     cells = "1 cell" if table.cells == 1 else f"{table.cells} cells"
-    yield f"{table.file}, read as {table.kind.title}: of {cells} in {', '.join(table.checked)}, {verdict}"
+    of = f" of {table.measurand}" if table.measurand else ""
+    yield f"{table.file}, read as {table.kind.title}{of}: of {cells} in {', '.join(table.checked)}, {verdict}"
     if strays := len(table.findings) - differing:
         yield f"  rows that match nothing: {strays}"
     if table.unchecked:
@@ -44,7 +45,7 @@ def summary_lines(table: TableAudit) -> Iterator[str]:
 
 
 def findings_json(audit: Audit) -> str:
-    objects = [f"\n  {_dumped(_object(finding, audit))}" for finding in audit.findings]
+    objects = [f"\n  {_dumped(_object(finding, table, audit))}" for table in audit.tables for finding in table.findings]
     return f"[{','.join(objects)}\n]" if objects else "[]"
 
 
@@ -59,7 +60,7 @@ def _about(entries: tuple[Entry, ...], point: Point) -> str:
     return f"{about}: " if about else ""
 
 
-def _object(finding: Departure | Stray, audit: Audit) -> dict[str, _Json]:
+def _object(finding: Departure | Stray, table: TableAudit, audit: Audit) -> dict[str, _Json]:
     where = finding if isinstance(finding, Stray) else finding.cell
     fields: dict[str, _Json] = {"file": where.place.file, "line": where.place.line, "table": where.kind.name}
     entries = _entries(finding)
@@ -67,9 +68,11 @@ def _object(finding: Departure | Stray, audit: Audit) -> dict[str, _Json]:
         fields |= {f"lab{side}": entry.lab, f"run{side}": entry.run}
         if any(one.comparison for one in entries):
             fields[f"comparison{side}"] = entry.comparison or audit.id
+    if table.measurand:
+        fields["measurand"] = table.measurand
     fields["axes"] = {
         axis.column: _coordinate(text) if axis.numeric else text
-        for axis, text in zip(audit.axes, where.point, strict=True)
+        for axis, text in zip(table.axes, where.point, strict=True)
     }
     fields["column"] = where.place.column
     if isinstance(finding, Stray):

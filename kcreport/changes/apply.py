@@ -18,6 +18,7 @@ from kcreport.changes.side_tables import cleared
 from kcreport.changes.validate import Checker
 from kcreport.diagnostics import Diagnostics, Place, fault
 from kcreport.model.comparison import Applied, Comparison, Result
+from kcreport.model.measurands import narrowed, own_point
 from kcreport.model.points import Entry, Point
 from kcreport.numbers import EXACT
 from kcreport.settings.change import Change
@@ -50,13 +51,25 @@ def apply_changes(comparison: Comparison, preview: Sequence[int] = ()) -> Compar
     diagnostics.raise_errors()
     if ever and not known_keys(current):
         raise fault(Place("changes.toml"), "the changes leave no results")
-    return replace(
-        without_withdrawn(current, list(ever)),
+    current = replace(
+        current,
         changes=tuple(applied.change for applied in history),
         history=tuple(history),
         result_files=_evaluated_files(current),
         warnings=diagnostics.warnings,
     )
+    return _with_measurands(current, list(ever)) if current.measurands else without_withdrawn(current, list(ever))
+
+
+def _with_measurands(whole: Comparison, ever: Sequence[ResultKey]) -> Comparison:
+    """Hands the changed results on to each measurand. One that has none left leaves the report."""
+    parts = []
+    for before in whole.measurands:
+        part, name = narrowed(whole, before), before.settings.measurand.name
+        own = [(entry, own_point(point, part, whole), cycle) for entry, point, cycle in ever if point[0] == name]
+        if known_keys(part):
+            parts.append(without_withdrawn(part, own))
+    return replace(whole, measurands=tuple(parts))
 
 
 def _is_in_force(change: Change, index: int, preview: Sequence[int]) -> bool:

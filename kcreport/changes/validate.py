@@ -117,6 +117,7 @@ class Checker:
         missing = list(self._missing())
         yield from missing
         selected = [key for key in known_keys(self.comparison) if covers(change, self.axes, key)]
+        measurands = list(dict.fromkeys(point[0] for _, point, _ in selected if self.comparison.measurands))
         if missing or change.already_applied:
             return
         if not any(covers(change, self.axes, key) for key in self.ever):
@@ -127,6 +128,9 @@ class Checker:
             yield self._error(
                 "lab", f"the {change.kind} matches nothing: an earlier change took these results out", hint
             )
+        elif len(measurands) > 1 and any(getattr(change, key) is not None for key in _NUMBERS):
+            message = f"one number cannot correct the results of both {measurands[0]} and {measurands[1]}"
+            yield self._error("kind", message, f'add measurand = "{measurands[0]}"')
         elif change.value is not None and change.decision != "rejected" and len(selected) > self._points_named():
             names = "; ".join(describe(key, self.axes) for key in selected[:3]) + ("; …" if selected[3:] else "")
             hint = "name the run and every axis; if several points are meant, give their values as a list"

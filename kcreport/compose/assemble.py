@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import takewhile
 
 from kcreport.cache import Cache
+from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.method.sources import sources as method_sources
 from kcreport.compose.parts import Parts, Section
 from kcreport.compose.prose.bibtex import BibTeX
@@ -44,7 +45,7 @@ def assemble(
     `aliases` lead from the names that the prose uses to the codes of an anonymous report.
     """
     plan = outline(parts, comparison, folder, diagnostics)
-    vocabulary = Vocabulary(comparison, evaluation, translator, aliases or {})
+    vocabulary = Vocabulary(ReportData(comparison, evaluation, translator), aliases or {})
     exhibits = Exhibits(parts)
     author = ProseReader(vocabulary.words(), exhibits, translator, folder, diagnostics)
 

@@ -6,6 +6,7 @@ from kcreport.changes.scope import wanted
 from kcreport.compose.templating.facts import Facts
 from kcreport.compose.translator import Translator
 from kcreport.model.comparison import Applied
+from kcreport.model.measurands import MEASURAND_AXIS
 from kcreport.model.points import Entry
 from kcreport.model.text import Text
 from kcreport.settings.change import Change
@@ -33,14 +34,18 @@ def _results(change: Change, translator: Translator) -> Text:
     who = translator.entry(Entry(change.lab, change.run or ""))
     if change.cycle is not None:
         who = translator.say("{lab}, cycle {cycle}", lab=who, cycle=change.cycle)
-    if change.at:
+    named = [axis for axis in translator.axes if axis == MEASURAND_AXIS and axis.column in change.at]
+    if named:
+        measurands = translator.series(wanted(change, MEASURAND_AXIS))
+        who = translator.say("{lab}, for {measurands}", lab=who, measurands=measurands)
+    if len(change.at) > len(named):
         who = translator.say("{lab}, at {points}", lab=who, points=_points(change, translator))
     return who
 
 
 def _points(change: Change, translator: Translator) -> Text:
     text: Text = ()
-    for axis in (axis for axis in translator.axes if axis.column in change.at):
+    for axis in (axis for axis in translator.axes if axis.column in change.at and axis != MEASURAND_AXIS):
         values = wanted(change, axis)
         # A withdrawal that is already applied may name a point that no longer exists, even one that is no number.
         shown = [translator.point((value,), (axis,)) if _is_number(value) else value for value in values]

@@ -133,7 +133,7 @@ class Translator:
 
     def coordinate(self, axis: Axis, text: str) -> str:
         """One axis's value in a point, without its unit."""
-        return self.numbers.exact(Decimal(text)) if axis.numeric else text
+        return self.numbers.exact(Decimal(text)) if axis.numeric and text else text
 
     def point(self, point: Point, axes: Sequence[Axis] | None = None) -> str:
         """ "−600 hPa, down" """
@@ -142,6 +142,7 @@ class Translator:
             if axis.unit or not axis.numeric
             else f"{axis.name}{NO_BREAK}{self.coordinate(axis, text)}"
             for axis, text in zip(self.axes if axes is None else axes, point, strict=True)
+            if text
         )
 
     def points(self, points: Iterable[Point]) -> Text:

@@ -2,6 +2,7 @@
 
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Evaluation
+from kcreport.model.measurands import evaluated_apart
 
 __all__ = ["evaluate"]
 
@@ -16,4 +17,4 @@ def evaluate(comparison: Comparison, *, brief: bool = False, trials: int | None 
     # NumPy is loaded only when there is something to compute.
     from kcreport.evaluation.engine import evaluate_all
 
-    return evaluate_all(comparison, brief=brief, trials=trials)
+    return evaluated_apart(comparison, lambda one: evaluate_all(one, brief=brief, trials=trials))

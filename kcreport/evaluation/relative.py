@@ -7,6 +7,7 @@ from decimal import Decimal
 from kcreport.diagnostics import Diagnostic, did_you_mean
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import PointEvaluation
+from kcreport.model.measurands import measurand_at
 from kcreport.numbers import EXACT
 
 # SI Brochure, 9th edition, table 7. Micro has three spellings.
@@ -22,6 +23,7 @@ _UNIT = re.compile(rf"({'|'.join(_PREFIXES)})({_SYMBOLS})(|[²³]|\^?[23])(|[ /�
 
 def divisor(comparison: Comparison, evaluated: PointEvaluation) -> Decimal | None:
     """d and U divided by this are in the unit of `[relative]`. It is positive, or None where there is none."""
+    comparison, evaluated = measurand_at(comparison, evaluated)
     relative = comparison.settings.relative
     if relative is None:
         return None

@@ -1,8 +1,8 @@
 """A comparison as it was read: everything that the later stages need of the folder, except prose and styles."""
 
 import datetime
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from kcreport.diagnostics import Diagnostic, Place
@@ -96,6 +96,15 @@ class Comparison:
     anonymous: bool = False
     # The points as the file lists them: the first laboratory may have skipped one.
     point_order: tuple[Point, ...] = ()
+    # Each of several measurands, as a comparison of its own; see model/measurands.py.
+    measurands: tuple["Comparison", ...] = ()
+    # Of one of those: its name as it stands in labels. Otherwise empty.
+    label: str = ""
+
+    def with_settings(self, edit: Callable[[Settings], Settings]) -> "Comparison":
+        """The edit reaches the settings of each measurand too."""
+        measurands = tuple(part.with_settings(edit) for part in self.measurands)
+        return replace(self, settings=edit(self.settings), measurands=measurands)
 
     def place(self, *key: str | int) -> Place:
         """Where a setting stands, or else the nearest table around it."""

@@ -245,3 +245,5 @@ class Evaluation:
     points: tuple[PointEvaluation, ...]
     warnings: tuple[Diagnostic, ...] = ()
     variants: tuple[tuple[str, "Evaluation"], ...] = ()
+    # Those of `Comparison.measurands`. The fields above then hold them all together.
+    measurands: tuple["Evaluation", ...] = ()

@@ -51,7 +51,7 @@ def axis_text(axis: Axis, value: AxisValue) -> str:
 def describe_point(point: Point, axes: Sequence[Axis]) -> str:
     """ "-600 hPa, down", for messages. A point of a version with other axes goes without units."""
     units = [axis.unit for axis in axes] if len(axes) == len(point) else [""] * len(point)
-    return ", ".join(f"{text} {unit}".strip() for text, unit in zip(point, units, strict=True))
+    return ", ".join(f"{text} {unit}".strip() for text, unit in zip(point, units, strict=True) if text)
 
 
 def is_at(at: At, axes: Sequence[Axis], point: Point) -> bool:

@@ -71,6 +71,8 @@ class Reading:
     axes: tuple[Axis, ...] = ()
     unit: str = ""
     faults: tuple[Diagnostic, ...] = ()
+    # With several measurands, the unit of each. The first axis then holds their names, and `unit` is empty.
+    units: dict[str, str] = field(default_factory=dict)
 
     @property
     def questions(self) -> tuple[Question, ...]:

@@ -7,10 +7,15 @@ from pydantic import TypeAdapter
 from kcreport.cache import Cache
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Evaluation
+from kcreport.model.measurands import evaluated_apart
 from kcreport.settings.method import Evaluating
 
 
 def evaluated(comparison: Comparison, cache: Cache) -> Evaluation:
+    return evaluated_apart(comparison, lambda one: _of_measurand(one, cache))
+
+
+def _of_measurand(comparison: Comparison, cache: Cache) -> Evaluation:
     """A fresh evaluation passes through JSON too, so that a cached one cannot differ from it."""
 
     def make() -> bytes:
@@ -21,7 +26,7 @@ def evaluated(comparison: Comparison, cache: Cache) -> Evaluation:
     settings = comparison.settings
     key = (
         [getattr(settings, name) for name in Evaluating.model_fields],
-        (settings.id, settings.pilot, settings.circulation, settings.relative, settings.measurand.unit),
+        (settings.id, settings.pilot, settings.circulation, settings.relative, settings.measurand),
         (comparison.axes, comparison.points, comparison.results, comparison.history),
         (comparison.result_files, comparison.side_tables),
         # Warnings cite lines of the settings.

@@ -13,6 +13,7 @@ from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Evaluation
 from kcreport.numbers import EXACT, as_decimal
 from kcreport.pipeline.evaluating import evaluated
+from kcreport.settings.root import Settings
 from kcreport.versions.snapshot import Snapshot
 
 # Corrected results do not depend on the trials.
@@ -42,7 +43,7 @@ def before_changes(reported: Comparison, evaluation: Evaluation, cache: Cache) -
     for state in _states(reported, every=corrected) if changed else ():
         # A state that no report ever had may not be fit to evaluate.
         with contextlib.suppress(InputError):
-            comparison = _brief(apply_changes(state))
+            comparison = apply_changes(state).with_settings(_brief)
             before = evaluated(comparison, cache)
             yield from (owned for owned in of_evaluation(before) if owned.lab in changed)
             for point in before.points:
@@ -65,15 +66,14 @@ def _states(reported: Comparison, *, every: bool) -> Iterator[Comparison]:
             yield replace(reported, changes=(*changes[:index], change.model_copy(update={"decision": "accepted"})))
 
 
-def _brief(comparison: Comparison) -> Comparison:
-    settings = comparison.settings
+def _brief(settings: Settings) -> Settings:
     overrides = tuple(
         one.model_copy(update={"trials": _FEW_TRIALS}) if one.trials else one for one in settings.reference.override
     )
     reference = settings.reference.model_copy(
         update={"sensitivity": False, "trials": _FEW_TRIALS, "override": overrides}
     )
-    return replace(comparison, settings=settings.model_copy(update={"reference": reference, "variant": ()}))
+    return settings.model_copy(update={"reference": reference, "variant": ()})
 
 
 def _changed_labs(comparison: Comparison) -> set[str]:

@@ -10,6 +10,7 @@ from kcreport.read.grid import PLAIN, Grid, column_letters, filled, quoted
 from kcreport.read.headings import UNCERTAINTIES, KnownHeaders
 from kcreport.read.questions import doubt
 from kcreport.read.table import VALUES, InputColumn, InputTable
+from kcreport.settings.base import MEASURAND
 
 # The kind of a cell, and its role.
 Use = tuple[CellKind, str]
@@ -107,8 +108,19 @@ class Account:
         )
 
 
+def merged(accounts: Iterable[Account]) -> Account:
+    """A table is read once for each measurand. A cell counts as read if one of them has read it."""
+    whole = Account()
+    first: dict[tuple[str, str | None], Grid] = {}
+    for account in accounts:
+        for grid, uses in account.uses.items():
+            known = whole.uses[first.setdefault((grid.file, grid.sheet), grid)]
+            known.update({cell: use for cell, use in uses.items() if cell not in known or use[0] not in _NOT_READ})
+    return whole
+
+
 def _kind(role: str, vocabulary: KnownHeaders) -> CellKind:
-    if role in vocabulary.axes:
+    if role in (MEASURAND, *vocabulary.axes):
         return "point"
     kinds: dict[str, CellKind] = {"lab": "lab", "run": "lab", "unit": "unit"}
     kinds |= dict.fromkeys(VALUES, "value")

@@ -8,10 +8,14 @@ from kcreport import limits
 from kcreport.diagnostics import Diagnostic, Diagnostics, InputError, Place
 from kcreport.folder import Folder
 from kcreport.model.comparison import COMPUTED_DOE, Comparison, Key, Result, SideTable
+from kcreport.model.measurands import joined
 from kcreport.model.points import Axis
-from kcreport.read.references import KnownResults, column_faults, reference_faults, settings_faults
+from kcreport.model.scoping import on_own_axes
+from kcreport.read.measurands import sharing_faults, to_be_read, without_idle_tables
+from kcreport.read.references import KnownResults, reference_faults, settings_faults
 from kcreport.read.reported import Reported, ResultReader
 from kcreport.read.results import check_size, declared_axes, typed_axis
+from kcreport.read.scope import MeasurandScope
 from kcreport.read.settings import read_changes, read_settings
 from kcreport.read.side import read_side_table
 from kcreport.read.sources import default_files
@@ -41,7 +45,7 @@ def read_past_faults(
     with faults.collecting():
         settings, places = read_settings(folder, faults)
         comparison = Comparison(settings, declared_axes(settings), (), changes, places=change_places | places)
-        comparison = _with_tables(comparison, folder, faults, results)
+        comparison = _read(comparison, folder, faults, results)
     faults.extend(folder.warnings)
     return comparison if comparison and (comparison.results or COMPUTED_DOE in comparison.side_tables) else None
 
@@ -53,35 +57,52 @@ def in_order(faults: Diagnostics) -> list[Diagnostic]:
     return sorted(faults, key=lambda one: (order[one.place.file], one.place.line or 0) if one.place else (-1, 0))
 
 
-def _with_tables(
+def _read(
     comparison: Comparison, folder: Folder, faults: Diagnostics, grid: Sequence[Sequence[str]] | None
 ) -> Comparison:
     faults.extend(settings_faults(comparison))
-    if unsound := list(column_faults(comparison)):
-        raise InputError(unsound)
+    read = [_with_tables(one, scope, folder, faults, grid) for one, scope in to_be_read(comparison, faults)]
+    if comparison.settings.listed_measurands:
+        comparison = joined(comparison, [without_idle_tables(one) for one, _ in read])
+        faults.extend(sharing_faults(comparison))
+    else:
+        comparison = read[0][0]
+    comparison = replace(
+        comparison, side_tables={**comparison.side_tables, **_shown_tables(comparison, folder, faults)}
+    )
+    if measured := _measured(comparison):
+        found = list(reference_faults(comparison, measured))
+        # Where rows could not be read, a name may be among them; a near miss is worth telling all the same.
+        complete = all(complete for _, complete in read)
+        faults.extend(one for one in found if complete or (one.hint or "").startswith("did you mean"))
+    return comparison
+
+
+def _with_tables(
+    comparison: Comparison,
+    scope: MeasurandScope | None,
+    folder: Folder,
+    faults: Diagnostics,
+    grid: Sequence[Sequence[str]] | None,
+) -> tuple[Comparison, bool]:
+    """For one measurand. The flag says whether the laboratory and point of every row could be read."""
     settings = comparison.settings
     given = settings.reference.method == "given"
     main = Reported((), comparison.axes, (), complete=True)
     if grid is not None or not given or settings.input.file or default_files(folder):
-        main = ResultReader(comparison, folder, faults).main(grid)
-    comparison = replace(comparison, axes=main.axes, results=main.results, point_order=main.points)
-    if given and not main.results:
-        comparison = replace(comparison, axes=_computed_axes(comparison, folder))
+        main = ResultReader(comparison, folder, faults, scope).main(grid)
+    axes = _computed_axes(comparison, scope, folder) if given and not main.results else main.axes
+    comparison = replace(comparison, axes=axes, results=main.results, point_order=main.points)
+    if scope:
+        comparison, scope = on_own_axes(comparison), replace(scope, open_axes=False)
 
-    reader = ResultReader(comparison, folder, faults)
+    reader = ResultReader(comparison, folder, faults, scope)
     others = {name: reader.other(name, key, lab) for name, key, lab in _result_files(comparison)}
     _check_draws(comparison, max((one.results for one in (main, *others.values())), key=len))
-    tables = _side_tables(comparison, folder, faults)
+    tables = _side_tables(comparison, scope, folder, faults)
     files = {name: other.results for name, other in others.items()}
-    comparison = replace(comparison, result_files=files, side_tables=tables)
-
-    measured = _measured(comparison)
-    if measured:
-        found = list(reference_faults(comparison, measured))
-        # Where rows could not be read, a name may be among them; a near miss is worth telling all the same.
-        whole = main.complete and all(other.complete for other in others.values())
-        faults.extend(one for one in found if whole or (one.hint or "").startswith("did you mean"))
-    return comparison
+    complete = main.complete and all(other.complete for other in others.values())
+    return replace(comparison, result_files=files, side_tables=tables), complete
 
 
 def _result_files(comparison: Comparison) -> Iterator[tuple[str, Key, str | None]]:
@@ -100,15 +121,17 @@ def _result_files(comparison: Comparison) -> Iterator[tuple[str, Key, str | None
             yield change.file, ("change", index, "file"), change.lab if len(whose.pop(change.file)) == 1 else None
 
 
-def _side_tables(comparison: Comparison, folder: Folder, faults: Diagnostics) -> dict[str, SideTable]:
+def _side_tables(
+    comparison: Comparison, scope: MeasurandScope | None, folder: Folder, faults: Diagnostics
+) -> dict[str, SideTable]:
     settings = comparison.settings
     # The key that names each file, and the headers that the settings spell out.
-    wanted: dict[str, tuple[Key, Collection[str] | None]] = {}
+    wanted: dict[str, tuple[Key, Collection[str]]] = {}
 
     def want(name: str, key: Key, headers: Collection[str]) -> None:
         shown = [t for t in settings.table if t.file == name]
         spelled = [h for t in shown for h in (*t.headers, *t.decimals, *(t.columns or ()), *t.across, *t.values)]
-        wanted[name] = key, {*headers, *spelled, *(wanted.get(name, (key, ()))[1] or ())}
+        wanted[name] = key, {*headers, *spelled, *wanted.get(name, (key, ()))[1]}
 
     if settings.stability and settings.stability.file:
         columns = [column for component in settings.stability.component for column in component.columns]
@@ -121,27 +144,42 @@ def _side_tables(comparison: Comparison, folder: Folder, faults: Diagnostics) ->
     if settings.reference.method == "given":
         for name in (COMPUTED_DOE, *filter(folder.exists, _COMPUTED)):
             want(name, ("reference", "method"), ())
-    for index, table in enumerate(settings.table):
-        wanted.setdefault(table.file, (("table", index, "file"), None))
 
     tables = {}
     for name, (key, headers) in wanted.items():
         with faults.collecting():
             place, unit = comparison.place(*key), settings.measurand.unit
             tables[name] = read_side_table(
-                folder, name, comparison.axes, settings.input, place, unit=unit, as_typed=headers
+                folder, name, comparison.axes, settings.input, place, unit=unit, as_typed=headers, scope=scope
             )
     return tables
 
 
-def _computed_axes(comparison: Comparison, folder: Folder) -> tuple[Axis, ...]:
-    """Without results, the computed degrees of equivalence show which axes hold numbers."""
-    if all(axis.numeric for axis in comparison.axes):
-        return comparison.axes
+def _shown_tables(comparison: Comparison, folder: Folder, faults: Diagnostics) -> dict[str, SideTable]:
+    """The pilot's own tables, unless the evaluation has read them already."""
+    settings = comparison.settings
+    tables: dict[str, SideTable] = {}
+    unit = None if comparison.measurands else settings.measurand.unit
+    for index, table in enumerate(settings.table):
+        if table.file not in (*comparison.side_tables, *tables):
+            with faults.collecting():
+                place = comparison.place("table", index, "file")
+                tables[table.file] = read_side_table(
+                    folder, table.file, comparison.axes, settings.input, place, unit=unit, as_typed=None
+                )
+    return tables
+
+
+def _computed_axes(comparison: Comparison, scope: MeasurandScope | None, folder: Folder) -> tuple[Axis, ...]:
+    """Without results, the computed degrees of equivalence show which axes hold numbers, and which a measurand has."""
+    axes, is_open = comparison.axes, bool(scope and scope.open_axes)
+    if all(axis.numeric for axis in axes) and not is_open:
+        return axes
     with Diagnostics().collecting():
-        records = read_side_table(folder, COMPUTED_DOE, comparison.axes, comparison.settings.input).records
-        return tuple(typed_axis(axis, (one.at.get(axis.column, "") for one in records)) for axis in comparison.axes)
-    return comparison.axes
+        records = read_side_table(folder, COMPUTED_DOE, axes, comparison.settings.input, scope=scope).records
+        own = (axis for axis in axes if not is_open or any(axis.column in one.at for one in records))
+        return tuple(typed_axis(axis, (one.at.get(axis.column, "") for one in records)) for axis in own)
+    return axes
 
 
 def _measured(comparison: Comparison) -> list[KnownResults]:
@@ -149,8 +187,8 @@ def _measured(comparison: Comparison) -> list[KnownResults]:
     files = [rows for name, rows in comparison.result_files.items() if not link or name != link.file]
     measured = [KnownResults(result.entry, result.point) for rows in (comparison.results, *files) for result in rows]
     if computed := comparison.side_tables.get(COMPUTED_DOE):
-        records = [one for one in computed.records if len(one.at) == len(comparison.axes)]
-        points = [tuple(one.at[axis.column] for axis in comparison.axes) for one in records]
+        records = [one for one in computed.records if comparison.measurands or len(one.at) == len(comparison.axes)]
+        points = [tuple(one.at.get(axis.column, "") for axis in comparison.axes) for one in records]
         own = [KnownResults(one.entry, point) for one, point in zip(records, points, strict=True) if one.entry]
         check_size(own, Place(COMPUTED_DOE))
         measured += own

@@ -8,8 +8,10 @@ from typing import Literal, NamedTuple
 
 from kcreport.model.points import Axis
 from kcreport.read.notation import split_mark
+from kcreport.read.scope import MeasurandScope
 from kcreport.read.units import is_unit, same_unit
 from kcreport.read.words import RARER_SYNONYMS, SYNONYMS, UNCERTAINTY
+from kcreport.settings.base import MEASURAND
 
 UNCERTAINTIES = ("u", "U", UNCERTAINTY)
 DIFFERENCES = ("d", "di", "doe", "degreeofequivalence")
@@ -73,11 +75,13 @@ class KnownHeaders:
         unit: str = "",
         symbol: str = "x",
         holds: Literal["results", "differences", "any"] = "any",
+        scope: MeasurandScope | None = None,
     ) -> None:
         """A table may list both results and degrees of equivalence; `holds` says which of them are wanted."""
         self.differences, self._reported = holds == "differences", holds == "results"
         self.axes = tuple(axis.column for axis in axes)
-        self.roles = (*roles, *self.axes)
+        self.scope = scope
+        self.roles = (*roles, *([MEASURAND] if scope else []), *self.axes)
         self.mapped = dict(mapped)
         self._ignored = {folded(text) for text in ignored}
         self.units = {"value": unit} | {axis.column: axis.unit for axis in axes}
@@ -96,7 +100,7 @@ class KnownHeaders:
     @property
     def keys(self) -> tuple[str, ...]:
         """The roles that say whose result a row holds, and where."""
-        return ("lab", "run", "cycle", "loop", *self.axes)
+        return ("lab", "run", "cycle", "loop", *([MEASURAND] if self.scope else []), *self.axes)
 
     def ignores(self, text: str) -> bool:
         return bool(self._ignored) and not self._ignored.isdisjoint(map(folded, (text, self._parsed(text[:200]).name)))

@@ -14,7 +14,7 @@ from kcreport.model.comparison import Comparison, Key, dotted
 from kcreport.model.points import Axis, Entry, Point, axis_text, selects
 from kcreport.read.headings import RESULT_COLUMNS, folded
 from kcreport.read.units import conversion
-from kcreport.settings.base import At, Selector
+from kcreport.settings.base import MEASURAND, At, Selector, items_of
 from kcreport.settings.root import Settings
 
 # They head other columns of the results, or of the tables in data/.
@@ -40,21 +40,20 @@ def settings_faults(comparison: Comparison) -> Iterator[Diagnostic]:
                 problem = f'"{name}" stands twice under [[{table}]]' if name else f"{table}.{key} is empty"
                 yield Diagnostic(comparison.place(table, index, key), problem)
             seen.add(name)
-    yield from _axis_faults(comparison)
 
 
-def column_faults(comparison: Comparison) -> Iterator[Diagnostic]:
-    """With one of these, no table can be read."""
-    limits.AXES.check(len(comparison.axes), comparison.place("axis"))
-    names = [folded(axis.column) for axis in comparison.axes]
-    for index, axis in enumerate(comparison.axes):
+def column_faults(comparison: Comparison, axes: Sequence[Axis]) -> Iterator[Diagnostic]:
+    """With one of these, no table can be read. `axes` are all that the settings declare."""
+    limits.AXES.check(len(axes), comparison.place("axis"))
+    names = [folded(axis.column) for axis in axes]
+    for index, axis in enumerate(axes):
         place = comparison.place("axis", index, "column")
         if not names[index] or names[index] in map(folded, RESERVED):
             hint = f'call it otherwise, and give its header in input.columns, as in nominal = "{axis.column}"'
             yield Diagnostic(place, f'an axis cannot be called "{axis.column}"', hint)
         elif names[index] in names[:index]:
             yield Diagnostic(place, f'"{axis.column}" stands twice under [[axis]]')
-    roles = [*RESULT_COLUMNS, *(axis.column for axis in comparison.axes)]
+    roles = [*RESULT_COLUMNS, *([MEASURAND] if comparison.label else []), *(axis.column for axis in axes)]
     seen: dict[str, str] = {}
     for role, header in comparison.settings.input.columns.items():
         place = comparison.place("input", "columns", role)
@@ -65,8 +64,8 @@ def column_faults(comparison: Comparison) -> Iterator[Diagnostic]:
             yield Diagnostic(place, f'the header "{header}" is given for both {seen[folded(header)]} and {role}')
 
 
-def _axis_faults(comparison: Comparison) -> Iterator[Diagnostic]:
-    settings, axes = comparison.settings, {axis.column: axis for axis in comparison.axes}
+def axis_faults(comparison: Comparison, declared: Sequence[Axis]) -> Iterator[Diagnostic]:
+    settings, axes = comparison.settings, {axis.column: axis for axis in declared}
     named: list[tuple[Key, str | None, list[str]]] = [
         (("tables", "split_by"), settings.tables.split_by, []),
         (("relative", "of"), settings.relative.of if settings.relative else None, ["reference"]),
@@ -104,7 +103,7 @@ def reference_faults(comparison: Comparison, measured: Sequence[KnownResults]) -
 def _models(value: object, key: Key) -> Iterator[tuple[Key, BaseModel]]:
     if isinstance(value, BaseModel):
         yield key, value
-        for name, inner in value:
+        for name, inner in items_of(value):
             yield from _models(inner, (*key, name))
     elif isinstance(value, tuple):
         for index, inner in enumerate(value):
@@ -119,7 +118,7 @@ class _Known:
             self.by_lab.setdefault(one.entry.lab, []).append(one)
         self.runs = {lab: list(dict.fromkeys(one.entry.run for one in own)) for lab, own in self.by_lab.items()}
         self.values: dict[str, tuple[Axis, dict[str, None]]] = {
-            axis.column: (axis, dict.fromkeys(one.point[position] for one in measured))
+            axis.column: (axis, dict.fromkeys(one.point[position] for one in measured if one.point[position]))
             for position, axis in enumerate(comparison.axes)
         }
 

@@ -15,12 +15,14 @@ from kcreport.read.account import Account
 from kcreport.read.delimited import grid_of
 from kcreport.read.files import Opener
 from kcreport.read.headings import DIFFERENCES, OF_A_DIFFERENCE, RESULT_COLUMNS, KnownHeaders, folded
+from kcreport.read.measurand_rows import filled_axes, own_rows, with_axes
 from kcreport.read.names import doubtful_names, with_plain_names
 from kcreport.read.notes import NoteScope
 from kcreport.read.quantities import QuantityReader, is_unmeasured
 from kcreport.read.questions import unacknowledged
 from kcreport.read.results import Read, read_results, typed_axis
 from kcreport.read.rows import source_rows
+from kcreport.read.scope import MeasurandScope
 from kcreport.read.slips import duplicates, unitless_uncertainties, unmarked
 from kcreport.read.sources import (
     DEFAULT_FILE,
@@ -50,7 +52,9 @@ class Reported(NamedTuple):
     sound: tuple[Result, ...] = ()
 
 
-def result_vocabulary(settings: Settings, axes: Sequence[Axis], given: Input, *, parent: bool = False) -> KnownHeaders:
+def result_vocabulary(
+    settings: Settings, axes: Sequence[Axis], given: Input, *, parent: bool = False, scope: MeasurandScope | None = None
+) -> KnownHeaders:
     measurand = settings.measurand
     names = [measurand.name, measurand.symbol, *(DIFFERENCES if settings.link else ())]
     differences = parent or bool(settings.link and settings.link.input == "degrees-of-equivalence")
@@ -65,6 +69,7 @@ def result_vocabulary(settings: Settings, axes: Sequence[Axis], given: Input, *,
         unit=measurand.unit,
         symbol=measurand.symbol,
         holds="differences" if differences else "any" if called_d else "results",
+        scope=scope,
     )
 
 
@@ -73,6 +78,7 @@ class ResultReader:
     comparison: Comparison
     folder: Folder
     faults: Diagnostics
+    scope: MeasurandScope | None = None
 
     def main(self, grid: Sequence[Sequence[str]] | None) -> Reported:
         given, place = self.comparison.settings.input, self.comparison.place
@@ -113,7 +119,7 @@ class ResultReader:
         settings = self.comparison.settings
         expected = self.folder.read_text("comparison.toml")
         opener = Opener(self.folder, limits.Budget.for_results(), given.encoding, expected)
-        vocabulary = result_vocabulary(settings, self.comparison.axes, given, parent=key[0] == "link")
+        vocabulary = result_vocabulary(settings, self.comparison.axes, given, parent=key[0] == "link", scope=self.scope)
         return Finder(opener, vocabulary, Diagnostics(), main=key[0] == "input")
 
     def _reported(
@@ -121,11 +127,21 @@ class ResultReader:
     ) -> Reported:
         settings, faults, axes = self.comparison.settings, finder.faults, self.comparison.axes
         rows = [row for source in sources for row in source_rows(source, finder.vocabulary, faults)]
+        rows = own_rows(rows, self.scope, faults)
+        if self.scope and self.scope.open_axes:
+            axes = filled_axes([row for row in rows if not is_unmeasured(row)], axes)
+        if self.scope:
+            rows = with_axes(rows, axes, faults)
         complete, known = not faults.errors, {result.entry for result in self.comparison.results}
-        rows = with_plain_names(rows, finder.vocabulary.axes, _names_in(settings) | self._changed(), known, faults)
+        rows = with_plain_names(
+            rows, [axis.column for axis in axes], _names_in(settings) | self._changed(), known, faults
+        )
         measured = [row for row in rows if not is_unmeasured(row)]
-        if complete and not measured and (not main or settings.reference.method != "given"):
-            faults.error(where, "there are no results", "add a row for each laboratory and point")
+        # Any other file may be about the other measurands alone.
+        is_needed = settings.reference.method != "given" if main else not self.scope
+        if complete and not measured and is_needed:
+            of = f' of "{self.scope.name}"' if self.scope else ""
+            faults.error(where, f"there are no results{of}", "add a row for each laboratory and point")
         if main:
             axes = tuple(typed_axis(axis, (row[axis.column].text for row in measured)) for axis in axes)
         tables = [table for source in sources for table in source]

@@ -29,7 +29,8 @@ def _missing(table: InputTable, vocabulary: KnownHeaders, *, whole: bool) -> Ite
         roles = {*series.columns, *series.fixed}
         label = next(iter(series.fixed.values()), None) if table.layout != "long" else None
         place, under = (label.place, f" for {quoted(label.text)}") if label else (header, "")
-        for role in ("lab", *vocabulary.axes):
+        # Which axes one of several measurands needs is checked on its own rows.
+        for role in ("lab", *(() if vocabulary.scope else vocabulary.axes)):
             if role not in roles:
                 yield _no_column(header, role, "", others, vocabulary)
         if whole and "value" not in roles:
@@ -68,7 +69,7 @@ def _joined(matrices: Source, vocabulary: KnownHeaders, faults: Diagnostics) -> 
     for table in matrices:
         for row in table.rows():
             names = (row[role].text for role in vocabulary.keys if role in row and role not in vocabulary.axes)
-            key = (*names, *(meaning(row[axis].text) for axis in vocabulary.axes))
+            key = (*names, *(meaning(row[axis].text) for axis in vocabulary.axes if axis in row))
             for role in row.keys() - vocabulary.keys:
                 roles.add(role)
                 if role in joined.get(key, ()) and not is_absent(row[role].text):

@@ -18,10 +18,13 @@ from kcreport.read.files import Opener, sheet_hint, sheet_list
 from kcreport.read.grid import Grid, Unusable, is_absent, quoted
 from kcreport.read.headings import RARE, ColumnHeader, KnownHeaders, folded
 from kcreport.read.layouts import find_table, first_full_row, long_table
+from kcreport.read.measurand_rows import own_rows
 from kcreport.read.numerals import numeral
+from kcreport.read.scope import MeasurandScope
 from kcreport.read.table import Field, InputColumn, InputTable, Row, leading_rows
 from kcreport.read.units import conversion
 from kcreport.read.words import RARER_SYNONYMS
+from kcreport.settings.base import MEASURAND
 from kcreport.settings.input import Input
 
 _NAMES = tuple(f"{name}{side}" for name in ("lab", "run", "comparison") for side in ("", "_i", "_j"))
@@ -40,6 +43,7 @@ def read_side_table(
     *,
     unit: str | None = None,
     as_typed: Collection[str] | None = (),
+    scope: MeasurandScope | None = None,
 ) -> SideTable:
     """Known columns get their documented names, and their numbers are put in `unit`, the measurand's.
 
@@ -53,11 +57,11 @@ def read_side_table(
     if not grids[0].rows:
         raise fault(grids[0].place(), "the table is empty")
     faults = Diagnostics()
-    vocabulary = _SideVocabulary(axes, input_settings, unit, as_typed or ())
+    vocabulary = _SideVocabulary(axes, input_settings, unit, as_typed or (), scope)
     vocabulary.mapped |= _customary(grids[0], _SideVocabulary(axes, input_settings, unit, ()))
     table = _table(grids[0], vocabulary, faults, shown=as_typed is None)
     reader = _SideReader(table, axes, input_settings, unit, faults, shown=as_typed is None)
-    records = tuple(filter(None, map(reader.record, table.rows())))
+    records = tuple(filter(None, map(reader.record, own_rows(table.rows(), scope, faults))))
     faults.raise_errors()
     return SideTable(name, reader.columns, records)
 
@@ -65,10 +69,17 @@ def read_side_table(
 class _SideVocabulary(KnownHeaders):
     rarer_synonyms = MappingProxyType({"lab": RARER_SYNONYMS["lab"]})
 
-    def __init__(self, axes: Sequence[Axis], settings: Input, unit: str | None, as_typed: Collection[str]) -> None:
-        keys = ("lab", "run", *(axis.column for axis in axes))
+    def __init__(
+        self,
+        axes: Sequence[Axis],
+        settings: Input,
+        unit: str | None,
+        as_typed: Collection[str],
+        scope: MeasurandScope | None = None,
+    ) -> None:
+        keys = ("lab", "run", MEASURAND, *(axis.column for axis in axes))
         mapped = {role: header for role, header in settings.columns.items() if role in keys}
-        super().__init__((*_NAMES, *_NUMBERS, "in_reference"), axes, mapped, unit=unit or "")
+        super().__init__((*_NAMES, *_NUMBERS, "in_reference"), axes, mapped, unit=unit or "", scope=scope)
         self.as_typed, self._unit = set(as_typed), unit
 
     def heading(self, text: str) -> ColumnHeader:
@@ -167,7 +178,7 @@ class _SideReader:
     def _holds_numbers(self, name: str, texts: set[str]) -> bool:
         if name in self._axes:
             return self._axes[name].numeric
-        if name in _NAMES or folded(name) in map(folded, _NAMES):
+        if name in (*_NAMES, MEASURAND) or folded(name) in map(folded, _NAMES):
             return False
         # A serial number such as 007 is a name, and so are the others in its column.
         return not any(re.fullmatch(r"0\d+", text) for text in texts)

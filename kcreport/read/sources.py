@@ -17,6 +17,7 @@ from kcreport.read.notation import notation
 from kcreport.read.numerals import numeral
 from kcreport.read.questions import setting, undecided
 from kcreport.read.table import Field, InputColumn, InputTable
+from kcreport.settings.base import MEASURAND
 
 DEFAULT_FILE = "results.csv"
 ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".ncb")
@@ -88,6 +89,13 @@ class Finder:
         self.account.open(grids)
         if matrices := separate_matrices(grids, self.vocabulary, self.faults):
             return [matrices]
+        scope = self.vocabulary.scope
+        if scope and (not sheets or ALL_SHEETS in sheets) and any(scope.named(grid.sheet or "") for grid in grids):
+            # A sheet for each measurand needs no setting. Those of the others are read in their turn.
+            sheets = [ALL_SHEETS]
+        if scope:
+            grids = [grid for grid in grids if scope.named(grid.sheet or "") in (None, scope.name)]
+            grids = grids if scope.named(lab or "") in (None, scope.name) else []
         by_sheet = ALL_SHEETS in sheets or len(sheets) > 1
         if ALL_SHEETS in sheets:
             # A sheet of instructions has no rows of numbers. One with a misspelt header must not be passed over.
@@ -103,6 +111,9 @@ class Finder:
     def source(self, grid: Grid, name: str | None = None) -> Source:
         """The `name` of the file or sheet stands for the laboratory, or else for the one axis without a column."""
         self.account.open([grid])
+        scope = self.vocabulary.scope
+        measurand = scope.named(grid.sheet or "") or scope.named(name or "") if scope else None
+        name = None if scope and scope.named(name or "") else name
         owned = bool(name or lab_in_titles(find_table(grid, self.vocabulary, Diagnostics()), self.vocabulary))
         table = results_table(grid, self.vocabulary, self.faults, owned=owned)
         outside = InputColumn(table.grid, -1, ColumnHeader(""), table.header_row)
@@ -112,6 +123,8 @@ class Finder:
             missing = [role for role in ("lab", *self.vocabulary.axes) if role not in (*fixed, *group.columns)]
             if name and (missing[:1] == ["lab"] or len(missing) == 1):
                 fixed = fixed | {missing[0]: Field(name, outside, table.header_row)}
+            if measurand and MEASURAND not in (*fixed, *group.columns):
+                fixed = fixed | {MEASURAND: Field(measurand, outside, table.header_row)}
             series.append(replace(group, fixed=fixed))
         return [replace(table, series=series)]
 

@@ -8,6 +8,8 @@ from kcreport.diagnostics import Diagnostics, fault
 from kcreport.read.grid import Grid, filled, quoted
 from kcreport.read.headings import RARE, UNCERTAINTIES, ColumnHeader, KnownHeaders
 from kcreport.read.numerals import numeral
+from kcreport.read.scope import MeasurandScope
+from kcreport.read.shorthand import holds_both
 from kcreport.read.table import (
     MEASURES,
     VALUES,
@@ -22,6 +24,7 @@ from kcreport.read.table import (
     leading_rows,
     with_units,
 )
+from kcreport.settings.base import MEASURAND
 
 _RUN = re.compile(r"(.+?)[ ,(]+run ([^()]+)\)?", re.IGNORECASE)
 _OF_A_GROUP = ("run", "k", "dof", "in_reference", "date", "loop")
@@ -37,6 +40,8 @@ class Labelled(NamedTuple):
 def wide_table(grid: Grid, row: int, vocabulary: KnownHeaders, faults: Diagnostics) -> InputTable | None:
     """The table whose header has `value`, `U` and so on in `row`, if it is wide."""
     columns = header_columns(grid, row, vocabulary)
+    if labelled := _of_measurands(columns, vocabulary):
+        return labelled_table(labelled, range(row, row + 1), "wide", vocabulary, faults)
     values = [(column.heading.role, column.heading.rank) for column in columns if column.heading.role in VALUES]
     values = [one for one in values if one[1] < RARE] or values
     uncertainties = [column.heading.text for column in columns if column.heading.role in UNCERTAINTIES]
@@ -51,6 +56,45 @@ def wide_table(grid: Grid, row: int, vocabulary: KnownHeaders, faults: Diagnosti
     if not values and (labelled := joined_headers(columns, vocabulary)):
         return labelled_table(labelled, range(row, row + 1), "wide", vocabulary, faults)
     return None
+
+
+def _of_measurands(columns: Sequence[InputColumn], vocabulary: KnownHeaders) -> list[Labelled]:
+    """Measurands side by side, as in "Level / dB", "U", "Phase / °", "U(Phase)"."""
+    scope = vocabulary.scope
+    if scope is None or "value" in vocabulary.mapped:
+        return []
+    labelled, label = [], None
+    for column in columns:
+        name, heading = _without_measurand(column.heading, vocabulary, scope)
+        if name and heading.role in (*MEASURES, "k", "dof", "in_reference"):
+            label = Field(name, column, column.header_row)
+        elif column.heading.role not in (*UNCERTAINTIES, "k", "dof"):
+            label = None
+        labelled.append(Labelled(column._replace(heading=heading) if label else column, label))
+    # A single column k holds for all.
+    factors = [index for index, column in enumerate(columns) if column.heading.role == "k"]
+    if len(factors) == 1:
+        labelled[factors[0]] = Labelled(columns[factors[0]], None)
+    # The names alone may stand above a row of headers.
+    is_header = labels(labelled, UNCERTAINTIES) or any(
+        holds_both(one, range(one.header_row + 1, len(one.grid.rows))) for one in columns
+    )
+    return labelled if len(labels(labelled, VALUES)) > 1 and is_header else []
+
+
+def _without_measurand(
+    heading: ColumnHeader, vocabulary: KnownHeaders, scope: MeasurandScope
+) -> tuple[str | None, ColumnHeader]:
+    """The measurand that a header names, and what else it says."""
+    for name in sorted(scope.names, key=len, reverse=True):
+        word = re.escape(name) if len(name) < 3 else f"(?i:{re.escape(name)})"
+        rest, found = re.subn(rf"\({word}\)|(?<![^\W_]){word}(?![^\W_])", " ", heading.text[:200], count=1)
+        if found:
+            rest = " ".join(rest.split()).strip("_:,")
+            own = vocabulary.heading(rest)
+            own = own if own.role else vocabulary.heading(f"value {rest}".strip())
+            return name, own._replace(text=heading.text)
+    return None, heading
 
 
 def _under_names(grid: Grid, row: int, vocabulary: KnownHeaders, faults: Diagnostics) -> InputTable:
@@ -236,6 +280,8 @@ def _repeats(column: InputColumn, earlier: Sequence[InputColumn], body: Sequence
 def _fixed(label: Field, keys: dict[str, InputColumn], vocabulary: KnownHeaders) -> Row:
     """What the name above a group of columns says."""
     label = label._replace(column=label.column._replace(heading=ColumnHeader("")))
+    if vocabulary.scope and vocabulary.scope.named(label.text):
+        return {MEASURAND: label}
     if "lab" not in keys:
         run = _RUN.fullmatch(label.text[:200]) if "run" not in keys else None
         return {"lab": label._replace(text=run[1]), "run": label._replace(text=run[2])} if run else {"lab": label}

@@ -24,6 +24,8 @@ SYNONYMS = {
     "degree of freedom, effective degrees of freedom, number of degrees of freedom, freiheitsgrade, freiheitsgrad, "
     "effektive freiheitsgrade, degrés de liberté, ddl, grados de libertad, grados efectivos de libertad",
     "in_reference": "in ref, in kcrv, include, included, contributes",
+    "measurand": "measurands, analyte, analytes, quantity, messgröße, messgrösse, analyt, mesurande, grandeur, "
+    "mensurando, analito, magnitud, misurando",
     "date": "measurement date, date of measurement, datum, fecha",
 }
 # These count only where a table has none of the above.

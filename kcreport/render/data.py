@@ -11,7 +11,8 @@ from kcreport.evaluation.arithmetic import shifted, tidy
 from kcreport.evaluation.relative import divisor
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Estimate, Evaluation, PointEvaluation
-from kcreport.model.points import Entry
+from kcreport.model.measurands import measurand_at
+from kcreport.model.points import Axis, Entry
 from kcreport.numbers import EXACT
 from kcreport.read.guard import guarded
 
@@ -48,8 +49,7 @@ def data_tables(comparison: Comparison, evaluation: Evaluation) -> dict[str, Dat
         rows: list[_Row] = []
         for point in evaluation.points:
             at: _Row = {
-                axis.column: Decimal(text) if axis.numeric else text
-                for axis, text in zip(evaluation.axes, point.point, strict=True)
+                axis.column: _coordinate(axis, text) for axis, text in zip(evaluation.axes, point.point, strict=True)
             }
             rows.extend(row | at for row in rows_at(point))
         # A further column appears only where it has something to say.
@@ -89,8 +89,16 @@ _FURTHER = (
 )
 
 
+def _coordinate(axis: Axis, text: str) -> Datum:
+    """One of several measurands may lack an axis."""
+    if not axis.numeric:
+        return text
+    return Decimal(text) if text else None
+
+
 def relative_base(comparison: Comparison, point: PointEvaluation) -> float | None:
     """What a difference is divided by to give a plain ratio, by the settings of [relative]."""
+    comparison, point = measurand_at(comparison, point)
     relative, by = comparison.settings.relative, divisor(comparison, point)
     if relative is None or by is None:
         return None

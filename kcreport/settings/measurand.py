@@ -6,7 +6,7 @@ from pydantic import Discriminator, Field, Tag
 
 from kcreport.settings.base import Model, Name
 from kcreport.settings.input import Input
-from kcreport.settings.method import Cycles, Link, PilotRuns, Reference, Stability
+from kcreport.settings.method import Cycles, Reference, Stability
 from kcreport.settings.report import Graphs, Numbers, Relative, Tables
 
 
@@ -27,10 +27,8 @@ class ListedMeasurand(Measurand):
     )
     input: Input | None = Field(default=None, description="Where its results are, if they have a place of their own.")
     reference: Reference | None = Field(default=None, description="Its own method.")
-    pilot_runs: PilotRuns | None = Field(default=None, description="How the pilot's runs enter for it.")
     cycles: Cycles | None = Field(default=None, description="How its cycles are averaged.")
     stability: Stability | None = Field(default=None, description="Its own term for instability.")
-    link: Link | None = Field(default=None, description="Its own link.")
     numbers: Numbers | None = Field(default=None, description="Its own number format.")
     relative: Relative | None = Field(default=None, description="Its degrees of equivalence as relative values.")
     tables: Tables | None = Field(default=None, description="The layout of its tables.")

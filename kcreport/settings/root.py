@@ -9,7 +9,7 @@ from kcreport.settings.base import Name
 from kcreport.settings.change import Approval, Draft
 from kcreport.settings.input import Input
 from kcreport.settings.measurand import ListedMeasurand, Measurand, OneOrSeveral
-from kcreport.settings.method import Evaluating
+from kcreport.settings.method import Evaluating, Stability
 from kcreport.settings.report import (
     Author,
     AxisSettings,
@@ -60,3 +60,9 @@ class Settings(Evaluating):
     def listed_measurands(self) -> tuple[ListedMeasurand, ...]:
         """Empty with a single `[measurand]`."""
         return self.compared if isinstance(self.compared, tuple) else ()
+
+    @property
+    def stabilities(self) -> list[Stability]:
+        """The general table, and those that measurands have of their own."""
+        tables = (self.stability, *(listed.stability for listed in self.listed_measurands))
+        return [table for table in tables if table]

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from kcreport.cache import Cache
@@ -12,7 +12,9 @@ from kcreport.changes.confidential.private_csv import key_table, text_table
 from kcreport.compose.templating.templates import Templates
 from kcreport.diagnostics import Diagnostic, Diagnostics, Place, fault
 from kcreport.folder import Folder
-from kcreport.model.points import Axis, describe_point
+from kcreport.model.comparison import Comparison
+from kcreport.model.measurands import each_measurand, whole_point
+from kcreport.model.points import Entry, Point, describe_point
 from kcreport.pipeline.compile import make_translator, read_logo
 from kcreport.pipeline.engines import chosen_engine, render_pdf_with
 from kcreport.pipeline.evaluating import evaluated
@@ -21,7 +23,7 @@ from kcreport.render.context import Context
 from kcreport.settings.appearance import EngineChoice
 from kcreport.sheets.anomalies import readings
 from kcreport.sheets.screening import Suspicion, screen
-from kcreport.sheets.sheet import make_sheet
+from kcreport.sheets.sheet import make_sheet, own_results
 from kcreport.versions.store import PRIVATE
 
 TO_SEND = "to-send"
@@ -52,9 +54,13 @@ def make_sheets(
         raise fault(Place("results.csv"), "there are no reported results to confirm", "the sheets show that file")
     settings, cache, diagnostics = comparison.settings, Cache.of_user(), Diagnostics(comparison.warnings)
     progress("Evaluating")
-    found = readings(evaluated(comparison, cache), float(settings.coverage_factor))
-    queried = {(entry, one.point) for one in found if one.anomalous for entry in (one.entry, *one.sources)}
-    screening = tuple(_row(suspicion, comparison.axes) for suspicion in screen(found, comparison.axes))
+    queried: list[tuple[Comparison, set[tuple[Entry, Point]]]] = []
+    screening: tuple[tuple[str, ...], ...] = ()
+    for part, evaluation in each_measurand(comparison, evaluated(comparison, cache)):
+        found = readings(evaluation, float(settings.coverage_factor))
+        odd = {(entry, one.point) for one in found if one.anomalous for entry in (one.entry, *one.sources)}
+        queried.append((part, odd))
+        screening += tuple(_row(suspicion, part, comparison) for suspicion in screen(found, part.axes))
     codes = Codes(reported).key if settings.draft.secret else {}
     translator, logo = make_translator(folder, comparison, locale), read_logo(folder, comparison, diagnostics)
     diagnostics.raise_errors()
@@ -65,8 +71,8 @@ def make_sheets(
     files = {}
     for lab, name in zip(comparison.labs, file_names(comparison.labs), strict=True):
         progress(f"Making the sheet of {lab}")
-        own = [result for result in comparison.results if result.entry.lab == lab]
-        sheet = make_sheet(own, queried, codes.get(lab), settings, translator, templates, logo)
+        own = [one for part, odd in queried if (one := own_results(lab, part, odd))]
+        sheet = make_sheet(own, codes.get(lab), settings, translator, templates, logo)
         files[f"{TO_SEND}/{name}.pdf"] = render_pdf_with(chosen, sheet, Context(folder, cache, diagnostics))
     diagnostics.raise_errors()
     files[SCREENING] = text_table([("lab", "run", "points", "likely slip", "evidence"), *screening])
@@ -91,6 +97,6 @@ def file_names(labs: Iterable[str]) -> list[str]:
     return names
 
 
-def _row(suspicion: Suspicion, axes: Sequence[Axis]) -> tuple[str, ...]:
-    points = "; ".join(describe_point(point, axes) for point in suspicion.points)
+def _row(suspicion: Suspicion, part: Comparison, whole: Comparison) -> tuple[str, ...]:
+    points = "; ".join(describe_point(whole_point(point, part, whole), whole.axes) for point in suspicion.points)
     return suspicion.entry.lab, suspicion.entry.run, points, suspicion.slip, suspicion.evidence

@@ -11,11 +11,11 @@ from kcreport.compose.prose.markup import Content
 from kcreport.compose.templating.facts import Facts, placed
 from kcreport.compose.templating.templates import Templates
 from kcreport.compose.translator import Translator
-from kcreport.model.comparison import Result
-from kcreport.model.document import Cover, Document, Image
-from kcreport.model.points import Entry, Point
+from kcreport.model.comparison import Comparison, Result
+from kcreport.model.document import Block, Cover, Document, Heading, Image
+from kcreport.model.points import Axis, Entry, Point
 from kcreport.model.table import Cell, Column, Group, Row, Table
-from kcreport.model.text import Span, Text
+from kcreport.model.text import Span, Text, plain
 from kcreport.numbers import EXACT, rounded
 from kcreport.settings.root import Settings
 
@@ -32,17 +32,33 @@ class SheetFacts(Facts):
     code: Text
 
 
+@dataclass(frozen=True)
+class OwnResults:
+    """A laboratory's results of one measurand."""
+
+    settings: Settings
+    axes: tuple[Axis, ...]
+    results: tuple[Result, ...]
+    # Whether each is to be checked once more.
+    flags: tuple[bool, ...]
+
+
+def own_results(lab: str, part: Comparison, queried: Collection[tuple[Entry, Point]]) -> OwnResults | None:
+    results = tuple(result for result in part.results if result.entry.lab == lab)
+    flags = tuple((result.entry, result.point) in queried for result in results)
+    return OwnResults(part.settings, part.axes, results, flags) if results else None
+
+
 def make_sheet(
-    results: Sequence[Result],
-    queried: Collection[tuple[Entry, Point]],
+    measurands: Sequence[OwnResults],
     code: str | None,
     settings: Settings,
     translator: Translator,
     templates: Templates,
     logo: Image | None,
 ) -> Document:
-    lab = results[0].entry.lab
-    details = [(translator.word("Laboratory"), lab), (translator.word("Measurand"), settings.measurand.name)]
+    lab, names = measurands[0].results[0].entry.lab, [own.settings.measurand.name for own in measurands]
+    details = [(translator.word("Laboratory"), lab), (translator.word("Measurand"), plain(translator.series(names)))]
     cover = Cover(
         id=settings.id,
         title=settings.title,
@@ -52,9 +68,14 @@ def make_sheet(
         mark=translator.word("Confidential to {lab} and the pilot", lab=lab),
         logo=logo,
     )
-    flags = [(result.entry, result.point) in queried for result in results]
-    table = _table(results, flags, settings, translator)
-    facts = SheetFacts(placed([table]), _QUERY if any(flags) else "", (Span("bold", (code,)),) if code else ())
+    blocks: list[Block] = []
+    for name, own in zip(names, measurands, strict=True):
+        if len(measurands) > 1:
+            blocks.append(Heading(2, (capitalised(name),), numbered=False))
+        of_measurand = Translator(translator.language, own.settings.numbers, own.axes)
+        blocks.append(_table(own.results, own.flags, own.settings, of_measurand))
+    is_queried = any(flag for own in measurands for flag in own.flags)
+    facts = SheetFacts(placed(blocks), _QUERY if is_queried else "", (Span("bold", (code,)),) if code else ())
     return Document(
         cover=cover,
         abstract=(),

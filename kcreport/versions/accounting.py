@@ -170,7 +170,7 @@ class _Account:
 
     def _schedule(self) -> Iterator[Diagnostic]:
         settings = self.reported.settings
-        if not (settings.drift or settings.loops or settings.stability):
+        if not (settings.drift or settings.loops or settings.stabilities):
             return
         was = _by_key(self.old.results)
         rows = [

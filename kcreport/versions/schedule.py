@@ -24,7 +24,7 @@ class ScheduleCheck:
         self.old, self.new, self.reported, self.since = old, reported.settings, reported, since
         self.drift = self._both(lambda settings: settings.drift)
         self.loops = self._both(lambda settings: settings.loops)
-        self.shift = self._both(lambda settings: settings.stability and settings.stability.method == "pilot-shift")
+        self.shift = self._both(lambda settings: any(one.method == "pilot-shift" for one in settings.stabilities))
         # The largest shift depends on the order of the pilot's runs alone.
         self.rows = [
             both for both in rows if self.drift or self.loops or (self.shift and both[1].lab == self.new.pilot)

@@ -41,8 +41,10 @@ def supporting_files(comparison: Comparison) -> dict[str, str]:
     files = {f'the fit of "{variant.name}"': variant.fit.file for variant in settings.variant if variant.fit}
     if settings.link:
         files[f"{PARENT}, {settings.link.comparison}"] = settings.link.file
-    if settings.stability and settings.stability.file:
-        files["the stability"] = settings.stability.file
+    for part in comparison.measurands or [comparison]:
+        if (stability := part.settings.stability) and stability.file:
+            of = f" of {part.settings.measurand.name}" if part.label and stability != settings.stability else ""
+            files[f"the stability{of}"] = stability.file
     only_shown = {table.file for table in settings.table if not table.file.startswith("computed/")}
     # Computed degrees of equivalence are held against the snapshot.
     others = comparison.side_tables.keys() - {*files.values(), *only_shown, COMPUTED_DOE}
@@ -106,7 +108,8 @@ def _used_columns(comparison: Comparison, table: SideTable) -> list[str]:
     settings = comparison.settings
     fits = [variant.fit for variant in settings.variant if variant.fit and variant.fit.file == table.file]
     named = {name for fit in fits for name in re.findall(r"\w+", fit.formula)}
-    if settings.stability and settings.stability.file == table.file:
-        named |= {"u_stab", *(column for component in settings.stability.component for column in component.columns)}
+    for part in comparison.measurands or [comparison]:
+        if (stability := part.settings.stability) and stability.file == table.file:
+            named |= {"u_stab", *(column for component in stability.component for column in component.columns)}
     numeric = {column for record in table.records for column, cell in record.cells.items() if isinstance(cell, Decimal)}
     return [column for column in table.columns if column in (named or numeric)]

@@ -24,6 +24,10 @@ T = TypeVar("T")
 
 
 def anonymised(comparison: Comparison, evaluation: Evaluation, codes: Codes) -> tuple[Comparison, Evaluation]:
+    return _comparison(comparison, codes), coded(evaluation, codes)
+
+
+def _comparison(comparison: Comparison, codes: Codes) -> Comparison:
     settings = comparison.settings
     history = tuple(
         Applied(coded_change(applied.change, codes), applied.in_force, coded(applied.touched, codes))
@@ -33,7 +37,7 @@ def anonymised(comparison: Comparison, evaluation: Evaluation, codes: Codes) -> 
     for name, rows in files.items():
         parent = settings.link.comparison if settings.link and settings.link.file == name else ""
         files[name] = _results(rows, codes, parent)
-    anonymous = replace(
+    return replace(
         comparison,
         settings=_settings(settings, codes),
         results=_results(comparison.results, codes),
@@ -43,8 +47,8 @@ def anonymised(comparison: Comparison, evaluation: Evaluation, codes: Codes) -> 
         side_tables={name: coded_table(table, comparison, codes) for name, table in comparison.side_tables.items()},
         warnings=(),
         anonymous=True,
+        measurands=tuple(_comparison(part, codes) for part in comparison.measurands),
     )
-    return anonymous, coded(evaluation, codes)
 
 
 def coded(value: T, codes: Codes) -> T:

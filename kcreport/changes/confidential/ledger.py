@@ -103,7 +103,7 @@ def of_changes(reported: Comparison) -> Iterator[OwnedNumber]:
 
 def of_evaluation(evaluation: Evaluation) -> Iterator[OwnedNumber]:
     for point in evaluation.points:
-        coordinates = (text for text, axis in zip(point.point, evaluation.axes, strict=True) if axis.numeric)
+        coordinates = (text for text, axis in zip(point.point, evaluation.axes, strict=True) if axis.numeric and text)
         yield from (OwnedNumber("", Decimal(text)) for text in coordinates)
         values = (point.reference, point.link.link if point.link else None)
         yield from (OwnedNumber("", estimate.value, computed=True) for estimate in values if estimate)

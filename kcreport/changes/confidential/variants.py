@@ -19,7 +19,7 @@ def superseded_in_variants(
     evaluations = dict(evaluation.variants)
     for variant in comparison.settings.variant:
         file = variant.fit.file if variant.fit else variant.file
-        points = evaluations[variant.name].points if file else ()
+        points = evaluations[variant.name].points if file and variant.name in evaluations else ()
         values = {
             (seen.entry, at.point, ""): (seen.reported or seen.x).value for at in points for seen in at.observations
         }

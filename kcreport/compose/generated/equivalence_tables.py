@@ -18,7 +18,7 @@ Line = tuple[PointEvaluation, Equivalence]
 
 
 def layout(data: ReportData) -> str:
-    if data.prefix:
+    if data.variant:
         # A variant is told in brief.
         return "matrix" if len(data.points) > 1 else "by-point"
     chosen = data.settings.tables.doe

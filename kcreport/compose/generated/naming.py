@@ -1,6 +1,6 @@
 """Points and results, as a sentence names them."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import groupby
@@ -9,6 +9,7 @@ from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.generated.scale import Scale
 from kcreport.compose.templating.facts import Facts
 from kcreport.model.evaluation import PointEvaluation
+from kcreport.model.measurands import own_point
 from kcreport.model.points import Entry, Point
 from kcreport.model.text import Text, plain
 from kcreport.numbers import Number
@@ -22,6 +23,8 @@ def point_names(data: ReportData, points: Iterable[Point]) -> Text:
     along = leading_axis(data)
     if not chosen:
         return ()
+    if data.comparison.measurands:
+        return translator.apart(_of_measurands(data, chosen))
     if along is None:
         return translator.points(chosen)
     others = [axis for index, axis in enumerate(data.axes) if index != along]
@@ -39,6 +42,12 @@ def point_names(data: ReportData, points: Iterable[Point]) -> Text:
     listed = translator.series if len(others) == 1 else lambda names: (translator.semicolon.join(names),)
     named = [(*values, " (", *listed(names), ")") for values, names in sharing.items()]
     return translator.apart(named)
+
+
+def _of_measurands(whole: ReportData, points: Sequence[Point]) -> Iterator[Text]:
+    for data in whole.measurands:
+        if own := [own_point(one, data.comparison, whole.comparison) for one in points if one[0] == data.measurand]:
+            yield (*point_names(data, own), f" ({data.measurand})") if data.axes else (data.measurand,)
 
 
 def leading_axis(data: ReportData) -> int | None:

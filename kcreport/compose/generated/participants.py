@@ -59,9 +59,8 @@ class IntroductionFacts(Facts):
 
 
 class ParticipantFacts(Facts):
-    def __init__(self, *measurands: ReportData) -> None:
-        data = measurands[0]
-        labs = list(dict.fromkeys(lab for one in measurands for lab in _labs_with_results(one)))
+    def __init__(self, data: ReportData) -> None:
+        labs = _labs_with_results(data)
         self.count, self.labs = len(labs), lab_names(data, labs)
         pilot = "" if data.comparison.anonymous else data.settings.pilot
         self.pilot = lab_names(data, [pilot]) if pilot else ()

@@ -39,6 +39,8 @@ class ReferenceFacts(Facts):
         scale = data.values("reference")
         references = {} if data.linked else {at.point: at.reference for at in data.points if at.reference}
         self.count = len(data.points)
+        # For the title, which several measurands share.
+        self.in_report = max(self.count, 2) if data.measurand else self.count
         # With a single point, the value and its expanded uncertainty.
         self.value: Text = ()
         self.U: Text = ()

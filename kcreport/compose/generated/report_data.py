@@ -14,6 +14,7 @@ from kcreport.compose.translator import NO_BREAK, Translator
 from kcreport.evaluation.relative import divisor
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Evaluation, PointEvaluation
+from kcreport.model.measurands import each_measurand
 from kcreport.model.points import Axis, Entry, Point
 from kcreport.model.table import Cell, Column
 from kcreport.model.text import CrossReference, Span, Text
@@ -35,7 +36,7 @@ class Subset:
 
 class ReportData:
     def __init__(
-        self, comparison: Comparison, evaluation: Evaluation, translator: Translator, prefix: str = ""
+        self, comparison: Comparison, evaluation: Evaluation, translator: Translator, variant: str = ""
     ) -> None:
         self.comparison = comparison
         self.settings = comparison.settings
@@ -44,11 +45,27 @@ class ReportData:
         self.points = evaluation.points
         self.translator = translator
         self.numbers = translator.numbers
-        # Keeps the labels of a further evaluation apart from the main one's.
-        self.prefix = prefix
+        # The name of a further evaluation, and of one of several measurands; else empty.
+        self.variant = variant
+        self.measurand = self.settings.measurand.name if comparison.label else ""
+        # Keeps their labels apart.
+        self.prefix = "-".join(filter(None, (variant, comparison.label)))
         self.linked = any(at.link for at in self.points)
-        self.symbol = inline_math(self.settings.measurand.symbol, comparison.place("measurand", "symbol"))
         self._labels: dict[tuple[str, ...], str] = {}
+
+    @cached_property
+    def measurands(self) -> tuple["ReportData", ...]:
+        """The data of each measurand. With several, only these have a unit, and so only these can show a value."""
+        if not self.comparison.measurands:
+            return (self,)
+        return tuple(
+            ReportData(part, own, Translator(self.translator.language, part.settings.numbers, part.axes))
+            for part, own in each_measurand(self.comparison, self.evaluation)
+        )
+
+    @cached_property
+    def symbol(self) -> Text:
+        return inline_math(self.settings.measurand.symbol, self.comparison.place("measurand", "symbol"))
 
     @cached_property
     def findings(self) -> Findings:
@@ -84,7 +101,7 @@ class ReportData:
 
     def shows(self, graph: GraphKind) -> bool:
         """A variant shows no graph. With a single point the overview is the graph of that point's results."""
-        show = () if self.prefix else self.settings.graphs.show
+        show = () if self.variant else self.settings.graphs.show
         return graph in show and not (graph == "results" and "overview" in show and len(self.points) == 1)
 
     def point_name(self, at: PointEvaluation, subset: Subset) -> str:
@@ -152,9 +169,9 @@ class ReportData:
 
     def caption(self, text: Text, *scopes: str) -> Text:
         """ "Reference values: SWEMA." """
-        scope = ", ".join(scope for scope in scopes if scope)
-        if self.prefix:
-            text = (*text, " (", CrossReference(f"sec:{self.prefix}"), ")")
+        scope = ", ".join(scope for scope in (self.measurand, *scopes) if scope)
+        if self.variant:
+            text = (*text, " (", CrossReference(f"sec:{self.variant}"), ")")
         if not scope:
             return (*text, ".")
         return (*self.translator.say("{caption}: {scope}", caption=text, scope=scope), ".")

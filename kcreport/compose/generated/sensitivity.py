@@ -29,7 +29,7 @@ class SensitivityFacts(Facts):
 def _in_appendix(data: ReportData) -> bool:
     """The participants choose the method with Draft A. A variant is an appendix already."""
     place = data.settings.tables.sensitivity
-    return not data.prefix and (place == "appendix" or (place == "auto" and data.settings.report.stage != "draft-a"))
+    return not data.variant and (place == "appendix" or (place == "auto" and data.settings.report.stage != "draft-a"))
 
 
 class _OtherMethods:

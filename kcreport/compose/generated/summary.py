@@ -4,15 +4,17 @@ import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from kcreport.compose.findings import sole_contributor
+from kcreport.compose.findings import Findings, sole_contributor
 from kcreport.compose.generated.link import LinkFindings
 from kcreport.compose.generated.naming import entry_names, point_names
 from kcreport.compose.generated.participants import MeasurandFacts, ParticipantFacts
 from kcreport.compose.generated.reference import ConsistencyFindings
 from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.generated.verdicts import AgreementFindings, PairFindings
+from kcreport.compose.letter_case import capitalised
 from kcreport.compose.method.estimators import MethodNames, stability_in_doe
-from kcreport.compose.templating.facts import Facts
+from kcreport.compose.templating.facts import Facts, placed
+from kcreport.model.table import Cell, Column, Group, Row, Table
 from kcreport.model.text import Text
 
 
@@ -52,21 +54,54 @@ class OutcomeFacts(Facts):
         self.pairs = PairFindings(data)
 
 
+class WholeFacts(Facts):
+    """Of several measurands together."""
+
+    def __init__(self, data: ReportData, outcomes: Sequence[OutcomeFacts]) -> None:
+        self.count = len(outcomes)
+        self.names = data.translator.series(outcome.measurand.name for outcome in outcomes)
+        # Empty unless one method serves them all.
+        methods = {() if one.link.comparison or one.basis.lab else one.basis.method for one in outcomes}
+        self.method: Text = methods.pop() if len(methods) == 1 else ()
+        self.agreement = AgreementFindings(data)
+        self.tables = placed([_findings_table(data)])
+
+
 class SummaryFacts(Facts):
-    def __init__(self, measurands: Sequence[tuple[ReportData, MethodNames]]) -> None:
-        every = [data for data, _ in measurands]
-        self.participants = ParticipantFacts(*every)
-        self.period = _period(every)
-        self.outcomes = [OutcomeFacts(data, names) for data, names in measurands]
+    def __init__(self, data: ReportData, measurands: Sequence[tuple[ReportData, MethodNames]]) -> None:
+        self.participants = ParticipantFacts(data)
+        self.period = _period(data)
+        self.outcomes = [OutcomeFacts(one, names) for one, names in measurands]
+        self.whole = WholeFacts(data, self.outcomes) if len(measurands) > 1 else None
 
 
-def _period(measurands: Sequence[ReportData]) -> MeasuringPeriod | None:
+def _period(data: ReportData) -> MeasuringPeriod | None:
     """Only where every stop or every result has a date, since one without may lie outside the others."""
-    stops = [visit.date for visit in measurands[0].settings.circulation]
-    results = [result.date for data in measurands for result in data.comparison.results]
-    for found in (stops, results):
+    stops = [visit.date for visit in data.settings.circulation]
+    for found in (stops, [result.date for result in data.comparison.results]):
         dates: list[datetime.date] = [date for date in found if date]
         if dates and len(dates) == len(found):
-            month = measurands[0].translator.month
-            return MeasuringPeriod(month(min(dates)), month(max(dates)))
+            return MeasuringPeriod(data.translator.month(min(dates)), data.translator.month(max(dates)))
     return None
+
+
+def _findings_table(whole: ReportData) -> Table:
+    translator = whole.translator
+
+    def row(name: str, found: Findings) -> Row:
+        counts = (found.results, found.agreeing, found.pairs, found.agreeing_pairs)
+        cells = (Cell(translator.numbers.exact(count)) for count in counts[: 4 if whole.findings.pairs else 2])
+        return Row((Cell(name), *cells), spaced=found is whole.findings)
+
+    columns = (Column(translator.say("Number")), Column(translator.say("In agreement")))
+    groups = [Group(columns, translator.say("Results"))]
+    if whole.findings.pairs:
+        groups.append(Group(columns, translator.say("Pairs")))
+    rows = [row(capitalised(data.measurand), data.findings) for data in whole.measurands]
+    return Table(
+        label=whole.label("tab", "findings"),
+        caption=whole.caption(translator.say("Agreement for each measurand")),
+        stub=(Column(translator.say("Measurand"), "left"),),
+        groups=tuple(groups),
+        rows=(*rows, row(translator.word("All measurands"), whole.findings)),
+    )

@@ -58,9 +58,10 @@ class AgreementFindings(Facts):
         failing_points = {point for point, _ in found.disagreeing}
         # Those at which every result agrees.
         self.points = _briefly(data, [point for point, _ in judged if point not in failing_points])
-        scale = data.differences("doe")[0]
-        self.relative = scale.relative
-        self.uncertainty = extremes(data, scale, ((doe.U, point) for point, doe in judged))
+        # Several measurands have no common unit.
+        scale = None if data.comparison.measurands else data.differences("doe")[0]
+        self.relative = bool(scale and scale.relative)
+        self.uncertainty = extremes(data, scale, ((doe.U, point) for point, doe in judged)) if scale else None
 
 
 class PairFindings(Facts):

@@ -49,6 +49,7 @@ class EvaluationFacts(Facts):
         self.given = settings.reference.method == "given"
         self.linked = settings.reference.method == "link"
         self.several_points = len(data.points) > 1
+        self.several_measurands = bool(data.measurand)
         self.k = data.setting(settings.coverage_factor)
         # The measurand's symbol, where the equations need that letter for something else.
         self.symbol = data.symbol if is_renamed(data) else ()

@@ -9,11 +9,13 @@ _TAKEN = {"d", "u", "w", "D", "U", "t", "q", "g", r"\delta"}
 
 
 def is_renamed(data: ReportData) -> bool:
-    return data.settings.measurand.symbol.strip() in _TAKEN
+    return not data.measurand and data.settings.measurand.symbol.strip() in _TAKEN
 
 
 def equation_symbol(data: ReportData) -> str:
-    """TeX that can take a subscript."""
+    """TeX that can take a subscript. Several measurands share their equations, which then have a plain x."""
+    if data.measurand or data.comparison.measurands:
+        return "x"
     symbol = data.settings.measurand.symbol.strip()
     if is_renamed(data) or not symbol:
         return "x"

@@ -97,7 +97,7 @@ def selected_point(evaluation: Evaluation, selection: Mapping[str, object]) -> P
         open_ = [
             f"{axis.column}={value}" if axis.numeric else f'{axis.column}="{value}"'
             for index, (axis, value) in enumerate(zip(evaluation.axes, first.point, strict=True))
-            if any(at.point[index] != value for at in others)
+            if value and any(at.point[index] != value for at in others)
         ]
         raise fault(None, f"this could be any of {len(others) + 1} points", f"choose one, as with {', '.join(open_)}")
     return first
@@ -108,5 +108,9 @@ def _texts(axis: Axis, given: object, known: list[str]) -> list[str]:
     texts = [axis_text(axis, value if isinstance(value, Decimal) else str(value)) for value in values]
     for text in texts:
         if text not in known:
-            raise fault(None, f'no point has {axis.column} "{text}"', f"there are {', '.join(dict.fromkeys(known))}")
+            raise fault(
+                None,
+                f'no point has {axis.column} "{text}"',
+                f"there are {', '.join(dict.fromkeys(filter(None, known)))}",
+            )
     return texts

@@ -12,25 +12,24 @@ from kcreport.compose.generated.scale import Scale
 from kcreport.compose.prose.lookup import NameLookup, PointValues, selected_point, selected_points
 from kcreport.compose.prose.quantities import OwnNumbers, QuantityPrinter, with_unit
 from kcreport.compose.prose.values import NamedValues, Narrowable, NumberStyle, PrintedLab, PrintedNumber
-from kcreport.compose.translator import Translator, unit_text
+from kcreport.compose.translator import unit_text
 from kcreport.diagnostics import did_you_mean, fault
-from kcreport.model.comparison import Comparison
-from kcreport.model.evaluation import Equivalence, Evaluation, Pair, PointEvaluation
+from kcreport.model.evaluation import Equivalence, Pair, PointEvaluation
+from kcreport.model.measurands import measurand_at
 from kcreport.model.points import Entry, Point
 from kcreport.numbers import EXACT
+from kcreport.settings.measurand import Measurand
 from kcreport.settings.report import TableKind
 
 _Found = TypeVar("_Found")
 
 
 class Vocabulary:
-    def __init__(
-        self, comparison: Comparison, evaluation: Evaluation, translator: Translator, aliases: Mapping[Entry, Entry]
-    ) -> None:
-        self._comparison, self._settings, self._translator = comparison, comparison.settings, translator
-        self.names = NameLookup(comparison, evaluation, aliases)
-        self._main = ReportData(comparison, evaluation, translator)
-        self._variants = {name: ReportData(comparison, other, translator, name) for name, other in evaluation.variants}
+    def __init__(self, data: ReportData, aliases: Mapping[Entry, Entry]) -> None:
+        self._comparison, self._settings, self._translator = data.comparison, data.settings, data.translator
+        self.names = NameLookup(data.comparison, data.evaluation, aliases)
+        self._main = data
+        self._variants = {name: _of_variant(data, name) for name, _ in data.evaluation.variants}
 
     def words(self) -> dict[str, object]:
         own, settings = OwnNumbers(self._translator), self._settings
@@ -38,8 +37,8 @@ class Vocabulary:
             "id": settings.id,
             "title": settings.title,
             "pilot": self._pilot,
-            "measurand": settings.measurand.name,
-            "unit": unit_text(settings.measurand.unit),
+            "measurand": lambda: self._only_measurand().name,
+            "unit": lambda: unit_text(self._only_measurand().unit),
             "k": settings.coverage_factor,
         }
         functions = (self.reference, self.result, self.doe, self.pair, self.link, self.stability, self.chi2)
@@ -49,13 +48,14 @@ class Vocabulary:
             "anonymous": self._comparison.anonymous,
             "labs": self.names.labs(self.names.with_results),
             "points": [self._point(at.point) for at in self._main.points],
+            "measurands": [_measurand(data.settings.measurand) for data in self._main.measurands],
             "findings": Narrowable(self.findings),
         }
 
     def reference(self, *, variant: object = None, **at: object) -> NamedValues:
         data, here = self._where(variant, at)
         x = _given(here.reference, "reference value")
-        return self._in(data.values("reference"), here).record("the reference value", x.value, x.u, x.U)
+        return self._in(data, data.values("reference"), here).record("the reference value", x.value, x.u, x.U)
 
     def result(self, lab: object, *, run: object = None, variant: object = None, **at: object) -> NamedValues:
         data, here = self._where(variant, at)
@@ -66,8 +66,8 @@ class Vocabulary:
         compared = [seen.entry for seen in here.observations if seen.role == "compared"]
         among = compared if run is None and self.names.entries(lab, None, compared) else found
         x = found[self.names.entry(lab, run, among, "result")]
-        kind: TableKind = "results" if "results" in self._settings.numbers.decimals else "doe"
-        return self._in(data.values(kind), here).record("the result", x.value, x.u, x.U)
+        kind: TableKind = "results" if "results" in data.settings.numbers.decimals else "doe"
+        return self._in(data, data.values(kind), here).record("the result", x.value, x.u, x.U)
 
     def doe(self, lab: object, *, run: object = None, variant: object = None, **at: object) -> NamedValues:
         data, here = self._where(variant, at)
@@ -94,11 +94,11 @@ class Vocabulary:
     def link(self, *, variant: object = None, **at: object) -> NamedValues:
         data, here = self._where(variant, at)
         x = _given(here.link, "link").link
-        return self._in(data.absolute("link"), here).record("the link", x.value, x.u, x.U)
+        return self._in(data, data.absolute("link"), here).record("the link", x.value, x.u, x.U)
 
     def stability(self, *, variant: object = None, **at: object) -> PrintedNumber:
         data, here = self._where(variant, at)
-        return self._in(data.absolute("stability"), here).uncertainty(_given(here.stability, "stability term").u)
+        return self._in(data, data.absolute("stability"), here).uncertainty(_given(here.stability, "stability term").u)
 
     def chi2(self, *, variant: object = None, **at: object) -> NamedValues:
         """The first round, before any result is dropped."""
@@ -151,6 +151,13 @@ class Vocabulary:
         digits = self._translator.percent(part, whole).removesuffix("%").rstrip()
         return with_unit(share, digits, "%")
 
+    def _only_measurand(self) -> Measurand:
+        if len(self._main.measurands) > 1:
+            raise fault(
+                None, "this comparison has several measurands", "use the list measurands, as in measurands[0].unit"
+            )
+        return self._main.measurands[0].settings.measurand
+
     def _pilot(self) -> PrintedLab:
         if self._comparison.anonymous:
             hint = "put the sentence between {% if not anonymous %} and {% endif %}"
@@ -158,7 +165,8 @@ class Vocabulary:
         return self.names.lab(_given(self._settings.pilot or None, "pilot"))
 
     def _point(self, point: Point) -> PointValues:
-        axes, translator = list(zip(self._main.axes, point, strict=True)), self._translator
+        translator = self._translator
+        axes = [(axis, text) for axis, text in zip(self._main.axes, point, strict=True) if text]
         fields = {
             axis.column: with_unit(Decimal(text), translator.coordinate(axis, text), axis.unit)
             if axis.numeric
@@ -174,7 +182,7 @@ class Vocabulary:
         u = found.U / float(self._settings.coverage_factor) if found.u is None else found.u
 
         def part(scale: Scale) -> tuple[dict[str, object], NamedValues]:
-            quantities = self._in(scale, here)
+            quantities = self._in(data, scale, here)
             fields = quantities.fields("d", found.d, u, found.U)
             return fields, NamedValues(name, fields, quantities.stated(found.d, u, found.U))
 
@@ -186,12 +194,16 @@ class Vocabulary:
         fields = part(data.absolute(kind))[0] | {"En": En, "agrees": found.agrees, "relative": relative}
         return NamedValues(name, fields, part(scales[0])[1].text)
 
-    def _in(self, scale: Scale, here: PointEvaluation) -> QuantityPrinter:
-        return QuantityPrinter(scale, here.point, concise=self._settings.numbers.notation == "concise")
+    def _in(self, data: ReportData, scale: Scale, here: PointEvaluation) -> QuantityPrinter:
+        return QuantityPrinter(scale, here.point, concise=data.settings.numbers.notation == "concise")
 
     def _where(self, variant: object, at: Mapping[str, object]) -> tuple[ReportData, PointEvaluation]:
         data = self._data(variant)
-        return data, selected_point(data.evaluation, at)
+        part, here = measurand_at(data.comparison, selected_point(data.evaluation, at))
+        if part is data.comparison:
+            return data, here
+        own = next(one for one in self._main.measurands if one.comparison is part)
+        return own if variant is None else _of_variant(own, str(variant)), here
 
     def _data(self, variant: object) -> ReportData:
         if variant is None:
@@ -199,6 +211,14 @@ class Vocabulary:
         if str(variant) not in self._variants:
             raise fault(None, f'unknown variant "{variant}"', did_you_mean(str(variant), self._variants))
         return self._variants[str(variant)]
+
+
+def _of_variant(data: ReportData, name: str) -> ReportData:
+    return ReportData(data.comparison, dict(data.evaluation.variants)[name], data.translator, name)
+
+
+def _measurand(measurand: Measurand) -> NamedValues:
+    return NamedValues("the measurand", {"name": measurand.name, "unit": unit_text(measurand.unit)}, (measurand.name,))
 
 
 def _only(here: PointEvaluation, entries: list[Entry]) -> PointEvaluation:

@@ -116,7 +116,7 @@ class Templates:
     def _finished(self, blocks: Blocks, facts: Facts, prefix: str = "") -> Blocks:
         self._given |= {one.label: one for one in exhibits_in(facts) if one.label}
         self._placed |= {block.label for block in walk(blocks) if isinstance(block, Table | Figure)}
-        return _labelled(without_empty_sections(blocks), prefix)
+        return labelled(without_empty_sections(blocks), prefix)
 
     def _with_symbol(self, text: str) -> str:
         return _TEX.sub(lambda tex: self._symbol_in(tex[0]), text)
@@ -142,7 +142,7 @@ def _titled(blocks: Blocks) -> tuple[Text, Blocks]:
     return (), blocks
 
 
-def _labelled(blocks: Blocks, prefix: str) -> Blocks:
+def labelled(blocks: Blocks, prefix: str) -> Blocks:
     """A label that a loop repeats gets "-2", "-3" and so on."""
     counts = Counter[str]()
 
