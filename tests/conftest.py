@@ -48,7 +48,10 @@ def _failed_if_program_is_missing(report, config):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def private_cache(tmp_path_factory):
+def private_cache(tmp_path_factory, request):
+    """The workers of one run share it, so that a sample's trials and the fonts are made once."""
+    own = tmp_path_factory.getbasetemp()
+    run = own.parent if hasattr(request.config, "workerinput") else own
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("KCREPORT_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("KCREPORT_CACHE", str(run / "kcreport-cache"))
         yield

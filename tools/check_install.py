@@ -55,6 +55,7 @@ def main() -> None:
             sys.exit("The installed kcreport wrote no PDF.")
         if "163 der 168" not in (built / "report.html").read_text(encoding="utf-8"):
             sys.exit("The installed kcreport's report lacks the published verdict, in German.")
+        run(scripts / "kcreport", "build", "copy", "--strict", "--format", "pdf", "--engine", "typst")
         run(python, "-c", _REST_OF_THE_LIBRARIES)
     print("The installed kcreport builds the sample.", *sys.argv[1:])
 

@@ -9,7 +9,7 @@ from kcreport.render.typst import render_typst
 from tests.support.documents import letter_of, number_table, rendered, section
 from tests.support.pdf import Pdf
 
-both_engines = pytest.mark.parametrize("render", [render_pdf, render_typst])
+both_engines = pytest.mark.parametrize("render", [pytest.param(render_pdf, marks=pytest.mark.pango), render_typst])
 
 
 @pytest.mark.parametrize(
@@ -46,6 +46,7 @@ def test_a_heading_with_one_line_goes_to_the_page_of_its_table(render, tmp_path)
     assert "Values" in second and "Table 1" in second
 
 
+@pytest.mark.pango
 def test_an_equation_has_the_letters_of_the_text(tmp_path):
     page = Pdf(rendered(render_pdf, letter_of(Equation(r"w = 7 \mathbf{z}")), tmp_path)[0]).pages[0]
     # The first of each is the unseen TeX. A bold letter has no match in the text, and stays an outline.

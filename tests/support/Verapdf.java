@@ -1,9 +1,11 @@
-// Prints a line for each rule of FLAVOUR that a file breaks. Java runs this source as it is:
-//   java -cp JARS Verapdf.java FLAVOUR[,FLAVOUR...] FILE...
+// Reads a flavour and a file's path, each on a line, and answers with a line for each rule that the file breaks and
+// then an empty line. It goes on until its input ends. Java runs this source as it is: java -cp JARS Verapdf.java
 
+import java.io.BufferedReader;
+import java.io.InputStreamReader;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.TreeSet;
 import org.verapdf.gf.foundry.VeraGreenfieldFoundryProvider;
 import org.verapdf.pdfa.Foundries;
@@ -13,12 +15,10 @@ import org.verapdf.pdfa.results.TestAssertion;
 class Verapdf {
     public static void main(String[] arguments) throws Exception {
         VeraGreenfieldFoundryProvider.initialise();
-        for (String name : arguments[0].split(",")) {
-            for (String file : List.of(arguments).subList(1, arguments.length)) {
-                for (String rule : brokenRules(Path.of(file), PDFAFlavour.byFlavourId(name))) {
-                    System.out.printf("%s: %s, clause %s%n", Path.of(file).getFileName(), name, rule);
-                }
-            }
+        var questions = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
+        for (String flavour = questions.readLine(); flavour != null; flavour = questions.readLine()) {
+            brokenRules(Path.of(questions.readLine()), PDFAFlavour.byFlavourId(flavour)).forEach(System.out::println);
+            System.out.println();
         }
     }
 
@@ -29,6 +29,8 @@ class Verapdf {
             for (TestAssertion failed : foundry.createValidator(flavour, false).validate(parser).getTestAssertions()) {
                 rules.add(failed.getRuleId().getClause() + ": " + failed.getMessage().replaceAll("\\s+", " "));
             }
+        } catch (org.verapdf.core.VeraPDFException unreadable) {
+            rules.add("none: the file cannot be read");
         }
         return rules;
     }

@@ -76,6 +76,7 @@ def test_only_the_adapter_imports_weasyprint():
     importers = {
         path.name
         for path in (TEMPLATES.parent / "kcreport").rglob("*.py")
+        if b"weasyprint" in path.read_bytes()
         for node in ast.walk(ast.parse(path.read_bytes()))
         if isinstance(node, ast.Import | ast.ImportFrom) and "weasyprint" in ast.unparse(node).split()[1].split(".")
     }
