@@ -10,7 +10,9 @@ from kcreport import limits
 from kcreport.diagnostics import Place, fault
 from kcreport.read.grid import Grid, cleaned
 from kcreport.read.guard import unguarded
+from kcreport.read.notation import notation
 from kcreport.read.spaced import spaced_records
+from kcreport.read.units import is_unit
 
 # In a tie the earlier wins: a comma may be a decimal sign, the others cannot.
 _DELIMITERS = "\t;|,"
@@ -88,14 +90,20 @@ def _swallows_rows(record: list[str], delimiter: str) -> bool:
     return any("\n" in text and text.count(delimiter) >= max(len(record) - 1, 2) for text in record)
 
 
+def _is_more_than_a_number(cell: str) -> bool:
+    return bool((found := notation(cleaned(cell))) and (found.second or is_unit(found.first.unit)))
+
+
 def _delimiter(text: str) -> str:
     sample = list(islice((line[:5000] for line in _lines(text[:500_000]) if line.strip()), 100))
 
-    def merit(delimiter: str) -> tuple[int, int]:
+    def merit(delimiter: str) -> tuple[bool, int, int]:
         rows = [next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in sample]
         widths = Counter(len(row) for row in rows if len(row) > 1)
         numerals = sum(bool(_NUMERAL.fullmatch(cell)) for row in rows if len(row) > 1 for cell in row)
-        return numerals, max(widths.values(), default=0)
+        # Decimal commas cut "0,5 ± 0,1" into more numbers than the true separator finds.
+        whole = sum(sum(map(_is_more_than_a_number, row[:20])) for row in rows if len(row) > 1 and delimiter != ",")
+        return whole > max(len(rows) / 5, 1), numerals, max(widths.values(), default=0)
 
     best = max(_DELIMITERS, key=merit)
     return best if any(merit(best)) else ","

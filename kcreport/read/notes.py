@@ -14,7 +14,7 @@ from kcreport.read.units import conversion, fraction, is_unit, same_unit
 
 _NUMBER = r"(\d{1,2}(?:[.,]\d+)?)"
 _K = re.compile(
-    rf"(?<![^\W_])k(?:_?p|95)?(?: ?[=≈:] ?| (?:is |of )?(?=[\d.,]+$)){_NUMBER}(?![\d%])"
+    rf"(?<![^\W_])k(?:_?p|95)?(?: ?[=≈:] ?|(?-i:(?<=k)) (?:is |of )?(?=[\d.,]+$)){_NUMBER}(?![\d%])"
     rf"|(?<![\w.,]){_NUMBER}[ -]?(?:σ|sigma)"
     rf"|{words.COVERAGE_FACTOR.pattern}\D{{0,12}}{_NUMBER}",
     re.IGNORECASE,
@@ -110,7 +110,7 @@ def _units(clause: str) -> Iterator[tuple[str, bool]]:
         ends = (
             end for end in range(min(index + 3, len(spans)), index, -1) if is_unit(clause[start : spans[end - 1][1]])
         )
-        end = next(ends, None) if clause[start] != "/" else None
+        end = next(ends, None) if not re.match(r"/|1 ", clause[start:]) else None
         if end:
             unit, before, after = clause[start : spans[end - 1][1]], clause[:start], clause[spans[end - 1][1] :]
             # "am" and "A" are units too.

@@ -167,7 +167,8 @@ class _Known:
         withdrawn = {change.lab for change in self.comparison.changes if change.kind == "withdrawal"}
         for key, lab in named:
             rivals = _rivals(settings, key, self.runs) if lab not in (*self.runs, *withdrawn) else []
-            if near := [other for other in rivals if _is_near(lab, other)]:
+            has_runs = key == ("pilot",) and any(re.match(rf"{re.escape(lab)}[\W_]*\d", other) for other in rivals)
+            if not has_runs and (near := [other for other in rivals if _is_near(lab, other)]):
                 message = f'"{lab}" in {dotted(key)} has no results'
                 yield Diagnostic(self.comparison.place(*key), message, did_you_mean(lab, near), "warning")
             elif key == ("pilot",) and rivals and not any(one.name == lab for one in settings.lab):

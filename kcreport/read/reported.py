@@ -182,7 +182,10 @@ class ResultReader:
         settled = self._changed() | _names_in((settings.reference.exclude, settings.reference.override, settings.run))
         if contributors := _names_in(settings.reference.contributors):
             settled |= {one.result.entry.lab for one in read} - contributors
-        yield from NoteFinder(finder.account, NoteScope(read, settings.measurand.unit, axes, settled)).doubts()
+        notes = NoteFinder(finder.account, NoteScope(read, settings.measurand.unit, axes, settled))
+        yield from notes.doubts()
+        # A row with an error of its own is outside the table too.
+        yield from () if finder.faults.errors else notes.stray_numbers()
 
     def _check_input(self, sources: Sequence[Source]) -> None:
         """A setting that meets no column was meant for one."""

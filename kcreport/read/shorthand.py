@@ -22,10 +22,12 @@ _OF_A_BLOCK = ("run", "k", "dof", "in_reference", "date", "loop", "cycle")
 def spelled_out(table: InputTable, vocabulary: KnownHeaders, faults: Diagnostics) -> InputTable:
     """The table with columns that give every row all that holds for it."""
     units = _unit_columns(table, vocabulary)
+    grouped = {position for group in table.series for position in group.span}
     series = []
     for group in table.series:
+        own = [one for one in units if one[0].position in group.span or one[0].position not in grouped]
         columns = _filled_down(_with_both_parts(group.columns, table.body), table, vocabulary, faults)
-        series.append(replace(group, columns=_with_units(columns, units, table, vocabulary)))
+        series.append(replace(group, columns=_with_units(columns, own, table, vocabulary)))
     taken = {one.units.column.position for group in series for one in group.columns.values() if one.units}
     return replace(table, series=series, others=[one for one in table.others if one.position not in taken])
 
@@ -75,7 +77,6 @@ def _with_units(
     if not units or not measures:
         return columns
     role_at = {column.position: role for role, column in reversed(columns.items())}
-    start = min(column.position for column in measures.values())
     own: dict[str, InputColumn] = {}
     general = None
     for column, named in units:
@@ -87,20 +88,17 @@ def _with_units(
             before in measures and (len(units) > 1 or not column.heading.text)
         ):
             own[before] = column
-        elif table.layout == "long" or column.position < start or len(units) == 1:
+        elif column.heading.text:
             general = general or column
     general = general or own.get("value")
     result = dict(columns)
     for role, column in columns.items():
         if source := own.get(role) or (general if role in measures else None):
             source = source._replace(above=_block_of(source, columns, table.body))
+            shared = general is not None and source.position == general.position
             differ = len({source.at(row).text for row in table.body} - {""}) > 1
-            result[role] = column._replace(units=UnitColumn(source, source.position == _position(general), differ))
+            result[role] = column._replace(units=UnitColumn(source, shared, differ))
     return result
-
-
-def _position(column: InputColumn | None) -> int | None:
-    return column.position if column else None
 
 
 def _is_of_axis(texts: set[str], vocabulary: KnownHeaders, axis: str) -> bool:

@@ -9,7 +9,7 @@ from kcreport.read.grid import LOST, cleaned, is_absent
 from kcreport.read.notation import notation
 from kcreport.read.numerals import numeral
 from kcreport.read.units import is_unit
-from kcreport.read.words import RARER_SYNONYMS, SYNONYMS
+from kcreport.read.words import RARER_SYNONYMS, SYNONYMS, UNIT_WORD
 
 # A word with what belongs to it: brackets after it, a unit after a slash, an uncertainty after ±.
 _WORD = re.compile(r"(?:\([^()]*\)|\[[^\]]*\]|[^\s(\[]| ?(?:±|\+/-) ?|(?<=/) |[(\[]| (?=[(\[%]|/ ))+")
@@ -41,7 +41,9 @@ def spaced_records(text: str, file: str) -> list[tuple[int, list[str]]] | None:
         header.pop()
     cells = _by_gaps(rows | {index: lines[index][1] for index in header})
     if cells is None:
-        cells = _by_words(rows) | {index: _headers(lines[index][1]) for index in header[-1:]}
+        cells = {index: _headers(lines[index][1]) for index in header[-1:]}
+        unit_column = any(UNIT_WORD.fullmatch(word) for words in cells.values() for word in words)
+        cells |= _by_words(rows, with_units=not unit_column)
     return [(number, cells.get(index, [line])) for index, (number, line) in enumerate(lines)]
 
 
@@ -57,14 +59,14 @@ def _is_data(line: str) -> bool:
     numbers = [
         word for word in words[first:] if _is_number(word) or is_absent(word) or re.fullmatch(r"\d[-\d./]+", word)
     ]
-    both = len(numbers) == 1 and bool((found := notation(numbers[0])) and found.second)
+    both = len(numbers) == 1 and bool((found := notation(numbers[0].lstrip(LOST))) and found.second)
     return (len(numbers) > 1 or both) and 3 * len(numbers) > 2 * len(words[first:]) and not line.startswith("#")
 
 
-def _words(line: str) -> list[str]:
+def _words(line: str, *, with_units: bool = True) -> list[str]:
     words: list[str] = []
     for word in _WORD.findall(cleaned(line[:5000])):
-        if words and numeral(words[-1]) and is_unit(word) and not numeral(word):
+        if with_units and words and _is_number(words[-1]) and is_unit(word) and not numeral(word):
             words[-1] += f" {word}"
         else:
             words.append(word)
@@ -78,11 +80,11 @@ def _by_gaps(lines: dict[int, str]) -> dict[int, list[str]] | None:
     return cells if len(widths) == 1 and widths != {1} else None
 
 
-def _by_words(rows: dict[int, str]) -> dict[int, list[str]]:
+def _by_words(rows: dict[int, str], *, with_units: bool) -> dict[int, list[str]]:
     """A name runs up to the first number. Only where most names are like "Lab 1" does it take that number too."""
     cells = {}
     for index, line in rows.items():
-        words = _words(line)
+        words = _words(line, with_units=with_units)
         end = next(position for position, word in enumerate(words) if _is_number(word) or is_absent(word))
         cells[index] = [" ".join(words[:end]), *words[end:]] if end else words
     [(usual, count)] = Counter(row[0] for row in cells.values()).most_common(1)

@@ -2,6 +2,7 @@
 
 from kcreport.read.grid import Grid
 from kcreport.read.headings import UNCERTAINTIES, ColumnHeader, KnownHeaders
+from kcreport.read.notation import notation
 from kcreport.read.numerals import numeral
 from kcreport.read.table import MEASURES, InputColumn, header_columns
 from kcreport.read.units import is_unit
@@ -24,7 +25,7 @@ def two_row_header(grid: Grid, row: int, vocabulary: KnownHeaders) -> tuple[list
 
 def _may_be_header(grid: Grid, row: int, beside: int) -> bool:
     adjacent = 0 <= row < len(grid.rows) and abs(grid.lines[row] - grid.lines[beside]) == 1
-    return adjacent and not any(numeral(text) and not is_unit(text) for text in grid.rows[row])
+    return adjacent and not any((numeral(text) or notation(text)) and not is_unit(text) for text in grid.rows[row])
 
 
 def _is_labelled(grid: Grid, row: int, vocabulary: KnownHeaders) -> bool:

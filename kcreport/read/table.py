@@ -1,7 +1,7 @@
 """A table whose layout is known: every layout gives rows of the same kind, with each cell's place."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Literal, NamedTuple
@@ -72,6 +72,8 @@ class ColumnGroup:
 
     columns: dict[str, InputColumn]
     fixed: Row = field(default_factory=dict)
+    # The positions of all the columns under its name, whether they have a role or not.
+    span: Collection[int] = ()
 
 
 @dataclass(frozen=True)
@@ -231,4 +233,7 @@ def _is_footnote(grid: Grid, row: int) -> bool:
         return bool(names_k or (words and (starts or is_sentence or (apart and len(texts) == 2))))
     # A row with the wrong separator is one cell too.
     like_data = re.search(r"[,;|] ?[-−]?\d.*[,;|] ?[-−]?\d|\d\S* [-−]?\d\S*$", texts[0][:500]) or numeral(texts[0])
+    if grid.delimiter == " " and not apart and texts[0][0].isalpha() and ":" not in texts[0]:
+        # A row with a slip in a number was not cut into cells.
+        like_data = like_data or re.search(r"\d[.,]\d", texts[0])
     return not like_data and (apart or texts[0].count(" ") > 1 or bool(re.search(rf"[:=]|^(?:{MARK})", texts[0])))

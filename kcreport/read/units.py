@@ -84,7 +84,7 @@ def _parsed(unit: str) -> _Unit:
                 power += side * int(scale[1])
             elif word == "1" or (word == "100" and index):
                 power += side * word.count("0")
-            elif found := re.fullmatch(r"(.+?)(-?[1-9])?", word):
+            elif found := re.fullmatch(r"(.+?)(-?[1-4])?", word):
                 symbol, exponent = _SYMBOL.fullmatch(found[1]), side * int(found[2] or 1)
                 prefix, base = (_PREFIXES[symbol[1]], symbol[2]) if symbol else (0, found[1])
                 power += exponent * (prefix + {"bar": 5, "L": -3}.get(base, 0))

@@ -117,7 +117,10 @@ class NoteFinder:
                 if (grid, text) not in told and (found := self._contradiction(text, grid, row)):
                     told.add((grid, text))
                     yield doubt(place, f"the text {quoted(text)} {found[0]}", found[1], text)
-            yield from self._stray_numbers(grid)
+
+    def stray_numbers(self) -> Iterator[Diagnostic]:
+        for grid, uses in self.account.uses.items():
+            yield from self._stray_numbers(grid) if uses else ()
 
     def _notes(self, grid: Grid) -> Iterator[tuple[Place, str, int | None]]:
         """Each text with its place, and its row if that may tie it to a result."""
@@ -148,7 +151,7 @@ class NoteFinder:
     def _stray_numbers(self, grid: Grid) -> Iterator[Diagnostic]:
         columns: dict[int, list[int]] = defaultdict(list)
         rows = []
-        for row, positions in self.account.loose_cells(grid) if self.account.uses[grid] else ():
+        for row, positions in self.account.loose_cells(grid):
             numbers = [one for one in positions if numeral(grid.text(row, one))]
             text = " ".join(grid.text(row, one) for one in positions)
             if (grid, row) in self._by_row:

@@ -261,7 +261,7 @@ def labelled_table(
         own, rest = by_role(group, faults)
         # A group without measures is something else, such as the remarks.
         if own.keys() & MEASURES:
-            series.append(ColumnGroup(keys | own, _fixed(label, keys, vocabulary)))
+            series.append(ColumnGroup(keys | own, _fixed(label, keys, vocabulary), {one.position for one in group}))
         others += rest if own.keys() & MEASURES else group
     return InputTable(grid, layout, header, body, series, others, copies)
 

@@ -84,7 +84,7 @@ def understood_columns(reading: Reading) -> list[UnderstoodColumn]:
 
 
 def _with_unit(name: str, unit: str) -> str:
-    return f"{name} / {f'({unit})' if '/' in unit else unit}" if unit not in ("", "1") else name
+    return f"{name} /\N{NO-BREAK SPACE}{f'({unit})' if '/' in unit else unit}" if unit not in ("", "1") else name
 
 
 def _number(number: Decimal | None) -> str:

@@ -209,7 +209,8 @@ def _axis_headings(
 
 
 def _filled_down(table: InputTable, column: InputColumn) -> list[str]:
-    return list(accumulate(texts_of(table, column), lambda above, text: text or above))
+    texts = texts_of(table, column)
+    return list(accumulate(texts, lambda above, text: text or above))
 
 
 def _full_heading(table: InputTable, column: InputColumn) -> ColumnHeader:

@@ -1,3 +1,4 @@
+import sys
 import tomllib
 from decimal import Decimal
 
@@ -14,7 +15,7 @@ from kcreport.settings.change import Changes
 from kcreport.settings.root import Settings
 from tests.read.test_layouts import LAYOUTS, OWN
 from tests.support.folders import write_folder
-from tests.support.reading import CLEAN, NO_PILOT, USUAL, plain
+from tests.support.reading import CLEAN, NO_PILOT, USUAL, expected, plain
 from tests.support.spreadsheets import xlsx
 
 
@@ -150,3 +151,55 @@ def test_names_in_one_row_of_headers(tmp_path, header):
     (tmp_path / "m.csv").write_text(f"{header}\n0,0.5,0.75,0.01,0.03\n-200,-1.25,1234.5,0.02,0.04\n")
     assert _init(tmp_path / "new", "--from", tmp_path / "m.csv").exit_code == 0
     assert plain(read_comparison(Folder(tmp_path / "new")).results) == USUAL
+
+
+@pytest.mark.parametrize(
+    ("rows", "unit"),
+    [
+        ("Participant,Mass / mg,n,u / mg\nA,10.1,6,0.1\nB,10.3,5,0.2", "mg"),
+        ("Lab,Activity / kBq,Standard uncertainty of the activity / kBq\nA,10.1,0.1\nB,10.3,0.2", "kBq"),
+        ("Lab,Result,U (k=2),Unit\nA,10.1,0.2,mg/kg\nB,10.3,0.4,mg/kg", "mg/kg"),
+        ("Kod,Wynik\nA,10.1(1) g\nB,10.3(2) g", "g"),
+    ],
+)
+def test_what_the_table_shows_is_not_asked(tmp_path, rows, unit):
+    result, folder = _from(tmp_path, "mine.csv", rows)
+    comparison = read_comparison(folder)
+    assert (result.exit_code, comparison.settings.measurand.unit) == (0, unit)
+    assert plain(comparison.results) == expected(("A", "10.1", "0.1"), ("B", "10.3", "0.2"))
+
+
+TWO_MASSES = "Lab,Mass / mg,Buoyancy / mg,U / mg\nA,10.1,0.5,0.2\nB,10.3,0.6,0.4"
+
+
+def test_a_column_is_never_guessed(tmp_path):
+    result, folder = _from(tmp_path, "mine.csv", TWO_MASSES, "--k", 2)
+    assert (result.exit_code, folder.root.exists()) == (2, False)
+    assert 'which column holds the values: "Mass / mg" or "Buoyancy / mg"?' in result.stderr
+    _, folder = _from(tmp_path, "mine.csv", TWO_MASSES, "--k", 2, "--column", "value=Mass / mg")
+    assert plain(read_comparison(folder).results) == expected(("A", "10.1", "0.1"), ("B", "10.3", "0.2"))
+
+
+def test_on_a_terminal_it_asks(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys.modules["kcreport.cli.init"], "_can_ask", lambda: True)
+    (tmp_path / "results.csv").write_text(TWO_MASSES)
+    result = CliRunner().invoke(app, ["init", str(tmp_path)], input="9\n1\n1\n", catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    assert plain(read_comparison(Folder(tmp_path)).results) == expected(("A", "10.1", "0.1"), ("B", "10.3", "0.2"))
+
+
+def test_a_sheet_for_each_artefact(tmp_path):
+    book = xlsx(
+        {name: [["lab", "value", "u"], ["A", n, 1], ["B", n, 2]] for n, name in enumerate(["1 g", "2 g", "Old"])}
+    )
+    result, _ = _from(tmp_path, "all.xlsx", book)
+    assert (result.exit_code, "give --sheet once for each artefact" in result.stderr) == (2, True)
+    _, folder = _from(tmp_path, "all.xlsx", book, "--sheet", "1 g", "--sheet", "2 g")
+    assert plain(read_comparison(folder).results) == expected(
+        ("A", "1 g", 0, 1), ("B", "1 g", 0, 2), ("A", "2 g", 1, 1), ("B", "2 g", 1, 2)
+    )
+
+
+def test_names_that_stand_once_for_a_block(tmp_path):
+    _, folder = _from(tmp_path, "mine.csv", CLEAN.replace("A,-", ",-").replace("B,-", ",-"))
+    assert plain(read_comparison(folder).results) == USUAL

@@ -58,7 +58,8 @@ class _OdsStyles:
         if not name:
             return around
         face = self.get(name, "font-name")
-        position, line = self.get(name, "text-position"), self.get(name, "text-line-through-style")
+        position = self.get(name, "text-position")
+        line = self.get(name, "text-line-through-style") or self.get(name, "text-line-through-type")
         return CellFont(
             self._families.get(face, face) or self.get(name, "font-family") or around.name,
             bool(re.match(r"super|[1-9]", position)) if position else around.raised,
