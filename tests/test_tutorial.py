@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.pdf import Pdf
+from tests.support.returned import PdfReview
 from tests.support.stages import edit, run
 
 TUTORIAL = Path(__file__).parents[1] / "docs" / "tutorial.md"
@@ -17,9 +18,18 @@ FOLDER = Path("pressure")
 def type_commands(block):
     for command in block.split("$ kcreport ")[1:]:
         line, *shown = command.splitlines()
+        if line.startswith("comments"):
+            return_the_draft()
         result = run(*shlex.split(line))
         assert result.exit_code == 0, result.output
         assert [text for text in shown if text not in result.output.splitlines()] == [], result.output
+
+
+def return_the_draft():
+    review = PdfReview((FOLDER / "issued/draft-a-1/report.pdf").read_bytes(), "Fennel")
+    review.mark("Highlight", "The results in this draft", "Until when?")
+    review.mark("Text", "Fennel", "Our standard was at its limit at 800 kPa.")
+    Path("fennel.pdf").write_bytes(review.saved())
 
 
 def add_settings(block):
@@ -49,7 +59,8 @@ def test_the_tutorial_leads_to_a_final_report(tmp_path, monkeypatch):
     second, final = (Pdf((issued / name / "report.pdf").read_bytes()) for name in ("draft-a-2", "final-1"))
     assert all("confidential to the participants" in page.lower() for page in second.texts)
     assert "Changes since version 1" in second.text
-    assert not re.search(r"(?i)confidential|draft [ab]|since version", final.text)
+    assert all(words in second.text for words in ("Comments and replies", "Until when?", "See entry 6"))
+    assert not re.search(r"(?i)confidential|draft [ab]|since version|comments and replies", final.text)
     assert "The Fictional Committee for Pressure" in final.text
     assert final.text.count("Accepted on") == 5
     assert final.text.count("Refused on") == 1
