@@ -38,7 +38,7 @@ class Translator:
         self.axes = tuple(axes)
         self._spoken = language.text_locale.language
         # French sets a space before these.
-        space = NO_BREAK * (self._spoken == "fr")
+        space = NO_BREAK if self._spoken == "fr" else ""
         self.colon, self.semicolon = f"{space}: ", f"{space}; "
         self.numbers = NumberFormat(
             decimal_sign=numbers.decimal_sign or get_decimal_symbol(language.locale),

@@ -125,6 +125,6 @@ def _matrix_cells(scale: Scale, at: PointEvaluation) -> dict[Entry, tuple[Cell, 
     cells = {}
     for doe in at.doe if scale.covers(at.point) else ():
         d, U = scale.measured(doe.d, doe.U, at.point)
-        mark = marks.FAILED * (not doe.agrees) + marks.result_marks(at, doe)
+        mark = ("" if doe.agrees else marks.FAILED) + marks.result_marks(at, doe)
         cells[doe.entry] = Cell(d, mark, not doe.agrees), marks.bracketed(U)
     return cells

@@ -41,7 +41,7 @@ def point_names(data: ReportData, points: Iterable[Point]) -> Text:
         return next(iter(sharing), ())
     listed = translator.series if len(others) == 1 else lambda names: (translator.semicolon.join(names),)
     named = [(*values, " (", *listed(names), ")") for values, names in sharing.items()]
-    return translator.apart(named)
+    return translator.series(named, numbers=True)
 
 
 def _of_measurands(whole: ReportData, points: Sequence[Point]) -> Iterator[Text]:

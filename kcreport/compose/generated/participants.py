@@ -99,7 +99,7 @@ def _participants_table(data: ReportData, labs: list[str]) -> Table | None:
     rows = tuple(
         Row(
             (
-                Cell(data.translator.entry(Entry(name)), marks.LEFT_OUT * (name in without)),
+                Cell(data.translator.entry(Entry(name)), marks.LEFT_OUT if name in without else ""),
                 *(Cell(getattr(known.get(name), field, "")) for field in fields),
             ),
             name,

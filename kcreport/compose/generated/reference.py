@@ -137,13 +137,14 @@ def _round_table(data: ReportData, subset: Subset, number: int) -> Table:
                 *data.axis_cells(at, subset),
                 Cell(scale.measured(test.mean.value, test.mean.U, at.point)[0]),
                 *test_cells(data, test),
-                *[Cell(translator.series(map(data.name, test.dropped)))] * dropping,
+                *([Cell(translator.series(map(data.name, test.dropped)))] if dropping else []),
             )
         )
         for at, test in tests
     )
     columns = (Column(scale.heading(translator.say("Weighted mean"))), *test_columns(data))
-    columns += (Column(translator.say("Taken out"), "left"),) * dropping
+    if dropping:
+        columns += (Column(translator.say("Taken out"), "left"),)
     caption = translator.say(r"The $\chi^2$ test")
     if any(len(at.rounds) > 1 for at in subset.points):
         caption = translator.say(r"The $\chi^2$ test, round {number}", number=number + 1)

@@ -78,7 +78,11 @@ def _values_table(data: ReportData, subset: Subset, methods: _OtherMethods) -> T
         rows=tuple(rows),
         notes=(
             *marks.unit_note(data, scale, bracketed=True),
-            *[translator.say("$m$ is the number of verdicts that would change, where any would.")] * (width == 3),
+            *(
+                [translator.say("$m$ is the number of verdicts that would change, where any would.")]
+                if width == 3
+                else []
+            ),
         ),
     )
 

@@ -37,6 +37,13 @@ class BasisFacts(Facts):
         self.lab = entry_names(data, filter(None, sole)) if len(sole) == 1 else ()
         self.method: Text = methods[0] if len(methods) == 1 else ()
         self.methods = data.translator.apart(methods) if len(methods) > 1 else ()
+        # With a single point, the reference value and its expanded uncertainty.
+        self.value: Text = ()
+        self.U: Text = ()
+        if len(data.points) == 1 and not data.linked and (x := data.points[0].reference):
+            scale = data.values("reference")
+            texts = scale.measured(x.value, x.U, data.points[0].point)
+            self.value, self.U = (data.quantity(scale, text) for text in texts)
         self.with_stability = stability_in_doe(data) and any(at.stability for at in data.points)
         self.unreferenced = bool(data.findings.unreferenced)
         self.points = point_names(data, data.findings.unreferenced) if data.axes else ()

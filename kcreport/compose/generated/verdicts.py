@@ -55,6 +55,8 @@ class AgreementFindings(Facts):
         failing_labs = dict.fromkeys(entry.lab for entry in failures)
         self.lab_count, self.labs = len(failing_labs), lab_names(data, failing_labs)
         self.by_lab = [_disagreeing_lab(data, entry, own, totals[entry]) for entry, own in failures.items()]
+        # The only result that does not agree, if there is just one.
+        self.exception = _disagreeing_result(data, *found.disagreeing[0]) if len(found.disagreeing) == 1 else None
         failing_points = {point for point, _ in found.disagreeing}
         # Those at which every result agrees.
         self.points = _briefly(data, [point for point, _ in judged if point not in failing_points])
@@ -81,14 +83,8 @@ class EquivalenceFacts(Facts):
         in_words = sum(map(len, failures.values())) <= _MOST_IN_WORDS
         self.agreement = AgreementFindings(data)
         # The results that do not agree: a list if they are few, and else a table.
-        self.exceptions = [
-            DisagreeingResult(
-                labs_at(data, data.name(entry), point_names(data, [point]) if point else ()),
-                marks.en_text(data, doe.En, False),
-            )
-            for entry, own in (failures.items() if in_words else ())
-            for point, doe in own
-        ]
+        listed = failures.values() if in_words else ()
+        self.exceptions = [_disagreeing_result(data, point, doe) for own in listed for point, doe in own]
         self.exception_tables = placed(() if in_words else [_failures_table(data, failures)])
         self.layout = equivalence_tables.layout(data)
         self.intervals = any(doe.interval for at in data.points for doe in at.doe)
@@ -102,6 +98,11 @@ class MutualFacts(Facts):
     def __init__(self, data: ReportData) -> None:
         self.pairs = PairFindings(data)
         self.tables = placed(pairwise.pairwise_tables(data) if data.findings.pairs else ())
+
+
+def _disagreeing_result(data: ReportData, point: Point, doe: Equivalence) -> DisagreeingResult:
+    who = labs_at(data, data.name(doe.entry), point_names(data, [point]) if point else ())
+    return DisagreeingResult(who, marks.en_text(data, doe.En, False))
 
 
 def _disagreeing_lab(
@@ -147,7 +148,10 @@ def _failures(data: ReportData) -> _Failures:
     failures: _Failures = {}
     for point, doe in data.findings.disagreeing:
         failures.setdefault(doe.entry, []).append((point, doe))
-    return {entry: failures[entry] for entry in data.entries(failures)}
+    entries = data.entries(failures)
+    # The runs of one laboratory stand together.
+    labs = dict.fromkeys(entry.lab for entry in entries)
+    return {entry: failures[entry] for lab in labs for entry in entries if entry.lab == lab}
 
 
 def _most_often_apart(data: ReportData) -> Text:

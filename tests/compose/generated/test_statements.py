@@ -75,7 +75,7 @@ def test_a_name_within_a_sentence(name, expected):
     ("points", "expected"),
     [
         ("steel 50, steel 100", "50 kPa and 100 kPa (steel)"),
-        ("steel 1, steel 5, steel 50, ceramic 1", "1 kPa to 50 kPa (steel); 1 kPa (ceramic)"),
+        ("steel 1, steel 5, steel 50, ceramic 1", "1 kPa to 50 kPa (steel) and 1 kPa (ceramic)"),
         ("steel 1, steel 50, steel 100", "1 kPa, 50 kPa and 100 kPa (steel)"),
         ("ceramic 5, steel 5", "5 kPa (steel and ceramic)"),
     ],
@@ -90,7 +90,7 @@ def test_points_are_named_by_range(points, expected):
 def test_the_conclusions_go_by_laboratory_and_range(tmp_path):
     assert paragraphs(section(compiled(tmp_path).document, "conclusions"))[1:4] == [
         "Of the 6 results, 4 (67 %) agree with the reference value. At 100 hPa, all results agree with it."
-        " The results of Lab B agree at every point. These results do not agree:",
+        " The results of Lab B agree at every point. The following results do not agree:",
         "Lab A: the result at 200 hPa, with En = −1.73.",
         "Lab C: the result at 200 hPa, with En = 2.19.",
     ]
