@@ -49,3 +49,11 @@ def test_the_data_page(tmp_path):
     rows = list(openpyxl.load_workbook(workbook).active.iter_rows(min_row=7, values_only=True))
     assert rows == [(None, "hPa", "hPa", None), ("Lab A", 0.013, 0.02, 0.65)]
     assert abstract.read_text(encoding="utf-8").startswith("EXAMPLE.M-S1\nAn example\n")
+
+
+def test_the_page_on_several_measurands(tmp_path):
+    more = blocks_of("measurands.md", tmp_path)["toml"]
+    assert kcreport.evaluate(tmp_path).reference["value"].round(6).tolist() == [-26.02, 11.9]
+    with (tmp_path / "comparison.toml").open("a", encoding="utf-8") as settings:
+        settings.write(more.partition("[[drift]]")[0])
+    assert kcreport.evaluate(tmp_path).reference["value"].round(6).tolist() == [-26.02, 11.8]

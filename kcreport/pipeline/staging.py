@@ -54,7 +54,7 @@ class Staging:
         settings = comparison.settings
         self.stage = options.stage or settings.report.stage
         report = settings.report.model_copy(update={"stage": self.stage})
-        self.comparison = replace(comparison, settings=settings.model_copy(update={"report": report}))
+        self.comparison = comparison.with_settings(lambda each: each.model_copy(update={"report": report}))
         is_draft_a = self.stage == "draft-a"
         if options.anonymous and not is_draft_a:
             raise fault(None, "only Draft A can be anonymous", "add --stage draft-a")

@@ -17,7 +17,6 @@ from kcreport.read.scope import MeasurandScope
 from kcreport.settings.base import MEASURAND, items_of
 from kcreport.settings.method import Evaluating, Variant
 
-_MEASURANDS = limits.Limit(100, "measurands")
 # The keys of the evaluation whose numbers are in the measurand's unit.
 _IN_UNIT = ("u", "U", "rate", "slope", "cutoff", "value")
 
@@ -26,7 +25,7 @@ def to_be_read(comparison: Comparison, faults: Diagnostics) -> list[tuple[Compar
     """Each measurand with its own settings. With a single one, that is the comparison itself."""
     found: list[tuple[Comparison, MeasurandScope | None]] = [(comparison, None)]
     if listed := comparison.settings.listed_measurands:
-        _MEASURANDS.check(len(listed), comparison.place(MEASURAND))
+        limits.MEASURANDS.check(len(listed), comparison.place(MEASURAND))
         Diagnostics(_list_faults(comparison)).raise_errors()
         found = list(_each_measurand(comparison))
     for one, _ in found:

@@ -72,6 +72,7 @@ def understood_columns(reading: Reading) -> list[UnderstoodColumn]:
         UnderstoodColumn(
             _with_unit("Standard u", reading.unit), "uncertainty", lambda result: _number(_SIX_DIGITS.plus(result.u))
         ),
+        UnderstoodColumn("Unit", "unit", lambda result: reading.units[result.point[0]] if reading.units else "", False),
         UnderstoodColumn("Given with k", "uncertainty", lambda result: _number(result.k)),
         UnderstoodColumn("Degrees of freedom", "uncertainty", lambda result: _number(result.dof)),
         UnderstoodColumn("In reference", "detail", lambda result: "" if result.in_reference else "no", False),
