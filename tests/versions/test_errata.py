@@ -49,7 +49,7 @@ def test_only_the_cells_that_moved_are_named(tmp_path):
     ("erratum", "name", "old", "new", "message"),
     [
         ("drift", "pilot-only/inputs/results.csv", "6.9", "6.1", "the result of ALDER does not follow"),
-        ("drift", "pilot-only/inputs/comparison.toml", "2022-01-01", "2021-01-01", "the setting drift"),
+        ("drift", "pilot-only/inputs/comparison.toml", "Before the", "After the", "the setting title"),
         ("drift", SNAPSHOT, '"agrees": false', '"agrees": true', "does not follow from the frozen inputs"),
         ("drift", "data/doe.csv", "BEECH", "OTHER", "the table does not follow"),
         ("link-traceable", "pilot-only/inputs/parent.csv", "0.1,0.5", "0.1,0.5,", "parent.csv is not the file"),

@@ -9,6 +9,7 @@ from kcreport.compose.method.consistency import grouped
 from kcreport.compose.templating.facts import Facts
 from kcreport.compose.translator import unit_text
 from kcreport.evaluation.corrections import nominal_axis
+from kcreport.model.evaluation import DriftTerm
 from kcreport.model.points import axis_text, is_at
 from kcreport.model.text import Text
 from kcreport.settings.method import Nominal
@@ -40,6 +41,8 @@ class DriftRate(Facts):
     fitted: bool
     # "stated", "residuals" or "runs".
     u_from: str
+    # Those of the residuals.
+    dof: int
     points: Text
 
 
@@ -47,6 +50,8 @@ class DriftRate(Facts):
 class DriftFacts(Facts):
     points: Text
     rates: list[DriftRate]
+    runs_independent: bool
+    student: bool
 
 
 @dataclass(frozen=True)
@@ -108,9 +113,16 @@ def drift(data: ReportData) -> DriftFacts | None:
     points = [at for at in data.points if at.drift]
     if not points:
         return None
-    kinds = grouped(data, points, lambda at: at.drift and (at.drift.fitted, at.drift.u_from))
+    kinds = grouped(data, points, lambda at: at.drift and (at.drift.fitted, at.drift.u_from, _residual_dof(at.drift)))
     rates = [DriftRate(*kind, named) for kind, _, named in kinds if kind]
-    return DriftFacts(only_at(data, (at.point for at in points)), rates)
+    settings = data.settings
+    combined = settings.pilot_runs.enter in ("mean", "median")
+    independent = settings.pilot_runs.r == 0 if combined else not settings.correlation
+    return DriftFacts(only_at(data, (at.point for at in points)), rates, independent, settings.coverage == "student")
+
+
+def _residual_dof(drift: DriftTerm) -> int:
+    return int(drift.dof or 0) if drift.u_from == "residuals" else 0
 
 
 def loops(data: ReportData) -> LoopFacts | None:

@@ -6,6 +6,8 @@ from kcreport.compose.method.consistency import significance_levels
 from kcreport.compose.method.estimators import MethodFacts, Points, stability_in_pairs
 from kcreport.settings.method import Method
 
+_RESTORED = ("known", "correlated")
+
 
 class LinkMethodFacts(MethodFacts):
     def __init__(self, data: ReportData, method: Method, points: Points) -> None:
@@ -23,7 +25,19 @@ class LinkMethodFacts(MethodFacts):
         # Empty where a link laboratory's two values are independent.
         self.r = data.setting(link.r) if link.r else ""
         self.correlated = any(at.correlated for at in data.points)
-        self.own_covariance = link.own_covariance
+        terms = [at.link for at in points if at.link]
+        self.own_covariance = all(term.own_covariance for term in terms)
+        self.understated = any(term.understated for term in terms)
+        self.several_labs = any(len(term.labs) > 1 for term in terms)
+        self.traceable = bool(link.r and data.settings.correlation)
+        # Whether the covariances of finished degrees of equivalence could be restored, on each side.
+        self.parent_known = all(term.parent_errors in _RESTORED for term in terms)
+        self.parent_correlated = any(term.parent_errors == "correlated" for term in terms)
+        self.here_known = all(term.here_errors in _RESTORED for term in terms)
+        # Whether u(L) holds more than its weights do, so that no short formula gives it.
+        corrected = any(at.drift for at in points) or bool(link.r and (data.settings.nominal or data.settings.loops))
+        self.propagated = self.parent_known or self.here_known or corrected
+        self.stability_twice = bool(stability and stability.times_in_pairs == 2)
         self.show_parent = link.show_parent
         self.stability_in_link = bool(stability and stability.in_reference)
         self.stability_in_pairs = stability_in_pairs(data)

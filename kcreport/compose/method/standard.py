@@ -67,7 +67,12 @@ class StabilityFacts(Facts):
             BudgetLine(line.name, len(line.columns), inline_math(divisor_tex(data, line.divisor)))
             for line in settings.component
         ]
-        self.in_results, self.in_pairs = settings.in_results, settings.in_pairs
+        self.in_results, self.in_pairs = settings.in_results, bool(settings.in_pairs)
+        self.twice = settings.times_in_pairs == 2
+        # Whether the fit of a drift has left the pilot's runs with no scatter at all.
+        self.fitted_away = any(
+            at.drift and at.drift.fitted and at.stability and at.stability.change == 0 for at in data.points
+        )
         lacking = [at.point for at in data.points if at.pairs and not at.stability]
         self.lacking = point_names(data, lacking) if lacking else ()
         self.size = extremes(data, data.absolute("stability"), ((term.u, point) for point, term in terms.items()))

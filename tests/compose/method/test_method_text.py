@@ -111,7 +111,7 @@ CASES = [
     ("[nominal]\nslope = -0.002\nu = 0.001\n[zero]\nat = { p = 0 }", ["−0.002 Pa/kPa", "u^2(c)", "value at 0 kPa"], []),
     (by("median", "[drift]"), ["residuals", "is neglected in the reference value", "- 2 u(x_i, x_j)"], ["V^"]),
     ("[loops]", [r"f_i = \frac{1}{2}", "fully correlated"], [r"r_\mathrm{p}"]),
-    ("[loops]\ninterpolate = true\n[pilot_runs]\nr = 0.5", [r"t_i - t_\mathrm{b}", r"(1 - r_\mathrm{p})"], []),
+    ("[loops]\ninterpolate = true\n[pilot_runs]\nr = 0.5", [r"t_i - t_\mathrm{b}", "a run counts once"], []),
     (LINK + MEANS, ["less their weighted mean here", "B at 0 kPa (up)", "own values is neglected"], ["u(x_i, L)"]),
     (LINK + MEANS + "r = 0.5\n" + CORRELATED, ["V^{-1}", r"r_\mathrm{L}"], []),
     (LINK + DIFFERENCES + "own_covariance = true\nshow_parent = false", ["+ 2 u(x_i, L)"], ["neglected", "remain"]),
