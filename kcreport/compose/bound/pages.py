@@ -10,6 +10,7 @@ from contextlib import closing, contextmanager
 from typing import NamedTuple
 
 import pypdfium2
+from PIL import Image, ImageChops, ImageOps
 from pypdf import PageObject, PdfReader, PdfWriter, Transformation
 from pypdf.errors import DependencyError, PyPdfError
 from pypdf.generic import ArrayObject, DecodedStreamObject, FloatObject, NameObject, RectangleObject
@@ -25,6 +26,8 @@ _STANDARD_FONTS = ("Helvetica", "Arial", "Times", "Courier", "Symbol", "ZapfDing
 # In points, between what is drawn and the frame round it.
 _PADDING = 8.0
 _PROBE_PIXELS = 800
+# In pixels of the probe, and in 256 levels of grey.
+_COARSENESS, _MOST_DIFFERENCE = 8, 24
 _DAMAGE = (PyPdfError, DependencyError, pypdfium2.PdfiumError, zlib.error, RecursionError, NotImplementedError)
 _DAMAGE_WITHIN = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, AssertionError)
 
@@ -44,8 +47,15 @@ def cleaned(content: bytes, file: str, diagnostics: Diagnostics) -> tuple[bytes,
         for number, page in enumerate(reader.pages, 1):
             _name_annotations(page, Place(file, number), diagnostics)
             _add_upright(writer, page, copier)
-        with closing(pypdfium2.PdfDocument(written(writer))) as whole:
-            inked, texts = [_inked(page) for page in whole], [_text(page) for page in whole]
+        inked, texts = [], []
+        with closing(pypdfium2.PdfDocument(content)) as sent, closing(pypdfium2.PdfDocument(written(writer))) as copies:
+            for number, (original, copy) in enumerate(zip(sent, copies, strict=True), 1):
+                ink = _ink(copy)
+                inked.append(_inked(ink, copy))
+                texts.append(_text(copy))
+                if not _is_alike(ink, _ink(original)):
+                    message = "this page will not look in the report as it does in its own file"
+                    diagnostics.warning(Place(file, number), message, _PRINT_AGAIN)
         sizes = _cropped(writer.pages, inked)
         is_archival = copier.is_archival and _claims_pdf_a(reader)
     if scanned := [number for number, text in enumerate(texts, 1) if not text]:
@@ -156,13 +166,23 @@ def _bounds(box: Sequence[float]) -> Bounds:
     return Bounds(left, bottom, right, top)
 
 
-def _inked(page: pypdfium2.PdfPage) -> Bounds:
-    """Where something shows. The page's own objects would count a white background too."""
-    from PIL import ImageOps
+def _ink(page: pypdfium2.PdfPage) -> Image.Image:
+    """A small picture of the page, black where nothing shows."""
+    picture = page.render(scale=_PROBE_PIXELS / max(page.get_size()), draw_annots=False, may_draw_forms=False)
+    return ImageOps.invert(picture.to_pil().convert("RGB"))
 
+
+def _is_alike(one: Image.Image, other: Image.Image) -> bool:
+    """Both are made coarse first, since the edges of letters may fall on other pixels."""
+    size = (one.width // _COARSENESS + 1, one.height // _COARSENESS + 1)
+    coarse = [picture.convert("L").resize(size, Image.Resampling.BILINEAR) for picture in (one, other)]
+    return not any(ImageChops.difference(*coarse).histogram()[_MOST_DIFFERENCE:])
+
+
+def _inked(ink: Image.Image, page: pypdfium2.PdfPage) -> Bounds:
+    """Where something shows. The page's own objects would count a white background too."""
     width, height = page.get_size()
-    scale = _PROBE_PIXELS / max(width, height)
-    found = ImageOps.invert(page.render(scale=scale).to_pil().convert("RGB")).getbbox()
+    scale, found = _PROBE_PIXELS / max(width, height), ink.getbbox()
     left, top, right, bottom = (pixel / scale for pixel in found) if found else (width / 2, height / 2) * 2
     return Bounds(left, height - bottom, right, height - top)
 

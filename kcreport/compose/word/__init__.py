@@ -10,7 +10,6 @@ import json
 from dataclasses import dataclass
 from functools import partial
 
-from kcreport import limits
 from kcreport.cache import Cache
 from kcreport.diagnostics import Diagnostic, Diagnostics, Place
 from kcreport.folder import Folder
@@ -42,7 +41,6 @@ def _converted(content: bytes, file: str) -> bytes:
     document = prepared(DocxArchive(content, file), found)
     writer = WordMarkdown(document, found)
     markdown, text = writer.written(pandoc_blocks(document, found))
-    limits.TEXT_BYTES.check(len(text), Place(file))
     findings = [(one.place and one.place.line, one.message, one.hint, one.severity) for one in found]
     pictures = {name: base64.b64encode(data).decode() for name, data in document.pictures.items()}
     return json.dumps({"markdown": markdown, "text": text, "pictures": pictures, "findings": findings}).encode()

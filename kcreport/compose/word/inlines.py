@@ -8,7 +8,8 @@ from itertools import groupby
 from typing import Literal
 
 from kcreport.compose.tex import check_tex
-from kcreport.compose.word.marks import FIRST_LIVE, GAP, MARK, ParagraphMark, PictureMark, PreparedDocument
+from kcreport.compose.word.equations import tidied, with_live_values
+from kcreport.compose.word.marks import GAP, MARK, ParagraphMark, PictureMark, PreparedDocument
 from kcreport.compose.word.pandoc import Element, elements
 from kcreport.diagnostics import Diagnostics, InputError, Place
 
@@ -61,6 +62,8 @@ class InlineReader:
     def __init__(self, document: PreparedDocument, diagnostics: Diagnostics) -> None:
         self._document, self._diagnostics = document, diagnostics
         self._mark = ParagraphMark(1)
+        # In TeX a live value needs its spaces.
+        self._live = [f"{{{{ {_as_code(value[2:-2]).strip()} }}}}" for value in document.live]
         self.texts: dict[int, list[str]] = {}
 
     def paragraphs(self, blocks: Sequence[Element]) -> list[WordParagraph]:
@@ -121,28 +124,19 @@ class InlineReader:
         yield from (Sign("", "picture", picture=picture) for picture in pictures)
 
     def _formula(self, tex: str, *, display: bool) -> Iterator[Sign]:
-        live = dict(enumerate(self._document.live, FIRST_LIVE))
-        # Two braces would open a live value.
-        tex = re.sub(r"\{(?=\{)", "{ ", " ".join(tex.split()))
-        # Within \text{...} a live value would not be read as one.
-        tex = re.sub(r"\\text\{[^{}]*\}", lambda text: _around_live_values(text[0], live), tex)
+        tex = tidied(tex)
         try:
-            check_tex(tex.translate(dict.fromkeys(live, "{0}")))
+            check_tex(with_live_values(tex, ["{0}"] * len(self._live)))
         except InputError as error:
             self._warn(
                 f"an equation could not be carried over, and {GAP} stands for it: {error.diagnostics[0].message}"
             )
             yield from map(Sign, GAP)
             return
-        tex = tex.translate({code: f" {{{{ {_as_code(value[2:-2]).strip()} }}}} " for code, value in live.items()})
-        yield Sign(tex, "equation" if display else "formula")
+        yield Sign(with_live_values(tex, self._live), "equation" if display else "formula")
 
     def _warn(self, message: str) -> None:
         self._diagnostics.warning(Place(self._document.file, self._mark.number), message, "type it in a simpler way")
-
-
-def _around_live_values(text: str, live: dict[int, str]) -> str:
-    return "".join(f"}}{sign}\\text{{" if ord(sign) in live else sign for sign in text).replace("\\text{}", "")
 
 
 def _searchable(paragraph: WordParagraph) -> str:

@@ -35,7 +35,7 @@ class PreparedDocument:
     parts: dict[str, Node] = field(default_factory=dict)
     marks: list[ParagraphMark | PictureMark] = field(default_factory=list)
     pictures: dict[str, bytes] = field(default_factory=dict)
-    # The live values of the equations. Each stands there as a private character, counted from `FIRST_LIVE`.
+    # The live values of the equations. Each stands there as a private character.
     live: list[str] = field(default_factory=list)
     # The text of each paragraph, with a $ for each equation, to hold pandoc's result against.
     expected: dict[int, str] = field(default_factory=dict)
@@ -43,6 +43,3 @@ class PreparedDocument:
     def mark(self, mark: ParagraphMark | PictureMark) -> str:
         self.marks.append(mark)
         return f"\ufdd7{len(self.marks) - 1}\ufdd8"
-
-
-FIRST_LIVE = 0xE400

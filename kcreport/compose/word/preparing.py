@@ -6,10 +6,12 @@ from functools import partial
 
 from lxml import etree
 
+from kcreport import limits
 from kcreport.compose.word.archive import DocxArchive, M, Node, W, remove, text_of, text_run, unwrap, value
 from kcreport.compose.word.drawings import DrawingReader, take_text_boxes_out
+from kcreport.compose.word.equations import prepare_equation
 from kcreport.compose.word.marks import GAP, MARK, ParagraphMark, PreparedDocument
-from kcreport.compose.word.runs import FieldReader, empty, hold_live_values, settle_run
+from kcreport.compose.word.runs import FieldReader, empty, settle_run
 from kcreport.compose.word.styles import WordStyles, is_on
 from kcreport.diagnostics import Diagnostics, InputError, Place, fault
 
@@ -54,6 +56,7 @@ class _Preparation:
         for root in self._stories:
             _simplify(root)
         self._refuse_tracked_changes(body)
+        limits.TEXT_BYTES.check(sum(len(text_of(root)) for root in self._stories), Place(self._file))
         self._name_margins()
         for root in self._stories:
             self._hide(root)
@@ -114,6 +117,8 @@ class _Preparation:
             foreign.append(text_run(GAP))
         for paragraph in list(block.iter(W + "p")):
             role, level = self._styles.role(paragraph)
+            if self._styles.name(paragraph) in ("toc heading", "contents heading"):
+                paragraph.clear()
             if paragraph in self._boxes and role != "caption":
                 message = f'the text box "{text_of(paragraph)[:40]}" is set as running text, after its paragraph'
                 self._diagnostics.note(place, message)
@@ -125,8 +130,8 @@ class _Preparation:
                 settle_run(run, formats, warn)
             self._fields.settle(paragraph, warn)
             self._drawings.settle(paragraph, self._names[kind], warn)
-            for equation in paragraph.iter(M + "oMath"):
-                hold_live_values(equation, self._document.live)
+            for equation in list(paragraph.iter(M + "oMath")):
+                prepare_equation(equation, self._document.live)
             self._mark(paragraph, ParagraphMark(number, role, level))
             for call in paragraph.iter(W + "footnoteReference", W + "endnoteReference") if kind == "document" else ():
                 tag = call.tag.removesuffix("Reference")

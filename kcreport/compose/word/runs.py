@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from lxml import etree
 
-from kcreport.compose.word.archive import M, Node, W, remove, text_element, text_of, text_run, unwrap, value
-from kcreport.compose.word.marks import FIRST_LIVE, GAP
+from kcreport.compose.word.archive import Node, W, remove, text_element, text_of, text_run, unwrap, value
+from kcreport.compose.word.marks import GAP
 from kcreport.compose.word.styles import is_on
 
 # Takes the message and the hint.
@@ -50,8 +50,11 @@ def settle_run(run: Node, formats: dict[str, Node], warn: Warn) -> None:
             _settle_text(child, font, is_on(run.find(f"{W}rPr/{W}caps")), warn)
         elif child.tag == W + "br" and value(child, "type") in ("page", "column"):
             run.replace(child, text_element(" "))
-        elif child.tag in (W + "cr", W + "ptab"):
-            run.replace(child, etree.Element(W + ("br" if child.tag == W + "cr" else "tab")))
+        elif child.tag in (W + "tab", W + "ptab"):
+            # With a plain space, two numbers in columns would read as one.
+            run.replace(child, text_element("\u2003"))
+        elif child.tag == W + "cr":
+            run.replace(child, etree.Element(W + "br"))
     settled = etree.Element(W + "rPr")
     settled.extend(etree.Element(W + name) for name in ("b", "i") if is_on(formats.get(name)))
     if shift := _shift(formats):
@@ -96,19 +99,6 @@ def _symbol(font: str, code: int, warn: Warn) -> Node:
         return text_element(chr(byte))
     warn(f'a character of the font "{font or "?"}" could not be carried over, and {GAP} stands for it', RETYPE)
     return text_element(GAP)
-
-
-def hold_live_values(equation: Node, live: list[str]) -> None:
-    """Pandoc would turn the braces of a live value into TeX."""
-    texts = list(equation.iter(M + "t"))
-    owners = [text for text in texts for _ in text.text or ""]
-    letters = [letter for text in texts for letter in text.text or ""]
-    values = list(re.finditer(r"\{\{.+?\}\}", "".join(letters)))
-    for found in values:
-        letters[found.start() : found.end()] = [chr(FIRST_LIVE + len(live)), *[""] * (len(found[0]) - 1)]
-        live.append(found[0])
-    for text in texts if values else ():
-        text.text = "".join(letter for letter, owner in zip(letters, owners, strict=True) if owner is text)
 
 
 @dataclass

@@ -9,7 +9,6 @@ from kcreport.compose.word.marks import Role
 _ROLES: dict[str, Role] = {
     **dict.fromkeys(("caption", "table caption", "image caption"), "caption"),
     **dict.fromkeys(("quote", "intense quote", "quotations", "block quotation", "block text"), "quotation"),
-    "title": "title",
 }
 # Word's outline level for what is no heading.
 _BODY_TEXT = 9
@@ -39,8 +38,14 @@ class WordStyles:
                 found.setdefault(setting.tag.removeprefix(W), setting)
         return found
 
+    def name(self, paragraph: Node) -> str:
+        """Of its style, in lower case."""
+        return next((value(style.find(W + "name")).lower() for style in self._paragraph_styles(paragraph)), "")
+
     def role(self, paragraph: Node) -> tuple[Role, int]:
         """With the level of a heading. A file keeps the English names of Word's own styles in every language."""
+        if self.name(paragraph) == "title":
+            return "title", 0
         for owner in (paragraph, *self._paragraph_styles(paragraph)):
             name, outline = value(owner.find(W + "name")).lower(), value(owner.find(f"{W}pPr/{W}outlineLvl"))
             if name in _ROLES:
