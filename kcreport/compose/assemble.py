@@ -5,15 +5,17 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import takewhile
 
 from kcreport.cache import Cache
+from kcreport.compose.bound import warn_of_unsearched
 from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.method.sources import sources as method_sources
 from kcreport.compose.parts import Parts, Section
 from kcreport.compose.prose.bibtex import BibTeX
 from kcreport.compose.prose.exhibits import Exhibits
+from kcreport.compose.prose.files import PARTICIPANTS, warn_of_unused
 from kcreport.compose.prose.lookup import NameLookup
 from kcreport.compose.prose.mending import ReferenceResolver, kind, labels, without_empty_sections
 from kcreport.compose.prose.numbering import Numbering
-from kcreport.compose.prose.outline import ABSTRACT, PARTICIPANTS, REFERENCES, Outline, outline, slug, warn_of_unused
+from kcreport.compose.prose.outline import ABSTRACT, REFERENCES, Outline, outline, slug
 from kcreport.compose.prose.participants import all_participant_files, participant_files
 from kcreport.compose.prose.sections import ProseReader
 from kcreport.compose.prose.sources import OwnSources, bibliography, own_sources
@@ -47,7 +49,7 @@ def assemble(
     plan = outline(parts, comparison, folder, diagnostics)
     vocabulary = Vocabulary(ReportData(comparison, evaluation, translator), aliases or {})
     exhibits = Exhibits(parts)
-    author = ProseReader(vocabulary.words(), exhibits, translator, folder, diagnostics)
+    author = ProseReader(vocabulary.words(), exhibits, translator, folder, diagnostics, cache or Cache())
 
     abstract = author.abstract(parts.abstract, plan.files.get(ABSTRACT))
     body = _body(plan, author, comparison, vocabulary.names, folder, diagnostics)
@@ -91,10 +93,14 @@ def _body(
         subsections: Blocks = ()
         if section.name == PARTICIPANTS:
             accounted.update(all_participant_files(folder))
-            for lab, file in participant_files(comparison, names, folder, diagnostics).items():
+            for lab, (file, pdf) in participant_files(comparison, names, folder, diagnostics).items():
                 label = f"sec:participant-{slug(lab)}"
                 subsections += author.subsection(names.lab(lab), file, "" if label in labels(subsections) else label)
+                subsections += author.pages(pdf)
         body += author.section(section, plan.files.get(section.name), subsections)
+        body += author.pages(plan.pdfs.get(section.name))
+    if comparison.anonymous:
+        warn_of_unsearched(body, diagnostics)
     warn_of_unused(folder, accounted | {plan.files.get(REFERENCES, "")}, diagnostics)
     return body
 

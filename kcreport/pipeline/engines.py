@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Literal
 
 from kcreport.diagnostics import Diagnostics
-from kcreport.model.document import Document
+from kcreport.model.document import BoundPage, Document
 from kcreport.render.context import Context
 from kcreport.settings.appearance import EngineChoice
 
@@ -26,6 +26,15 @@ def render_pdf_with(
     engine: Engine, document: Document, context: Context, meanwhile: Callable[[], None] = lambda: None
 ) -> bytes:
     """`meanwhile` is other work, which is done on the way: beside the engine's own, where that is possible."""
+    pdf = _typeset(engine, document, context, meanwhile)
+    if pages := [block for block in document.body if isinstance(block, BoundPage)]:
+        from kcreport.render.bound.binding import with_bound_pages
+
+        return with_bound_pages(pdf, pages, context.diagnostics)
+    return pdf
+
+
+def _typeset(engine: Engine, document: Document, context: Context, meanwhile: Callable[[], None]) -> bytes:
     if engine == "typst":
         from kcreport.render.typst import render_typst
 

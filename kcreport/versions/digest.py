@@ -6,6 +6,7 @@ import posixpath
 import re
 from urllib.parse import unquote
 
+from kcreport.compose.prose.files import can_be_printed, text_files
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison
 from kcreport.model.points import canonical
@@ -23,6 +24,7 @@ def read_presentation(folder: Folder, style: Style) -> None:
     faces = [face for font in fonts for face in (font.regular, font.italic, font.bold, font.bold_italic)]
     overrides = [name for pattern in _OVERRIDES for name in folder.names(pattern) if not is_litter(name)]
     prose = [name for name in folder.names("text/**/*.md") if not is_litter(name)]
+    prose += filter(can_be_printed, text_files(folder))
     # A file that is missing is reported by whatever needs it, at the line that names it.
     for name in (*overrides, *prose, *faces, style.logo, COMMENTS):
         if name and folder.exists(name):

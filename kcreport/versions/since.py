@@ -8,6 +8,7 @@ from kcreport.compose.generated.marks import en_text
 from kcreport.compose.generated.naming import point_names
 from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.parts import Parts, Section
+from kcreport.compose.prose.files import can_be_printed
 from kcreport.compose.templating.facts import Facts, placed
 from kcreport.compose.templating.templates import Templates
 from kcreport.model.points import Entry, Point
@@ -78,10 +79,11 @@ class SinceFacts(Facts):
         self.included = self._by_lab(lambda move: "in_reference" in _fields(move) and move.either.in_reference)
         self.recorded = sum(move.new is not None for move in difference.changes)
         self.names = self._settings(difference)
-        self.revised = bool(difference.prose)
+        revised = {file.rpartition(".")[0] for file in (*difference.prose, *filter(can_be_printed, difference.files))}
+        self.revised = bool(revised)
         # Empty if a revised file is not that of a section.
-        titles = [section.title for section in sections if f"text/{section.name}.md" in difference.prose]
-        self.titles = data.translator.series(titles) if len(titles) == len(difference.prose) else ()
+        titles = [section.title for section in sections if f"text/{section.name}" in revised]
+        self.titles = data.translator.series(titles) if len(titles) == len(revised) else ()
         files = {file for name in data.comparison.side_tables for file in (name, name.partition("#")[0])}
         self.side_tables = bool(files & difference.files.keys())
         varied = {point.variant for point in difference.points}

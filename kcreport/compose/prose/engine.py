@@ -13,6 +13,7 @@ from jinja2 import StrictUndefined, TemplateRuntimeError, Undefined, nodes
 from jinja2.runtime import Context, LoopContext
 from jinja2.utils import Namespace
 
+from kcreport.compose.prose.files import is_word
 from kcreport.compose.prose.limits import Runaway
 from kcreport.compose.prose.markup import Content, Splices, quoted_back, shielded
 from kcreport.compose.prose.pasted import as_markdown
@@ -47,8 +48,10 @@ class OwnMarkdown(str):
 class Engine(Sandbox):
     intercepted_binops = Sandbox.intercepted_binops | {"/"}
 
-    def __init__(self, folder: Folder, translator: Translator, diagnostics: Diagnostics) -> None:
-        super().__init__(folder, steps=_STEPS, keep_trailing_newline=True)
+    def __init__(
+        self, folder: Folder, translator: Translator, diagnostics: Diagnostics, read: Callable[[str], str] | None = None
+    ) -> None:
+        super().__init__(folder, steps=_STEPS, read=read, keep_trailing_newline=True)
         self.translator, self.diagnostics = translator, diagnostics
         self.splices = Splices()
         # The expression that is being computed.
@@ -68,7 +71,7 @@ class Engine(Sandbox):
                 raise InputError(replace(one, message=quoted_back(one.message)) for one in error.diagnostics) from None
 
     def preprocess(self, source: str, name: str | None = None, filename: str | None = None) -> str:
-        return shielded(as_markdown(source), filename or "")
+        return shielded(source if is_word(filename or "") else as_markdown(source), filename or "")
 
     def prepare(self, template: nodes.Template, file: str) -> None:
         super().prepare(template, file)

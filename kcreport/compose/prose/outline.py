@@ -9,18 +9,17 @@ from pathlib import PurePosixPath
 
 from kcreport.compose.letter_case import capitalised
 from kcreport.compose.parts import Parts, Section
+from kcreport.compose.prose.files import claim, is_markdown, is_pdf, is_word, text_files
 from kcreport.diagnostics import Diagnostics, Place, did_you_mean
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison
 
-ABSTRACT, REFERENCES, PARTICIPANTS = "abstract", "references", "participants"
-SET_ASIDE = 'delete the file, or start its name with "_" to set it aside'
+ABSTRACT, REFERENCES = "abstract", "references"
 
 # What the pilot has not asked to lose by listing the other sections.
 CHANGES_SINCE, SENSITIVITY, _TABLES = "changes-since", "appendix-sensitivity", "tables"
 COMMENTS_AND_REPLIES = "comments-and-replies"
 _AFTER_CONCLUSIONS = ("acknowledgements", "acknowledgments", "acknowledgement")
-_NOT_MARKDOWN = (".txt", ".markdown", ".docx", ".doc", ".odt", ".rtf", ".tex", "")
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +27,8 @@ class Outline:
     sections: tuple[Section, ...]
     # The file of each section that has one, and of the abstract and the references.
     files: dict[str, str]
+    # The PDF whose pages close a section.
+    pdfs: dict[str, str]
     # Every section's name, also of those that are left out.
     names: tuple[str, ...]
 
@@ -38,21 +39,12 @@ def slug(name: str) -> str:
     return re.sub(r"[\W_]+", "-", bare.casefold()).strip("-")
 
 
-def text_files(folder: Folder) -> list[str]:
-    """Without those that are set aside, and what editors and systems leave behind."""
-    names = folder.names("text/**/*")
-    return [name for name in names if not any(part.startswith(("_", ".", "~", "#")) for part in name.split("/"))]
-
-
-def is_markdown(file: str) -> bool:
-    return file.lower().endswith(".md")
-
-
 def outline(parts: Parts, comparison: Comparison, folder: Folder, diagnostics: Diagnostics) -> Outline:
     sections = {section.name: section for section in parts.sections}
     if len(sections) < len(parts.sections) or {ABSTRACT, REFERENCES} & set(sections):
         diagnostics.error(comparison.place("variant"), "a variant has the name of a section", "give it another name")
-    files = _files(sections, folder, diagnostics)
+    texts, pdfs = _files(sections, folder, diagnostics)
+    files = dict(sorted((pdfs | texts).items(), key=lambda item: _natural(item[0])))
     report = comparison.settings.report
     listed = [slug(name) for name in (*(report.sections or ()), *(report.appendices or ()))]
     for name in (name for name in files if name not in (*sections, ABSTRACT, REFERENCES, *listed)):
@@ -63,32 +55,25 @@ def outline(parts: Parts, comparison: Comparison, folder: Folder, diagnostics: D
     if any(one.name == "changes" and one.blocks for one in usual) and all(one.name != "changes" for one in chosen):
         message = "report.sections leaves out the record of withdrawals and corrections"
         diagnostics.warning(comparison.place("report", "sections"), message, 'add "changes" to the list')
-    return Outline(tuple(chosen), files, tuple(section.name for section in usual))
+    return Outline(tuple(chosen), texts, pdfs, tuple(section.name for section in usual))
 
 
-def warn_of_unused(folder: Folder, used: set[str], diagnostics: Diagnostics) -> None:
-    for file in text_files(folder):
-        suffix = PurePosixPath(file).suffix.lower()
-        if file in used or file in folder.inputs:
-            continue
-        if suffix in _NOT_MARKDOWN:
-            diagnostics.warning(Place(file), "this file is not used", "prose is Markdown, in files that end in .md")
-        elif is_markdown(file):
-            nested = file.count("/") > 1 and not file.lower().startswith(f"text/{PARTICIPANTS}/")
-            way = "move it to text/ or text/participants/" if nested else "add its section to report.sections"
-            diagnostics.warning(Place(file), "this text is not in the report", f"{way}; or {SET_ASIDE}")
-
-
-def _files(sections: dict[str, Section], folder: Folder, diagnostics: Diagnostics) -> dict[str, str]:
+def _files(
+    sections: dict[str, Section], folder: Folder, diagnostics: Diagnostics
+) -> tuple[dict[str, str], dict[str, str]]:
+    """The texts and the PDFs, by their sections."""
     appendices = {f"appendix-{name}": name for name, section in sections.items() if section.appendix}
-    files: dict[str, str] = {}
-    for file in text_files(folder):
-        if file.count("/") == 1 and is_markdown(file):
-            name = slug(PurePosixPath(file).stem) or "section"
-            name = appendices.get(name, name)
-            if files.setdefault(name, file) != file:
-                diagnostics.error(Place(file), f"this is the same section as {files[name]}", "join the two files")
-    return dict(sorted(files.items(), key=lambda item: _natural(item[0])))
+    texts: dict[str, str] = {}
+    pdfs: dict[str, str] = {}
+    for file in (file for file in text_files(folder) if file.count("/") == 1):
+        name = slug(PurePosixPath(file).stem) or "section"
+        if is_markdown(file) or is_word(file) or (is_pdf(file) and _is_appendix(name)):
+            claim(pdfs if is_pdf(file) else texts, appendices.get(name, name), file, "is the same section", diagnostics)
+    return texts, pdfs
+
+
+def _is_appendix(name: str) -> bool:
+    return name.startswith("appendix-") or name == "appendix"
 
 
 def _natural(name: str) -> list[str]:
@@ -99,16 +84,16 @@ def _natural(name: str) -> list[str]:
 def _warn_if_near(name: str, file: str, known: list[str], diagnostics: Diagnostics) -> None:
     if near := get_close_matches(name, known, n=1, cutoff=0.75):
         message = f'this makes a section of its own, beside "{near[0]}"'
-        hint = f"did you mean text/{near[0]}.md? If not, rename the file or name it in report.sections"
+        meant = near[0] + PurePosixPath(file).suffix
+        hint = f"did you mean text/{meant}? If not, rename the file or name it in report.sections"
         diagnostics.warning(Place(file), message, hint)
 
 
 def _added(name: str, file: str) -> Section:
     """Its title is the file's name, unless the text opens with one."""
-    appendix = name.startswith("appendix-") or name == "appendix"
     words = re.sub(r"[-_]+", " ", PurePosixPath(file).stem)
     title = re.sub(r"(?i)^(appendix )?(\d+ )?", "", words) or words
-    return Section(name, (capitalised(title, shortest=3),), appendix=appendix)
+    return Section(name, (capitalised(title, shortest=3),), appendix=_is_appendix(name))
 
 
 def _usual_order(generated: Sequence[Section], added: list[Section]) -> list[Section]:

@@ -1,7 +1,7 @@
 """Jinja for templates that may come from someone else: the folder's first, with nothing outside it in reach."""
 
 import posixpath
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from traceback import walk_tb
 from typing import Any
 
@@ -25,8 +25,8 @@ INTERNAL_FILTERS = _HOOK, _CHECKED = "kcreport hook", "kcreport checked"
 class FolderFirst(BaseLoader):
     """Looks in the folder's `templates/`, then in the package's. A name that starts with "text/" is prose."""
 
-    def __init__(self, folder: Folder) -> None:
-        self.folder = folder
+    def __init__(self, folder: Folder, read: Callable[[str], str]) -> None:
+        self.folder, self._read = folder, read
         # The files that were loaded, as messages name them.
         self.files: set[str] = set()
 
@@ -37,7 +37,7 @@ class FolderFirst(BaseLoader):
         own = name if name.startswith("text/") else f"templates/{name}"
         shipped = TEMPLATES / name.removeprefix(PACKAGE)
         if not name.startswith(PACKAGE) and self.folder.exists(own):
-            source, file = self.folder.read_text(own), own
+            source, file = self._read(own), own
         elif shipped.is_file():
             source, file = shipped.read_text(encoding="utf-8"), PACKAGE + name.removeprefix(PACKAGE)
         else:
@@ -107,8 +107,11 @@ class Sandbox(ImmutableSandboxedEnvironment):
     code_generator_class = _Generator
     intercepted_binops = frozenset({"*", "**", "%"})
 
-    def __init__(self, folder: Folder, *, steps: int = 1_500_000, **options: Any) -> None:
-        self._loader = FolderFirst(folder)
+    def __init__(
+        self, folder: Folder, *, steps: int = 1_500_000, read: Callable[[str], str] | None = None, **options: Any
+    ) -> None:
+        """`read` gives the text of a file of the folder, where that is more than decoding it."""
+        self._loader = FolderFirst(folder, read or folder.read_text)
         self.allowance = WorkLimit(steps)
         fixed = {"loader": self._loader, "undefined": StrictUndefined, "optimized": False, "auto_reload": False}
         super().__init__(**(options | fixed))

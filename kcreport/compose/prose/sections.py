@@ -3,21 +3,25 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from kcreport.cache import Cache
+from kcreport.compose.bound import read_pages
 from kcreport.compose.parts import Section
 from kcreport.compose.prose.engine import Engine
 from kcreport.compose.prose.exhibits import Exhibits
+from kcreport.compose.prose.files import PARTICIPANTS, is_word
 from kcreport.compose.prose.markdown import read_markdown
 from kcreport.compose.prose.markup import Content
-from kcreport.compose.prose.outline import CHANGES_SINCE, PARTICIPANTS
+from kcreport.compose.prose.outline import CHANGES_SINCE
 from kcreport.compose.prose.page import Page, ProseContext
 from kcreport.compose.prose.tree import Blocks
 from kcreport.compose.prose.values import NamedValues, PrintedLab
 from kcreport.compose.templating.frames import is_frame
 from kcreport.compose.translator import Translator
+from kcreport.compose.word import read_word
 from kcreport.diagnostics import Diagnostics, Place, fault
 from kcreport.folder import Folder
-from kcreport.model.document import Heading, PageBreak, walk
-from kcreport.model.text import LabName, Text
+from kcreport.model.document import Heading, PageBreak, Paragraph, walk
+from kcreport.model.text import LabName, Span, Text, plain
 
 _FRAME = "sections/section.md"
 
@@ -38,9 +42,11 @@ class ProseReader:
         translator: Translator,
         folder: Folder,
         diagnostics: Diagnostics,
+        cache: Cache,
     ) -> None:
         self._exhibits, self._folder, self._diagnostics = exhibits, folder, diagnostics
-        self._engine = Engine(folder, translator, diagnostics)
+        self._cache = cache
+        self._engine = Engine(folder, translator, diagnostics, read=self._source)
         self._reading = prose_context(self._engine, folder)
         self._words = words
         functions = {"table": self.table, "figure": self.figure, "drop": self.drop, "require": self.require}
@@ -56,6 +62,11 @@ class ProseReader:
         with self._diagnostics.collecting():
             return read_markdown(Page(self._engine.markdown(name, variables), name, self._reading))
         self.complete = False
+        return ()
+
+    def pages(self, pdf: str | None) -> Blocks:
+        with self._diagnostics.collecting():
+            return read_pages(self._folder, pdf, self._cache, self._diagnostics) if pdf else ()
         return ()
 
     def section(self, section: Section, file: str | None, subsections: Blocks = ()) -> Blocks:
@@ -98,8 +109,12 @@ class ProseReader:
         # An empty file is no reason for a report without an abstract.
         return _below(2, blocks or generated, shift=0)
 
-    def subsection(self, lab: PrintedLab, file: str, label: str) -> Blocks:
-        heading, prose = self._titled(self.read(file, lab=lab), (LabName(str(lab), str(lab)),))
+    def subsection(self, lab: PrintedLab, file: str | None, label: str) -> Blocks:
+        name = (LabName(str(lab), str(lab)),)
+        heading, prose = self._titled(self.read(file, lab=lab) if file else (), name)
+        if file and is_word(file) and str(lab) not in plain(heading.text):
+            # A participant's own title, such as "Method", would not tell whose text this is.
+            heading, prose = replace(heading, text=name), (Paragraph((Span("bold", heading.text),)), *prose)
         if heading.label:
             self.synonyms[heading.label] = label
         return (replace(heading, level=2, label=label), *_below(3, prose, shift=1))
@@ -123,10 +138,20 @@ class ProseReader:
             raise fault(None, "require needs a condition, which is true or false", "as in findings.disagreeing == 0")
         if not condition:
             place = self._engine.place
-            typed = self._folder.read_text(place.file).split("\n")[(place.line or 1) - 1].strip()
+            typed = (
+                self._folder.texts.get(place.file, "\n" * (place.line or 1)).split("\n")[(place.line or 1) - 1].strip()
+            )
             message = f"the text no longer holds: {reason or typed[:200]}"
             raise fault(None, message, "reword the text to suit the results, and then its condition")
         return ""
+
+    def _source(self, file: str) -> str:
+        """A file of prose as Markdown."""
+        if not is_word(file):
+            return self._folder.read_text(file)
+        converted = read_word(self._folder, file, self._cache, self._diagnostics)
+        self._reading.pictures.update(converted.pictures)
+        return converted.markdown
 
     def _titled(self, blocks: Blocks, title: Text) -> tuple[Heading, Blocks]:
         if blocks and isinstance(blocks[0], Heading) and blocks[0].level == 1:
