@@ -3,11 +3,12 @@
 import csv
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
 
-from tests.support.pdf import Pdf
+from tests.support.pdf import Pdf, squeezed
 from tests.support.returned import PdfReview
 from tests.support.stages import edit, run
 
@@ -32,6 +33,12 @@ def return_the_draft():
     Path("fennel.pdf").write_bytes(review.saved())
 
 
+def copy_files(block):
+    for line in block.splitlines():
+        command, *paths = line.split()
+        {"mkdir": Path.mkdir, "cp": shutil.copy}[command](*map(Path, paths))
+
+
 def add_settings(block):
     heading, _, text = block.partition("\n")
     with (FOLDER / heading.removeprefix("# add to ")).open("a", encoding="utf-8") as file:
@@ -51,7 +58,7 @@ def rows(path):
 
 def test_the_tutorial_leads_to_a_final_report(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    steps = {"console": type_commands, "toml": add_settings, "diff": apply_edit}
+    steps = {"console": type_commands, "toml": add_settings, "diff": apply_edit, "shell": copy_files}
     for kind, block in re.findall(r"```(\w+)\n(.*?)```", TUTORIAL.read_text(encoding="utf-8"), re.DOTALL):
         steps[kind](block)
 
@@ -64,6 +71,13 @@ def test_the_tutorial_leads_to_a_final_report(tmp_path, monkeypatch):
     assert "The Fictional Committee for Pressure" in final.text
     assert final.text.count("Accepted on") == 5
     assert final.text.count("Refused on") == 1
+
+    # The live value in Birch's Word file follows its correction, and both files are frozen with the version.
+    assert "theresultis(0.172±0.014)kPa" in squeezed(final.text)
+    assert any("resonating element" in page and "FICTION.M.P-S1" in page for page in final.texts)
+    for name in ("birch.docx", "appendix-data-sheet.pdf"):
+        [frozen] = (issued / "final-1").rglob(name)
+        assert frozen.read_bytes() == (FOLDER / "received" / name).read_bytes()
 
     # At 800 kPa, rising: the pilot's mean and Birch, Cedar, Dahlia and Elder, weighted by 1/U².
     reported = rows(FOLDER / "results.csv") + rows(FOLDER / "dahlia-corrected.csv")

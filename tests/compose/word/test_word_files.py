@@ -68,7 +68,7 @@ def test_what_is_read_is_what_word_shows(tmp_path):
     assert [tagged(block.text) for block in found] == [
         "Δp = 5 μΩ ± 1",
         "−0.04",
-        "10<sup>3</><italic><bold> (a) </></>b",
+        "10<sup>3</> <italic><bold>(a)</></> b",
         "On 1 May 5 μg",
         "In a control.",
         "Cost: 5 2<italic>xy</> 6",
