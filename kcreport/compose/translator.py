@@ -152,8 +152,10 @@ class Translator:
 
 
 def unit_text(unit: str) -> str:
-    """The unit one is not printed, and "mm^2" is "mm²"."""
-    return "" if unit == "1" else re.sub(r"\^(-?\d+)", lambda found: plain((Span("sup", (found[1],)),)), unit)
+    """The unit one is not printed, "mm^2" is "mm²", and no line ends within "N m"."""
+    if unit == "1":
+        return ""
+    return re.sub(r"\^(-?\d+)", lambda found: plain((Span("sup", (found[1],)),)), unit).replace(" ", NO_BREAK)
 
 
 def sentences(*texts: Text) -> Text:

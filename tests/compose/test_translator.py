@@ -1,7 +1,7 @@
 import pytest
 
 from kcreport.compose.language import Language
-from kcreport.compose.translator import Translator
+from kcreport.compose.translator import Translator, unit_text
 from kcreport.model.text import CrossReference, plain
 from kcreport.settings.report import Numbers
 
@@ -34,3 +34,7 @@ def test_a_value_is_never_read_as_markup():
 @pytest.mark.parametrize(("unit", "expected"), [("mm^2", "5\u00a0mm²"), ("s^-1", "5\u00a0s⁻¹"), ("1", "5"), ("", "5")])
 def test_units(unit, expected):
     assert translator().quantity("5", unit) == expected
+
+
+def test_no_line_ends_within_a_unit_of_several_words():
+    assert unit_text("W m^-2") == "W\u00a0m⁻²"

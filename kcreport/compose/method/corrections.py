@@ -84,7 +84,7 @@ def _quotient(unit: str, other: str) -> str:
         return ""
     if not other:
         return unit
-    top, bottom = (f"({one})" if re.search(r"[ /·]", one) else one for one in (unit, other))
+    top, bottom = (f"({one})" if re.search(r"[\s/·]", one) else one for one in (unit, other))
     if unit:
         return f"{top}/{bottom}"
     return f"{bottom}⁻¹" if bottom[-1].isalpha() else f"({other})⁻¹"

@@ -24,7 +24,7 @@ _GAP_TO_SHRINK = {0.94: 0.2, 0.88: 0.24, 0.82: 0.3}
 _MOST_WAITING = 3
 # A heading at the foot of a page has at least so many lines below it.
 _LINES_UNDER_HEADING = 2
-# In CSS pixels: the most that is added to the space beside a figure or table, or above a heading.
+# In CSS pixels: the most that is added to the space beside a figure or table.
 _MOST_STRETCH = 40
 
 
@@ -147,14 +147,19 @@ def _stranded(placed: Sequence[Any]) -> Sequence[Any]:
 
 def _spread(placed: Sequence[Any], room: float) -> None:
     """Widens the spaces that can bear it, so that less is left at the foot of the page."""
-    stretches = [
-        not _is_heading(above) and ("figure" in (above.element_tag, below.element_tag) or _is_heading(below))
-        for above, below in pairwise(placed)
-    ]
+    stretches = [_stretch(above, below) for above, below in pairwise(placed)]
     step, shift = min(room / max(sum(stretches), 1), _MOST_STRETCH), 0.0
     for box, stretch in zip(placed[1:], stretches, strict=True):
         shift += step * stretch
         box.translate(dy=shift)
+
+
+def _stretch(above: Any, below: Any) -> float:
+    if _is_heading(above):
+        return 0
+    if "figure" in (above.element_tag, below.element_tag):
+        return 1
+    return 0.4 if _is_heading(below) else 0
 
 
 def _bottom(box: Any) -> float:

@@ -14,9 +14,11 @@ from kcreport.render.pdf.pen import Pen, placed, write
 
 # In em.
 _BASELINE = 1.0
-_HEAD_LINE = 1.2
+_LINE = 1.2
 _PADDING = 0.28
 _GROUP_RULE = 0.45
+# A table with deeper cells is set as real cells.
+_MOST_LINES = 3
 _CHANGED = b"1 0.937 0.69 rg"
 
 
@@ -29,6 +31,24 @@ class Setting:
     size: float
     metrics: Metrics
     pen: Pen
+
+    def lines(self, cell: Cell, slot: Slot) -> list[Line]:
+        """Only words are wrapped."""
+        if not self.part.wraps or slot.anchor is not None:
+            return [cell_runs(cell)]
+        return self.metrics.wrapped(cell_runs(cell), (slot.right - slot.left) / self.size + 0.01) or [()]
+
+    def cells_fit(self) -> bool:
+        """Whether all words wrap into a few lines within their columns."""
+        for index, slot in zip(self.part.columns, self.part.slots, strict=True) if self.part.wraps else ():
+            room = (slot.right - slot.left) / self.size + 0.05
+            for cell in {row.cells[index] for row in self.table.rows}:
+                lines = self.lines(cell, slot)
+                if len(lines) > _MOST_LINES or (
+                    slot.anchor is None and max(map(self.metrics.line_width, lines)) > room
+                ):
+                    return False
+        return True
 
 
 class Strip(ABC):
@@ -84,11 +104,11 @@ class Head(Strip):
             for lines, slot in zip(self._headings, self.part.slots, strict=True)
             if any(left <= slot.left < right for left, right, _ in self._groups)
         )
-        lower = max(under_groups, default=0) * _HEAD_LINE
+        lower = max(under_groups, default=0) * _LINE
         # How far the groups' headings stand above the last line.
         self._lift = lower + _GROUP_RULE if lower else 0
-        upper = max((len(lines) for _, _, lines in self._groups), default=0) * _HEAD_LINE
-        tallest = max(map(len, self._headings), default=0) * _HEAD_LINE
+        upper = max((len(lines) for _, _, lines in self._groups), default=0) * _LINE
+        tallest = max(map(len, self._headings), default=0) * _LINE
         self.height = (max(upper + self._lift, tallest) + 2 * _PADDING) * self.size
 
     def fits(self, metrics: Metrics) -> bool:
@@ -112,23 +132,26 @@ class Head(Strip):
         write(stream, text)
 
     def _lines(self, stream: Any, lines: list[Line], left: float, right: float, align: str, last: float) -> list[bytes]:
-        first = last - (len(lines) - 1) * _HEAD_LINE * self.size
+        first = last - (len(lines) - 1) * _LINE * self.size
         return [
             operator
             for n, line in enumerate(lines)
-            for operator in self._aligned(stream, line, left, right, align, first + n * _HEAD_LINE * self.size)
+            for operator in self._aligned(stream, line, left, right, align, first + n * _LINE * self.size)
         ]
 
 
 class Rows(Strip):
     def __init__(self, setting: Setting, rows: Sequence[Row], *, first: bool, last: bool) -> None:
         super().__init__(setting)
+        self._lines = setting.lines
         self._rows = []
+        words = [pair for pair in zip(self.part.columns, self.part.slots, strict=True) if pair[1].anchor is None]
         top = _PADDING * first
         for n, row in enumerate(rows):
             top += ROW_SPACE if row.spaced and (n or not first) else 0
             self._rows.append((top * self.size, row))
-            top += ROW_HEIGHT
+            depth = max((len(setting.lines(row.cells[index], slot)) for index, slot in words), default=1)
+            top += ROW_HEIGHT + (depth - 1) * _LINE
         self.height = (top + _PADDING * last) * self.size
 
     def paint(self, stream: Any) -> None:
@@ -143,8 +166,15 @@ class Rows(Strip):
                 if whole and slot.anchor is not None:
                     text += self._number(stream, cell, whole, slot.anchor, y)
                 else:
-                    text += self._aligned(stream, cell_runs(cell), slot.left, slot.right, self.columns[index].align, y)
+                    text += self._words(stream, cell, slot, self.columns[index].align, y)
         write(stream, text)
+
+    def _words(self, stream: Any, cell: Cell, slot: Slot, align: str, y: float) -> list[bytes]:
+        return [
+            operator
+            for n, line in enumerate(self._lines(cell, slot))
+            for operator in self._aligned(stream, line, slot.left, slot.right, align, y + n * _LINE * self.size)
+        ]
 
     def _number(self, stream: Any, cell: Cell, whole: str, anchor: float, y: float) -> list[bytes]:
         x = anchor - self.pen.number(stream, whole, cell.failed).width * self.size

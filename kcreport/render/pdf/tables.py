@@ -40,7 +40,9 @@ class PagedTable:
         notes = self.writer.notes(self.table)
         setting = Setting(self.table, part, self.fitted.size, self.writer.metrics, self.pen)
         head = Head(setting)
-        paintable = self.table.rows and not part.wraps and _is_simple(self.table, part) and head.fits(setting.metrics)
+        paintable = (
+            self.table.rows and _is_simple(self.table, part) and head.fits(setting.metrics) and setting.cells_fit()
+        )
         content = self._strips(setting, head, notes) if paintable else self._cells(part, notes)
         classes = "table" + " short" * part.short + " turned" * self.fitted.turned
         classes += " further" * (n > 0) + " unfinished" * (n < len(self.fitted.parts) - 1)

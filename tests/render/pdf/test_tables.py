@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from kcreport.model.document import Listing, PageBreak, Paragraph
-from kcreport.model.table import Column
+from kcreport.model.table import Cell, Column
 from kcreport.model.text import Footnote, Math
 from kcreport.render.pdf import render_pdf
 from tests.support.documents import PROSE, awkward_table, letter_of, number_table, rendered, section, text_table
@@ -108,3 +108,13 @@ def test_a_wide_table_within_a_list_stays_on_the_page(tmp_path, in_cells):
 def test_a_table_without_rows_or_headings_is_no_fault(tmp_path):
     bare = replace(number_table(2), stub=(Column(()), Column(())), caption=(), number="")
     assert "Table 1." in pdf_of(tmp_path, number_table(1, rows=0), bare).text
+
+
+def test_words_beside_painted_numbers_wrap_and_push_the_next_row_down(tmp_path):
+    table = number_table(1, rows=3, groups=4)
+    name = "Weighted mean of the largest consistent subset"
+    first = table.rows[0]._replace(cells=(table.rows[0].cells[0], Cell(name), *table.rows[0].cells[2:]))
+    pdf = pdf_of(tmp_path, replace(table, rows=(first, *table.rows[1:])))
+    assert name in " ".join(pdf.text.split())
+    start, end, below = (pdf.pages[0].search(word)[0] for word in ("Weighted", "subset", "down"))
+    assert start["bottom"] <= end["top"] + 1 and end["bottom"] <= below["top"] + 1
