@@ -88,7 +88,8 @@ def _rewrite(folder: Folder, known: CommentFile, edit: Callable[[str], str]) -> 
         text = edit("" if old is None else current.read_text(COMMENTS))
         tomllib.loads(text)
     except (TOMLKitError, tomllib.TOMLDecodeError) as error:
-        raise fault(place, f"the file cannot be edited: {error}", "start each comment with [[comment]]") from None
+        hint = "start each comment with [[comment]], and type the spaces round each = again if they were pasted"
+        raise fault(place, f"the file cannot be edited: {error}", hint) from None
     # As UTF-8, which holds any comment, and with the line ends and the mark that the pilot's editor gave it.
     has_mark = (old or b"").startswith((b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff"))
     text = text.replace("\n", "\r\n") if b"\r" in (old or b"") else text

@@ -122,7 +122,8 @@ def _estimate(comparison: Comparison, estimate: Estimate | None) -> Iterator[_Ro
 def _coverage(comparison: Comparison, u: float | None, U: float, dof: float | None) -> _Row:
     """Nothing where U is simply `coverage_factor` times u."""
     settings = comparison.settings
-    if not u:
+    # An anonymous draft with a drift or loops rounds both, so their ratio is not k.
+    if not u or (comparison.anonymous and (settings.drift or settings.loops)):
         return {}
     if settings.coverage == "student":
         return {"k": tidy(U / u, 12), "dof": dof}

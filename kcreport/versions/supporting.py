@@ -88,7 +88,16 @@ def _rows(comparison: Comparison, file: str) -> dict[_RowKey, SupportingRow]:
         columns = [axis.column for axis in comparison.axes]
         return {
             ((row.entry,), tuple(zip(columns, row.point, strict=True))): SupportingRow(
-                {"d": row.value, "u": row.u}, row.place
+                {
+                    "d": row.value,
+                    "u": row.u,
+                    "u_x": row.u_x,
+                    "u_pair": row.u_pair,
+                    "dof": row.dof,
+                    "correlated": str(row.correlated),
+                    "in_reference": str(row.in_reference),
+                },
+                row.place,
             )
             for row in comparison.result_files[file]
         }

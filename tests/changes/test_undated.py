@@ -85,7 +85,7 @@ def test_every_output_holds_the_printed_digits_and_no_more(tmp_path, more):
     printed = {row.lab: row.cells[-3:] for row in numbers_of(coded.document, "tab:doe")}
     assert printed == {coded.codes[row.lab]: row.cells[-3:] for row in numbers_of(named.document, "tab:doe")}
     assert sorted(name for name in coded.files if "data/" in name) == ["data/doe.csv", "data/reference.csv"]
-    assert not {"x", "u_x"} & rows(coded, "doe")[0].keys()
+    assert not {"x", "u_x", "u_pair", "k", "dof"} & rows(coded, "doe")[0].keys()
     blocks = list(walk(coded.document.body))
     assert {block.label for block in blocks if isinstance(block, Table)} <= {
         *("", "tab:doe", "tab:reference", "tab:chi-squared", "tab:participants")
