@@ -123,7 +123,7 @@ class PagePlanner:
         lacking = -page.room_with([piece])
         if lacking <= 0:
             return piece
-        if piece.kind == "figure" and (opens or (self._means.shrinks_graphs and piece.is_graph)):
+        if piece.kind == "figure" and (opens or (self._means.shrinks_graphs and piece.may_shrink)):
             scale = 1 - lacking / piece.picture
             if scale >= (0.3 if opens else _LEAST_SCALE):
                 return replace(piece, scale=scale)

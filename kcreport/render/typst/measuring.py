@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
+from kcreport.model.chart import Plot
 from kcreport.model.document import Block, BoundPage, Equation, Figure, Heading, PageBreak, Paragraph
 from kcreport.model.table import Table
 from kcreport.model.text import plain
@@ -85,7 +86,9 @@ class Measurement:
         if isinstance(block, Figure):
             picture = writer.pictures.of(block)
             piece = Piece("figure", block, 0, *_AROUND_EXHIBIT, floats=bool(block.number))
-            piece = replace(piece, picture=picture.height, is_graph=picture.is_graph)
+            # The graphs of a series keep one size, so that they can be compared.
+            in_series = isinstance(block.content, Plot) and bool(block.content.family)
+            piece = replace(piece, picture=picture.height, may_shrink=picture.is_graph and not in_series)
             height = self._ruler.height(call("below-picture", writer.caption(block)), writer.width)
             return lambda: replace(piece, own_height=height())
         if isinstance(block, Heading):

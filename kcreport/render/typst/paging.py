@@ -19,7 +19,7 @@ _PASSING_TEXT_COST, _PASSING_HEADING_COST = 0.3, 1.0
 _DELAY_COST, _BROKEN_SERIES_COST = 1.5, 6.0
 _SHRINKING_COST = 8
 # For ending a page between the parts of a wide table, within a short table, and within a part.
-_BETWEEN_PARTS_COST, _SPLIT_COST, _SPLIT_PART_COST = 0.7, 2.2, 4.0
+_BETWEEN_PARTS_COST, _SPLIT_COST, _SPLIT_PART_COST = 0.7, 3.5, 6.0
 _STRANDED_COST = 8.0
 
 # In the order of preference.

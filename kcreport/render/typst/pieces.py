@@ -43,7 +43,7 @@ class Piece:
 
     # Of a figure.
     picture: float = 0
-    is_graph: bool = False
+    may_shrink: bool = False
     scale: float = 1
 
     # Of a table: which of its parts across the page this is, and the rows of that part that it holds.

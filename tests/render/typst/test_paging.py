@@ -54,7 +54,7 @@ def test_a_figure_stays_behind_the_words_that_announce_it():
 
 
 def test_a_graph_shrinks_a_little_to_fill_a_page_but_a_photograph_does_not():
-    first = paginate([solid("a", 400), figure("f", 290, is_graph=True), solid("b", 600)], 700, 470)[0]
+    first = paginate([solid("a", 400), figure("f", 290, may_shrink=True), solid("b", 600)], 700, 470)[0]
     assert 0.82 < first.pieces[1].scale < 1
     assert pages(solid("a", 400), figure("f", 290), solid("b", 600)) == [["a"], ["f"], ["b"]]
 
