@@ -19,7 +19,7 @@ from kcreport.resources import STYLES
 _KEPT_SECONDS = 30 * 24 * 3600
 _LIBRARIES = (
     *("fonttools", "latex2mathml", "latexcodec", "matplotlib", "numpy", "pillow", "pybtex", "pydantic", "resvg-py"),
-    *("pypandoc-binary", "pypdf", "pypdfium2", "scipy", "ziafont", "ziamath"),
+    *("pypandoc-binary", "pypdf", "pypdfium2", "scipy", "typst", "ziafont", "ziamath"),
 )
 
 

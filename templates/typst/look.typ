@@ -149,9 +149,9 @@
   body
 }
 #let changed-cell(body, ..placing) = table.cell(fill: rgb("#ffefb0"), ..placing, underline(offset: 0.2em, body))
-#let head-cell(body, align: center, inset: (:), ruled: false, ..span) = table.cell(
+#let head-cell(body, (align, left, right), ruled: false, ..span) = table.cell(
   align: align + bottom,
-  inset: inset + (top: 0.36em, bottom: if ruled { 0em } else { 0.36em }),
+  inset: (left: left, right: right, top: 0.36em, bottom: if ruled { 0em } else { 0.36em }),
   ..span,
   if ruled { block(width: 100%, stroke: (bottom: 0.35pt), inset: (bottom: 0.25em), body) } else { body },
 )

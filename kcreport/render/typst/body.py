@@ -46,7 +46,8 @@ def _page(page: PlannedPage, writer: TypstWriter, *, stretched: bool) -> Iterato
 
 
 def _row_stretch(page: PlannedPage, spare: float) -> float:
-    if page.turned or page.carried or spare < _GAP_TO_STRETCH_ROWS * page.height or not all(piece.rows for piece in page.pieces):
+    has_only_tables = not page.carried and all(piece.rows for piece in page.pieces)
+    if page.turned or not has_only_tables or spare < _GAP_TO_STRETCH_ROWS * page.height:
         return 0.0
     return min(_MOST_ROW_STRETCH, spare / sum(len(piece.rows) for piece in page.pieces))
 

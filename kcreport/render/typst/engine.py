@@ -4,6 +4,8 @@ import json
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
+from hashlib import sha256
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -20,7 +22,6 @@ from kcreport.render.typst.fonts import font_files
 from kcreport.render.typst.measuring import Measurement
 from kcreport.render.typst.page import StageTemplate
 from kcreport.render.typst.paging import paginate
-from kcreport.render.typst.ruler import Ruler
 
 # Each is tried in turn, with the claim that it gives up.
 _STANDARDS: "tuple[tuple[list[typst.PDFStandard], str], ...]" = (
@@ -34,17 +35,19 @@ _UNREACHED = ("styles/*.css", "templates/*.html", "templates/typst/*")
 
 def typeset(document: Document, context: Context, meanwhile: Callable[[], None]) -> bytes:
     _note_unreached(context)
-    writer, ruler = TypstWriter(document, context), Ruler()
-    measurement, template = Measurement(writer, ruler), StageTemplate(writer)
-    measuring = template.source(questions=ruler.questions)
+    writer = TypstWriter(document, context)
+    measurement, template = Measurement(writer), StageTemplate(writer)
+    sources = [template.source(questions=ruler.questions) for ruler in measurement.rulers]
     context.diagnostics.raise_errors()
     context.diagnostics.extend(glyph_warnings(writer.letters.missing, context.folder))
-    fonts = font_files(writer.typefaces, "".join(writer.letters.used), context.cache)
+    fonts = list(font_files(writer.typefaces, "".join(writer.letters.used), context.cache))
     files = {f"fonts/{number:02}.ttf": font for number, font in enumerate(fonts)} | writer.pictures.files
     with _sealed(files) as (compiler, main):
-        main.write_bytes(measuring.encode())
-        with _explaining(writer):
-            ruler.learn(json.loads(compiler.query("<answers>", field="value", one=True)))
+        font_digest = sha256(b"".join(fonts)).digest()
+        for ruler, source in zip(measurement.rulers, sources, strict=True):
+            with _explaining(writer):
+                answers = context.cache.fetch("sizes", (source, font_digest), partial(_answers, compiler, main, source))
+            ruler.learn(json.loads(answers))
         upright, turned = (text_area(document.style.paper, turned).height for turned in (False, True))
         pages = paginate(measurement.pieces(), upright, turned, measurement.taken())
         writer.inline.measuring = False
@@ -77,6 +80,11 @@ def _sealed(files: Mapping[str, bytes]) -> Iterator[tuple[typst.Compiler, Path]]
             (root / file).write_bytes(content)
         fonts = typst.Fonts(include_system_fonts=False, include_embedded_fonts=False, font_paths=[root / "fonts"])
         yield typst.Compiler(root / "main.typ", root=root, font_paths=fonts), root / "main.typ"
+
+
+def _answers(compiler: typst.Compiler, main: Path, source: str) -> bytes:
+    main.write_bytes(source.encode())
+    return compiler.query("<answers>", field="value", one=True).encode()
 
 
 def _exported(compiler: typst.Compiler) -> tuple[bytes, str]:

@@ -29,7 +29,11 @@ class TextWriter:
         # While pieces are measured there is nothing to link to, and each footnote is only noted in `called`.
         self.measuring = True
         self.called: list[Footnote] = []
+        self.formulas_in_text: dict[Code, Math] = {}
         self._printed: set[int] = set()
+        # Counts what cannot be remembered: footnotes and cross-references change, and a formula may be a fault.
+        self._changeable = 0
+        self._known: dict[tuple[str | Text, float], Code] = {}
 
     def string(self, text: str) -> str:
         """As in HTML, any run of spaces is one."""
@@ -37,7 +41,13 @@ class TextWriter:
 
     def text(self, text: str | Text, room: float = _NARROWEST_LINE) -> Code:
         """A word that is wider than `room`, in em, may be broken anywhere."""
-        return joined(self._inlines((text,) if isinstance(text, str) else text, room))
+        if code := self._known.get((text, room)):
+            return code
+        before = self._changeable
+        code = joined(self._inlines((text,) if isinstance(text, str) else text, room))
+        if self._changeable == before:
+            self._known[text, room] = code
+        return code
 
     def maths(self, maths: Math, *, display: bool = False) -> Code:
         # Bad TeX stops the build, but only once all of it is known.
@@ -47,11 +57,15 @@ class TextWriter:
             if lacking := self.letters.lacking_in_maths(signs):
                 hint = "write it outside the dollar signs"
                 raise fault(maths.place, f'the font of mathematics has no "{lacking[0]}"', hint)
-            return call("formula", " ".join(maths.tex.split()), Code(f"$ {source} $" if display else f"${source}$"))
+            code = call("formula", " ".join(maths.tex.split()), Code(f"$ {source} $" if display else f"${source}$"))
+            if not display:
+                self.formulas_in_text[code] = maths
+            return code
         return NOTHING
 
     def _inlines(self, text: Text, room: float) -> Iterator[Code]:
         for index, inline in enumerate(text):
+            self._changeable += isinstance(inline, Footnote | CrossReference | Math)
             if isinstance(inline, Footnote):
                 yield self._footnote(inline, footnote_call(inline, text[:index]))
             elif isinstance(inline, str):

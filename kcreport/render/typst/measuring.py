@@ -32,9 +32,11 @@ _Pending = Callable[[], Piece]
 
 
 class Measurement:
-    """Puts its questions to the ruler when it is made. `pieces` needs the answers."""
+    """Puts its questions to the `rulers` when it is made. `pieces` needs the answers."""
 
-    def __init__(self, writer: TypstWriter, ruler: Ruler) -> None:
+    def __init__(self, writer: TypstWriter) -> None:
+        # The tables have a ruler of their own, so that their sizes are still in the cache after an edit to the prose.
+        ruler, self._table_ruler = self.rulers = Ruler(), Ruler()
         self._writer, self._ruler = writer, ruler
         document = writer.document
         self._pending = [piece for block in document.body for piece in self._with_footnotes(block)]
@@ -46,18 +48,26 @@ class Measurement:
             self._pending.append(lambda: replace(piece, own_height=height()))
         equations = (block for block in writer.all_blocks if isinstance(block, Equation))
         self._equations = [(equation, ruler.width(writer.formula(equation))) for equation in equations]
+        self._in_text = [(maths, ruler.width(code)) for code, maths in writer.inline.formulas_in_text.items()]
         # A sheet's title stands on the page of its text.
         self.taken = ruler.height(Code("opening") if document.kind == "sheet" else None, writer.width)
 
     def pieces(self) -> list[Piece]:
+        self._check_widths()
+        return list(_with_leads([make() for make in self._pending]))
+
+    def _check_widths(self) -> None:
+        warning = self._writer.context.diagnostics.warning
+        for maths, width in self._in_text:
+            if width() > self._writer.width:
+                warning(maths.place, "this formula is wider than a line of the PDF", "display it, between $$ and $$")
         for equation, width in self._equations:
             if width() > _WIDEST_EQUATION * TYPE_SIZE:
-                self._writer.context.diagnostics.warning(
+                warning(
                     equation.place,
                     "this equation is too wide for the page, and is printed very small",
                     r"break it into lines with \begin{aligned} ... \\ ... \end{aligned}",
                 )
-        return list(_with_leads([make() for make in self._pending]))
 
     def _with_footnotes(self, block: Block) -> list[_Pending]:
         inline = self._writer.inline
@@ -106,8 +116,8 @@ class Measurement:
 
     def _table_part(self, table: Table, index: int) -> _Pending:
         writer = self._writer.parts[id(table)][index]
-        fitted, part, height = writer.fitted, writer.part, self._ruler.height
-        head, rows = height(writer.grid(()), part.width), writer.row_sizes(self._ruler)
+        fitted, part, height = writer.fitted, writer.part, self._table_ruler.height
+        head, rows = height(writer.grid(()), part.width), writer.row_sizes(self._table_ruler)
         caption = height(call("above-table", writer.caption(further=index > 0)), part.width)
         continued = height(call("above-table", writer.caption(further=True)), part.width)
         notes = height(writer.notes(), part.width)

@@ -38,6 +38,10 @@ class GridWriter:
         ]
         counts = (Counter(margin for margin in column if margin is not None) for column in self._margins)
         self._usual_margins = [count.most_common(1)[0][0] if count else None for count in counts]
+        self._head_placings = [
+            Code(literal((_ALIGNMENTS[column.align], *self._insets(position, position))))
+            for position, column in enumerate(self._columns)
+        ]
 
     def caption(self, *, further: bool) -> Code | None:
         table, text = self.table, self._inline.text
@@ -135,7 +139,7 @@ class GridWriter:
             content = self._content(cell, position)
             placing: dict[str, object] = {}
             if margin is None and usual is not None and (cell.text or cell.mark):
-                placing = self._placing(position, position)
+                placing = self._placing(position)
             elif margin is not None and margin != usual:
                 placing = {"inset": {"right": margin}}
             if cell.changed:
@@ -154,10 +158,9 @@ class GridWriter:
             content = joined([content, *signs])
         return call("strong", content) if cell.failed else content
 
-    def _placing(self, first: int, last: int) -> dict[str, object]:
-        left, right = self._insets(first, last)
-        align = _ALIGNMENTS[self._columns[first].align if first == last else "centre"]
-        return {"align": align, "inset": {"left": left, "right": right}}
+    def _placing(self, position: int) -> dict[str, object]:
+        left, right = self._insets(position, position)
+        return {"align": _ALIGNMENTS[self._columns[position].align], "inset": {"left": left, "right": right}}
 
     def _head(self) -> list[list[Code]]:
         """Its one or two rows."""
@@ -177,9 +180,9 @@ class GridWriter:
 
     def _heading(self, position: int, depth: int) -> Code:
         text = self._inline.text(self._columns[position].heading, self._room(position, position))
-        return call("head-cell", text, rowspan=depth, **self._placing(position, position))
+        return call("head-cell", text, self._head_placings[position], rowspan=depth)
 
     def _group_heading(self, group: Group, first: int, last: int, *, ruled: bool) -> Code:
         text = self._inline.text(group.heading, self._room(first, last))
-        placing = self._placing(first, last) | {"align": _ALIGNMENTS["centre"]}
-        return call("head-cell", text, colspan=last - first + 1, ruled=ruled, **placing)
+        placing = (_ALIGNMENTS["centre"], *self._insets(first, last))
+        return call("head-cell", text, placing, colspan=last - first + 1, ruled=ruled)

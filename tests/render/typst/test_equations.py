@@ -69,6 +69,12 @@ def test_a_wide_equation_shrinks_and_a_very_wide_one_is_reported(tmp_path):
     assert warning.startswith("text/method.md:3: warning: this equation is too wide")
 
 
+def test_a_formula_that_is_wider_than_a_line_of_text_is_reported(tmp_path):
+    wide = Math(rf"\sqrt{{{'+'.join('x' * 60)}}}", Place("text/method.md", 5))
+    (warning,) = rendered(render_typst, letter_of(Paragraph((wide,))), tmp_path)[1]
+    assert warning.startswith("text/method.md:5: warning: this formula is wider than a line")
+
+
 def test_no_name_of_the_templates_hides_a_function_of_mathematics():
     """Typst would print the template's value in the formula."""
     sources = "".join(path.read_text("utf-8") for path in (TEMPLATES / "typst").iterdir())
