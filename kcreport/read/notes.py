@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from kcreport.model.points import Axis
 from kcreport.read import words
@@ -16,13 +16,15 @@ _NUMBER = r"(\d{1,2}(?:[.,]\d+)?)"
 _K = re.compile(
     rf"(?<![^\W_])k(?:_?p|95)?(?: ?[=≈:] ?|(?-i:(?<=k)) (?:is |of )?(?=[\d.,]+$)){_NUMBER}(?![\d%])"
     rf"|(?<![\w.,]){_NUMBER}[ -]?(?:σ|sigma)"
+    rf"|(?<!\w)U ?= ?{_NUMBER} ?[×*·]? ?[us](?:_?c)?(?!\w)"
     rf"|{words.COVERAGE_FACTOR.pattern}\D{{0,12}}{_NUMBER}",
     re.IGNORECASE,
 )
 _PROBABILITY = re.compile(r"(?<![\d.,])(68|95|99)(?:[.,]\d+)? ?%")
-_CLAUSES = re.compile(r"[;,] |\. | (?:and|und|et|y) ")
+_CLAUSES = re.compile(r"[;,] |(?<![Rr]el|unc|[Ss]td|[Ee]xp|erw)\. | (?:and|und|et|y) ")
 _BEFORE_UNIT = re.compile(rf"(?:^|\b(?:in|en|em) |[/(\[:=] ?|{words.UNIT_WORD.pattern} )$", re.IGNORECASE)
 _AFTER_NUMBER = re.compile(r"\d[ -]?$")
+_NUMBERED_PART = re.compile(r"(?i)(?:annex|appendix|section|clause|table|version|anhang|abschnitt|§) ?[\d.]+|\d+\.\d+\.\d+")
 _CONVERTED = re.compile(r"(?i)conver[ts]|umgerechnet|original|ursprünglich")
 
 
@@ -62,7 +64,15 @@ def contradiction(text: str, scope: NoteScope) -> tuple[str, str] | None:
     """What the text says against the reading, and the remedy."""
     text = text[:1000]
     found = (one for check in (_of_coverage, _of_units, _of_uncertainty, _of_results) for one in check(text, scope))
-    return next(found, None) if scope.read else None
+    return next(found, None) if scope.read and _may_matter(text) else None
+
+
+@lru_cache(maxsize=4096)
+def _may_matter(text: str) -> bool:
+    """Most remarks hold nothing that the checks look for, and many are repeated on every row."""
+    of_kind = (words.UNCERTAINTY_WORD, words.EXPANDED, words.STANDARD, words.RELATIVE)
+    patterns = (_K, _PROBABILITY, *of_kind, words.RESCALED, words.NOT_TO_COUNT)
+    return any(one.search(text) for one in patterns) or any(any(_units(clause)) for clause in _CLAUSES.split(text))
 
 
 def _of_coverage(text: str, scope: NoteScope) -> Iterator[tuple[str, str]]:
@@ -161,12 +171,11 @@ def _of_uncertainty(text: str, scope: NoteScope) -> Iterator[tuple[str, str]]:
             yield "speaks of relative uncertainties, but they are read as absolute", 'if so, set input.relative = "%"'
     if named and not absolute and re.search(r"(?i)\babsolu", text):
         yield "speaks of absolute uncertainties, but they are read as relative", "correct the header or input.relative"
-    numbers = re.search(r"\d[.,]\d|\d ?%", _PROBABILITY.sub("", _K.sub("", text))) and not re.search(
-        r"\d\.\d+\.\d", text
-    )
+    numbers = re.search(r"\d[.,]\d|\d ?%", _NUMBERED_PART.sub("", _PROBABILITY.sub("", _K.sub("", text))))
     # What agrees with the reading has passed the other checks.
     explained = _K.search(text) or words.STANDARD.search(text) or words.EXPANDED.search(text) or any(_units(text))
-    if named and (words.SPREAD.search(text) or numbers or (scope.particular and not explained)):
+    of_reference = not scope.particular and words.SUMMARY.match(text)
+    if named and not of_reference and (words.SPREAD.search(text) or numbers or (scope.particular and not explained)):
         yield "says something of an uncertainty, and is not read", "put what counts into the columns"
 
 

@@ -152,7 +152,8 @@ def _continued(column: InputColumn, keys: Sequence[InputColumn], body: Sequence[
     above: dict[int, int] = {}
     for before, row in pairwise(body):
         source = above.get(before, before)
-        in_block = not repeats and (2 * len(blank) >= len(body) or not starts_block(row, before))
+        adjacent = column.grid.lines[row] == column.grid.lines[before] + 1
+        in_block = adjacent and not repeats and (2 * len(blank) >= len(body) or not starts_block(row, before))
         if (
             row in blank
             and source not in blank

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import pairwise
 
 from kcreport import limits
 from kcreport.diagnostics import Place
@@ -53,14 +54,16 @@ def _is_number(word: str) -> bool:
 
 
 def _is_data(line: str) -> bool:
-    """After a name, mostly numbers: two of them, or a value with its uncertainty."""
+    """After a name come mostly numbers, or two with decimals side by side."""
     words = _words(line)
     first = next((index for index, word in enumerate(words) if _is_number(word) or is_absent(word)), len(words))
     numbers = [
         word for word in words[first:] if _is_number(word) or is_absent(word) or re.fullmatch(r"\d[-\d./]+", word)
     ]
     both = len(numbers) == 1 and bool((found := notation(numbers[0].lstrip(LOST))) and found.second)
-    return (len(numbers) > 1 or both) and 3 * len(numbers) > 2 * len(words[first:]) and not line.startswith("#")
+    mostly = (len(numbers) > 1 or both) and 3 * len(numbers) > 2 * len(words[first:])
+    side_by_side = any(all(numeral(word) and re.search("[.,]", word) for word in pair) for pair in pairwise(words))
+    return (mostly or side_by_side) and not line.startswith("#")
 
 
 def _words(line: str, *, with_units: bool = True) -> list[str]:

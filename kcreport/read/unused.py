@@ -24,6 +24,8 @@ from kcreport.read.units import conversion, fraction, is_unit
 
 # A table of degrees of equivalence also lists the results, and what follows from the differences.
 _BESIDE_A_DIFFERENCE = re.compile(r"(?i)(?:x|u|k|d|value|result|agrees)(?:[ _(/\[]|i?$)")
+_SIGN_BEFORE = re.compile(r"[-+−–<>≤≥]")
+_POWER_AFTER = re.compile(r"[eE] ?[-+−]?\d+")
 _OPTIONAL = ("run", "in_reference", "date", "loop", "cycle", "actual")
 
 
@@ -120,7 +122,22 @@ class NoteFinder:
 
     def stray_numbers(self) -> Iterator[Diagnostic]:
         for grid, uses in self.account.uses.items():
-            yield from self._stray_numbers(grid) if uses else ()
+            yield from (*self._stray_numbers(grid), *self._parts_of_numbers(grid)) if uses else ()
+
+    def _parts_of_numbers(self, grid: Grid) -> Iterator[Diagnostic]:
+        """A sign or a power of ten that has a column of its own, next to the numbers."""
+        uses = self.account.uses[grid]
+        rows = [row for row in range(len(grid.rows)) if (grid, row) in self._by_row]
+        numbers = {position for (_, position), (kind, _) in uses.items() if kind in ("value", "uncertainty")}
+        for step, pattern in ((-1, _SIGN_BEFORE), (1, _POWER_AFTER)):
+            for position in sorted({one + step for one in numbers} - numbers - {-1}):
+                texts = {row: text for row in rows if (text := grid.text(row, position))}
+                all_dashes = len(texts) == len(rows) and all(map(is_absent, texts.values()))
+                if texts and not all_dashes and all(map(pattern.fullmatch, texts.values())):
+                    row, text = next(iter(texts.items()))
+                    if uses.get((row, position), ("unused",))[0] == "unused":
+                        message = f"{quoted(text)} stands in a cell of its own beside a number, and is not read"
+                        yield doubt(grid.place(row, position), message, "put it into the number's cell", text)
 
     def _notes(self, grid: Grid) -> Iterator[tuple[Place, str, int | None]]:
         """Each text with its place, and its row if that may tie it to a result."""

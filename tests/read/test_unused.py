@@ -20,6 +20,7 @@ WEIGHTY = [
     *("All values in µg", "Alle Angaben in Mikrogramm", "Valeurs en g", "Unit: kg", "Results in lb", "µg"),
     *("Birch reported in µg", "Birch: withdrawn", "Birch wurde ausgeschlossen", "Birch: u should be 0.3"),
     *("Values multiplied by 1000", "All results ×10⁻³", "The uncertainties are half-widths", "Sign reversed"),
+    *("Rel. Unsicherheit", "U = 2u"),
 ]
 HARMLESS = [
     *("Results of the first loop", "Comparison of 100 g and 1 kg standards", "Measured at 20 °C and 45 % RH"),
@@ -29,6 +30,7 @@ HARMLESS = [
     *("Birch measured after the repair", "Deviation relative to the nominal value", "See annex A (section 2.3)"),
     *("Weight F1, serial no. 4711", "Uncertainties were evaluated as in the GUM", "Standardunsicherheiten in mg"),
     *("Mass standard made in the U.K.", "Air density 1.2 kg/m3", "Resultados de la comparación", "Set K 2"),
+    "Uncertainty budget in annex 3.2",
 ]
 
 
@@ -92,6 +94,13 @@ def test_a_note_on_another_sheet_or_in_a_comment(tmp_path):
     book = xlsx(sheets, edit=lambda book: setattr(book["Results"]["C2"], "comment", Comment("k = 2", "")))
     found = read(tmp_path, None, files={"results.xlsx": book}, base=IN_MG).warnings
     assert {(one.place.sheet, one.place.cell) for one in found} == {("Results", "C2"), ("Notes", "A1")}
+
+
+@pytest.mark.parametrize(
+    "text", ["lab,sign,value,u\nA,-,1,1\nB,+,1,1", "lab,,value,u\nA,<,1,1\nB,,1,1", "lab,value,,u\nA,1,E-3,1"]
+)
+def test_a_part_of_a_number_in_a_cell_of_its_own(tmp_path, text):
+    assert "results.csv:2: warning: " in warnings(read(tmp_path, text, base=IN_MG))
 
 
 def test_a_mean_by_any_name(tmp_path):
