@@ -24,7 +24,9 @@ _PROBABILITY = re.compile(r"(?<![\d.,])(68|95|99)(?:[.,]\d+)? ?%")
 _CLAUSES = re.compile(r"[;,] |(?<![Rr]el|unc|[Ss]td|[Ee]xp|erw)\. | (?:and|und|et|y) ")
 _BEFORE_UNIT = re.compile(rf"(?:^|\b(?:in|en|em) |[/(\[:=] ?|{words.UNIT_WORD.pattern} )$", re.IGNORECASE)
 _AFTER_NUMBER = re.compile(r"\d[ -]?$")
-_NUMBERED_PART = re.compile(r"(?i)(?:annex|appendix|section|clause|table|version|anhang|abschnitt|§) ?[\d.]+|\d+\.\d+\.\d+")
+_NUMBERED_PART = re.compile(
+    r"(?i)(?:annex|appendix|section|clause|table|version|anhang|abschnitt|§) ?[\d.]+|\d+\.\d+\.\d+"
+)
 _CONVERTED = re.compile(r"(?i)conver[ts]|umgerechnet|original|ursprünglich")
 
 

@@ -72,33 +72,41 @@ def _with_units(
     table: InputTable,
     vocabulary: KnownHeaders,
 ) -> dict[str, InputColumn]:
-    """One column of units holds for the value and its uncertainty. Of several, each holds for the column before it."""
-    measures = {role: column for role, column in columns.items() if role in MEASURES}
-    if not units or not measures:
-        return columns
-    role_at = {column.position: role for role, column in reversed(columns.items())}
-    own: dict[str, InputColumn] = {}
-    general = None
-    for column, named in units:
-        before = role_at.get(column.position - 1)
-        texts = {text for row in table.body if not is_absent(text := column.at(row).text)}
-        if named:
-            own[named] = column
-        elif (before in vocabulary.axes and (len(units) > 1 or _is_of_axis(texts, vocabulary, before))) or (
-            before in measures and (len(units) > 1 or not column.heading.text)
-        ):
-            own[before] = column
-        elif column.heading.text:
-            general = general or column
-    general = general or own.get("value")
+    """The unit of the value holds for its uncertainty too, unless that has a column of units of its own."""
+    sources = _units_by_role(columns, units, table, vocabulary)
     result = dict(columns)
     for role, column in columns.items():
-        if source := own.get(role) or (general if role in measures else None):
+        shared = role == "value" or (role in MEASURES and role not in sources)
+        if source := sources.get("value" if shared else role):
             source = source._replace(above=_block_of(source, columns, table.body))
-            shared = general is not None and source.position == general.position
             differ = len({source.at(row).text for row in table.body} - {""}) > 1
             result[role] = column._replace(units=UnitColumn(source, shared, differ))
     return result
+
+
+def _units_by_role(
+    columns: dict[str, InputColumn],
+    units: Sequence[tuple[InputColumn, str | None]],
+    table: InputTable,
+    vocabulary: KnownHeaders,
+) -> dict[str, InputColumn]:
+    """A single column of units is that of the value. Of several, each is that of the column before it."""
+    role_at = {column.position: role for role, column in reversed(columns.items())}
+    sources = {role: column for column, role in units if role}
+    rest = []
+    for column in (column for column, role in units if not role):
+        before = role_at.get(column.position - 1, "")
+        texts = {text for row in table.body if not is_absent(text := column.at(row).text)}
+        if before in vocabulary.axes and (len(units) > 1 or _is_of_axis(texts, vocabulary, before)):
+            sources[before] = column
+        else:
+            rest.append((before, column))
+    if len(rest) == 1 and rest[0][1].heading.text:
+        return {"value": rest[0][1]} | sources
+    following = {before: column for before, column in rest if before in MEASURES}
+    # A unit after the uncertainty alone may or may not be meant for the value too.
+    is_clear = "value" in following or ("value" in columns and columns["value"].heading.unit)
+    return (following if is_clear else {}) | sources
 
 
 def _is_of_axis(texts: set[str], vocabulary: KnownHeaders, axis: str) -> bool:
@@ -149,11 +157,13 @@ def _continued(column: InputColumn, keys: Sequence[InputColumn], body: Sequence[
         row not in blank and texts[row] == texts[before] and not starts_block(row, before)
         for before, row in pairwise(body)
     )
+    last_named = max(texts.keys() - blank, default=0)
     above: dict[int, int] = {}
     for before, row in pairwise(body):
         source = above.get(before, before)
-        adjacent = column.grid.lines[row] == column.grid.lines[before] + 1
-        in_block = adjacent and not repeats and (2 * len(blank) >= len(body) or not starts_block(row, before))
+        # Rows without a name that stand apart at the end are more likely a summary.
+        apart = row > last_named and column.grid.lines[row] > column.grid.lines[before] + 1
+        in_block = not apart and not repeats and (2 * len(blank) >= len(body) or not starts_block(row, before))
         if (
             row in blank
             and source not in blank

@@ -13,6 +13,7 @@ from kcreport.model.comparison import Record, SideTable
 from kcreport.model.flags import FLAGS
 from kcreport.model.points import Axis, Entry
 from kcreport.numbers import EXACT
+from kcreport.read.account import Account
 from kcreport.read.fields import Dialect
 from kcreport.read.files import Opener, sheet_hint, sheet_list
 from kcreport.read.grid import Grid, Unusable, is_absent, quoted
@@ -20,6 +21,7 @@ from kcreport.read.headings import RARE, ColumnHeader, KnownHeaders, folded
 from kcreport.read.layouts import find_table, first_full_row, long_table
 from kcreport.read.measurand_rows import own_rows
 from kcreport.read.numerals import numeral
+from kcreport.read.questions import unacknowledged
 from kcreport.read.scope import MeasurandScope
 from kcreport.read.table import Field, InputColumn, InputTable, Row, leading_rows
 from kcreport.read.units import conversion
@@ -63,6 +65,10 @@ def read_side_table(
     reader = _SideReader(table, axes, input_settings, unit, faults, shown=as_typed is None)
     records = tuple(filter(None, map(reader.record, own_rows(table.rows(), scope, faults))))
     faults.raise_errors()
+    account = Account()
+    account.enter(table, vocabulary, ())
+    unseen = unacknowledged(account.unseen(), input_settings.acknowledge)
+    folder.warnings.extend([one for one in unseen if one not in folder.warnings])
     return SideTable(name, reader.columns, records)
 
 
@@ -214,8 +220,10 @@ class _SideReader:
             return self._number_or_text(field)
         if field.text.endswith("%") and self._unit == "%":
             return self._dialect.quantity(field)[0]
-        power = conversion(heading.unit, self._unit or "1") if heading.unit and heading.role in _IN_UNIT else 0
-        return self._dialect.number(field).scaleb(power or 0, EXACT)
+        units = (field.look.suffix, heading.unit) if heading.role in _IN_UNIT else ()
+        powers = (conversion(unit, self._unit or "1") for unit in units if unit)
+        power = next((one for one in powers if one is not None), 0)
+        return self._dialect.number(field).scaleb(power, EXACT)
 
     def _number_or_text(self, field: Field) -> _Cell:
         found = numeral(field.text)

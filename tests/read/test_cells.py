@@ -94,3 +94,14 @@ def test_formulas_that_all_hold_zero(tmp_path):
 def test_an_empty_style(tmp_path):
     book = edited(xlsx([HEADER, ["A", 2, 1]]), "xl/worksheets/sheet1.xml", lambda xml: xml.replace(b"<c ", b'<c s="" '))
     assert plain(read(tmp_path, None, files={"results.xlsx": book}, base=IN_MM).results) == expected(("A", 2, 1))
+
+
+def test_a_side_table_is_read_as_it_is_shown_too(tmp_path):
+    def edit(book):
+        book["Results"]["B2"].number_format = '0" µm"'
+        book["Results"].row_dimensions[2].hidden = True
+
+    files = {"s.xlsx": xlsx([["part", "u_stab"], ["all", 20]], edit=edit)}
+    comparison = read(tmp_path, "lab,value,u\nA,1,1", '[stability]\nfile = "s.xlsx"', files=files, base=IN_MM)
+    assert str(comparison.side_tables["s.xlsx"].records[0].cells["u_stab"]) == "0.020"
+    assert "hidden rows" in warnings(comparison)

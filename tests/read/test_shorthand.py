@@ -59,6 +59,8 @@ WITH_AXIS = {
     "B,3,Pa,0,75,9\n,,,-200,123450,12",
     "the unit of the axis": "lab,pressure,unit,value,unit,u\nA,0,kPa,0.5,hPa,0.01\nA,-20,kPa,-1.25,hPa,0.02\n"
     "B,0,hPa,75,Pa,3\nB,-200,hPa,1234.5,hPa,0.04",
+    "units of the axis and of the rest": "lab,pressure,unit,value,u,unit\nA,0,kPa,50,1,Pa\nA,-20,kPa,-125,2,Pa\n"
+    "B,0,hPa,0.75,0.03,hPa\nB,-200,hPa,1234.5,0.04,hPa",
     "pairs by laboratory": "pressure,A,B\n0,0.50(1),0.75(3)\n-200,-1.25(2),1234.50(4)",
     "pairs by point": "lab,0 hPa,-200 hPa\nA,0.50(1),-1.25(2)\nB,0.75(3),1234.50(4)",
     "sideways": "lab,A,,B,\npressure,0,-200,0,-200\nvalue,0.5,-1.25,0.75,1234.5\nu,0.01,0.02,0.03,0.04",

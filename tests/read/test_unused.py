@@ -103,6 +103,10 @@ def test_a_part_of_a_number_in_a_cell_of_its_own(tmp_path, text):
     assert "results.csv:2: warning: " in warnings(read(tmp_path, text, base=IN_MG))
 
 
+def test_a_unit_without_a_header_after_the_uncertainty_alone(tmp_path):
+    assert 'says "µg"' in warnings(read(tmp_path, "lab,value,u,\nA,1,1,µg", base=IN_MG))
+
+
 def test_a_mean_by_any_name(tmp_path):
     # (10.1/0.04 + 10.6/0.04 + 9.9/0.09) / (2/0.04 + 1/0.09) = 10.268, and u = 0.128.
     text = "\n".join(["lab;value;u", *ROWS, "Średnia;10.268;0.128"])
