@@ -107,7 +107,8 @@ def edit(folder: Path) -> str:
     return word
 
 
-def cold(folder: Path, engine: str = "weasyprint") -> Job:
+def cold(folder: Path, engine: str = "auto") -> Job:
+    """Where the plain script runs, "auto" is WeasyPrint."""
     return partial(process, *KCREPORT, "build", folder, "--no-cache", "--engine", engine)
 
 

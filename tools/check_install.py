@@ -6,6 +6,7 @@ python tools/check_install.py --git       from this repository's git URL, so onl
 """
 
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -53,7 +54,7 @@ def main() -> None:
         built = work / "copy" / "build"
         if not (built / "report.pdf").read_bytes().startswith(b"%PDF"):
             sys.exit("The installed kcreport wrote no PDF.")
-        if "163 der 168" not in (built / "report.html").read_text(encoding="utf-8"):
+        if not re.search(r"168\sErgebnissen stimmen\s163", (built / "report.html").read_text(encoding="utf-8")):
             sys.exit("The installed kcreport's report lacks the published verdict, in German.")
         run(scripts / "kcreport", "build", "copy", "--strict", "--format", "pdf", "--engine", "typst")
         run(python, "-c", _REST_OF_THE_LIBRARIES)
