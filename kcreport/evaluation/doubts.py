@@ -63,10 +63,17 @@ def _of_drift(comparison: Comparison, point: PointEvaluation) -> Iterator[_Doubt
 def _of_link(point: PointEvaluation) -> Iterator[_Doubt]:
     if point.link is None:
         return
+    if point.link.persists_in_proportion:
+        yield (
+            ("link", "r"),
+            "what other laboratories share with a link laboratory cannot all be its persisting error, so only the "
+            "part link.r of it is taken to persist",
+            "laboratories that are traceable to the same one are also correlated with each other: state that too",
+        )
     for key, told in ((("link", "file"), point.link.parent_errors), (("link", "input"), point.link.here_errors)):
         if told == "contradictory":
             message = "the uncertainties of d cannot follow from those in the column u_x, so u_x is not used"
-            yield key, message, "check both columns; u_x is the standard uncertainty of the result itself"
+            yield key, message, "check both columns; if the results were correlated, name their pairs in link.pairs"
         elif told == "correlated":
             hint = "name the parent's data/pairwise.csv in link.pairs" if key[1] == "file" else "add [[correlation]]"
             yield key, "these degrees of equivalence come from correlated results, which are taken as independent", hint

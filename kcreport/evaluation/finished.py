@@ -11,6 +11,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
+from kcreport.diagnostics import fault
 from kcreport.evaluation.arrays import Floats, np
 from kcreport.evaluation.errors import Components, Input, is_singular, summed
 from kcreport.evaluation.readings import Measurement
@@ -34,7 +35,7 @@ def recovered(readings: Sequence[Measurement], pair_u: Floats | None = None) -> 
     rows = [reading.result for reading in readings if reading.result and reading.result.u_x]
     as_they_are = Recovered(list(readings), np.eye(len(readings)), {}, "independent")
     if len(rows) < len(readings) or not rows:
-        return as_they_are
+        return _with_uncertainties(as_they_are)
     u_x = _floats([row.u_x for row in rows])
     # What each result brings into a pair beyond its own uncertainty: its part of a stability term.
     visits = np.maximum(_floats([row.u_pair or row.u_x for row in rows]) ** 2 - u_x**2, 0.0)
@@ -44,11 +45,11 @@ def recovered(readings: Sequence[Measurement], pair_u: Floats | None = None) -> 
         covariance = np.where(np.eye(len(rows)), covariance, (alone + alone[:, None] - pair_u**2) / 2)
         covariance[np.abs(covariance) < _NOISE * u_x * u_x[:, None]] = 0
     if is_singular(covariance):
-        return as_they_are._replace(told="contradictory")
+        return _contradictory(as_they_are)
     weights, rest = _reference_error(covariance, _floats([row.u for row in rows]) ** 2 - visits)
     rounding = 8 * max(float(row.u_rounding) for row in rows) + _NOISE * u_x.max()
     if rest < -rounding * u_x.max():
-        return as_they_are._replace(told="contradictory")
+        return _contradictory(as_they_are)
     if rest > 0 and not any(row.u_pair for row in rows) and _is_weighted_mean(rows, weights, u_x):
         # Only a stability term leaves such a rest, and by default that enters a pair once.
         visits, rest = visits + rest / 2, rest / 2
@@ -58,6 +59,18 @@ def recovered(readings: Sequence[Measurement], pair_u: Floats | None = None) -> 
         common[Input("reference", readings[0].entry.comparison)] = math.sqrt(rest)
     told: Finished = "correlated" if pair_u is None and any(row.correlated for row in rows) else "known"
     return Recovered(parted, covariance / u_x / u_x[:, None], common, told)
+
+
+def _contradictory(found: Recovered) -> Recovered:
+    return _with_uncertainties(found)._replace(told="contradictory")
+
+
+def _with_uncertainties(found: Recovered) -> Recovered:
+    for reading in found.readings:
+        if not reading.u_own:
+            hint = "that holds only in a whole table with u_x, as kcreport writes it; or take this row out"
+            raise fault(reading.place, "the uncertainty is zero", hint)
+    return found
 
 
 def _floats(numbers: Sequence[Decimal | None]) -> Floats:

@@ -10,12 +10,13 @@ from itertools import combinations, product
 
 from kcreport.diagnostics import fault
 from kcreport.evaluation.arithmetic import score, tidy
-from kcreport.evaluation.arrays import Floats, np
+from kcreport.evaluation.arrays import np
 from kcreport.evaluation.consistency import chi_squared
 from kcreport.evaluation.coverage import Coverage
 from kcreport.evaluation.equivalence import STABILITY, Differences, equivalences, pairs
-from kcreport.evaluation.errors import Errors, Inapplicable, Input, is_possible, is_singular
+from kcreport.evaluation.errors import Errors, Inapplicable, Input, is_singular
 from kcreport.evaluation.finished import Recovered
+from kcreport.evaluation.persistence import joined
 from kcreport.evaluation.readings import Measurement, where
 from kcreport.evaluation.reference import Case
 from kcreport.evaluation.sample import Sample, SharedErrors, errors_of
@@ -71,7 +72,8 @@ class _Link:
         ends = self._link_laboratories(comparison)
         forming = [(i, j) for i, j in ends if i in case.candidates]
         self.here, self.there = [i for i, _ in forming], [j for _, j in forming]
-        stated = self._correlations(ends)
+        u = np.array([reading.u_own for reading in self.readings])
+        stated, self.in_proportion = joined(case.sample.stated, parent.correlation, ends, self.settings.r, u)
         own = [self.readings[index].own for index in self.here + self.there]
         errors = errors_of(self.readings, stated, side.shared, [parent.common, *own])
         self.common_there, self.own = errors[[count + 1]], errors[range(count + 2, len(errors))]
@@ -100,40 +102,6 @@ class _Link:
                     "name one, as in { lab = ..., run = ... }; the parent's file needs just one row, or the same run",
                 )
         return list(ends.values())
-
-    def _correlations(self, ends: Sequence[tuple[int, int]]) -> Floats:
-        """Between the own errors of all the results.
-
-        A part of a link laboratory's error persists from the parent to this comparison. What another laboratory shares
-        with it, as by traceability, is taken to be that part, as far as it reaches.
-        """
-        n, r = self.n, self.settings.r
-        matrix = np.eye(len(self.readings))
-        matrix[:n, :n], matrix[n:, n:] = self.case.sample.stated, self.parent.correlation
-        if not r:
-            return matrix
-        u = np.array([reading.u_own for reading in self.readings])
-        sides = [range(n), range(n, len(u))]
-        persisting = np.zeros(matrix.shape)
-        for i, j in ends:
-            for near, far, side in ((i, j, sides[0]), (j, i, sides[1])):
-                # The variance, within the near result, of the error that persists.
-                lasting = min(max(abs(r) * u[near] * u[far], (r * u[near]) ** 2), u[near] ** 2)
-                shared = np.clip(matrix[near, side] * u[near] * u[side] / lasting, -1, 1)
-                persisting[far, side] = shared * r * u[near] / u[side]
-        # Two link laboratories are tied across the comparisons through either side, but only once.
-        tied = np.where(np.abs(persisting) >= np.abs(persisting.T), persisting, persisting.T)
-        tied = np.triu(tied) + np.triu(tied).T
-        for (i, j), (k, m) in combinations(ends, 2):
-            if not matrix[j, m]:
-                in_both = min(tied[i, m] * u[i] * u[m], tied[k, j] * u[k] * u[j], key=abs)
-                tied[j, m] = tied[m, j] = np.sign(r) * np.clip(in_both / (u[j] * u[m]), -abs(r), abs(r))
-        if not is_possible(matrix + tied):
-            raise Inapplicable(
-                "link.r and the correlations of the link laboratories cannot all hold at once",
-                "laboratories that are traceable to the same one are also correlated with each other: state that too",
-            )
-        return np.asarray(matrix + tied)
 
     def of_parent(self) -> tuple[tuple[Equivalence, ...], tuple[Pair, ...]]:
         """Nothing of this comparison reaches them."""
@@ -185,6 +153,7 @@ class _Link:
             parent_mean,
             here_mean,
             own_covariance=own_covariance,
+            persists_in_proportion=self.in_proportion,
             parent_errors=self.parent.told,
             here_errors=self.side.told,
         )

@@ -169,6 +169,8 @@ class LinkTerm:
     own_covariance: bool = False
     # Whether leaving that out makes an uncertainty too small. Otherwise it makes them too large.
     understated: bool = False
+    # Whether what others share with a link laboratory persists only in the proportion r, as all of it cannot.
+    persists_in_proportion: bool = False
     parent_errors: Finished = "independent"
     # None unless the results here are finished degrees of equivalence.
     here_errors: Finished | None = None

@@ -119,6 +119,8 @@ def _is_mean_of_others(lab: str, results: Sequence[Result]) -> bool:
 def _is_mean(result: Result, others: Sequence[Result]) -> bool:
     if len(others) < 3 or len({one.value for one in others}) < 3:
         return False
+    if not all(one.u for one in others):
+        return False
     offsets, weights = [float(one.value - result.value) for one in others], [float(one.u) ** -2 for one in others]
     rounding, u_of_mean = max(float(half_unit(result.value)), float(result.u) * 1e-9), sum(weights) ** -0.5
     if abs(fmean(offsets, weights)) <= rounding:

@@ -59,6 +59,9 @@ class QuantityReader:
         given = [read_stated(one, dialect, self.unit, self.faults) for one in fields if not is_absent(one.text)]
         if not given:
             raise fault(fields[0].place, "there is a value but no uncertainty", _BOTH_EMPTY)
+        if "u_x" in row and row["u_x"].text and not value and not any(stated.number for stated in given):
+            # A result that was the reference value by itself differs from it with no uncertainty.
+            return Uncertainty(Decimal(0), Decimal(0))
         first, *second = (
             self._standard(stated, k, value, point)
             for stated in given

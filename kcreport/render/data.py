@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from kcreport.evaluation.arithmetic import shifted, tidy
+from kcreport.evaluation.equivalence import StabilityShares
 from kcreport.evaluation.relative import divisor
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Estimate, Evaluation, PointEvaluation
@@ -150,6 +151,7 @@ def _doe(comparison: Comparison, point: PointEvaluation) -> Iterator[_Row]:
         results = {entry: replace(x, u=tidy(x.u * point.expansion)) for entry, x in results.items()}
     other_tau = {one.entry: one.U for one in point.doe_other_tau}
     whole, added = relative_base(comparison, point), _added_in_pairs(comparison, point, results)
+    of_stability = StabilityShares.of(comparison.settings.stability, point.stability).in_pairs
     for doe in point.doe:
         row: _Row = {
             "lab": doe.entry.lab,
@@ -173,8 +175,8 @@ def _doe(comparison: Comparison, point: PointEvaluation) -> Iterator[_Row]:
             # A later comparison that is linked to this one needs these two for the pairs.
             if added is None and not comparison.anonymous:
                 row["correlated"] = True
-            elif added is not None and (added or point.stability):
-                row["u_pair"] = tidy(math.sqrt(x.u**2 + added / 2), 12)
+            if added or point.stability:
+                row["u_pair"] = tidy(math.sqrt(x.u**2 + (of_stability if added is None else added) / 2), 12)
         if whole:
             row["d_rel"], row["U_rel"] = doe.d / whole, doe.U / whole
         yield row

@@ -74,7 +74,9 @@ def test_the_error_that_a_laboratory_shares_with_the_link_laboratory_persists(r,
 
 def test_a_persisting_error_that_cannot_be():
     both = "".join(f'[[correlation]]\nlabs = ["A", "{lab}"]\nr = 0.65\n' for lab in "CD")
-    assert "cannot all hold" in refusal("lab,value,u\nA,0,1\nC,1,1\nD,0,1", f"{LINK}r = 0.65\n{both}", parent=PARENT)
+    results, settings = "lab,value,u\nA,0,1\nC,1,1\nD,0,1", f"{LINK}r = 0.65\n{both}"
+    assert doe(point_of(results, settings, parent=PARENT))["C"].u ** 2 == approx(3 - 4 * 0.65 + 2 * 0.65**2)
+    assert "cannot all be its persisting error" in warnings(results, settings, parent=PARENT)[0]
 
 
 def test_the_random_error_of_the_pilot_counts_once_in_a_loop():

@@ -88,6 +88,8 @@ def of_results(results: Iterable[Result], k: Decimal) -> Iterator[OwnedNumber]:
     for result in results:
         yield result_number(result.entry.lab, result.value, k * result.u)
         yield from (OwnedNumber(result.entry.lab, number) for number in (result.u, k * result.u))
+        if result.k not in (None, 1, k):
+            yield OwnedNumber(result.entry.lab, Decimal(f"{(result.k or k) * result.u:.12e}").normalize())
 
 
 def of_files(comparison: Comparison) -> Iterator[OwnedNumber]:
