@@ -1,8 +1,7 @@
 """The section "Changes since version n" of a later Draft A. It gives no withdrawn value."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal
 
 from kcreport.compose.generated.marks import en_text
 from kcreport.compose.generated.naming import point_names
@@ -12,11 +11,11 @@ from kcreport.compose.prose.files import can_be_printed
 from kcreport.compose.templating.facts import Facts, placed
 from kcreport.compose.templating.templates import Templates
 from kcreport.model.points import Entry, Point
-from kcreport.model.table import Cell, Column, Group, Row, Table
 from kcreport.model.text import Text
 from kcreport.settings.base import keys_of
+from kcreport.versions.before_and_after import BeforeAndAfter
 from kcreport.versions.difference import Difference, Move, PointDifference, changed_fields
-from kcreport.versions.snapshot import ResultRow, Value
+from kcreport.versions.snapshot import ResultRow
 
 SECTION = "changes-since"
 
@@ -96,9 +95,11 @@ class SinceFacts(Facts):
                 *(self.names, self.revised, self.side_tables, self.variants, self.errata),
             )
         )
-        self.corrected_table = placed([self._corrected_table()])
-        self.reference_table = placed([self._values_table(lambda point: point.reference)])
-        self.link_table = placed([self._values_table(lambda point: point.link)])
+        tables = [BeforeAndAfter(one, data, version) for one in data.measurands]
+        corrected = [move for move in self._results if _fields(move) & {"value", "u"}]
+        self.corrected_table = placed(one.results(corrected, shown) for one in tables)
+        self.reference_table = placed(one.values((at.at, at.reference) for at in self._points) for one in tables)
+        self.link_table = placed(one.values((at.at, at.link) for at in self._points) for one in tables)
         self.changed_points = [self._changed(at) for at in self._points if at.verdicts or at.consistent is not None]
         self.pairs = sum(len(point.pairs) for point in self._points)
 
@@ -106,7 +107,7 @@ class SinceFacts(Facts):
         """A point of an earlier version may belong to other axes."""
         axes = self._data.comparison.axes
         return len(point) == len(axes) and all(
-            not axis.numeric or text.removeprefix("-").replace(".", "", 1).isdecimal()
+            not (axis.numeric and text) or text.removeprefix("-").replace(".", "", 1).isdecimal()
             for axis, text in zip(axes, point, strict=True)
         )
 
@@ -123,59 +124,6 @@ class SinceFacts(Facts):
         tables = dict.fromkeys(key.replace("[", ".").partition(".")[0] for key in difference.settings)
         known = keys_of(type(self._data.settings))
         return self._translator.series(name for name in tables if name in known and name != "draft")
-
-    def _corrected_table(self) -> Table | None:
-        translator, k = self._translator, self._data.settings.coverage_factor
-        rows = []
-        for move in self._results:
-            if move.old and move.new and _fields(move) & {"value", "u"}:
-                entry = self._shown(move.new.key[0])
-                stub = (Cell(translator.entry(entry)), *self._point_cells(move.new.at))
-                cells = (cell for row in (move.old, move.new) for cell in self._result_cells(row, k))
-                rows.append(Row((*stub, *cells), entry.lab))
-        stub_columns = (Column(translator.say("Laboratory"), "left"), *self._point_columns())
-        return self._table(stub_columns, rows) if rows else None
-
-    def _result_cells(self, row: ResultRow, k: Decimal) -> tuple[Cell, Cell]:
-        """With every digit of the value, since a correction may lie beyond those that the report prints."""
-        scale = self._data.values()
-        return Cell(self._translator.numbers.exact(scale.of(row.value, row.at))), Cell(
-            scale.uncertainty(k * row.u, row.at)
-        )
-
-    def _values_table(self, of: Callable[[PointDifference], Move[Value] | None]) -> Table | None:
-        rows = []
-        for point in self._points:
-            if move := of(point):
-                old, new = (self._value_cells(value, point.at) for value in (move.old, move.new))
-                if old != new:
-                    rows.append(Row((*self._point_cells(point.at), *old, *new)))
-        return self._table(self._point_columns(), rows) if rows else None
-
-    def _value_cells(self, value: Value | None, point: Point) -> tuple[Cell, ...]:
-        texts = self._data.values("reference").measured(value.value, value.U, point) if value else ("–", "–")
-        return tuple(map(Cell, texts))
-
-    def _point_columns(self) -> tuple[Column, ...]:
-        return tuple(
-            Column(self._data.axis_heading(axis), "number" if axis.numeric else "left") for axis in self._data.axes
-        )
-
-    def _point_cells(self, point: Point) -> Iterable[Cell]:
-        return (
-            Cell(self._translator.coordinate(axis, text))
-            for axis, text in zip(self._translator.axes, point, strict=True)
-        )
-
-    def _table(self, stub: tuple[Column, ...], rows: Sequence[Row]) -> Table:
-        """Without a caption it takes no number, so the other tables keep those that the comments refer to."""
-        translator, heading = self._translator, self._data.values().heading
-        columns = (Column(heading(translator.say("Value"))), Column(heading(translator.fill("$U$"))))
-        groups = (
-            Group(columns, translator.say("Version {n}", n=self.version)),
-            Group(columns, translator.say("This version")),
-        )
-        return Table("", (), stub, groups, tuple(rows))
 
     def _changed(self, point: PointDifference) -> ChangedPoint:
         flips = list(point.verdicts)
