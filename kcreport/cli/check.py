@@ -24,6 +24,7 @@ def check(
 ) -> None:
     """List every fault in a comparison folder. Without --show, nothing is written."""
     from kcreport.folder import Folder
+    from kcreport.pipeline.advising import advice_lines
     from kcreport.pipeline.checking import check_folder
 
     with reporting_faults(), progress() as step:
@@ -39,6 +40,8 @@ def check(
     if errors or checked.comparison is None:
         typer.echo(verdict, err=True)
         raise typer.Exit(2)
+    for line in advice_lines(checked.evaluation) if checked.evaluation else ():
+        typer.echo(line)
     typer.echo(f"{checked.comparison.settings.id}: {extent(checked.comparison)}; {verdict}")
     raise typer.Exit(1 if strict and warnings else 0)
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import count
 
 from kcreport.compose.translator import Translator, sentences
+from kcreport.evaluation.methods import is_random
 from kcreport.model.comparison import Comparison
 from kcreport.model.document import Block, Byline, Cover, Document, Image, Paragraph, Quotation, Words
 from kcreport.model.evaluation import Evaluation
@@ -148,7 +149,7 @@ def seeds_of(evaluation: Evaluation) -> tuple[int, ...]:
         point.method.seed
         for each in evaluations
         for point in each.points
-        if "monte-carlo-median" in (point.method.method, *(other.method for other in point.alternatives))
+        if any(is_random(point.method, name) for name in (None, *(other.method for other in point.alternatives)))
     }
     return tuple(sorted(seeds))
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from kcreport.cache import Cache
-from kcreport.compose.generated import equivalence_graphs, link, results, stability
+from kcreport.compose.generated import equivalence_graphs, link, reference_graphs, results, stability
 from kcreport.compose.generated.csv_tables import csv_tables
 from kcreport.compose.generated.link import LinkFacts
 from kcreport.compose.generated.participants import CirculationFacts, IntroductionFacts, ParticipantFacts
@@ -40,6 +40,7 @@ _GRAPHS: dict[GraphKind, Callable[[ReportData], list[Figure]]] = {
     "en": equivalence_graphs.en_graphs,
     "heat-map": equivalence_graphs.heat_maps,
     "link": link.link_graphs,
+    "density": reference_graphs.density_graphs,
 }
 
 

@@ -5,12 +5,15 @@ from typing import Literal
 
 from kcreport.diagnostics import Diagnostic, did_you_mean
 from kcreport.evaluation.corrections import nominal_axis
+from kcreport.evaluation.methods import estimators
 from kcreport.evaluation.pilot import combined_entry
 from kcreport.evaluation.readings import Measurement, after_withdrawal, is_selected
 from kcreport.evaluation.relative import relative_faults
 from kcreport.model.comparison import Comparison, Key, dotted
 from kcreport.model.points import is_at
+from kcreport.resources import estimator_names
 from kcreport.settings.base import At, Selector
+from kcreport.settings.method import Method, Override, Reference
 
 # The setting, what is wrong with it, and how to mend it.
 _Fault = tuple[Key, str, str | None]
@@ -22,7 +25,7 @@ def settings_faults(comparison: Comparison) -> list[Diagnostic]:
     if comparison.settings.reference.method != "given":
         for check in (_method_faults, _link_faults, _pilot_faults, _correction_faults, _stability_faults):
             faults += check(comparison)
-        doubts += _doubts(comparison)
+        doubts += [*_doubts(comparison), *_idle_options(comparison)]
     return [
         *_placed(comparison, faults, "error"),
         *relative_faults(comparison),
@@ -104,6 +107,30 @@ def _method_faults(comparison: Comparison) -> Iterator[_Fault]:
         if override.method not in (None, reference.method) and {override.method, reference.method} & {"link", "given"}:
             message = '"link" and "given" hold for all points or for none'
             yield ("reference", "override", index, "method"), message, "use a [[variant]] for the other method"
+    for key, table in _method_tables(comparison) if reference.method not in estimator_names() else ():
+        for name in ("leave_one_out", "expand"):
+            if getattr(table, name) not in (None, Method.model_fields[name].default):
+                message = f'{name} needs a reference value from these results, and "{reference.method}" forms none'
+                yield (*key, name), message, "remove it"
+
+
+def _method_tables(comparison: Comparison) -> list[tuple[Key, Reference | Override]]:
+    reference = comparison.settings.reference
+    overrides = [(("reference", "override", index), one) for index, one in enumerate(reference.override)]
+    return [(("reference",), reference), *overrides]
+
+
+def _idle_options(comparison: Comparison) -> Iterator[_Fault]:
+    """Options of one method that are set for another. Those of the sensitivity table read them too."""
+    reference = comparison.settings.reference
+    listed = reference.sensitivity if isinstance(reference.sensitivity, tuple) else ()
+    everywhere = (reference.method, *(override.method for override in reference.override))
+    for key, table in _method_tables(comparison):
+        used = {*listed, *((table.method,) if table is not reference and table.method else everywhere)}
+        for name in ("bootstrap", "knapp_hartung", "effects", "prior", "tau_in_pairs"):
+            readers = [method for method, record in estimators().items() if name in record.options]
+            if getattr(table, name) not in (None, Method.model_fields[name].default) and used.isdisjoint(readers):
+                yield (*key, name), f"{name} has no effect with this method", f"it applies to {', '.join(readers)}"
 
 
 def _link_faults(comparison: Comparison) -> Iterator[_Fault]:

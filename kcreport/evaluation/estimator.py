@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 from kcreport.evaluation.arrays import Floats
 from kcreport.evaluation.sample import Sample
+from kcreport.model.evaluation import Distribution
 from kcreport.settings.method import Method
 
 # "used": the estimator sees the whole covariance matrix.
@@ -48,13 +49,19 @@ class Consensus:
     # The standard deviation of the laboratories' effects.
     tau: float | None = None
     # Where the effects enter: with "doe" and "pairs", as `tau_in_doe` says; with "weights", nowhere.
+    # `tau_in_pairs` overrules "doe" and "pairs".
     tau_reaches: Literal["weights", "doe", "pairs"] = "doe"
     cutoff: float | None = None
     # The half-width of a 95 % interval for the reference value, in place of k u.
     U: float | None = None
     own: Spread = Spread()
-    # The same without τ, if it differs.
-    own_without_tau: Spread | None = None
+    # u and the 95 % half-width of a result's difference, or of a pair's, with or without τ. They are worked out only
+    # when they are asked for, and take the results as independent.
+    own_doe: Callable[[int, bool], tuple[float, float]] | None = None
+    own_pair: Callable[[int, int, bool], tuple[float, float]] | None = None
+    distribution: Distribution | None = None
+    tau_mean: float | None = None
+    scatter: float | None = None
 
 
 class Publication(NamedTuple):
@@ -81,7 +88,7 @@ class Estimator:
     # The keys of `[reference]` that it reads.
     options: tuple[str, ...] = ()
     sources: tuple[Publication, ...] = ()
-    # Its place in the sensitivity table; None keeps it out of that.
+    # Its place in the usual sensitivity table. With None it is there only if `sensitivity` lists it.
     sensitivity: int | None = None
     # Whether its numbers come from random trials, with these options.
     is_random: Callable[[Method], bool] = lambda _: False

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from kcreport.diagnostics import fault
+from kcreport.evaluation.advice import advice
 from kcreport.evaluation.arithmetic import tidy
 from kcreport.evaluation.arrays import np
 from kcreport.evaluation.choices import Choice
@@ -20,8 +21,9 @@ from kcreport.evaluation.loops import as_differences
 from kcreport.evaluation.parent import Parent
 from kcreport.evaluation.pilot import with_pilot_entered, with_runs_correlated
 from kcreport.evaluation.readings import Measurement, after_withdrawal, is_selected, where
-from kcreport.evaluation.reference import Case, alternatives, larger_subset, outcome
+from kcreport.evaluation.reference import Case, larger_subset, outcome
 from kcreport.evaluation.sample import SharedErrors, check_range, errors_of, sample_of, stated_correlations
+from kcreport.evaluation.sensitivity import alternatives, compared_methods
 from kcreport.evaluation.stability import stability_term
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import (
@@ -90,11 +92,13 @@ def evaluated_point(
             labs = tuple(lab.entry for lab in found.term.labs) if found.term else ()
             full = replace(bare, link=found.term, doe=found.doe, pairs=case.pairs() + found.pairs, contributors=labs)
         else:
-            sensitivity = comparison.settings.reference.sensitivity is not False and not brief
-            full = _with_reference(case, bare, sensitivity=sensitivity)
+            full = _with_reference(case, bare, () if brief else compared_methods(comparison.settings.reference))
+            full = full if brief else replace(full, advice=advice(case.sample, case.candidates))
     except Inapplicable as error:
-        key = ("correlation",) if comparison.settings.correlation else choice.key
-        raise fault(comparison.place(*key), str(error), error.hint) from None
+        is_correlation = bool(comparison.settings.correlation) and "correlat" in str(error)
+        key = ("correlation",) if is_correlation else choice.key
+        at = where(comparison.axes, ready.point) if not is_correlation else ""
+        raise fault(comparison.place(*key), f"{at.strip()}: {error}" if at else str(error), error.hint) from None
     if comparison.settings.stability and not ready.stability and (full.reference or full.link):
         from_pilot = comparison.settings.stability.method.startswith("pilot")
         since = after_withdrawal(comparison, comparison.settings.pilot)
@@ -158,25 +162,34 @@ def _case(comparison: Comparison, ready: Prepared, readings: Sequence[Measuremen
     )
 
 
-def _with_reference(case: Case, point: PointEvaluation, *, sensitivity: bool) -> PointEvaluation:
+def _with_reference(case: Case, point: PointEvaluation, others: Sequence[str]) -> PointEvaluation:
     method, entries = point.method, case.sample.entries
     if len(case.candidates) < method.fewest:
-        return replace(point, pairs=case.pairs())
+        stated = None if method.expand in (1, "birge") else float(method.expand)
+        return replace(point, pairs=case.widened_by(method).pairs(), expansion=stated)
     main = outcome(case, method)
-    pairs, doe, tau = main.pairs(), main.doe(with_tau=method.tau_in_doe), main.consensus.tau
+    pairs, doe, consensus = main.pairs(), main.doe(with_tau=method.tau_in_doe), main.consensus
+    half_widths: dict[Literal["reference", "doe", "pairs"], object]
+    half_widths = {"reference": consensus.U, "doe": consensus.own_doe, "pairs": consensus.own_pair}
     return replace(
         point,
         reference=main.reference(),
         doe=doe,
         pairs=pairs,
         rounds=main.rounds,
-        tau=None if tau is None else tidy(tau),
-        cutoff=main.consensus.cutoff,
-        alternatives=alternatives(case, method, doe) if sensitivity and len(case.candidates) > 1 else (),
+        tau=None if consensus.tau is None else tidy(consensus.tau),
+        cutoff=consensus.cutoff,
+        alternatives=alternatives(case, method, doe, others) if len(case.candidates) > 1 else (),
         contributors=tuple(entries[index] for index in main.members),
         covariance_neglected=main.covariance_neglected,
-        doe_other_tau=main.doe(with_tau=not method.tau_in_doe) if main.tau else (),
+        doe_other_tau=main.doe_other_tau(doe),
         larger_subset=tuple(entries[index] for index in larger_subset(case, main)),
+        expansion=main.expansion,
+        tau_in_pairs=main.tau_in_pairs,
+        half_widths=tuple(name for name, own in half_widths.items() if own),
+        distribution=consensus.distribution,
+        tau_mean=consensus.tau_mean,
+        scatter=consensus.scatter,
     )
 
 

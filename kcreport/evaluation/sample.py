@@ -46,6 +46,8 @@ class Sample:
     u_stab: float = 0.0
     # Whether the method takes the results as independent.
     independent: bool = False
+    # The contributor that is left out, so that it can be compared with the reference value of the others.
+    left_out: int | None = None
 
     @property
     def u(self) -> Floats:
@@ -88,6 +90,10 @@ class Sample:
         inverse = u.min() / u
         solved = inverse if is_diagonal(covariance) else np.linalg.solve(correlations(covariance), inverse)
         return normalised(inverse * solved)
+
+    def widened(self, factor: float) -> "Sample":
+        errors, common = (replace(one, components=factor * one.components) for one in (self.errors, self.common))
+        return replace(self, errors=errors, common=common)
 
     def centred(self, members: Sequence[int], weights: Floats) -> "Sample":
         """With the error of a drift counted from the weighted mean date of the members, where it matters least."""

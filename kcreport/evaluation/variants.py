@@ -45,7 +45,7 @@ def _reference(main: Reference, own: Reference | None) -> Reference:
     if own is None:
         return main.model_copy(update={"sensitivity": False})
     changes: dict[str, Any] = {
-        "sensitivity": bool(own.sensitivity),
+        "sensitivity": own.sensitivity or False,
         "no_doe": own.no_doe or main.no_doe,
         "several_runs": own.several_runs or main.several_runs,
     }

@@ -10,6 +10,7 @@ from kcreport.changes import apply_changes
 from kcreport.diagnostics import Diagnostic, Diagnostics, InputError
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison
+from kcreport.model.evaluation import Evaluation
 from kcreport.pipeline.comparing import unrecorded_edits
 from kcreport.pipeline.compile import Compiled, compile_report
 from kcreport.pipeline.options import Options
@@ -26,6 +27,8 @@ class Checked:
     faults: Diagnostics
     # Found by going on past an error, with stand-ins for what was faulty. They may only follow from it.
     further: tuple[Diagnostic, ...] = ()
+    # As the report shows it, with the advice on the method at each point; None if the report cannot be made.
+    evaluation: Evaluation | None = None
 
 
 def check_folder(
@@ -45,29 +48,30 @@ def check_folder(
     except InputError as error:
         faults.extend(error.diagnostics)
         comparison = replace(comparison, changes=())
-    found = _compiled(folder, comparison, options, progress, typeset=not faults.errors)
+    found, evaluation = _compiled(folder, comparison, options, progress, typeset=not faults.errors)
     if not faults.errors:
         faults.extend(found)
         if stage:
             with faults.collecting():
                 faults.extend(unrecorded_edits(folder, comparison))
     if plainer := _without_faulty_methods(comparison, [*found, *faults.errors]):
-        again = _compiled(folder, plainer, options, progress)
+        again, _ = _compiled(folder, plainer, options, progress)
         found += [one for one in again if one.place and one.place.file.startswith("text/")]
     told = {one.place for one in faults.errors}
     further = Diagnostics(one for one in found if one.severity == "error" and one.place not in told)
-    return Checked(comparison, Diagnostics(in_order(faults)), tuple(in_order(further)))
+    return Checked(comparison, Diagnostics(in_order(faults)), tuple(in_order(further)), evaluation)
 
 
 def _compiled(
     folder: Folder, comparison: Comparison, options: Options, progress: Callable[[str], None], *, typeset: bool = False
-) -> list[Diagnostic]:
+) -> tuple[list[Diagnostic], Evaluation | None]:
     """With `typeset` the HTML is made too, which tries the templates, styles and fonts, and needs no Pango."""
     try:
         compiled = compile_report(folder, replace(options, formats=("html",) if typeset else ()), progress, comparison)
-        return [*compiled.warnings, *compiled.notes, *(_missing_glyphs(compiled, folder) if typeset else ())]
+        missing = _missing_glyphs(compiled, folder) if typeset else ()
+        return [*compiled.warnings, *compiled.notes, *missing], compiled.evaluation
     except InputError as error:
-        return list(error.diagnostics)
+        return list(error.diagnostics), None
 
 
 def _missing_glyphs(compiled: Compiled, folder: Folder) -> Iterator[Diagnostic]:

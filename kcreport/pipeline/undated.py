@@ -76,6 +76,8 @@ def _point(comparison: Comparison, point: PointEvaluation, *, withhold: bool) ->
     differences = _Rounding(comparison.settings, divisor(comparison, point), divisor(comparison, shown))
     doe = tuple(map(differences.doe, point.doe))
     shown = replace(shown, doe_other_tau=() if withhold else tuple(map(differences.doe, point.doe_other_tau)))
+    # A density or a quantile would give back digits that are rounded away, and so would the tests of the results.
+    shown = replace(shown, distribution=None, tau_mean=None, advice=None)
     link = replace(point.link, link=plain.estimate(point.link.link)) if point.link else None
     if withhold:
         return replace(

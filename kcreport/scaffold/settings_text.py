@@ -19,7 +19,7 @@ _INPUT = {
 
 _REST = """
 [reference]
-# Or median, monte-carlo-median, mean, dersimonian-laird, mandel-paule, power-moderated-mean, cutoff-weighted-mean.
+# Or median, monte-carlo-median, dersimonian-laird, hierarchical-bayes and others; `kcreport check` gives advice.
 method = "weighted-mean"
 # outliers = "largest-consistent-subset"  # what to do when the chi-squared test fails
 # exclude = ["Lab C"]                     # compared, but not in the reference value

@@ -2,10 +2,11 @@
 
 import datetime
 import re
+from collections.abc import Callable
 from decimal import Decimal
-from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias, get_args
 
-from pydantic import BeforeValidator, Field, create_model, field_validator
+from pydantic import BeforeValidator, Field, ValidationError, WrapValidator, create_model, field_validator
 
 from kcreport.limits import TRIALS
 from kcreport.resources import estimator_names
@@ -13,8 +14,11 @@ from kcreport.settings.base import At, AtPoints, Model, Name, Positive, Selector
 
 if TYPE_CHECKING:
     MethodName: TypeAlias = str
+    ComparedMethod: TypeAlias = str
 else:
     MethodName = Literal[(*estimator_names(), "link", "given")]
+    # The last two are the weighted mean with those `outliers`.
+    ComparedMethod = Literal[(*estimator_names(), "drop-largest", "largest-consistent-subset")]
 Outliers = Literal["keep", "drop-largest", "largest-consistent-subset"]
 
 # Where the Monte Carlo median is only one of the other methods of the sensitivity table.
@@ -27,6 +31,22 @@ _DIVISOR = re.compile(rf"({_NUMBER})?(?:[*×·]?(?:√|sqrt)(?:({_NUMBER})|\(({_
 
 # `[drift]` stands for a single `[[drift]]`.
 _OneOrMore = BeforeValidator(lambda given: [given] if isinstance(given, dict) else given)
+
+
+def _with_one_message(message: str) -> WrapValidator:
+    """For a choice between kinds of value, where pydantic would tell only why the first kind does not fit."""
+
+    def validated(given: Any, validate: Callable[[Any], Any]) -> Any:
+        try:
+            return validate(given)
+        except ValidationError:
+            raise ValueError(message) from None
+
+    return WrapValidator(validated)
+
+
+_Expansion = _with_one_message('expand is a factor from 1 to 1 000 000, or "birge"')
+_Sensitivity = _with_one_message(f"sensitivity is true, false, or a list of: {', '.join(get_args(ComparedMethod))}")
 
 
 def divisor_parts(divisor: str | Decimal) -> tuple[Decimal, Decimal]:
@@ -58,12 +78,37 @@ class Method(Model):
     interval: Literal["symmetric", "shortest"] = Field(
         default="symmetric", description="`shortest` judges by the shortest 95 % interval of the Monte Carlo trials."
     )
-    trials: int = Field(default=1_000_000, ge=1000, le=TRIALS.most, description="Monte Carlo trials at each point.")
+    trials: int = Field(
+        default=1_000_000, ge=1000, le=TRIALS.most, description="Monte Carlo or bootstrap trials at each point."
+    )
     seed: int = Field(default=1, ge=0, description="The seed of the Monte Carlo trials.")
     mean_uncertainty: Literal["scatter", "propagated"] = Field(
         default="scatter", description="The uncertainty of the plain mean: s/√n, or √(Σu²)/n."
     )
     tau_in_doe: bool = Field(default=True, description="Whether a random-effects τ² enters u(d).")
+    tau_in_pairs: bool | None = Field(
+        default=None,
+        description="Whether τ² enters the pairs. By default as `tau_in_doe`, but not under `mandel-paule` or the "
+        "plain `dersimonian-laird`.",
+    )
+    bootstrap: bool = Field(
+        default=False, description="Whether `dersimonian-laird` takes its uncertainties from a parametric bootstrap."
+    )
+    knapp_hartung: bool = Field(
+        default=False, description="Whether `dersimonian-laird` takes the Knapp–Hartung interval for its value."
+    )
+    effects: Literal["normal", "laplace"] = Field(
+        default="normal", description="The distribution of the laboratories' effects in `hierarchical-bayes`."
+    )
+    prior: Literal["flat", "decision-tree"] = Field(
+        default="flat", description="The prior of the reference value in `hierarchical-bayes`."
+    )
+    leave_one_out: bool = Field(
+        default=False, description="Whether each contributor is compared with the reference value of the others."
+    )
+    expand: Annotated[Annotated[Decimal, Field(ge=1, le=10**6)] | Literal["birge"], _Expansion] = Field(
+        default=Decimal(1), description='A factor that widens every uncertainty, or `"birge"` for the Birge ratio.'
+    )
     cutoff: Positive | None = Field(default=None, description="A stated cut-off, as a standard uncertainty.")
     fewest: int = Field(default=2, ge=1, description="The fewest results that make a reference value.")
 
@@ -114,9 +159,10 @@ class Reference(Method):
     several_runs: tuple[Selector, ...] = Field(
         default=(), description="Laboratories that are meant to contribute more than one run at a point."
     )
-    sensitivity: bool | None = Field(
+    sensitivity: Annotated[bool | tuple[ComparedMethod, ...] | None, _Sensitivity] = Field(
         default=None,
-        description="Whether to evaluate by every other method too. The default is on, except in a variant.",
+        description="Whether to evaluate by the usual other methods too, or a list of the methods. The default is on, "
+        "except in a variant.",
     )
     override: tuple[Override, ...] = Field(default=(), description="Other choices at some points.")
 

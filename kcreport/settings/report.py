@@ -124,22 +124,26 @@ class Tables(Model):
         default="auto",
         description="Where the tables of other methods stand. `auto` is the body in Draft A, and an appendix later.",
     )
+    advice: bool | None = Field(
+        default=None, description="Whether the report gives advice on the method. By default only Draft A does."
+    )
     split_by: str | None = Field(
         default=None, description="An axis, such as the artefact, whose values get their own tables."
     )
 
 
-GraphKind = Literal["overview", "results", "stability", "equivalence", "en", "heat-map", "link"]
+GraphKind = Literal["overview", "results", "stability", "equivalence", "en", "heat-map", "link", "methods", "density"]
 
 
 class Graphs(Model):
     """The generated graphs."""
 
     show: tuple[GraphKind, ...] = Field(
-        default=("overview", "stability", "equivalence", "heat-map", "link"),
+        default=("overview", "stability", "equivalence", "heat-map", "link", "methods", "density"),
         description="The graphs that the report holds. The prose can place any other.",
     )
     points_per_panel: int = Field(default=1, ge=1, le=6, description="Points that share a graph of equivalence.")
+    both_bars: bool = Field(default=True, description="Whether a graph of equivalence shows U(d) with and without τ.")
 
 
 class CsvTable(Model):

@@ -9,6 +9,7 @@ from typing import Any
 
 from kcreport.changes.scope import new_u, wanted
 from kcreport.diagnostics import InputError
+from kcreport.evaluation.methods import is_random
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison, Result
 from kcreport.model.evaluation import Estimate, Evaluation, PointEvaluation
@@ -85,7 +86,7 @@ def _point_record(variant: str, point: PointEvaluation) -> PointRecord:
         variant=variant,
         at=point.point,
         method=point.method.method,
-        trials=point.method.trials if point.method.method == "monte-carlo-median" else None,
+        trials=point.method.trials if is_random(point.method) else None,
         reference=_value(point.reference),
         link=_value(point.link.link if point.link else None),
         consistent=point.rounds[0].passed if point.rounds else None,

@@ -1,12 +1,13 @@
 """The graphs of the degrees of equivalence."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from kcreport.compose.findings import is_judged
 from kcreport.compose.generated import marks, plots
 from kcreport.compose.generated.matrix import opens_side
 from kcreport.compose.generated.report_data import ReportData, Subset
+from kcreport.compose.generated.scale import Scale
 from kcreport.compose.translator import sentences
 from kcreport.model.chart import Category, HeatMap, Mark, Panel, Series, Tile
 from kcreport.model.document import Figure
@@ -29,7 +30,7 @@ def _graph(data: ReportData, subset: Subset, points: Sequence[PointEvaluation]) 
     entries = data.entries(doe.entry for at in points for doe in at.doe)
     series = tuple(
         Series(
-            tuple(plots.doe_mark(data, at, doe, scale, entries.index(doe.entry)) for doe in at.doe),
+            tuple(_marks(data, at, scale, entries)),
             (data.point_name(at, subset),) if len(points) > 1 else (),
         )
         for at in points
@@ -52,6 +53,23 @@ def _graph(data: ReportData, subset: Subset, points: Sequence[PointEvaluation]) 
         caption = sentences(caption, order)
     label = data.label("fig", "equivalence", *(points[0].point if len(data.points) > 1 else ()))
     return plots.figure(data, label, plots.with_link_sign(data, caption, entries), [panel])
+
+
+def has_both_bars(data: ReportData, at: PointEvaluation) -> bool:
+    return data.settings.graphs.both_bars and bool(at.doe_other_tau)
+
+
+def _marks(data: ReportData, at: PointEvaluation, scale: Scale, entries: Sequence[Entry]) -> Iterator[Mark]:
+    """With both bars, the outer one holds τ. The verdict stays that of the report."""
+    others = {doe.entry: doe for doe in at.doe_other_tau if has_both_bars(data, at)}
+    for doe in at.doe:
+        mark = plots.doe_mark(data, at, doe, scale, entries.index(doe.entry))
+        if other := others.get(doe.entry):
+            outer, inner = (float(scale.of(one.U, at.point)) for one in (doe, other))
+            if not at.method.tau_in_doe:
+                outer, inner = inner, outer
+            mark = replace(mark, low=mark.y - outer, high=mark.y + outer, inner=(mark.y - inner, mark.y + inner))
+        yield mark
 
 
 def en_graphs(data: ReportData) -> list[Figure]:

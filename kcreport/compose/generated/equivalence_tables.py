@@ -118,6 +118,7 @@ def _matrix(data: ReportData, subset: Subset, scale: Scale) -> Table:
         data.translator.fill("$d$"),
         scale,
         partial(_matrix_cells, scale),
+        of="doe",
     )
 
 

@@ -100,13 +100,13 @@ def notes(data: ReportData, rows: Sequence[Row], entries: Iterable[Entry] = (), 
     )
 
 
-def unit_note(data: ReportData, scale: Scale, *, bracketed: bool = False) -> tuple[Text, ...]:
-    """For a matrix, whose narrow columns have no room for the unit."""
+def unit_note(data: ReportData, scale: Scale, *, bracketed: bool = False, of: str = "") -> tuple[Text, ...]:
+    """For a matrix, whose narrow columns have no room for the unit. `of` is "doe", "pairs" or "methods"."""
     say, k = data.translator.say, data.numbers.exact(data.settings.coverage_factor)
     unit = say("Values in {unit}.", unit=scale.unit) if scale.unit else ()
     if scale.relative:
         unit = relative_note(data, scale)[0]
-    if data.settings.reference.method == "given":
+    if data.settings.reference.method == "given" or any(_has_half_widths(at, of) for at in data.points):
         coverage = say("Expanded uncertainties in brackets.") if bracketed else ()
     elif bracketed:
         coverage = say("Expanded uncertainties ($k$ = {k}) in brackets.", k=k)
@@ -116,6 +116,13 @@ def unit_note(data: ReportData, scale: Scale, *, bracketed: bool = False) -> tup
     coverage = tuple(part.replace(" = ", "\u00a0=\u00a0") if isinstance(part, str) else part for part in coverage)
     text = (*unit, *([" "] if unit and coverage else []), *coverage)
     return (text,) if text else ()
+
+
+def _has_half_widths(at: PointEvaluation, of: str) -> bool:
+    """Whether some of those uncertainties are a method's own 95 % intervals, and so have no one coverage factor."""
+    if of == "methods":
+        return "reference" in at.half_widths or any(other.half_width for other in at.alternatives)
+    return of in at.half_widths
 
 
 def relative_note(data: ReportData, scale: Scale) -> tuple[Text, ...]:

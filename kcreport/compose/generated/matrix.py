@@ -14,9 +14,9 @@ CellsAt = Callable[[PointEvaluation], dict[Entry, tuple[Cell, Cell]]]
 
 
 def matrix(
-    data: ReportData, subset: Subset, label: str, caption: Text, symbol: Text, scale: Scale, at: CellsAt
+    data: ReportData, subset: Subset, label: str, caption: Text, symbol: Text, scale: Scale, at: CellsAt, of: str = ""
 ) -> Table:
-    """`at` gives each entry's value and bracketed uncertainty at a point."""
+    """`at` gives each entry's value and bracketed uncertainty at a point. `of` is as in `marks.unit_note`."""
     filled = [(point, cells) for point in subset.points if (cells := at(point))]
     entries = data.entries(entry for _, cells in filled for entry in cells)
     rows = tuple(
@@ -30,7 +30,7 @@ def matrix(
         stub=(marks.lab_column(data),),
         groups=tuple(Group(columns, _heading(data.point_name(point, subset))) for point, _ in filled),
         rows=rows,
-        notes=(*marks.unit_note(data, scale, bracketed=True), *marks.notes(data, rows, entries)),
+        notes=(*marks.unit_note(data, scale, bracketed=True, of=of), *marks.notes(data, rows, entries)),
     )
 
 

@@ -108,5 +108,5 @@ def _cells(data: ReportData, scale: Scale, point: Point, pair: Pair | None) -> t
 
 
 def _notes(data: ReportData, scale: Scale, sign: Text, rows: tuple[Row, ...], entries: list[Entry]) -> tuple[Text, ...]:
-    general = (*sign, *(part for note in marks.unit_note(data, scale) for part in (" ", *note)))
+    general = (*sign, *(part for note in marks.unit_note(data, scale, of="pairs") for part in (" ", *note)))
     return (general, *marks.notes(data, rows, entries, data.translator.say("The two results do not agree.")))

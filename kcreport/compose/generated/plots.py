@@ -115,6 +115,8 @@ def figure(data: ReportData, label: str, caption: Text, panels: Sequence[Panel],
         failed=word("does not agree"),
         disturbed=word("disturbed transfer standard"),
         off_scale=word("off scale"),
+        outer_bar=data.translator.say(r"with $\tau$"),
+        inner_bar=data.translator.say(r"without $\tau$"),
     )
     failed = dict.fromkeys(m.lab for panel in panels for series in panel.series for m in series.marks if m.failed)
     return Figure(label, caption, plot, alternative(data, caption, failed))

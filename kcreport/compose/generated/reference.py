@@ -3,16 +3,20 @@
 from collections.abc import Sequence
 
 from kcreport.compose.generated import marks
+from kcreport.compose.generated.advice import AdviceFacts
 from kcreport.compose.generated.naming import entry_names, extremes, labs_at, point_names
+from kcreport.compose.generated.reference_graphs import density_graphs
 from kcreport.compose.generated.report_data import ReportData, Subset
 from kcreport.compose.generated.sensitivity import SensitivityFacts
 from kcreport.compose.method.estimators import MethodNames
 from kcreport.compose.templating.facts import Facts, placed
 from kcreport.compose.tex import inline_math
+from kcreport.compose.translator import NO_BREAK
 from kcreport.model.evaluation import ChiSquared, PointEvaluation
 from kcreport.model.points import Entry, Point
 from kcreport.model.table import Cell, Column, Group, Row, Table
 from kcreport.model.text import Text
+from kcreport.numbers import EXACT, as_decimal
 
 
 class ConsistencyFindings(Facts):
@@ -52,6 +56,8 @@ class ReferenceFacts(Facts):
         self.unreferenced_points = point_names(data, data.findings.unreferenced) if data.axes else ()
         subsets = [subset for subset in data.subsets if any(at.point in references for at in subset.points)]
         self.tables = placed(_reference_table(data, subset, names) for subset in subsets)
+        self.density_graphs = placed(density_graphs(data) if data.shows("density") else ())
+        self.advice = AdviceFacts(data, names)
         self.consistency = ConsistencyFindings(data)
         self.test_tables = placed(
             _round_table(data, subset, number)
@@ -68,12 +74,23 @@ def _reference_table(data: ReportData, subset: Subset, names: MethodNames) -> Ta
     # Columns that only some methods fill.
     extras = {
         name: inline_math(tex)
-        for name, tex in (("tau", r"\tau"), ("cutoff", r"u_\mathrm{c}"))
+        for name, tex in (("tau", r"\tau"), ("cutoff", r"u_\mathrm{c}"), ("scatter", "s^*"))
         if any(getattr(at, name) is not None for at in subset.points)
     }
     headings = (symbol, translator.fill("$u$({x})", x=symbol), translator.fill("$U$({x})", x=symbol), *extras.values())
     columns = [Column(scale.heading(heading)) for heading in headings]
     notes = []
+    level = f"95{NO_BREAK}%"
+    has_interval = any(at.distribution for at in subset.points)
+    if has_interval:
+        columns += [Column(scale.heading(end)) for end in (translator.say("Lower end"), translator.say("Upper end"))]
+        notes.append(translator.say("The ends are those of the {level} interval with equal tails.", level=level))
+    if any("reference" in at.half_widths for at in subset.points):
+        notes.append(translator.say("Where the method has a {level} interval, $U$ is its half-width.", level=level))
+    is_widened = any(at.expansion for at in subset.points)
+    if is_widened:
+        columns.append(Column(translator.fill("$f$")))
+        notes.append(translator.say("$f$ is the factor by which the uncertainties of the results are widened."))
     if is_counted:
         columns.append(Column(translator.fill("$n$")))
         notes.append(translator.say("$n$ is the number of results that contribute."))
@@ -89,6 +106,15 @@ def _reference_table(data: ReportData, subset: Subset, names: MethodNames) -> Ta
         found: list[str | Text] = [value, scale.uncertainty(at.reference.u, at.point), U]
         for u in (getattr(at, name) for name in extras):
             found.append(marks.DASH if u is None else scale.uncertainty(u, at.point))
+        if has_interval and at.distribution:
+            ends = (
+                EXACT.add(at.reference.value, as_decimal(end)) for end in (at.distribution.low, at.distribution.high)
+            )
+            found += (scale.measured(end, at.reference.U, at.point)[0] for end in ends)
+        elif has_interval:
+            found += [marks.DASH, marks.DASH]
+        if is_widened:
+            found.append(data.numbers.fixed(at.expansion or 1, 2))
         if is_counted:
             found.append(str(len(at.contributors)))
         if names_methods:

@@ -105,7 +105,7 @@ def _overview_panel(data: ReportData, facet: Subset) -> Panel | None:
     estimates = [seen.x for at in facet.points for seen in _compared(data, at)]
     if not estimates:
         return None
-    scale, offset, y_label = _ordinate(data, estimates)
+    scale, offset, y_label = ordinate(data, estimates)
     origins = _origins(data, facet)
     if origins:
         scale = data.absolute()
@@ -134,7 +134,7 @@ def _band_graph(data: ReportData, at: PointEvaluation, label: str) -> Figure:
     translator = data.translator
     observed = {seen.entry: seen for seen in _compared(data, at)}
     entries = data.entries(observed)
-    scale, offset, y_label = _ordinate(data, [seen.x for seen in observed.values()])
+    scale, offset, y_label = ordinate(data, [seen.x for seen in observed.values()])
     doe = {each.entry: each for each in at.doe}
 
     def bar(x: Estimate) -> tuple[float, float, float]:
@@ -165,7 +165,7 @@ def _band_graph(data: ReportData, at: PointEvaluation, label: str) -> Figure:
     return plots.figure(data, label, plots.with_link_sign(data, caption, entries), [panel])
 
 
-def _ordinate(data: ReportData, estimates: Sequence[Estimate]) -> tuple[Scale, Decimal, Text]:
+def ordinate(data: ReportData, estimates: Sequence[Estimate]) -> tuple[Scale, Decimal, Text]:
     """The scale, an offset to subtract from the values, and the label that says both."""
     values = [x.value for x in estimates]
     span = EXACT.add(EXACT.subtract(max(values), min(values)), as_decimal(max(x.U for x in estimates)))

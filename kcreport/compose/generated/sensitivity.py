@@ -1,10 +1,12 @@
 """What another choice of method would have given."""
 
 from kcreport.compose.generated import marks
+from kcreport.compose.generated.reference_graphs import method_graphs
 from kcreport.compose.generated.report_data import ReportData, Subset
 from kcreport.compose.method.estimators import MethodNames, as_title
 from kcreport.compose.prose.outline import SENSITIVITY
 from kcreport.compose.templating.facts import Facts, placed
+from kcreport.evaluation.methods import is_random
 from kcreport.model.evaluation import Alternative, Estimate, PointEvaluation
 from kcreport.model.points import Entry
 from kcreport.model.table import Cell, Column, Group, Row, Table
@@ -20,9 +22,12 @@ class SensitivityFacts(Facts):
         self.total, self.changed = data.findings.results, sum(len(table.rows) for table in verdicts)
         self.tables = placed(_values_table(data, subset, methods) for subset in subsets)
         self.verdict_tables = placed(verdicts)
+        # The prose can place the graphs that the report does not show.
+        self.graphs = placed(method_graphs(data, methods.name))
+        self.shows_graphs = data.shows("methods")
         # A reference to the appendix, if the tables stand there.
         self.appendix: Text = (CrossReference(f"sec:{SENSITIVITY}"),) if subsets and _in_appendix(data) else ()
-        drawn = (at for at in data.points if any(other.method == "monte-carlo-median" for other in at.alternatives))
+        drawn = (at for at in data.points if any(is_random(at.method, other.method) for other in at.alternatives))
         self.trials = min((min(at.method.trials, SENSITIVITY_TRIALS) for at in drawn), default=0)
 
 
@@ -36,12 +41,13 @@ class _OtherMethods:
     """A letter for each, as their names are too long to list beside every verdict."""
 
     def __init__(self, data: ReportData, names: MethodNames) -> None:
-        self._names = names
+        self._names, self._options = names, {key: getattr(data.settings.reference, key) for key in Method.model_fields}
         found = dict.fromkeys(self.name(other) for at in data.points for other in at.alternatives)
         self.letters = {name: chr(ord("a") + index) for index, name in enumerate(found)}
 
     def name(self, other: Alternative) -> Text:
-        return as_title(self._names.of(Method.model_validate({"method": other.method, "outliers": other.outliers})))
+        changes = {"method": other.method, "outliers": other.outliers}
+        return as_title(self._names.of(Method.model_validate(self._options | changes)))
 
 
 def _values_table(data: ReportData, subset: Subset, methods: _OtherMethods) -> Table:
@@ -77,7 +83,7 @@ def _values_table(data: ReportData, subset: Subset, methods: _OtherMethods) -> T
         groups=tuple(Group(columns, (point,) if (point := data.point_name(at, subset)) else ()) for at in points),
         rows=tuple(rows),
         notes=(
-            *marks.unit_note(data, scale, bracketed=True),
+            *marks.unit_note(data, scale, bracketed=True, of="methods"),
             *(
                 [translator.say("$m$ is the number of verdicts that would change, where any would.")]
                 if width == 3

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from kcreport.compose.findings import is_judged, sole_contributor
 from kcreport.compose.generated import equivalence_graphs, equivalence_tables, marks, pairwise
 from kcreport.compose.generated.link import parent_id
-from kcreport.compose.generated.naming import entry_names, extremes, lab_names, labs_at, point_names
+from kcreport.compose.generated.naming import entry_names, extremes, lab_names, labs_at, only_at, point_names
 from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.templating.facts import Facts, placed
 from kcreport.model.evaluation import Equivalence
@@ -77,6 +77,16 @@ class PairFindings(Facts):
         self.labs = _most_often_apart(data) if found.disagreeing_pairs and found.agreeing_pairs else ()
 
 
+class TauFindings(Facts):
+    """Where U(d) holds the variance between the laboratories, and where it leaves one out."""
+
+    def __init__(self, data: ReportData) -> None:
+        choices = {at.point: at.method.tau_in_doe for at in data.points if at.doe_other_tau}
+        self.included, self.omitted = any(choices.values()), not all(choices.values())
+        # Named only where the report does both.
+        self.points = point_names(data, (point for point, is_in in choices.items() if is_in and self.omitted))
+
+
 class EquivalenceFacts(Facts):
     def __init__(self, data: ReportData) -> None:
         failures = _failures(data) if data.findings.agreeing else {}
@@ -87,6 +97,11 @@ class EquivalenceFacts(Facts):
         self.exceptions = [_disagreeing_result(data, point, doe) for own in listed for point, doe in own]
         self.exception_tables = placed(() if in_words else [_failures_table(data, failures)])
         self.layout = equivalence_tables.layout(data)
+        self.tau = TauFindings(data)
+        left_out = [at.point for at in data.points if at.method.leave_one_out and len(at.contributors) > 1]
+        self.left_out = bool(left_out)
+        self.left_out_points = only_at(data, left_out, (at.point for at in data.points if at.doe))
+        self.both_bars = any(equivalence_graphs.has_both_bars(data, at) for at in data.points)
         self.intervals = any(doe.interval for at in data.points for doe in at.doe)
         self.tables = placed(equivalence_tables.equivalence_tables(data, self.layout))
         self.heat_maps = placed(equivalence_graphs.heat_maps(data) if data.shows("heat-map") else ())

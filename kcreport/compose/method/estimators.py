@@ -40,6 +40,14 @@ class MethodFacts(Facts):
         self.even = any(len(at.contributors) % 2 == 0 for at in points)
         self.zero_uncertainty = any(at.reference and not at.reference.u for at in points)
         self.has_tau = any(at.tau is not None for at in points)
+        self.widened = any(at.expansion for at in points)
+        self.left_out = method.leave_one_out and any(len(at.contributors) > 1 for at in points)
+        self.tau_in_pairs = any(at.tau_in_pairs for at in points)
+        self.has_dof = any(seen.x.dof for at in points for seen in at.observations if seen.role == "compared")
+        # Whether the pairs hold a covariance, and how many times the term for instability.
+        self.has_covariance = any(at.correlated for at in points)
+        stability = data.settings.stability
+        self.stability_in_pairs = stability.times_in_pairs if stability and stability_in_doe(data) else 0
         # Whether the term for instability enters u(d).
         self.stability = stability_in_doe(data)
 

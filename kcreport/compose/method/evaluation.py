@@ -10,6 +10,7 @@ from kcreport.compose.method.contributors import ContributorFacts, CorrelationFa
 from kcreport.compose.method.estimators import (
     MethodFacts,
     MethodNames,
+    MethodOptions,
     Points,
     as_title,
     stability_in_doe,
@@ -40,6 +41,10 @@ class MethodText(Facts):
     equivalence: str
     verdict: str
     pairs: str
+    options: MethodOptions
+    # Whether `expand` widens the uncertainties, and whether each contributor is compared with the others.
+    widened: bool
+    left_out: bool
 
 
 class EvaluationFacts(Facts):
@@ -68,7 +73,13 @@ class EvaluationFacts(Facts):
         self.relative_to = settings.relative and ("reference" if settings.relative.of == "reference" else "nominal")
         self.has_pairs = any(at.pairs for at in data.points)
         self.usual_pairs = not self.methods or not all(method.pairs for method in self.methods)
-        self.has_tau = any(at.tau is not None for at in data.points)
+        self.has_tau = any(
+            at.tau is not None and not (at.tau_in_pairs or "pairs" in at.half_widths) for at in data.points
+        )
+        # Whether some method has 95 % intervals of its own in place of k u; and whether any U(d) or U(D) is still k u.
+        self.half_widths = any(at.half_widths for at in data.points)
+        self.doe_by_factor = any("doe" not in at.half_widths for at in data.points if at.doe)
+        self.pairs_by_factor = any("pairs" not in at.half_widths for at in data.points if at.pairs)
 
     def _methods(self) -> list[MethodText]:
         data, reference = self._data, self._data.settings.reference
@@ -90,8 +101,10 @@ class EvaluationFacts(Facts):
 
     def _text(self, template: str, facts: MethodFacts, name: Text = (), points: Text = ()) -> MethodText:
         method = self._templates.method
-        parts = (method(template, facts, block) for block in (None, "equivalence", "verdict", "pairs"))
-        return MethodText(name, points, *parts)
+        text, equivalence, verdict, pairs = (
+            method(template, facts, block) for block in (None, "equivalence", "verdict", "pairs")
+        )
+        return MethodText(name, points, text, equivalence, verdict, pairs, facts.options, facts.widened, facts.left_out)
 
 
 def _without_outliers(method: Method) -> Method:

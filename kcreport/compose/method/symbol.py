@@ -6,10 +6,13 @@ from kcreport.compose.generated.report_data import ReportData
 
 # The equations need these letters with the same subscripts as the measurand's symbol has.
 _TAKEN = {"d", "u", "w", "D", "U", "t", "q", "g", r"\delta"}
+# The hierarchical model needs these.
+_OF_THE_MODEL = {r"\mu", r"\lambda", r"\sigma", r"\varepsilon", r"\nu", r"\tau"}
 
 
 def is_renamed(data: ReportData) -> bool:
-    return not data.measurand and data.settings.measurand.symbol.strip() in _TAKEN
+    symbol = "" if data.measurand else data.settings.measurand.symbol.strip()
+    return symbol in _TAKEN or (symbol in _OF_THE_MODEL and any(at.tau_mean for at in data.points))
 
 
 def equation_symbol(data: ReportData) -> str:

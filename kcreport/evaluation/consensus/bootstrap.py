@@ -13,7 +13,7 @@ from scipy.special import gammainc, gammainccinv, stdtrit
 
 from kcreport.evaluation.consensus.draws import chunk_sizes, generator, in_drawing_order
 from kcreport.evaluation.consensus.mixtures import Z_95, Scales, student
-from kcreport.evaluation.consensus.results import Floats, IndependentResults, Location, Spread, sum_of_others
+from kcreport.evaluation.consensus.results import Floats, IndependentResults, Location, Uncertainty95, sum_of_others
 
 
 def _moments(x: Floats, variances: Floats) -> tuple[Floats, Floats]:
@@ -79,14 +79,14 @@ class DerSimonianLairdFit:
         tau = np.sqrt(self.tau2_from(scale * gammainccinv(shape, positive * tail)))
         return Scales(np.append(tau, 0.0), np.append(positive * weights / weights.sum(), 1 - positive))
 
-    def pair(self, first: int, second: int, *, with_tau: bool) -> Spread:
+    def pair(self, first: int, second: int, *, with_tau: bool) -> Uncertainty95:
         """The refitted mean cancels, and 2τ² remains."""
         errors = Scales.single(math.hypot(self.results.u[first], self.results.u[second]))
         if with_tau:
             errors = errors.plus(Scales(math.sqrt(2) * self.tau_scales.sigma, self.tau_scales.weights))
-        return Spread(math.sqrt(errors.variance), errors.half_width())
+        return Uncertainty95(math.sqrt(errors.variance), errors.half_width())
 
-    def left_out(self, lab: int, *, with_tau: bool) -> Spread:
+    def left_out(self, lab: int, *, with_tau: bool) -> Uncertainty95:
         """Of √(u² + τ²) e(ν) − u_KH e(n − 1), where each e is Student's t with unit standard deviation."""
         own = Scales.single(self.results.u[lab])
         if with_tau:
@@ -94,7 +94,7 @@ class DerSimonianLairdFit:
         unit, u_mean = student(1.0, self.results.dof[lab]), self.knapp_hartung.u
         error = Scales(np.outer(own.sigma, unit.sigma).ravel(), np.outer(own.weights, unit.weights).ravel())
         width = error.plus(student(u_mean, len(self.own) - 1)).half_width()
-        return Spread(math.sqrt(own.variance + u_mean**2), width)
+        return Uncertainty95(math.sqrt(own.variance + u_mean**2), width)
 
 
 class Bootstrap:
@@ -131,12 +131,12 @@ class Bootstrap:
         mean = _refitted(x, variances)
         return np.vstack([x - mean, mean])
 
-    def difference(self, lab: int) -> Spread:
+    def difference(self, lab: int) -> Uncertainty95:
         fit, own = self.fit, self.fit.own
         u, dof = fit.results.u[lab], fit.results.dof[lab]
         if lab not in fit.members:
             u = math.sqrt(u**2 + self.with_tau * fit.tau2 + self.location.u**2)
-            return Spread(u, Z_95 * u)
+            return Uncertainty95(u, Z_95 * u)
         # The value does not enter the draws, so results of the same uncertainty share their trials.
         alike = (own.u == u) & (own.dof == dof)
-        return Spread(math.sqrt(self.variances[alike].mean()), float(self.widths[alike].mean()))
+        return Uncertainty95(math.sqrt(self.variances[alike].mean()), float(self.widths[alike].mean()))

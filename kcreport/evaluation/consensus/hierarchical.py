@@ -17,10 +17,10 @@ from kcreport.evaluation.consensus.results import (
     Floats,
     IndependentResults,
     Location,
-    NoConsensus,
-    Spread,
+    Uncertainty95,
     median_deviation,
 )
+from kcreport.evaluation.errors import Inapplicable
 
 # Turns the median absolute deviation of a normal sample into its standard deviation.
 _MAD_FACTOR = 1.4826
@@ -68,20 +68,20 @@ class HierarchicalFit:
         below = self.posterior.mu.below(edges - self.model.origin) @ self.posterior.of_mu
         return np.asarray(np.maximum(np.diff(below), 0) / np.diff(edges))
 
-    def difference(self, lab: int, *, with_tau: bool) -> Spread:
+    def difference(self, lab: int, *, with_tau: bool) -> Uncertainty95:
         """Of x − μ + √(τ² + σ²) z over the posterior. So the variance of μ is added, for a contributor too."""
         sigma, given = self._sigma_given_mu_and_tau(lab)
         return self._predicted(sigma, given * self.posterior.masses, with_tau)
 
-    def left_out(self, lab: int, *, with_tau: bool) -> Spread:
+    def left_out(self, lab: int, *, with_tau: bool) -> Uncertainty95:
         """The same for a result that was left out, whose error has Student's distribution."""
         u = float(self.results.u[lab])
         error = student(u, self.results.dof[lab])
         grid = self.posterior
         width = self._predicted(error.sigma, error.weights[:, None, None] * grid.masses, with_tau).U
-        return Spread(math.sqrt(u**2 + grid.variance + with_tau * (grid.of_tau @ grid.tau.nodes**2)), width)
+        return Uncertainty95(math.sqrt(u**2 + grid.variance + with_tau * (grid.of_tau @ grid.tau.nodes**2)), width)
 
-    def pair(self, first: int, second: int, *, with_tau: bool) -> Spread:
+    def pair(self, first: int, second: int, *, with_tau: bool) -> Uncertainty95:
         """μ cancels, and 2τ² remains."""
         sigma_1, given_1 = self._sigma_given_mu_and_tau(first)
         sigma_2, given_2 = self._sigma_given_mu_and_tau(second)
@@ -93,7 +93,7 @@ class HierarchicalFit:
             joint = joint.sum(axis=0)
         kept = joint > _NEGLIGIBLE
         masses, scales = _binned(joint[kept][None, :], np.sqrt(variances[kept]))
-        return Spread(math.sqrt((joint * variances).sum()), Scales(scales, masses[0]).half_width())
+        return Uncertainty95(math.sqrt((joint * variances).sum()), Scales(scales, masses[0]).half_width())
 
     def _sigma_given_mu_and_tau(self, lab: int) -> tuple[Floats, Floats]:
         """The values of σ, and their probabilities by σ, μ and τ. A result that does not contribute has σ = u."""
@@ -112,7 +112,7 @@ class HierarchicalFit:
             self._known[lab] = sigma[kept], given[kept]
         return self._known[lab]
 
-    def _predicted(self, sigma: Floats, joint: Floats, with_tau: bool) -> Spread:
+    def _predicted(self, sigma: Floats, joint: Floats, with_tau: bool) -> Uncertainty95:
         """`joint` holds the probabilities by σ, μ and τ."""
         grid = self.posterior
         if with_tau:
@@ -123,7 +123,7 @@ class HierarchicalFit:
         shares = masses.sum(axis=0)
         u = math.sqrt(grid.variance + shares @ scales**2)
         kept = shares > _NEGLIGIBLE
-        return Spread(u, self._half_width(*_binned(masses.compress(kept, axis=1), scales[kept]), u))
+        return Uncertainty95(u, self._half_width(*_binned(masses.compress(kept, axis=1), scales[kept]), u))
 
     def _half_width(self, masses: Floats, scales: Floats, u: float) -> float:
         """Of μ plus a normal error, about the mean of μ. `masses` runs over μ and the error's scale."""
@@ -167,13 +167,13 @@ def _binned(masses: Floats, scales: Floats) -> tuple[Floats, Floats]:
 def _prior_of_mu(x: Floats, student_prior: bool) -> tuple[float, float] | None:
     if not student_prior:
         if len(x) < 3:
-            raise NoConsensus(
+            raise Inapplicable(
                 "with a flat prior and fewer than three results, the reference value has no finite uncertainty",
                 "choose another method, such as dersimonian-laird",
             )
         return None
     if not np.ptp(x):
-        raise NoConsensus(
+        raise Inapplicable(
             "the values are all equal, so the prior of the Decision Tree, which their scatter scales, has no width",
             'choose prior = "flat", or another method',
         )

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from kcreport.evaluation.consensus.mixtures import OUTSIDE, bisected, mixture_half_width, student
-from kcreport.evaluation.consensus.results import Floats, IndependentResults, Location, Spread
+from kcreport.evaluation.consensus.results import Floats, IndependentResults, Location, Uncertainty95
 
 
 class LinearPool:
@@ -39,7 +39,7 @@ class LinearPool:
         """The mean density between each two of the edges."""
         return np.diff(self._below(edges - self.value)) / np.diff(edges)
 
-    def difference(self, lab: int) -> Spread:
+    def difference(self, lab: int) -> Uncertainty95:
         """Of a draw from the result less an independent draw from the pool."""
         u = float(self.results.u[lab])
         error = student(u, self.results.dof[lab])
@@ -47,7 +47,7 @@ class LinearPool:
         kept = weights > 1e-12
         means = np.broadcast_to(self.means[:, None], kept.shape)[kept]
         sigma = np.hypot(self.sigma[:, None], error.sigma)[kept]
-        return Spread(math.hypot(u, self.u), mixture_half_width(means, sigma, weights[kept]))
+        return Uncertainty95(math.hypot(u, self.u), mixture_half_width(means, sigma, weights[kept]))
 
     def _below(self, ends: Floats) -> Floats:
         return np.asarray(ndtr((ends[:, None] - self.means) / self.sigma) @ self.weights)

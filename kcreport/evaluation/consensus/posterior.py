@@ -14,7 +14,8 @@ from scipy.special import erfcx
 
 from kcreport.evaluation.consensus.mixtures import log_scale_grid
 from kcreport.evaluation.consensus.panels import Panels
-from kcreport.evaluation.consensus.results import Floats, IndependentResults, NoConsensus
+from kcreport.evaluation.consensus.results import Floats, IndependentResults
+from kcreport.evaluation.errors import Inapplicable
 
 # The finer grid must confirm μ, u(μ) and the mean of τ to this part of u(μ) and of τ.
 AGREEMENT = 1e-4
@@ -61,7 +62,7 @@ class HierarchicalModel:
         """The logarithm of one laboratory's weighted likelihood by σ, μ and τ, for a few values of μ at a time."""
         sigma, log_weights = (part[:, None, None] for part in self.sigma_grid(lab, fineness))
         if len(sigma) * len(mu) * len(tau) > _MOST_TERMS:
-            raise NoConsensus("the posterior distribution needs too large a grid", _HINT)
+            raise Inapplicable("the posterior distribution needs too large a grid", _HINT)
         variance, b = tau**2 + sigma**2, np.maximum(tau, 1e-9 * sigma) / math.sqrt(2)
         curvature, peak = -0.5 / variance, log_weights - np.log(variance) / 2
         step = max(1, _CACHED_TERMS // variance.size)
@@ -145,7 +146,7 @@ def posterior_of(model: HierarchicalModel) -> Posterior:
         finer = Posterior(finer_mu, finer_tau, model.log_masses(finer_mu, finer_tau, 1.3 * fineness), 1.3 * fineness)
         if finer.confirms(coarse):
             return finer
-    raise NoConsensus("the posterior distribution changes when its grid is refined", _HINT)
+    raise Inapplicable("the posterior distribution changes when its grid is refined", _HINT)
 
 
 def _first_panels(scale: float, extent: float, *, both_sides: bool) -> Panels:

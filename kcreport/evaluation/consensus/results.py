@@ -10,14 +10,6 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 
-class NoConsensus(Exception):
-    """The method has no answer for these results."""
-
-    def __init__(self, message: str, hint: str) -> None:
-        super().__init__(message)
-        self.hint = hint
-
-
 @dataclass(frozen=True)
 class IndependentResults:
     """Values, standard uncertainties and degrees of freedom, which may be infinite."""
@@ -34,7 +26,7 @@ class IndependentResults:
         return IndependentResults(self.x[chosen], self.u[chosen], self.dof[chosen])
 
 
-class Spread(NamedTuple):
+class Uncertainty95(NamedTuple):
     """A standard uncertainty, and the half-width of the 95 % interval that is centred on the value."""
 
     u: float

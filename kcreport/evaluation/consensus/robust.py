@@ -11,10 +11,10 @@ from kcreport.evaluation.consensus.results import (
     Floats,
     IndependentResults,
     Location,
-    NoConsensus,
-    Spread,
+    Uncertainty95,
     median_deviation,
 )
+from kcreport.evaluation.errors import Inapplicable
 
 # From this many distinct values on, the Decision Tree resamples the results.
 _RESAMPLED_FROM = 15
@@ -80,18 +80,18 @@ class WeightedMedian:
         order = x.argsort(axis=1)
         return _weighted_medians(np.take_along_axis(x, order, 1), np.take_along_axis(scales, order, 1) ** -2)
 
-    def difference(self, lab: int) -> Spread:
+    def difference(self, lab: int) -> Uncertainty95:
         """Of the trials plus an independent normal error of the result."""
         u, count = float(self.results.u[lab]), len(self.errors)
         width = mixture_half_width(self.errors, np.full(count, u), np.full(count, 1 / count))
-        return Spread(math.hypot(u, self.location.u), width)
+        return Uncertainty95(math.hypot(u, self.location.u), width)
 
 
 def algorithm_a(x: Floats) -> tuple[float, float]:
     """The robust mean and standard deviation of ISO 13528, iterated until they no longer change."""
     origin, deviation = float(np.median(x)), 1.483 * median_deviation(x)
     if not deviation:
-        raise NoConsensus(
+        raise Inapplicable(
             "more than half of the values are equal, so Algorithm A has no scatter to start from",
             "choose a method that uses the uncertainties, such as weighted-median",
         )
@@ -102,4 +102,4 @@ def algorithm_a(x: Floats) -> tuple[float, float]:
         mean, deviation = float(clipped.mean()), _GAMMA * float(clipped.std(ddof=1))
         if math.dist(before, (mean, deviation)) < 1e-14 * deviation:
             return origin + mean, deviation
-    raise NoConsensus("Algorithm A does not converge", "choose another method, such as median")
+    raise Inapplicable("Algorithm A does not converge", "choose another method, such as median")

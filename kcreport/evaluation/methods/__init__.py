@@ -8,6 +8,7 @@ from functools import cache
 
 from kcreport.evaluation.estimator import Estimator, Publication
 from kcreport.resources import estimator_names
+from kcreport.settings.method import Method
 
 
 @cache
@@ -16,8 +17,15 @@ def estimator(name: str) -> Estimator:
     return record
 
 
+@cache
 def estimators() -> dict[str, Estimator]:
     return {name: estimator(name) for name in estimator_names()}
+
+
+def is_random(method: Method, name: str | None = None) -> bool:
+    """Whether the method, or the named one with the same options, draws trials."""
+    name = name or method.method
+    return name in estimators() and estimator(name).is_random(method)
 
 
 def publications() -> dict[str, Publication]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from kcreport.evaluation.arithmetic import tidy
 from kcreport.evaluation.arrays import np
-from kcreport.evaluation.estimator import Consensus, Estimator, linear
+from kcreport.evaluation.estimator import Consensus, Estimator, Publication, linear
 from kcreport.evaluation.sample import Sample, normalised
 from kcreport.settings.method import Method
 
@@ -20,5 +20,10 @@ def cutoff_weighted_mean(sample: Sample, members: Sequence[int], method: Method)
 
 
 METHOD = Estimator(
-    "cutoff-weighted-mean", cutoff_weighted_mean, correlations="used", options=("cutoff",), sensitivity=80
+    "cutoff-weighted-mean",
+    cutoff_weighted_mean,
+    correlations="used",
+    options=("cutoff",),
+    sources=(Publication("ccpr-k3b", ("BIPM",), details="key comparison database, CCPR-K3.b: luminous responsivity"),),
+    sensitivity=80,
 )

@@ -27,7 +27,7 @@ METHOD = Estimator(
     "mandel-paule",
     mandel_paule,
     correlations="propagated",
-    options=("tau_in_doe",),
+    options=("tau_in_doe", "tau_in_pairs"),
     sources=(
         Publication(
             "paule1982",

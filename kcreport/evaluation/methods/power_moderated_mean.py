@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from kcreport.evaluation.estimator import Consensus, Estimator, linear
+from kcreport.evaluation.estimator import Consensus, Estimator, Publication, linear
 from kcreport.evaluation.methods._random_effects import values_and_variances
 from kcreport.evaluation.methods.mandel_paule import mandel_paule_tau2
 from kcreport.evaluation.sample import Sample, normalised
@@ -23,4 +23,17 @@ def power_moderated_mean(sample: Sample, members: Sequence[int], _: Method) -> C
     return replace(linear(sample, members, weights), excess=excess, tau=math.sqrt(tau2), tau_reaches="weights")
 
 
-METHOD = Estimator("power-moderated-mean", power_moderated_mean, correlations="propagated", sensitivity=70)
+METHOD = Estimator(
+    "power-moderated-mean",
+    power_moderated_mean,
+    correlations="propagated",
+    sources=(
+        Publication(
+            "pomme2012",
+            ("S. Pommé",),
+            details="Determination of a reference value, associated standard uncertainty and degrees of equivalence "
+            "for CCRI(II) key comparison data, Report EUR 25355 EN, European Commission (2012)",
+        ),
+    ),
+    sensitivity=70,
+)

@@ -14,9 +14,10 @@ from kcreport.evaluation.consensus.hierarchical import HierarchicalFit
 from kcreport.evaluation.consensus.likelihood import likeliest_tau
 from kcreport.evaluation.consensus.mixtures import student
 from kcreport.evaluation.consensus.pool import LinearPool
-from kcreport.evaluation.consensus.results import IndependentResults, NoConsensus
+from kcreport.evaluation.consensus.results import IndependentResults
 from kcreport.evaluation.consensus.robust import WeightedMedian, algorithm_a
 from kcreport.evaluation.consensus.tree_tests import normal_shape, symmetry
+from kcreport.evaluation.errors import Inapplicable
 
 
 def results(x, u, dof=math.inf):
@@ -93,7 +94,7 @@ def test_few_degrees_of_freedom_agree_with_importance_sampling(laplace):
 
 def test_a_posterior_that_the_finer_grid_does_not_confirm_is_refused(monkeypatch):
     monkeypatch.setattr(posterior, "AGREEMENT", 1e-17)
-    with pytest.raises(NoConsensus, match="when its grid is refined"):
+    with pytest.raises(Inapplicable, match="when its grid is refined"):
         HierarchicalFit(results([0, 3, 1], 1), range(3))
 
 
