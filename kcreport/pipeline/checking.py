@@ -95,4 +95,4 @@ def _without_faulty_methods(comparison: Comparison, found: Sequence[Diagnostic])
     places = {one.place for one in found if one.severity == "error"}
     faulty = {key[0] for key, place in comparison.places.items() if place in places}
     defaults = {name: field.default for name, field in Evaluating.model_fields.items() if name in faulty}
-    return replace(comparison, settings=comparison.settings.model_copy(update=defaults)) if defaults else None
+    return comparison.with_settings(lambda settings: settings.model_copy(update=defaults)) if defaults else None

@@ -18,6 +18,7 @@ from kcreport.diagnostics import Diagnostic
 from kcreport.evaluation.relative import divisor
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Equivalence, Estimate, Evaluation, Observation, Pair, PointEvaluation
+from kcreport.model.measurands import each_measurand, joined_evaluation, measurand_at
 from kcreport.numbers import EXACT, Number, as_decimal
 from kcreport.numbers.rounding import decimals_for, rounded, rounded_uncertainty
 from kcreport.settings.root import Settings
@@ -42,14 +43,15 @@ def is_correlated(evaluation: Evaluation) -> bool:
 def undated(comparison: Comparison, evaluation: Evaluation) -> tuple[Comparison, Evaluation]:
     """For a comparison and an evaluation that are coded already."""
     withhold = is_correlated(evaluation)
-    comparison = replace(comparison, settings=_settings(comparison.settings, withhold=withhold))
+    comparison = comparison.with_settings(lambda settings: _settings(settings, withhold=withhold))
 
-    def of(each: Evaluation) -> Evaluation:
-        points = tuple(_point(comparison, point, withhold=withhold) for point in each.points)
-        variants = () if withhold else tuple((name, of(variant)) for name, variant in each.variants)
+    def of(part: Comparison, each: Evaluation) -> Evaluation:
+        points = tuple(_point(part, point, withhold=withhold) for point in each.points)
+        variants = () if withhold else tuple((name, of(part, variant)) for name, variant in each.variants)
         return replace(each, points=points, variants=variants)
 
-    return comparison, of(evaluation)
+    evaluations = [of(part, own) for part, own in each_measurand(comparison, evaluation)]
+    return comparison, joined_evaluation(comparison, evaluations) if comparison.measurands else evaluations[0]
 
 
 def _settings(settings: Settings, *, withhold: bool) -> Settings:
@@ -171,7 +173,7 @@ def remaining_traces(comparison: Comparison, evaluation: Evaluation) -> Iterator
         moved = [(seen, seen.reported) for seen in point.observations if seen.reported and seen.role == "compared"]
         widened += [seen.entry.lab for seen, reported in moved if seen.x.u > _NOTICEABLE * reported.u]
         typed = [-int(reported.value.as_tuple().exponent) for _, reported in moved]
-        digits = min(settings.numbers.digits, _MOST_DIGITS)
+        digits = min(measurand_at(comparison, point)[0].settings.numbers.digits, _MOST_DIGITS)
         coarse |= bool(typed) and any(decimals_for(doe.U, digits) > max(typed) for doe in point.doe)
     if widened:
         labs = ", ".join(dict.fromkeys(widened))

@@ -1,7 +1,7 @@
 """What each sheet of the workbook holds."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from kcreport.compose.generated.link import parent_id
 from kcreport.compose.generated.marks import relative_note
@@ -36,6 +36,8 @@ class ExportSheet:
 def sheets(data: ReportData) -> list[ExportSheet]:
     """Those that have rows."""
     withheld = {lab.name for lab in data.settings.lab if not lab.kcdb}
+    if data.comparison.measurands:
+        return [_named(sheet, own.measurand) for own in data.measurands for sheet in sheets(own)]
     found = (
         *(_equivalence(data, at, withheld) for at in data.points),
         _pairs(data, withheld),
@@ -43,6 +45,12 @@ def sheets(data: ReportData) -> list[ExportSheet]:
         _link(data),
     )
     return [sheet for sheet in found if sheet.rows]
+
+
+def _named(sheet: ExportSheet, measurand: str) -> ExportSheet:
+    title = sheet.title if measurand in sheet.title else f"{sheet.title}: {measurand}"
+    # A sheet's name is cut at 31 characters, and its end tells it from the measurand's others.
+    return replace(sheet, name=f"{measurand[:14].strip()}, {sheet.name}", title=title)
 
 
 def _equivalence(data: ReportData, at: PointEvaluation, withheld: set[str]) -> ExportSheet:
