@@ -2,7 +2,6 @@
 
 import html
 import io
-import logging
 import re
 import zlib
 from collections.abc import Iterator, Sequence
@@ -15,6 +14,7 @@ from pypdf.errors import DependencyError, PyPdfError
 
 from kcreport.comments.limits import COMMENT_COUNT, RETURNED_DRAWING, RETURNED_PAGES
 from kcreport.comments.returned import ReturnedFile, one_line, paragraphs, shortened
+from kcreport.compose.bound.pages import quiet_pypdf
 from kcreport.diagnostics import Place, fault
 from kcreport.settings.comment import Comment
 
@@ -49,18 +49,13 @@ def _encrypted(place: Place) -> Exception:
 
 @contextmanager
 def _refusing(place: Place) -> Iterator[None]:
-    """pypdf logs what it mends, which means nothing to a pilot."""
-    logger = logging.getLogger("pypdf")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
     try:
-        yield
+        with quiet_pypdf():
+            yield
     except (*_DAMAGE, *_WRONG_TYPE) as error:
         if getattr(error, "err_code", None) in (pypdfium2.raw.FPDF_ERR_PASSWORD, pypdfium2.raw.FPDF_ERR_SECURITY):
             raise _encrypted(place) from None
         raise fault(place, "this PDF is damaged", "ask for it again") from None
-    finally:
-        logger.setLevel(level)
 
 
 class _Reader:

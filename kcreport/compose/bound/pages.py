@@ -74,17 +74,24 @@ def written(writer: PdfWriter) -> bytes:
 
 
 @contextmanager
-def _unless_damaged(file: str) -> Iterator[None]:
+def quiet_pypdf() -> Iterator[None]:
     """pypdf logs what it mends, which means nothing to a pilot."""
     logger = logging.getLogger("pypdf")
     level = logger.level
     logger.setLevel(logging.CRITICAL)
     try:
         yield
-    except (*_DAMAGE, *_DAMAGE_WITHIN):
-        raise fault(Place(file), "this is not a PDF, or it is damaged", _PRINT_AGAIN) from None
     finally:
         logger.setLevel(level)
+
+
+@contextmanager
+def _unless_damaged(file: str) -> Iterator[None]:
+    try:
+        with quiet_pypdf():
+            yield
+    except (*_DAMAGE, *_DAMAGE_WITHIN):
+        raise fault(Place(file), "this is not a PDF, or it is damaged", _PRINT_AGAIN) from None
 
 
 def _opened(content: bytes, file: str) -> PdfReader:

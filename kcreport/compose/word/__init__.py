@@ -41,6 +41,8 @@ def _converted(content: bytes, file: str) -> bytes:
     document = prepared(DocxArchive(content, file), found)
     writer = WordMarkdown(document, found)
     markdown, text = writer.written(pandoc_blocks(document, found))
+    if not document.marks:
+        found.warning(Place(file), "this Word file shows nothing, so nothing of it is in the report")
     findings = [(one.place and one.place.line, one.message, one.hint, one.severity) for one in found]
     pictures = {name: base64.b64encode(data).decode() for name, data in document.pictures.items()}
     return json.dumps({"markdown": markdown, "text": text, "pictures": pictures, "findings": findings}).encode()

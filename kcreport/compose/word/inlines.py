@@ -144,7 +144,9 @@ def _searchable(paragraph: WordParagraph) -> str:
     for (kind, raised), group in groupby(_with_code(paragraph), lambda sign: (sign.kind, "sup" in sign.tags)):
         text = "".join(sign.content for sign in group if kind != "note")
         parts.append(f"${text}$" if kind in ("formula", "equation") else f"^{text}^" if raised else text)
-    return "".join(parts)
+    # The HTML holds a picture's description too.
+    descriptions = (" ".join(sign.picture.alternative.split()) for sign in paragraph.signs if sign.picture)
+    return "  ".join(["".join(parts), *descriptions])
 
 
 def as_markdown(paragraph: WordParagraph, *, displays: bool = False) -> str:

@@ -9,6 +9,7 @@ from pathlib import PurePosixPath
 from posixpath import normpath
 from urllib.parse import unquote
 
+from kcreport.compose.prose.files import is_word
 from kcreport.diagnostics import Diagnostic, Place, fault
 from kcreport.folder import Folder
 from kcreport.render.context import Context
@@ -71,6 +72,8 @@ def located(text: str, folder: Folder) -> Place | None:
             before, found, _ = content.decode("utf-16" if wide else "utf-8", "replace").partition(text)
             if found:
                 return Place(name, before.count("\n") + 1)
+        elif is_word(name) and text in folder.texts.get(name, ""):
+            return Place(name, folder.texts[name].partition(text)[0].count("\n") + 1)
     return None
 
 

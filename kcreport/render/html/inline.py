@@ -55,7 +55,12 @@ def _literal(text: str) -> str:
 def footnote_call(note: Footnote, before: Text) -> str:
     """After a number, a symbol or another note, a bare raised number would read as a power."""
     ambiguous = before and (isinstance(before[-1], Math | Span | Footnote) or plain(before[-1:])[-1:].isdigit())
-    return f"\u00a0({note.number})" if ambiguous else str(note.number)
+    return f"\u00a0({note.number})" if ambiguous or ends_in_power(before) else str(note.number)
+
+
+def ends_in_power(text: Text) -> bool:
+    """Even across a full stop or a comma, a raised number after it would read as its decimals."""
+    return len(text) > 1 and text[-1] in (".", ",") and isinstance(text[-2], Span) and text[-2].style == "sup"
 
 
 class InlineWriter(ABC):

@@ -5,6 +5,7 @@ from functools import cache
 from urllib.parse import quote
 
 from kcreport.model.text import CrossReference, Footnote, Hyperlink, Inline, LabName, LineBreak, Math, Span, Text, plain
+from kcreport.render.html.inline import ends_in_power
 from kcreport.render.word.equations import equation
 from kcreport.render.word.markup import element, field, paragraph, part, run, run_properties
 from kcreport.render.word.targets import Targets
@@ -86,7 +87,8 @@ class WordInlineWriter:
 
 def _ends_in_number(text: Text) -> bool:
     """A footnote's bare number there would read as an exponent, or as one more digit of it."""
-    return bool(text) and (isinstance(text[-1], Math | Footnote) or plain(text)[-1:].isdigit())
+    is_symbol = bool(text) and isinstance(text[-1], Math | Footnote)
+    return is_symbol or plain(text)[-1:].isdigit() or ends_in_power(text)
 
 
 def _literal(text: str, styles: Styles) -> str:

@@ -6,6 +6,7 @@ from kcreport.compose.prose.tree import inlines, texts
 from kcreport.model.document import Figure, Heading, Listing
 from kcreport.model.table import Table
 from kcreport.model.text import Footnote
+from kcreport.pipeline.options import Options
 from tests.support.prose import cells, compiled, faults, paragraphs, picture, section, tagged
 
 
@@ -127,3 +128,10 @@ def test_a_footnote_that_is_cited_twice_has_one_number(tmp_path):
     files = {"text/notes.md": "a[^n] b^[Other.] c[^n]\n\n[^n]: Note.", "text/other.md": "d[^n]\n\n[^n]: Note."}
     body = compiled(tmp_path, files).document.body
     assert [one.number for text in texts(body) for one in inlines(text) if isinstance(one, Footnote)] == [1, 2, 1, 3]
+
+
+def test_a_footnote_is_printed_once_and_is_no_part_of_a_power(tmp_path):
+    files = {"text/notes.md": "It is 10^-6^.[^n] Again[^n].\n\n[^n]: The only note."}
+    made = compiled(tmp_path, files, '[report]\nsections = ["notes"]', Options(formats=("html",)))
+    html = made.files["report.html"].decode()
+    assert html.count("The only note.") == 1 and "\u00a0(1)</a>" in html

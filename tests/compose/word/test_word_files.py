@@ -11,6 +11,8 @@ from kcreport.model.document import Equation, Figure, Heading, Listing
 from kcreport.model.table import Table
 from kcreport.model.text import Footnote, Hyperlink, Math
 from kcreport.pipeline.options import Options
+from kcreport.serve.preview import Preview
+from tests.support.folders import write_folder
 from tests.support.prose import cells, compiled, faults, paragraphs, picture, section, tagged, words
 from tests.support.word_files import cell, drawing, equation, field, paragraph, run, table, word_file
 
@@ -212,6 +214,19 @@ def test_the_cache_keeps_the_warnings_and_follows_the_file(tmp_path, monkeypatch
         result = compiled(tmp_path / "folder", files, options=Options(formats=(), cache=True))
         assert paragraphs(section(result.document, "notes")) == [f"{word}[…]"] and len(result.warnings) == 1
     assert len(list((tmp_path / "cache").glob("word-*"))) == 2
+
+
+def test_the_preview_follows_a_word_file(tmp_path):
+    preview = Preview(write_folder(tmp_path), Options(formats=("html",)))
+    (tmp_path / "text").mkdir()
+    for word in ("Gannet", "Puffin"):
+        (tmp_path / "text/notes.docx").write_bytes(word_file(paragraph(word, "<w:r><w:tab/></w:r>", "200")))
+        assert f"{word}\u2003200" in preview.rebuild().html.decode()
+
+
+def test_an_empty_file_gets_a_warning(tmp_path):
+    [warning] = compiled(tmp_path, {"text/notes.docx": word_file(paragraph())}).warnings
+    assert "shows nothing" in warning.message
 
 
 REFUSED = {
