@@ -56,6 +56,7 @@ class _Account:
             if variant.file and was in self.old.variant_results:
                 yield from self._variant(was, variant.file)
         yield from self._given()
+        yield from self._further_columns()
         yield from self._schedule()
         yield from self._tables()
 
@@ -167,6 +168,23 @@ class _Account:
             if not excused:
                 message = f"the degree of equivalence of {describe(key, self.reported.axes)} differs from {self.since}"
                 yield Diagnostic(Place(COMPUTED_DOE), f"{message}, and no change accounts for it", _EDITED)
+
+    def _further_columns(self) -> Iterator[Diagnostic]:
+        """Those that only some methods use, and that a snapshot does not hold."""
+        parts = [part.settings for part in self.reported.measurands or (self.reported,)]
+        columns = ["u_x", "u_pair", "correlated"] if any(settings.link for settings in parts) else []
+        columns += ["k"] if any(settings.coverage == "student" for settings in parts) else []
+        frozen = frozen_comparison(self.last) if columns else None
+        before = {key_of(result): result for result in frozen.results} if frozen else {}
+        for result in self.reported.results:
+            key = key_of(result)
+            if key not in before or self._covering(self.fresh, key, "correction", "addition"):
+                continue
+            for column in columns:
+                was, now = getattr(before[key], column), getattr(result, column)
+                if was != now:
+                    message = f"{column} of {describe(key, self.reported.axes)} was {was} in {self.since} and is {now}"
+                    yield Diagnostic(result.place, f"{message}, and no change accounts for it", _EDITED)
 
     def _schedule(self) -> Iterator[Diagnostic]:
         settings = self.reported.settings

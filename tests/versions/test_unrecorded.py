@@ -92,6 +92,16 @@ def test_an_edit_that_moves_no_number_passes(tmp_path, settings, side, old, new)
     assert issue(folder).exit_code == 0
 
 
+def test_an_edited_coverage_factor_stops_it_where_it_gives_the_degrees_of_freedom(tmp_path):
+    results = RESULTS.replace("value,u\n", "value,U,k\n").replace("0.010\n", "0.020,2\n")
+    edit(
+        folder_with(tmp_path, "", QUICK, results) / "comparison.toml", "format = 1", 'format = 1\ncoverage = "student"'
+    )
+    assert issue(tmp_path).exit_code == 0
+    edit(tmp_path / "results.csv", "2.0873,0.020,2", "2.0873,0.025,2.5")
+    assert "k of ROWAN at 200 hPa was 2 in draft-a-1 and is 2.5" in issue(tmp_path).output
+
+
 def test_edited_degrees_of_freedom_stop_it(tmp_path):
     results = RESULTS.replace("value,u\n", "value,u,dof\n").replace("0.010\n", "0.010,9\n")
     issue(folder_with(tmp_path, "", QUICK, results))
