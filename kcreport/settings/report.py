@@ -16,6 +16,12 @@ class AxisSettings(Model):
     unit: str = Field(default="", description="Its unit. An axis with a unit holds numbers.")
     name: str = Field(default="", description="Its name in the report; the column's by default.")
     symbol: str = Field(default="", description="Its symbol in tables and graphs, in TeX.")
+    artefacts: bool | None = Field(
+        default=None,
+        description="Whether each value is another artefact. Graphs then draw no line from one value to the next. "
+        "By default an axis of up to 30 masses, lengths, volumes, resistances, capacitances, inductances or plain "
+        "numbers holds artefacts, and so does one with a name such as `artefact` or `sample`.",
+    )
 
 
 class Author(Model):

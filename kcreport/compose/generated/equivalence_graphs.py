@@ -52,7 +52,8 @@ def _graph(data: ReportData, subset: Subset, points: Sequence[PointEvaluation]) 
         )
         caption = sentences(caption, order)
     label = data.label("fig", "equivalence", *(points[0].point if len(data.points) > 1 else ()))
-    return plots.figure(data, label, plots.with_link_sign(data, caption, entries), [panel])
+    caption = plots.with_link_sign(data, caption, entries)
+    return plots.figure(data, label, caption, [panel], family=data.label("fig", "equivalence"))
 
 
 def has_both_bars(data: ReportData, at: PointEvaluation) -> bool:

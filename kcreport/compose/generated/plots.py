@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from kcreport.compose.generated import marks
+from kcreport.compose.generated.artefacts import holds_artefacts
 from kcreport.compose.generated.report_data import ReportData, Subset
 from kcreport.compose.generated.scale import Scale
 from kcreport.compose.translator import NO_BREAK, sentences
@@ -39,8 +40,13 @@ def sweep_name(data: ReportData, at: PointEvaluation, facet: Subset) -> Text:
 
 
 def across_points(data: ReportData, facet: Subset, found: Mapping[Entry, Mapping[Point, Mark]], y_label: Text) -> Panel:
-    """A line for each entry through the points of a facet. It sets the `x` of the marks."""
+    """A line for each entry through the points of a facet, or marks side by side for each artefact.
+
+    It sets the `x` of the marks.
+    """
     along = sweep(data)
+    if along is not None and holds_artefacts(data, along):
+        along = None
     position: dict[Point, float] = {
         at.point: index if along is None else float(at.point[along]) for index, at in enumerate(facet.points)
     }
@@ -107,7 +113,9 @@ def hover(data: ReportData, at: PointEvaluation, entry: Entry, symbol: str, valu
     return f"{who}{data.translator.colon}{symbol} = ({value} ± {U}) {unit}".rstrip()
 
 
-def figure(data: ReportData, label: str, caption: Text, panels: Sequence[Panel], hollow: str = "") -> Figure:
+def figure(
+    data: ReportData, label: str, caption: Text, panels: Sequence[Panel], hollow: str = "", family: str = ""
+) -> Figure:
     word = data.translator.word
     plot = Plot(
         tuple(panels),
@@ -115,6 +123,8 @@ def figure(data: ReportData, label: str, caption: Text, panels: Sequence[Panel],
         failed=word("does not agree"),
         disturbed=word("disturbed transfer standard"),
         off_scale=word("off scale"),
+        others=word("other laboratories"),
+        family=family,
         outer_bar=data.translator.say(r"with $\tau$"),
         inner_bar=data.translator.say(r"without $\tau$"),
     )
