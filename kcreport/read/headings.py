@@ -30,6 +30,7 @@ _REMARK = re.compile(
     r"\((?:mean|average|corrected|abs\.?|absolute|measured|reported|nominal|gauge|final)\)", re.IGNORECASE
 )
 _OF_DIFFERENCE = re.compile(r"(?<![^\W_])[uU]\([dD]_?(?:i|ij|j)?\)")
+_FULL_WIDTH = str.maketrans("（）［］／＝", "()[]/=")
 _NUMBERED = re.compile(r" ?⁽?[¹²³⁴⁵⁶⁷⁸⁹]⁾$|(?<=[^\W\d]{5})[¹²³⁴⁵⁶⁷⁸⁹]$")
 _PAIR = re.compile(r"(?P<value>.+?) ?(?:(?:±|\+/-) ?(?P<after>.+)|\((?P<inside>[uU]\w*|\w*[uU]nc\w*)\)(?P<rest>.*))")
 _OF_THE_VALUE = re.compile(r"(.+?) (?:of|in|on|des|der|de|du|del) (?:the |la |l')?(.+)", re.IGNORECASE)
@@ -162,7 +163,11 @@ class KnownHeaders:
         return None, 9
 
     def _parsed(self, text: str, *, maybe_relative: bool = True) -> ColumnHeader:
-        coverage, probability, kind = _COVERAGE.search(text), _PROBABILITY.search(text), _KIND.search(text)
+        coverage, probability, kind = (
+            _COVERAGE.search(text.translate(_FULL_WIDTH)),
+            _PROBABILITY.search(text),
+            _KIND.search(text),
+        )
         # "Standard uncertainty, u / hPa"
         rest = re.sub(r", (?=[uUx](?: /|$| ?[(\[]))", " ", _unmarked(text).lstrip("± "))
         for remark in (_REMARK, self._argument, _COVERAGE, _PROBABILITY, _KIND):
@@ -190,6 +195,7 @@ class KnownHeaders:
 
 def _unmarked(text: str) -> str:
     """In a header, "(g)" and "[m]" are units."""
+    text = text.translate(_FULL_WIDTH)
     rest, mark = split_mark(text)
     return _NUMBERED.sub("", text if mark[:1] in "([" else rest)
 

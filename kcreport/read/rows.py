@@ -65,13 +65,12 @@ def _no_uncertainty(place: Place, under: str, others: Sequence[str]) -> Diagnost
 def _joined(matrices: Source, vocabulary: KnownHeaders, faults: Diagnostics) -> list[Row]:
     """By laboratory and point, so the matrices need not be in one order."""
     joined: dict[tuple[object, ...], Row] = {}
-    roles = set()
+    roles = {role for table in matrices for series in table.series for role in series.columns} - {*vocabulary.keys}
     for table in matrices:
         for row in table.rows():
             names = (row[role].text for role in vocabulary.keys if role in row and role not in vocabulary.axes)
             key = (*names, *(meaning(row[axis].text) for axis in vocabulary.axes if axis in row))
             for role in row.keys() - vocabulary.keys:
-                roles.add(role)
                 if role in joined.get(key, ()) and not is_absent(row[role].text):
                     faults.error(row[role].place, f"this result stands twice, also at {joined[key][role].place}")
             joined[key] = row | joined.get(key, {})

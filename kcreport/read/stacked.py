@@ -5,7 +5,7 @@ from kcreport.read.headings import UNCERTAINTIES, ColumnHeader, KnownHeaders
 from kcreport.read.notation import notation
 from kcreport.read.numerals import numeral
 from kcreport.read.table import MEASURES, InputColumn, header_columns
-from kcreport.read.units import is_unit
+from kcreport.read.units import conversion, fraction, is_unit
 from kcreport.read.words import UNCERTAINTY
 
 
@@ -16,9 +16,11 @@ def two_row_header(grid: Grid, row: int, vocabulary: KnownHeaders) -> tuple[list
         columns = _joined(grid, row, vocabulary)
         if _roles(columns) - _roles(alone):
             return columns, range(row, row + 2)
-    if _may_be_header(grid, row - 1, row) and not _is_labelled(grid, row - 1, vocabulary):
+    if _may_be_header(grid, row - 1, row) and not _is_labelled(grid, row - 1):
         columns = _joined(grid, row - 1, vocabulary)
-        if [one.heading for one in columns if one.heading.role] != [one.heading for one in alone if one.heading.role]:
+        before, after = ([one.heading for one in each if one.heading.role] for each in (alone, columns))
+        keeps_values = "value" in _roles(columns) or "value" not in _roles(alone)
+        if after != before and keeps_values:
             return columns, range(row - 1, row + 1)
     return None
 
@@ -28,10 +30,10 @@ def _may_be_header(grid: Grid, row: int, beside: int) -> bool:
     return adjacent and not any((numeral(text) or notation(text)) and not is_unit(text) for text in grid.rows[row])
 
 
-def _is_labelled(grid: Grid, row: int, vocabulary: KnownHeaders) -> bool:
+def _is_labelled(grid: Grid, row: int) -> bool:
     """Whether the row is a label and its text, such as "Unit" and "kPa", which stand above their columns by chance."""
     texts = [text for text in grid.rows[row] if text]
-    names_unit = len(texts) == 2 and is_unit(texts[1]) and not (is_unit(texts[0]) or vocabulary.heading(texts[0]).role)
+    names_unit = len(texts) == 2 and is_unit(texts[1]) and not is_unit(texts[0])
     return names_unit or texts[0].endswith(":")
 
 
@@ -75,7 +77,9 @@ def _under(title: str, text: str, vocabulary: KnownHeaders, *, directly: bool) -
     found = own
     unit = title.strip("()[]") if is_unit(title.strip("()[]")) else top.unit if is_unit(top.unit) else ""
     takes_unit = own.role in MEASURES or (own.role in vocabulary.axes and directly and unit != top.unit)
-    if takes_unit and unit and not own.unit and (of_uncertainty or not own.relative):
+    expected = vocabulary.units.get(own.role or "", vocabulary.units["value"])
+    fits = not expected or conversion(unit, expected) is not None or (own.role in UNCERTAINTIES and fraction(unit))
+    if takes_unit and unit and fits and not own.unit and (of_uncertainty or not own.relative):
         found = found._replace(unit=unit)
     if own.role in UNCERTAINTIES and of_uncertainty:
         found = found._replace(relative=own.relative or top.relative)

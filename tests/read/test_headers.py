@@ -28,6 +28,9 @@ MATRICES = "\n0,0.5,0.75,0.01,0.03\n-200,-1.25,1234.5,0.02,0.04\n"
             )
         ),
         f"Laboratory name,pressure,value,u\n{BODY}",
+        f"Laboratory,A\n{CLEAN}",
+        f",Result,Uncertainty\n{CLEAN}",
+        f"lab,pressure,value（hPa）,U（k＝1）\n{BODY}",
         f"<draft>\n{CLEAN}",
         f"All values in hPa\n{CLEAN}",
         f"Gauge of 100 kPa\n{CLEAN}",

@@ -61,6 +61,7 @@ def test_a_merged_header_of_two_rows(tmp_path, kind):
         (",value,,,u,,\npressure,A,B,C,A,B,D\n0,1,1,1,1,1,1", 'there is no column "value" for "D"'),
         ("value,,,u,,\npressure,A,B,pressure,A,B\n0,1,1,5,1,1", 'this row is at "5" here, but at "0" further left'),
         ("value\npressure,A,B\n0,1,1\nu\npressure,A,B\n5,1,1", 'the other matrix has no cell for "A" at this point'),
+        ("value\npressure,A,B\n0,1,1\nu\npressure,A,B\n0,1", "this row has 2 cells"),
         ("pressure,A,B,A,B\n0,1,1,1,1", "no title says what each of them holds"),
     ],
 )
