@@ -57,11 +57,11 @@ class Prepared:
 
 def prepared(comparison: Comparison, circulation: Circulation, readings: list[Measurement]) -> Prepared:
     settings = comparison.settings
-    check_range(comparison, [reading for reading in readings if reading.role != "left-out"] or readings[:1])
     finished = None
     if settings.reference.method == "link" and settings.link and settings.link.input == "degrees-of-equivalence":
         finished = recovered(readings)
         readings = finished.readings
+    check_range(comparison, [reading for reading in readings if reading.role != "left-out"] or readings[:1])
     readings, drift, shared = drift_corrected(comparison, with_runs_correlated(comparison, readings))
     stability = stability_term(comparison, circulation, readings)
     readings = with_pilot_entered(comparison, readings)
