@@ -37,10 +37,10 @@ def with_successors(catalogue: Catalogue, known: Mapping[str, tuple[str, ...]]) 
         if not translation.forms:
             continue
         successor = successors()[message]
-        new, outcome = successor.message, "so this has no effect"
+        new, outcome = successor.message, "so your wording has no effect"
         is_translated = new in wordings and bool(wordings[new].forms)
         if successor.same_meaning and not is_translated and (moved := _moved(translation, known.get(new, ()))):
-            wordings[new], outcome = moved, "and this wording stands for the new one"
+            wordings[new], outcome = moved, "and your wording is used for it"
         if new:
             text, hint = f'this message is now "{new}", {outcome}', "give the new message as the msgid"
         else:

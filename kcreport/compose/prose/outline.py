@@ -97,8 +97,11 @@ def _added(name: str, file: str) -> Section:
 
 
 def _usual_order(generated: Sequence[Section], added: list[Section]) -> list[Section]:
-    """Added sections come before the conclusions, and added appendices after the generated ones."""
-    last = [one for one in generated if one.name == "conclusions"]
+    """Added sections come before the conclusions, and added appendices after the generated ones.
+
+    The appendix on other methods is the last, so that the rest keep their letters from Draft A.
+    """
+    last = [one for one in generated if one.name in ("conclusions", SENSITIVITY)]
     last += [one for one in added if one.name in _AFTER_CONCLUSIONS]
     return sorted((*generated, *added), key=lambda one: (one.appendix, one in last))
 

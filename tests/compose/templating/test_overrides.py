@@ -180,3 +180,8 @@ def test_the_other_methods_move_to_an_appendix(tmp_path, stage, settings, in_app
     assert labels.index("sec:results") < labels.index("sec:reference-values") < labels.index("sec:sensitivity")
     assert (labels.index("tab:sensitivity") > labels.index("sec:conclusions")) == in_appendix
     assert ("compared in Appendix A." in paragraphs(section(document, "reference-values"))[-1]) == in_appendix
+
+
+def test_the_pilots_appendix_keeps_its_letter_after_draft_a(tmp_path):
+    document = compiled(tmp_path, {"text/appendix-budget.md": "Ours."}, options=Options((), stage="final")).document
+    assert headings(document)[-2:] == ["A Budget", "B Evaluation by other methods"]
