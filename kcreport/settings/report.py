@@ -51,6 +51,9 @@ class Visit(Model):
     note: str = Field(default="", description="A remark for the table.")
 
 
+Year = Annotated[int, Field(ge=1800, le=2999)]
+
+
 class Report(Model):
     """The cover and the outline."""
 
@@ -58,6 +61,11 @@ class Report(Model):
     subtitle: str = Field(default="", description='Such as "Supplementary comparison".')
     number: str = Field(default="", description="The institute's report number.")
     date: datetime.date | None = Field(default=None, description="The date on the cover. The clock is never read.")
+    period: tuple[datetime.date | Year, datetime.date | Year] | None = Field(
+        default=None,
+        description="The first and last year or date of the measurements, for the abstract. By default they follow"
+        " from the circulation or the results.",
+    )
     note: str = Field(default="", description="A note on the cover.")
     keywords: tuple[str, ...] = Field(default=(), description="For the metadata.")
     locale: str = Field(default="en", description="The language of the text, and the format of numbers and dates.")

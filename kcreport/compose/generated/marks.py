@@ -42,7 +42,7 @@ def is_disturbed(at: PointEvaluation, entry: Entry) -> bool:
 
 
 def result_marks(at: PointEvaluation, doe: Equivalence) -> str:
-    return OUTSIDE * is_outside(at, doe) + DISTURBED * is_disturbed(at, doe.entry)
+    return (OUTSIDE if is_outside(at, doe) else "") + (DISTURBED if is_disturbed(at, doe.entry) else "")
 
 
 def side_mark(data: ReportData, entry: Entry) -> str:

@@ -69,7 +69,7 @@ def _matrix(data: ReportData, at: PointEvaluation) -> Table:
     blank = (Cell(),) * len(_columns(data))
     rows = []
     for index, i in enumerate(firsts):
-        cells = [marks.lab_cell(data, i)._replace(mark=marks.DISTURBED * marks.is_disturbed(at, i))]
+        cells = [marks.lab_cell(data, i)._replace(mark=marks.DISTURBED if marks.is_disturbed(at, i) else "")]
         for j in seconds:
             cells += blank if i == j else _cells(data, scale, at.point, pairs.get((i, j)))
         rows.append(Row(tuple(cells), i.lab, opens_side(firsts, index)))
@@ -100,7 +100,7 @@ def _groups(data: ReportData, entries: list[Entry]) -> tuple[Group, ...]:
 def _cells(data: ReportData, scale: Scale, point: Point, pair: Pair | None) -> tuple[Cell, ...]:
     with_en = data.settings.tables.pairwise_en
     if pair is None:
-        return (Cell(marks.DASH), Cell(), Cell())[: 2 + with_en]
+        return (Cell(marks.DASH), Cell(), Cell()) if with_en else (Cell(marks.DASH), Cell())
     D, U = scale.measured(pair.d, pair.U, point)
     if with_en:
         return (Cell(D), Cell(U), marks.en_cell(data, pair.En, pair.agrees))

@@ -55,7 +55,7 @@ class MeasurandFacts(Facts):
 
 class IntroductionFacts(Facts):
     def __init__(self, *measurands: ReportData) -> None:
-        self.measurands = [MeasurandFacts(data) for data in measurands]
+        self.quantities = [MeasurandFacts(data) for data in measurands]
 
 
 class ParticipantFacts(Facts):

@@ -55,8 +55,13 @@ def results_tables(data: ReportData) -> list[Table]:
         found = {}
         for seen in shown(data, at):
             value, U = scale.measured(seen.x.value, seen.x.U, at.point)
-            mark = marks.OUTSIDE * (seen.entry in outside) + marks.DISTURBED * seen.disturbed
-            found[seen.entry] = Cell(value, mark + marks.LEFT_OUT * (seen.role == "left-out")), marks.bracketed(U)
+            signs = {
+                marks.OUTSIDE: seen.entry in outside,
+                marks.DISTURBED: seen.disturbed,
+                marks.LEFT_OUT: seen.role == "left-out",
+            }
+            mark = "".join(sign for sign, applies in signs.items() if applies)
+            found[seen.entry] = Cell(value, mark), marks.bracketed(U)
         return found
 
     caption = data.translator.say("Results of the laboratories")

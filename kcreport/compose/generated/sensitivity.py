@@ -27,8 +27,6 @@ class SensitivityFacts(Facts):
         self.shows_graphs = data.shows("methods")
         # A reference to the appendix, if the tables stand there.
         self.appendix: Text = (CrossReference(f"sec:{SENSITIVITY}"),) if subsets and _in_appendix(data) else ()
-        drawn = (at for at in data.points if any(is_random(at.method, other.method) for other in at.alternatives))
-        self.trials = min((min(at.method.trials, SENSITIVITY_TRIALS) for at in drawn), default=0)
 
 
 def _in_appendix(data: ReportData) -> bool:
@@ -76,20 +74,23 @@ def _values_table(data: ReportData, subset: Subset, methods: _OtherMethods) -> T
         if any(name in found and found[name].reference for found in others):
             rows.append(Row(tuple(row), spaced=len(rows) == 1))
     columns = (Column(data.reference_symbol), Column(translator.fill("($U$)")), Column(translator.fill("$m$")))[:width]
+    notes = []
+    if width == 3:
+        notes.append(translator.say("$m$ is the number of verdicts that would change, where any would."))
+    if drawn := [at for at in points if any(is_random(at.method, other.method) for other in at.alternatives)]:
+        notes.append(
+            translator.say(
+                "Where a method with random trials is shown only as an alternative, it rests on {trials} trials.",
+                trials=min(SENSITIVITY_TRIALS, *(at.method.trials for at in drawn)),
+            )
+        )
     return Table(
         label=data.label("tab", "sensitivity", *subset.key),
         caption=data.caption(translator.say("The reference value by other methods"), subset.name),
         stub=(Column(translator.say("Method"), "left"),),
         groups=tuple(Group(columns, (point,) if (point := data.point_name(at, subset)) else ()) for at in points),
         rows=tuple(rows),
-        notes=(
-            *marks.unit_note(data, scale, bracketed=True, of="methods"),
-            *(
-                [translator.say("$m$ is the number of verdicts that would change, where any would.")]
-                if width == 3
-                else []
-            ),
-        ),
+        notes=(*marks.unit_note(data, scale, bracketed=True, of="methods"), *notes),
     )
 
 

@@ -20,7 +20,7 @@ from kcreport.model.text import Text
 
 @dataclass(frozen=True)
 class MeasuringPeriod(Facts):
-    """The months of the first and the last measurement."""
+    """The months or years of the first and the last measurement."""
 
     first: str
     last: str
@@ -83,7 +83,10 @@ class SummaryFacts(Facts):
 
 
 def _period(data: ReportData) -> MeasuringPeriod | None:
-    """Only where every stop or every result has a date, since one without may lie outside the others."""
+    """Unless it is stated, every stop or every result needs a date, since one without may lie outside the others."""
+    if stated := data.settings.report.period:
+        ends = (str(end) if isinstance(end, int) else data.translator.month(end) for end in sorted(stated, key=str))
+        return MeasuringPeriod(*ends)
     stops = [visit.date for visit in data.settings.circulation]
     for found in (stops, [result.date for result in data.comparison.results]):
         dates: list[datetime.date] = [date for date in found if date]

@@ -94,3 +94,12 @@ def test_the_conclusions_go_by_laboratory_and_range(tmp_path):
         "Lab A: the result at 200 hPa, with En = −1.73.",
         "Lab C: the result at 200 hPa, with En = 2.19.",
     ]
+
+
+@pytest.mark.parametrize(
+    ("period", "expected"),
+    [("[2010, 2012]", "between 2010 and 2012."), ("[2012-03-01, 2012-03-20]", "in March 2012.")],
+)
+def test_the_abstract_tells_a_stated_period(tmp_path, period, expected):
+    [abstract] = paragraphs(compiled(tmp_path, settings=f"[report]\nperiod = {period}").document.abstract)
+    assert f"The measurements were made {expected}" in abstract
