@@ -31,7 +31,7 @@ def pango_fault() -> Diagnostic | None:
         return Diagnostic(
             None,
             "the PDF needs the system library Pango, which is missing or cannot be loaded",
-            f"{installation(sys.platform)}; every other format works without it, as in --format html,data",
+            f"{installation(sys.platform)}; or use --engine typst, which needs no system library",
         )
     return None
 
