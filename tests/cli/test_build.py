@@ -7,6 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 from kcreport.cli.app import app
+from kcreport.render.pdf import pango_fault
 from kcreport.version import __version__
 from tests.support.folders import RESULTS, write_folder
 
@@ -21,7 +22,8 @@ def contents(folder):
 
 def test_the_default_outputs_and_the_summary(tmp_path):
     result = run("build", write_folder(tmp_path))
-    assert (result.exit_code, result.stderr) == (0, "")
+    assert result.exit_code == 0
+    assert result.stderr == "" or (pango_fault() and result.stderr.startswith("note: Typst sets the PDF"))
     assert {"report.html", "report.pdf", "data/reference.csv", "data/doe.csv"} <= set(contents(tmp_path / "build"))
     assert result.stdout.splitlines() == [
         "TEST.M-K1, Draft A: 4 of 6 results agree with the reference value. Disagreements: Lab A, Lab C.",
