@@ -91,16 +91,21 @@ def make_sheet(
 def _table(results: Sequence[Result], flags: Sequence[bool], settings: Settings, translator: Translator) -> Table:
     k, numbers = settings.coverage_factor, translator.numbers
     heading = in_unit(numbers, settings.measurand.unit).heading
+    # A laboratory finds its own coverage factor here, and not the report's.
+    factors = [k if result.k in (None, 1) else result.k or k for result in results]
+    has_factors, has_dof = any(factor != k for factor in factors), any(result.dof for result in results)
     stub = [(column, cell) for column, cell in _stub(translator) if any(map(cell, results))]
     rows = tuple(
         Row(
             (
                 *(Cell(cell(result)) for _, cell in stub),
                 Cell(numbers.exact(result.value), _QUERY if flag else ""),
-                *(Cell(_uncertainty(result, factor, translator)) for factor in (Decimal(1), k)),
+                *(Cell(_uncertainty(result, factor, translator)) for factor in (Decimal(1), own)),
+                *[Cell(numbers.exact(own))] * has_factors,
+                *[Cell(numbers.exact(result.dof) if result.dof else "")] * has_dof,
             )
         )
-        for result, flag in zip(results, flags, strict=True)
+        for result, flag, own in zip(results, flags, factors, strict=True)
     )
     columns = tuple(
         Column(heading(name)) for name in (translator.say("Value"), translator.fill("$u$"), translator.fill("$U$"))
@@ -108,7 +113,12 @@ def _table(results: Sequence[Result], flags: Sequence[bool], settings: Settings,
     note = translator.say(
         "$u$ is the standard uncertainty, and $U$ the expanded uncertainty with $k$ = {k}.", k=numbers.exact(k)
     )
-    return Table("", (), tuple(column for column, _ in stub), (Group(columns),), rows, (note,))
+    if has_factors:
+        columns += (Column(translator.fill("$k$")),)
+        note = translator.say("$u$ is the standard uncertainty, and $U$ the expanded uncertainty with the factor $k$.")
+    columns += (Column(translator.fill(r"$\nu$")),) * has_dof
+    notes = (note, *[translator.say(r"$\nu$ is the number of degrees of freedom.")] * has_dof)
+    return Table("", (), tuple(column for column, _ in stub), (Group(columns),), rows, notes)
 
 
 def _stub(translator: Translator) -> Iterator[tuple[Column, Callable[[Result], str]]]:
@@ -129,6 +139,8 @@ def _uncertainty(result: Result, factor: Decimal, translator: Translator) -> str
     """With every digit that was typed: the sheet is for checking, so it rounds as little as it can."""
     u = EXACT.multiply(factor, result.u)
     last_digit = EXACT.multiply(2 * factor, result.u_rounding).normalize(EXACT)
+    # U/k has no end, so k times it is the typed U only to many digits.
+    u, last_digit = (rounded(one, 20 - one.adjusted()).normalize(EXACT) for one in (u, last_digit))
     if last_digit.as_tuple().digits == (1,) and rounded(u, -last_digit.adjusted()) == u:
         return translator.numbers.fixed(u, -last_digit.adjusted())
     if len(u.as_tuple().digits) <= _TYPED_DIGITS:

@@ -97,3 +97,8 @@ def test_file_names_are_safe_and_distinct():
         "x" * 50,
     ]
     assert file_names(labs) == expected
+
+
+def test_a_sheet_shows_the_coverage_factor_that_was_reported(tmp_path):
+    results = "lab,pressure,value,U,k\nROWAN,100,1.00,0.04,2\nBEECH,100,1.30,0.43,4.30\nALDER,100,1.01,0.04,2\n"
+    assert re.findall(r"\d\.\d+", sheet_texts(tmp_path, results=results)["BEECH"]) == ["1.30", "0.1", "0.43", "4.30"]

@@ -106,7 +106,8 @@ def unit_note(data: ReportData, scale: Scale, *, bracketed: bool = False, of: st
     unit = say("Values in {unit}.", unit=scale.unit) if scale.unit else ()
     if scale.relative:
         unit = relative_note(data, scale)[0]
-    if data.settings.reference.method == "given" or any(_has_half_widths(at, of) for at in data.points):
+    factors_vary = data.settings.reference.method == "given" or data.settings.coverage == "student"
+    if factors_vary or any(_has_half_widths(at, of) for at in data.points):
         coverage = say("Expanded uncertainties in brackets.") if bracketed else ()
     elif bracketed:
         coverage = say("Expanded uncertainties ($k$ = {k}) in brackets.", k=k)

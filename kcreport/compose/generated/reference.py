@@ -1,6 +1,7 @@
 """The reference values, and the consistency test behind them."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from kcreport.compose.generated import marks
 from kcreport.compose.generated.advice import AdviceFacts
@@ -19,6 +20,16 @@ from kcreport.model.text import Text
 from kcreport.numbers import EXACT, as_decimal
 
 
+@dataclass(frozen=True)
+class LargerSubset(Facts):
+    """The largest consistent subset, where dropping outliers in turn has kept fewer results."""
+
+    points: Text
+    labs: Text
+    size: int
+    kept: int
+
+
 class ConsistencyFindings(Facts):
     def __init__(self, data: ReportData) -> None:
         found = data.findings
@@ -34,6 +45,14 @@ class ConsistencyFindings(Facts):
             sharing.setdefault(point_names(data, dropped[entry]) if data.axes else (), []).append(entry)
         self.dropped = [labs_at(data, entry_names(data, entries), points) for points, entries in sharing.items()]
         failing = [at.point for at in data.points if len(at.rounds) > 1 and not at.rounds[-1].passed]
+        larger: dict[tuple[tuple[Entry, ...], int], list[Point]] = {}
+        for at in data.points:
+            if at.larger_subset:
+                larger.setdefault((at.larger_subset, len(at.contributors)), []).append(at.point)
+        self.larger_subsets = [
+            LargerSubset(point_names(data, points) if data.axes else (), entry_names(data, entries), len(entries), kept)
+            for (entries, kept), points in larger.items()
+        ]
         self.still_fails = bool(failing)
         self.still_failing = point_names(data, failing) if data.axes else ()
 

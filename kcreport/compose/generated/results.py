@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from kcreport.compose.generated import marks, plots
+from kcreport.compose.generated.as_reported import as_reported_table
 from kcreport.compose.generated.matrix import matrix
 from kcreport.compose.generated.naming import extremes
 from kcreport.compose.generated.report_data import ReportData, Subset
@@ -33,6 +34,10 @@ class ResultFacts(Facts):
         self.uncertainty = extremes(data, data.values("results"), compared)
         self.reported_tables = placed(reported_tables(data))
         self.tables = placed(results_tables(data))
+        self.as_reported_tables = placed([as_reported_table(data)])
+        # Empty where each uncertainty has its own factor.
+        self.k = "" if data.settings.coverage == "student" else data.setting(data.settings.coverage_factor)
+        self.given = data.settings.reference.method == "given"
         self.overview = placed(overview_graphs(data) if data.shows("overview") else ())
         self.graphs = placed(band_graphs(data) if data.shows("results") else ())
 

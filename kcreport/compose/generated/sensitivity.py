@@ -1,6 +1,7 @@
 """What another choice of method would have given."""
 
 from kcreport.compose.generated import marks
+from kcreport.compose.generated.naming import only_at
 from kcreport.compose.generated.reference_graphs import method_graphs
 from kcreport.compose.generated.report_data import ReportData, Subset
 from kcreport.compose.method.estimators import MethodNames, as_title
@@ -22,6 +23,13 @@ class SensitivityFacts(Facts):
         self.total, self.changed = data.findings.results, sum(len(table.rows) for table in verdicts)
         self.tables = placed(_values_table(data, subset, methods) for subset in subsets)
         self.verdict_tables = placed(verdicts)
+        skipped = [
+            (at.point, methods.name(other)) for at in data.points for other in at.alternatives if not other.reference
+        ]
+        # The methods that cannot take the results, and where, unless that is everywhere.
+        self.skipped = list(dict.fromkeys(name for _, name in skipped))
+        among = (at.point for at in data.points if at.alternatives)
+        self.skipped_points = only_at(data, dict.fromkeys(point for point, _ in skipped), among) if skipped else ()
         # The prose can place the graphs that the report does not show.
         self.graphs = placed(method_graphs(data, methods.name))
         self.shows_graphs = data.shows("methods")

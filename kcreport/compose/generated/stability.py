@@ -5,10 +5,10 @@ from decimal import Decimal
 from kcreport.compose.generated import marks
 from kcreport.compose.generated.plots import facets, figures_of, sweep_name
 from kcreport.compose.generated.report_data import ReportData, Subset
-from kcreport.compose.generated.scale import in_unit, suitable_power
+from kcreport.compose.generated.scale import Scale, in_unit, suitable_power
 from kcreport.model.chart import Category, Mark, Panel, Series
 from kcreport.model.document import Figure
-from kcreport.model.evaluation import Observation, PointEvaluation
+from kcreport.model.evaluation import DriftTerm, Observation, PointEvaluation
 from kcreport.model.points import Entry
 from kcreport.model.table import Cell, Column, Group, Row, Table
 from kcreport.numbers import EXACT, as_decimal
@@ -79,7 +79,7 @@ def stability_table(data: ReportData, subset: Subset) -> Table | None:
         # A point that falls back on a stated value has neither a change nor components.
         change = []
         if changed:
-            change = [marks.DASH if term.change is None else scale.measured(term.change, term.change, at.point)[0]]
+            change = [marks.DASH if term.change is None else scale.measured(term.change or 0, term.change, at.point)[0]]
         parts = [scale.uncertainty(u, at.point) for _, u in term.components] or [marks.DASH] * len(components)
         totals = [each.uncertainty(term.u, at.point) for each in (scale, *relative)]
         rows.append(Row((*data.axis_cells(at, subset), *map(Cell, (*change, *parts, *totals)))))
@@ -104,7 +104,7 @@ def drift_table(data: ReportData, subset: Subset) -> Table | None:
         Row(
             (
                 *data.axis_cells(at, subset),
-                *map(Cell, (*scale.measured(drift.rate, drift.u, at.point), translator.date(drift.date))),
+                *map(Cell, (*_rate(scale, drift, at), translator.date(drift.date))),
             )
         )
         for at, drift in drifts
@@ -121,6 +121,13 @@ def drift_table(data: ReportData, subset: Subset) -> Table | None:
         groups=(Group(columns),),
         rows=rows,
     )
+
+
+def _rate(scale: Scale, drift: DriftTerm, at: PointEvaluation) -> tuple[str, str]:
+    """A fitted rate without an uncertainty to round it by gets a few digits, and not all those of a float."""
+    if drift.fitted and drift.rate and not drift.u:
+        return scale.measured(drift.rate, abs(drift.rate) / 10, at.point)[0], scale.uncertainty(0, at.point)
+    return scale.measured(drift.rate, drift.u, at.point)
 
 
 def stability_graphs(data: ReportData) -> list[Figure]:

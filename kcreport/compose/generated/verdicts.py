@@ -8,6 +8,7 @@ from kcreport.compose.generated import equivalence_graphs, equivalence_tables, m
 from kcreport.compose.generated.link import parent_id
 from kcreport.compose.generated.naming import entry_names, extremes, lab_names, labs_at, only_at, point_names
 from kcreport.compose.generated.report_data import ReportData
+from kcreport.compose.generated.without_tau import TauVerdicts, without_tau_table
 from kcreport.compose.templating.facts import Facts, placed
 from kcreport.model.evaluation import Equivalence
 from kcreport.model.points import Entry, Point
@@ -51,6 +52,7 @@ class AgreementFindings(Facts):
         # Whether a result is left out of the count because it is the reference value.
         self.uncounted = any(doe.entry == sole_contributor(at) for at in data.points for doe in at.doe)
         self.several_points = len(data.points) > 1
+        self.by_tau = TauVerdicts(data)
         self.agreeing_labs = entry_names(data, (entry for entry in data.entries(totals) if entry not in failures))
         failing_labs = dict.fromkeys(entry.lab for entry in failures)
         self.lab_count, self.labs = len(failing_labs), lab_names(data, failing_labs)
@@ -96,6 +98,7 @@ class EquivalenceFacts(Facts):
         listed = failures.values() if in_words else ()
         self.exceptions = [_disagreeing_result(data, point, doe) for own in listed for point, doe in own]
         self.exception_tables = placed(() if in_words else [_failures_table(data, failures)])
+        self.without_tau_tables = placed([without_tau_table(data)])
         self.layout = equivalence_tables.layout(data)
         self.tau = TauFindings(data)
         left_out = [at.point for at in data.points if at.method.leave_one_out and len(at.contributors) > 1]

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from decimal import Decimal
 
 from kcreport.compose.generated.naming import only_at
 from kcreport.compose.generated.report_data import ReportData
@@ -56,6 +57,9 @@ class EvaluationFacts(Facts):
         self.several_points = len(data.points) > 1
         self.several_measurands = bool(data.measurand)
         self.k = data.setting(settings.coverage_factor)
+        self.student = settings.coverage == "student"
+        self.student_level = data.translator.quantity(data.setting(Decimal("95.45")), "%")
+        self.stability_twice = bool(settings.stability and settings.stability.times_in_pairs == 2)
         # The measurand's symbol, where the equations need that letter for something else.
         self.symbol = data.symbol if is_renamed(data) else ()
         self.contributors = ContributorFacts(data)

@@ -159,7 +159,11 @@ def _sides(data: ReportData, *entries: Entry) -> list[str]:
 
 
 def _notes(data: ReportData, scales: Sequence[Scale]) -> Iterator[str]:
-    if data.settings.reference.method == "given" or any(at.half_widths for at in data.points):
+    if (
+        data.settings.coverage == "student"
+        or data.settings.reference.method == "given"
+        or any(at.half_widths for at in data.points)
+    ):
         yield data.translator.word("$U$ is an expanded uncertainty.")
     else:
         k = data.numbers.exact(data.settings.coverage_factor)
