@@ -108,7 +108,7 @@ def compile_report(
 
     context = Context(folder, cache, diagnostics)
     engine = chosen_engine(options.engine or document.style.engine, diagnostics) if "pdf" in options.formats else None
-    with ahead.supplying(cache, document, folder):
+    with ahead.supplying(cache, document, folder, graphs_only=engine == "typst"):
         files = rendered(options.formats, engine, comparison, evaluation, document, translator, context, progress)
     diagnostics.extend(folder.warnings)
     diagnostics.raise_errors()

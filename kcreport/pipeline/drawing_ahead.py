@@ -59,12 +59,18 @@ class DrawingAhead:
             self._stop = weakref.finalize(self, _stop, self._process)
 
     @contextmanager
-    def supplying(self, cache: Cache, document: Document, folder: Folder) -> Iterator[None]:
-        """Within this, the `cache` gets the drawings of the `document` from the second process."""
+    def supplying(
+        self, cache: Cache, document: Document, folder: Folder, *, graphs_only: bool = False
+    ) -> Iterator[None]:
+        """Within this, the `cache` gets the drawings of the `document` from the second process.
+
+        With `graphs_only` that process ends early, and leaves its core and its memory to Typst.
+        """
         if self._process is None:
             yield
             return
-        exchange = threading.Thread(target=self._exchange, args=(self._process, pickle.dumps((document, folder))))
+        order = pickle.dumps((document, folder, graphs_only))
+        exchange = threading.Thread(target=self._exchange, args=(self._process, order))
         exchange.start()
         cache.supplier = self._awaited
         try:
@@ -135,13 +141,14 @@ def _draw(orders: IO[bytes], pipe: IO[bytes]) -> None:
     from kcreport.render.context import Context
 
     import_module("kcreport.render.charts.renderer")
-    document, folder = pickle.load(orders)
+    document, folder, graphs_only = pickle.load(orders)
     context = Context(folder, _SendingCache(pipe), Diagnostics())
     blocks = walk((*document.abstract, *document.body))
     chart_svgs([block for block in blocks if isinstance(block, Figure)], document, context)
-    from kcreport.render.html import render_html
+    if not graphs_only:
+        from kcreport.render.html import render_html
 
-    render_html(document, context)
+        render_html(document, context)
 
 
 if __name__ == "__main__":
