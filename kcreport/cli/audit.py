@@ -19,7 +19,9 @@ def audit(
     variant: Annotated[
         str | None, typer.Option(metavar="NAME", help="Hold the tables against this variant's evaluation.")
     ] = None,
-    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet to read in a workbook.")] = None,
+    sheets: Annotated[
+        list[str] | None, typer.Option("--sheet", metavar="NAME", help="The sheet to read in a workbook.")
+    ] = None,
     trials: Annotated[
         int | None,
         typer.Option(metavar="N", min=100, help="The Monte Carlo trials behind the tables. [default: 10000]"),
@@ -32,11 +34,15 @@ def audit(
     """
     from kcreport.audit import USUAL_TRIALS, audit_tables
     from kcreport.audit.listing import finding_line, findings_json, summary_lines
+    from kcreport.diagnostics import fault
     from kcreport.folder import Folder
 
     with reporting_faults(), progress() as step:
+        sheet, *further = sheets or [""]
+        if further:
+            raise fault(None, "--sheet is given more than once", "audit one sheet at a time")
         outcome = audit_tables(
-            Folder(folder), tables, variant=variant, sheet=sheet, trials=trials or USUAL_TRIALS, progress=step
+            Folder(folder), tables, variant=variant, sheet=sheet or None, trials=trials or USUAL_TRIALS, progress=step
         )
     show(outcome.warnings)
     for line in [findings_json(outcome)] if as_json else map(finding_line, outcome.findings):

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate, combinations
+from itertools import combinations
 
 from kcreport import limits
 from kcreport.diagnostics import Diagnostics, InputError, Place, fault
@@ -210,7 +210,9 @@ def _axis_headings(
 
 def _filled_down(table: InputTable, column: InputColumn) -> list[str]:
     texts = texts_of(table, column)
-    return list(accumulate(texts, lambda above, text: text or above))
+    for row in range(1, len(texts)):
+        texts[row] = texts[row] or texts[row - 1]
+    return texts
 
 
 def _full_heading(table: InputTable, column: InputColumn) -> ColumnHeader:
