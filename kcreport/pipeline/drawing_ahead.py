@@ -4,6 +4,7 @@ It makes the HTML of the same document only for the cache entries that arise on 
 So it cannot change a byte of the report: whatever it does not deliver, the first process makes itself.
 """
 
+import gc
 import os
 import pickle
 import struct
@@ -26,6 +27,7 @@ from kcreport.model.document import Document
 _DRAWN = ("figure", "formula", "subset")
 # The lengths of an entry's name and content.
 _HEADER = struct.Struct("!HQ")
+_PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import main; main()"
 
 
 class DrawingAhead:
@@ -45,14 +47,14 @@ class DrawingAhead:
             return
         # Not multiprocessing, which on Windows would run the caller's script again. With -P and this path the process
         # imports what this one does, and nothing from the current folder, which may be someone else's.
-        path = os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path)
+        path = [str(Path(entry).resolve()) for entry in sys.path]
         with suppress(OSError):
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__],
+                [sys.executable, "-P", "-c", _PROGRAM, *path],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
-                env={**os.environ, "PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
+                env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
             # For a build that fails before it has a document.
@@ -151,10 +153,8 @@ def _draw(orders: IO[bytes], pipe: IO[bytes]) -> None:
         render_html(document, context)
 
 
-if __name__ == "__main__":
-    import gc
-
+def main() -> None:
     gc.disable()
-    _pipe, sys.stdout = sys.stdout.buffer, sys.stderr
-    _pipe.write(__spec__.name.encode())
-    _draw(sys.stdin.buffer, _pipe)
+    pipe, sys.stdout = sys.stdout.buffer, sys.stderr
+    pipe.write(__name__.encode())
+    _draw(sys.stdin.buffer, pipe)
