@@ -6,6 +6,7 @@ from kcreport.compose.generated import marks
 from kcreport.compose.generated.report_data import ReportData
 from kcreport.model.comparison import Result
 from kcreport.model.table import Cell, Column, Group, Row, Table
+from kcreport.model.text import Span
 from kcreport.numbers import EXACT, as_decimal, rounded
 
 _INFERRED = "a"
@@ -58,7 +59,7 @@ def as_reported_table(data: ReportData) -> Table | None:
         rows=rows,
         notes=(
             say(r"$\nu$ is the number of degrees of freedom."),
-            *[(f"{_INFERRED} ", *say("Inferred from the coverage factor."))] * inferred,
+            *[(Span("sup", (_INFERRED,)), " ", *say("Inferred from the coverage factor."))] * inferred,
         ),
     )
 
