@@ -6,12 +6,12 @@ from itertools import pairwise
 from kcreport.model.document import Figure
 from kcreport.model.table import Table
 from kcreport.render.typst.blocks import TypstWriter
-from kcreport.render.typst.filling import PlannedPage
+from kcreport.render.typst.filling import ROW_GIVE, SPACE_GIVE, PlannedPage
 from kcreport.render.typst.pieces import LINE, Piece
 from kcreport.render.typst.source import NOTHING, Code, call, joined
 
 # In pt: the most that is added above a heading, or beside a figure or table, to bring a page down to its foot.
-_MOST_STRETCH = 12.0
+_MOST_STRETCH = 16.0
 # The same for each row, on a page of tables that would still have this share empty.
 _MOST_ROW_STRETCH, _GAP_TO_STRETCH_ROWS = 1.5, 0.1
 
@@ -35,14 +35,16 @@ def _page(page: PlannedPage, writer: TypstWriter, *, stretched: bool) -> Iterato
     spare = page.room - 2 * LINE * bool(page.carried)
     stretch = max(0.0, min(_MOST_STRETCH, spare / sum(elastic))) if stretched and any(elastic) else 0.0
     row_stretch = _row_stretch(page, spare - stretch * sum(elastic)) if stretched else 0.0
+    tightness = page.tightness
     for index, piece in enumerate(page.pieces):
         if index:
-            space = piece.space_after(page.pieces[index - 1]) + stretch * elastic[index - 1]
+            space = piece.space_after(page.pieces[index - 1]) * (1 - tightness * SPACE_GIVE)
+            space += stretch * elastic[index - 1]
         else:
             space = piece.space_after_text
         yield call("v", space, weak=True)
         is_continued = any(following.continues(piece) for following in page.pieces[index + 1 : index + 2])
-        yield _piece(piece, writer, row_stretch, with_notes=not is_continued)
+        yield _piece(piece, writer, row_stretch - tightness * ROW_GIVE, with_notes=not is_continued)
 
 
 def _row_stretch(page: PlannedPage, spare: float) -> float:

@@ -8,10 +8,14 @@ from kcreport.render.typst.pieces import LINE, Piece
 
 # Against rounding.
 _SPARE = 1.0
+# On a tight page: the share that a space may lose, and the height that a row may lose.
+SPACE_GIVE, ROW_GIVE = 0.35, 0.8
 _MOST_WAITING = 3
 _LEAST_SCALE = 0.82
 # A page is never left with fewer rows of a table, or lines of a paragraph.
 _LEAST_ROWS, _LEAST_ROWS_IF_SHORT, _LEAST_LINES = 3, 4, 2
+# A list cannot be broken within a short item, so up to so many lines more go to the next page.
+_LINES_LOST = 3
 _LEAST_AFTER_HEADING = 2.5 * LINE
 
 
@@ -20,6 +24,7 @@ class Means(NamedTuple):
     passing: Literal["nothing", "text", "headings"]
     shrinks_graphs: bool
     splits_short_tables: bool
+    tightens: bool
 
 
 @dataclass
@@ -39,11 +44,19 @@ class PlannedPage:
 
     @property
     def room(self) -> float:
-        return self.room_with([])
+        """With the usual spaces, so it is negative on a page that must be tightened."""
+        return self.room_with([], tight=False)
+
+    @property
+    def tightness(self) -> float:
+        """The share that is needed of all that its spaces and rows can give."""
+        room = self.room
+        give = self.room_with([], tight=True) - room
+        return min(1, -room / give) if room < 0 and give and not self.overflow else 0
 
     @property
     def is_certain(self) -> bool:
-        """Whether Typst is sure to fit the pieces. The part of a list that is carried over may be a line longer."""
+        """Whether Typst is sure to fit the pieces. What is carried over may be a line longer than planned."""
         return not self.overflow and (not self.carried or self.room > 2 * LINE)
 
     @property
@@ -66,12 +79,13 @@ class PlannedPage:
     def _ends_leading_in(self) -> bool:
         return self.pieces[-1].leads_in and not self.overflow
 
-    def room_with(self, more: Sequence[Piece]) -> float:
+    def room_with(self, more: Sequence[Piece], *, tight: bool) -> float:
         room, previous = self.height - self.carried - _SPARE, None
         for piece in (*self.pieces, *more):
-            room -= piece.height + piece.footnotes
+            room -= piece.height + piece.footnotes - tight * ROW_GIVE * len(piece.rows)
             if previous:
-                room -= piece.space_after(previous) - (previous.notes if piece.continues(previous) else 0)
+                room -= piece.space_after(previous) * (1 - tight * SPACE_GIVE)
+                room += previous.notes if piece.continues(previous) else 0
             elif self.carried:
                 room -= piece.space_after_text
             previous = piece
@@ -95,7 +109,7 @@ class PagePlanner:
                     break
                 page.closed = True
                 return list(self._pieces[index + 1 :])
-            if fitted := self._fitted(piece):
+            if fitted := self._fitted(piece, self._pieces[index + 1 : index + 2]):
                 page.pieces.append(fitted)
                 self._placed.append(index)
             elif self._may_wait(piece, index):
@@ -111,7 +125,7 @@ class PagePlanner:
         passed = [piece for index, piece in enumerate(self._pieces[:end]) if index not in self._placed]
         return [*self._remainder, *passed, *self._pieces[end:]]
 
-    def _fitted(self, piece: Piece) -> Piece | None:
+    def _fitted(self, piece: Piece, following: Sequence[Piece]) -> Piece | None:
         """The piece as it goes on this page, if it does."""
         page = self._page
         # What opens a page goes on it, with any headings above it, since no later page has more room.
@@ -120,10 +134,14 @@ class PagePlanner:
             return None
         if (page.waiting and not self._may_pass(piece)) or (piece.own_page and not opens):
             return None
-        lacking = -page.room_with([piece])
-        if lacking <= 0:
+        # A graph also shrinks to leave room for the colophon.
+        shrinks = self._means.shrinks_graphs and piece.may_shrink
+        needed = [piece, *(one for one in following if shrinks and one.block is None)]
+        if page.room_with(needed, tight=self._means.tightens and not page.carried) >= 0:
             return piece
-        if piece.kind == "figure" and (opens or (self._means.shrinks_graphs and piece.may_shrink)):
+        # Only whole pieces are worth a tight page.
+        lacking = -page.room_with(needed, tight=False)
+        if piece.kind == "figure" and (opens or shrinks):
             scale = 1 - lacking / piece.picture
             if scale >= (0.3 if opens else _LEAST_SCALE):
                 return replace(piece, scale=scale)
@@ -135,7 +153,7 @@ class PagePlanner:
             lines = round(piece.height / LINE + 0.25)
             staying = min(int(lines - lacking / LINE), lines - _LEAST_LINES)
             if staying >= _LEAST_LINES:
-                page.overflow = (lines - staying) * LINE + piece.footnotes
+                page.overflow = (lines - staying + _LINES_LOST * piece.is_uneven) * LINE + piece.footnotes
                 return piece
         if opens:
             page.overflow = lacking + LINE

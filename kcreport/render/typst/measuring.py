@@ -107,7 +107,7 @@ class Measurement:
         elif isinstance(block, Equation):
             piece = Piece("solid", block, 0, *_AROUND_EQUATION)
         else:
-            piece = Piece("text", block, 0, *_AROUND_TEXT)
+            piece = Piece("text", block, 0, *_AROUND_TEXT, is_uneven=not isinstance(block, Paragraph))
         height = self._ruler.height(writer.block(block), writer.width)
         return lambda: replace(piece, own_height=height())
 

@@ -2,7 +2,8 @@
 
 Typst's own floats go to the top or foot of a page even where they would fit in their place, and may then stand above
 their section's heading. Here a figure or table stays in its place if it fits. If not, the text after it may move ahead,
-a graph may shrink a little, or a table may be split. Each of these has a cost, as has a gap at the foot of a page.
+the page may be set tighter, a graph may shrink a little, or a table may be split. Each of these has a cost, as has
+a gap at the foot of a page.
 """
 
 from collections.abc import Sequence
@@ -20,13 +21,21 @@ _DELAY_COST, _BROKEN_SERIES_COST = 1.5, 6.0
 _SHRINKING_COST = 8
 # For ending a page between the parts of a wide table, within a short table, and within a part.
 _BETWEEN_PARTS_COST, _SPLIT_COST, _SPLIT_PART_COST = 0.7, 3.5, 6.0
+_TIGHT_PAGE_COST = 1.2
+# Also of a colophon that is alone on the last page.
 _STRANDED_COST = 8.0
 
-# In the order of preference.
+# Shrinking, splitting and tightening, in the order of preference.
+_BEYOND_PASSING = (
+    (False, False, False),
+    (False, False, True),
+    (True, False, False),
+    (True, False, True),
+    (False, True, False),
+)
 _MEANS = [
-    Means(passing, shrinks, splits)
-    for splits in (False, True)
-    for shrinks in (False, True)
+    Means(passing, shrinks, splits, tightens)
+    for shrinks, splits, tightens in _BEYOND_PASSING
     for passing in ("nothing", "text", "headings")
 ]
 
@@ -65,8 +74,9 @@ class _PageStart:
             page = PlannedPage(turned, height, self._carried % height)
             rest = PagePlanner(page, self.rest, means).fill()
             following = _PageStart(rest, page.overflow, turned, self._heights)
-            found.setdefault((len(page.pieces), page.room), (page, _cost(page, rest), following))
-            if not rest or page.closed or page.overflow:
+            cost = _cost(page, rest)
+            found.setdefault((len(page.pieces), page.room), (page, cost, following))
+            if not rest or not cost:
                 break
         return list(found.values())
 
@@ -75,6 +85,7 @@ def _cost(page: PlannedPage, rest: Sequence[Piece]) -> float:
     gap = page.room / page.height if rest and not page.closed and not page.turned else 0
     cost = _GAP_COST * max(0, gap - _FREE_GAP) ** 2 + _STRANDED_COST * page.ends_stranded * bool(rest)
     cost += _SHRINKING_COST * sum(1 - piece.scale for piece in page.pieces)
+    cost += _TIGHT_PAGE_COST * page.tightness + _STRANDED_COST * (len(rest) == 1 and rest[0].block is None)
     if page.passing:
         cost += _PASSING_TEXT_COST
     if headings := sum(piece.kind == "heading" for piece in page.passing):

@@ -40,6 +40,8 @@ class Piece:
     is_barrier: bool = False
     # Whether it is taller than a page, and is left to Typst to break.
     breakable: bool = False
+    # Of text that is more than one paragraph.
+    is_uneven: bool = False
 
     # Of a figure.
     picture: float = 0

@@ -59,6 +59,18 @@ def test_a_graph_shrinks_a_little_to_fill_a_page_but_a_photograph_does_not():
     assert pages(solid("a", 400), figure("f", 290), solid("b", 600)) == [["a"], ["f"], ["b"]]
 
 
+def test_a_page_is_set_tighter_rather_than_left_a_third_empty():
+    first, _ = paginate(
+        [table("s", 14, short=True), table("t", 14, short=True), figure("f", 225), solid("b", 600)], 700, 470
+    )
+    assert [piece.block for piece in first.pieces] == ["s", "t", "f"]
+    assert 0 < first.tightness < 1
+
+
+def test_the_colophon_is_not_alone_on_the_last_page():
+    assert pages(solid("a", 250), figure("f", 410, may_shrink=True), solid(None, 20)) == [["a", "f", None]]
+
+
 def test_no_page_ends_with_a_heading_and_one_line():
     assert pages(solid("a", 620), heading("h"), text("b", 1), solid("c", 300)) == [["a"], ["h", "b", "c"]]
 
