@@ -100,6 +100,13 @@ def constructed(folder: Path, labs: int, points: int) -> Path:
     return folder
 
 
+def spectrum(folder: Path) -> Path:
+    """By the weighted mean, the default method."""
+    settings = constructed(folder, 8, 400) / "comparison.toml"
+    settings.write_text(_SETTINGS.replace("monte-carlo-median", "weighted-mean"))
+    return folder
+
+
 def edit(folder: Path) -> str:
     word = f"Edit{next(_EDITS)}x"
     with (folder / "text" / "conclusions.md").open("a", encoding="utf-8") as prose:
@@ -158,9 +165,10 @@ ROWS = {
     "help": Row("--help", lambda *_: partial(process, *KCREPORT, "--help")),
     "14x12": Row("14 laboratories × 12 points", lambda path, _: cold(constructed(path, 14, 12))),
     "30x25": Row("30 laboratories × 25 points", lambda path, _: cold(constructed(path, 30, 25))),
+    "8x400": Row("a spectrum: 8 laboratories × 400 points", lambda path, _: cold(spectrum(path))),
 }
 # Rows whose target is a multiple of another row.
-COMPARED = {"30x25": "14x12"}
+COMPARED = {"30x25": "14x12", "8x400": "14x12"}
 
 
 def measured(rows: dict[str, Row], rounds: int) -> dict[str, Cost]:

@@ -60,7 +60,7 @@ def assemble(
 
     usual = [*_generated_labels(parts), *(f"sec:{name}" for name in plan.names)]
     abstract, body, remarks = exhibits.settled([abstract, body, tuple(own.remarks)])
-    abstract, body = _mended(abstract, body, usual, translator)
+    abstract, body = _mended(abstract, exhibits.with_cited(body), usual, translator)
 
     bibtex = BibTeX(folder, translator, cache or Cache(), diagnostics)
     sources: Mapping[str, Text] = ChainMap(own.entries, bibtex, method_sources(translator))  # type: ignore[arg-type]

@@ -20,6 +20,7 @@ from kcreport.limits import Limit
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Evaluation, PointEvaluation
 from kcreport.model.points import Entry
+from kcreport.model.spectrum import spectrum_of
 from kcreport.numbers import EXACT
 from kcreport.settings.method import Variant
 
@@ -110,10 +111,13 @@ def _each_point(
 
     parent = Parent(comparison) if comparison.settings.reference.method == "link" else None
 
+    spectrum = spectrum_of(comparison.settings.tables, comparison.axes, comparison.points)
+
     def one(ready: Prepared, choice: Choice) -> PointEvaluation | InputError:
+        advised = not brief and (spectrum is None or spectrum.in_tables(ready.point))
         try:
             with localcontext(EXACT):
-                return evaluated_point(comparison, ready, choice, parent, brief=brief)
+                return evaluated_point(comparison, ready, choice, parent, brief=brief, advised=advised)
         except InputError as error:
             return error
 

@@ -73,8 +73,9 @@ def prepared(comparison: Comparison, circulation: Circulation, readings: list[Me
 
 
 def evaluated_point(
-    comparison: Comparison, ready: Prepared, choice: Choice, parent: Parent | None, *, brief: bool
+    comparison: Comparison, ready: Prepared, choice: Choice, parent: Parent | None, *, brief: bool, advised: bool
 ) -> PointEvaluation:
+    """`advised`: whether other methods are tried here, and advice is given."""
     observations = _observations(comparison, ready)
     bare = PointEvaluation(
         ready.point, choice.method, observations, None, (), (), stability=ready.stability, drift=ready.drift
@@ -92,8 +93,8 @@ def evaluated_point(
             labs = tuple(lab.entry for lab in found.term.labs) if found.term else ()
             full = replace(bare, link=found.term, doe=found.doe, pairs=case.pairs() + found.pairs, contributors=labs)
         else:
-            full = _with_reference(case, bare, () if brief else compared_methods(comparison.settings.reference))
-            full = full if brief else replace(full, advice=advice(case.sample, case.candidates))
+            full = _with_reference(case, bare, compared_methods(comparison.settings.reference) if advised else ())
+            full = replace(full, advice=advice(case.sample, case.candidates)) if advised else full
     except Inapplicable as error:
         is_correlation = bool(comparison.settings.correlation) and "correlat" in str(error)
         key = ("correlation",) if is_correlation else choice.key

@@ -34,11 +34,13 @@ class Series:
     name: Text = ()
     lab: str = ""
     joined: bool = False
+    # A joined series of many points is its line alone.
+    curve: bool = False
 
 
 @dataclass(frozen=True, slots=True)
 class Band:
-    """A reference value with its uncertainty: across the panel, or through the given `x`."""
+    """A reference value with its uncertainty: across the panel, or through the given `x`. NaN leaves a gap."""
 
     centre: tuple[float, ...]
     low: tuple[float, ...]
@@ -69,6 +71,8 @@ class Panel:
     x_scale: Literal["linear", "log"] = "linear"
     # The lowest and highest y to show. By default all is shown but the few marks that would flatten the rest.
     y_range: tuple[float, float] | None = None
+    # The first and last x of each range that does not agree. A dark bar along the frame marks it.
+    failing: tuple[tuple[float, float], ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,6 +8,7 @@ from kcreport.cache import Cache
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Evaluation
 from kcreport.model.measurands import evaluated_apart
+from kcreport.model.spectrum import spectrum_of
 from kcreport.settings.method import Evaluating
 
 
@@ -24,10 +25,12 @@ def _of_measurand(comparison: Comparison, cache: Cache) -> Evaluation:
         return _adapter().dump_json(evaluate(comparison))
 
     settings = comparison.settings
+    spectrum = spectrum_of(settings.tables, comparison.axes, comparison.points)
     key = (
         [getattr(settings, name) for name in Evaluating.model_fields],
         (settings.id, settings.pilot, settings.circulation, settings.relative, settings.measurand),
         (comparison.axes, comparison.points, comparison.results, comparison.history),
+        spectrum and (spectrum.axis, sorted(spectrum.tabulated)),
         (comparison.result_files, comparison.side_tables),
         # Warnings cite lines of the settings.
         [item for item in comparison.places.items() if item[0][0] in Evaluating.model_fields],

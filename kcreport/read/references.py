@@ -15,6 +15,7 @@ from kcreport.model.points import Axis, Entry, Point, axis_text, selects
 from kcreport.read.headings import RESULT_COLUMNS, folded
 from kcreport.read.units import conversion
 from kcreport.settings.base import MEASURAND, At, Selector, items_of
+from kcreport.settings.report import Tables
 from kcreport.settings.root import Settings
 
 # They head other columns of the results, or of the tables in data/.
@@ -91,6 +92,7 @@ def reference_faults(comparison: Comparison, measured: Sequence[KnownResults]) -
             faults = faults or list(known.idle(model, key))
         yield from faults
     yield from known.participant_faults()
+    yield from known.table_point_faults()
     if settings.pilot_runs.run is not None and settings.pilot in known.runs:
         yield from known.run_faults(settings.pilot, settings.pilot_runs.run, ("pilot_runs",))
     if settings.relative and any(a.column == settings.relative.of and not a.numeric for a in comparison.axes):
@@ -183,6 +185,14 @@ class _Known:
         if alike := [f'"{lab}"' for lab in self.runs if lab.startswith(pilot)]:
             hint = f'if {" and ".join(alike)} are its runs, write them as "{pilot}, run 1", or add a column run; {hint}'
         return Diagnostic(self.comparison.place("pilot"), f'the pilot "{pilot}" has no results', hint, "warning")
+
+    def table_point_faults(self) -> Iterator[Diagnostic]:
+        numeric = [(axis, values) for axis, values in self.values.values() if axis.numeric]
+        for key, model in _models(self.settings, ()):
+            for index, value in enumerate(model.points if isinstance(model, Tables) else ()):
+                if not any(axis_text(axis, value) in values for axis, values in numeric):
+                    place = self.comparison.place(*key, "points", index)
+                    yield Diagnostic(place, f"there is no result at {value}", "choose among the measured points")
 
     def _is_combined(self, selector: Selector) -> bool:
         return selector.lab in (None, self.settings.pilot) and selector.run in ("mean", "median")

@@ -144,6 +144,12 @@ class Tables(Model):
     split_by: str | None = Field(
         default=None, description="An axis, such as the artefact, whose values get their own tables."
     )
+    spectral: bool | None = Field(
+        default=None, description="The layout of a spectrum. By default an axis with more than 50 values has it."
+    )
+    points: tuple[Decimal, ...] = Field(
+        default=(), description="The values along a spectrum at which the tables are given; about ten by default."
+    )
 
 
 GraphKind = Literal["overview", "results", "stability", "equivalence", "en", "heat-map", "link", "methods", "density"]

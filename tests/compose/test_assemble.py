@@ -184,7 +184,6 @@ def test_dropping_takes_the_signpost_and_keeps_the_finding(tmp_path):
         ('{{ table("referense") }}', 'unknown table "referense"'),
         ('{{ table("reference") }} {{ table("reference") }}', '"tab:reference" is in the report twice'),
         ('{{ drop("tab:reference") }}[@tab:reference]', '"tab:reference" is not in the report'),
-        ("[@fig:results-100]", '"fig:results-100" is not in the report'),
         ("## Mine {#sec:results}\nx", '"sec:results" is in the report twice'),
         ("# Second\nx", "the generated part of this section would fall under this heading"),
     ],

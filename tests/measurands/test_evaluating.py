@@ -130,7 +130,7 @@ class TestTheReport:
     def test_live_values(self, tmp_path):
         prose = (
             '{{ reference(measurand="Mass") }}; {{ doe("ROWAN", measurand="Phase", frequency=500).d }}; '
-            '{{ findings.results }}; {{ findings(measurand="Phase").agreeing }}; {{ measurands[1].unit }}; '
+            '{{ findings.results }}; {{ findings(measurand="Phase").agreeing }}; {{ comparison.measurands[1].unit }}; '
             "{% for point in points %}{{ reference(at=point).value }} {% endfor %}"
         )
         found = paragraphs(compiled(several(tmp_path, files={"text/introduction.md": prose})).document)[0]

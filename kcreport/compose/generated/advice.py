@@ -45,7 +45,7 @@ class AdviceFacts(Facts):
         self.homogeneity, self.shape, self.symmetry = (
             data.numbers.fixed(level, 2) for level in (HOMOGENEITY_LEVEL, SHAPE_LEVEL, SYMMETRY_LEVEL)
         )
-        self.incomplete = len(advised) < len(data.points)
+        self.incomplete = len(advised) < len(data.tabulated)
         self.few = any(advice.n < _FEWEST_FOR_SKEWNESS for _, advice in advised)
         self.correlated = any(at.correlated for at, _ in advised)
         self.widened = any(at.expansion for at, _ in advised)

@@ -18,7 +18,7 @@ def as_reported_table(data: ReportData) -> Table | None:
     if data.variant or any(seen.withheld for at in data.points for seen in at.observations):
         return None
     points = {at.point: at for at in data.points}
-    observed = {(seen.entry, at.point): seen.as_reported for at in data.points for seen in at.observations}
+    observed = {(seen.entry, at.point): seen.as_reported for at in data.tabulated for seen in at.observations}
     results = [
         result
         for result in data.comparison.results

@@ -19,7 +19,7 @@ from kcreport.model.text import plain
 def equivalence_graphs(data: ReportData) -> list[Figure]:
     size = data.settings.graphs.points_per_panel
     graphs = []
-    for subset in data.subsets:
+    for subset in data.split(data.split_by, data.graphed("equivalence")):
         points = [at for at in subset.points if at.doe]
         graphs += [_graph(data, subset, points[start : start + size]) for start in range(0, len(points), size)]
     return graphs
@@ -90,7 +90,9 @@ def en_graphs(data: ReportData) -> list[Figure]:
 
 def heat_maps(data: ReportData) -> list[Figure]:
     """With a single point the graph of equivalence is the summary."""
-    return [_heat_map(data, subset) for subset in data.subsets if sum(bool(at.doe) for at in subset.points) > 1]
+    return [
+        _heat_map(data, subset) for subset in data.split(data.split_by) if sum(bool(at.doe) for at in subset.points) > 1
+    ]
 
 
 def _heat_map(data: ReportData, subset: Subset) -> Figure:

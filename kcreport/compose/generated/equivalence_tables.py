@@ -30,7 +30,7 @@ def layout(data: ReportData) -> str:
 def equivalence_tables(data: ReportData, chosen: str) -> list[Table]:
     subsets = [subset for subset in data.subsets if any(at.doe for at in subset.points)]
     if chosen == "by-point":
-        return [_by_point(data, at) for at in data.points if at.doe]
+        return [_by_point(data, at) for at in data.tabulated if at.doe]
     if chosen == "matrix":
         return [_matrix(data, subset, scale) for scale in data.differences("doe") for subset in subsets]
     return [

@@ -134,7 +134,7 @@ def link_graphs(data: ReportData) -> list[Figure]:
     """The laboratories that took part in both comparisons, with each one's two degrees of equivalence."""
     translator, scale = data.translator, data.differences("doe")[0]
     graphs = []
-    for at in data.points:
+    for at in data.graphed("link"):
         elsewhere = {doe.entry.lab for doe in at.doe if doe.entry.comparison}
         both = [doe for doe in at.doe if not doe.entry.comparison and doe.entry.lab in elsewhere]
         if not both:

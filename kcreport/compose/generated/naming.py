@@ -15,6 +15,8 @@ from kcreport.model.text import Text, plain
 from kcreport.numbers import Number
 
 _SHORTEST_RANGE = 3
+# Along a spectrum, more ranges than this are only counted.
+_MOST_RANGES = 5
 
 
 def point_names(data: ReportData, points: Iterable[Point]) -> Text:
@@ -63,6 +65,9 @@ def _ranges(data: ReportData, along: int, values: Sequence[str], picked: set[str
         if len(names) >= _SHORTEST_RANGE:
             names = [plain(translator.say("{first} to {last}", first=names[0], last=names[-1]))]
         items += names
+    if data.spectrum and len(items) > _MOST_RANGES and not picked <= data.spectrum.tabulated:
+        ends = (translator.point((pick(picked, key=Decimal),), (data.axes[along],)) for pick in (min, max))
+        return translator.say("{n} points between {first} and {last}", n=len(picked), first=next(ends), last=next(ends))
     return translator.series(items, numbers=True)
 
 

@@ -23,7 +23,7 @@ def pairwise_tables(data: ReportData) -> list[Table]:
     if layout(data) == "none":
         return []
     if layout(data) == "matrix":
-        return [_matrix(data, at) for at in data.points if at.pairs]
+        return [_matrix(data, at) for at in data.tabulated if at.pairs]
     tables = []
     for subset in data.subsets:
         of: dict[Entry, _Pairs] = {}

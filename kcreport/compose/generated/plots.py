@@ -1,7 +1,8 @@
 """What the generated graphs share."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import Literal
 
 from kcreport.compose.generated import marks
 from kcreport.compose.generated.artefacts import holds_artefacts
@@ -12,6 +13,7 @@ from kcreport.model.chart import Category, Mark, Panel, Plot, Series
 from kcreport.model.document import Figure
 from kcreport.model.evaluation import Equivalence, PointEvaluation
 from kcreport.model.points import Entry, Point
+from kcreport.model.spectrum import DENSE
 from kcreport.model.text import Text, plain
 
 _PANELS_TO_A_FIGURE = 2
@@ -59,15 +61,20 @@ def across_points(data: ReportData, facet: Subset, found: Mapping[Entry, Mapping
             marks.lab_heading(data, entry) if entry.comparison else data.name(entry),
             entry.lab,
             joined=along is not None,
+            curve=along is not None and len(found[entry]) > DENSE,
         )
         for entry in data.entries(found)
     )
     if along is None:
         return Panel(series, y_label, categories=tuple(Category(data.point_name(at, facet)) for at in facet.points))
-    # Where half of the points would crowd into the first quarter of a linear axis.
-    ordered = sorted(position.values())
-    logarithmic = ordered[0] > 0 and ordered[-1] >= max(15 * ordered[0], 4 * ordered[(len(ordered) - 1) // 2])
-    return Panel(series, y_label, data.axis_heading(data.axes[along]), x_scale="log" if logarithmic else "linear")
+    return Panel(series, y_label, data.axis_heading(data.axes[along]), x_scale=scale_for(position.values()))
+
+
+def scale_for(positions: Iterable[float]) -> Literal["linear", "log"]:
+    """Logarithmic where half of the points would crowd into the first quarter of a linear axis."""
+    ordered = sorted(positions)
+    is_crowded = ordered[0] > 0 and ordered[-1] >= max(15 * ordered[0], 4 * ordered[(len(ordered) - 1) // 2])
+    return "log" if is_crowded else "linear"
 
 
 def categories(data: ReportData, entries: Sequence[Entry]) -> tuple[Category, ...]:

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from kcreport.compose.generated import marks
 from kcreport.compose.generated.advice import AdviceFacts
 from kcreport.compose.generated.naming import entry_names, extremes, labs_at, point_names
-from kcreport.compose.generated.reference_graphs import density_graphs
+from kcreport.compose.generated.reference_graphs import density_graphs, reference_curves
 from kcreport.compose.generated.report_data import ReportData, Subset
 from kcreport.compose.generated.sensitivity import SensitivityFacts
+from kcreport.compose.generated.spectra import spectrum_facts
 from kcreport.compose.method.estimators import MethodNames
 from kcreport.compose.templating.facts import Facts, placed
 from kcreport.compose.tex import inline_math
@@ -62,6 +63,7 @@ class ReferenceFacts(Facts):
         scale = data.values("reference")
         references = {} if data.linked else {at.point: at.reference for at in data.points if at.reference}
         self.count = len(data.points)
+        self.spectrum = spectrum_facts(data)
         # For the title, which several measurands share.
         self.in_report = max(self.count, 2) if data.measurand else self.count
         # With a single point, the value and its expanded uncertainty.
@@ -75,6 +77,7 @@ class ReferenceFacts(Facts):
         self.unreferenced_points = point_names(data, data.findings.unreferenced) if data.axes else ()
         subsets = [subset for subset in data.subsets if any(at.point in references for at in subset.points)]
         self.tables = placed(_reference_table(data, subset, names) for subset in subsets)
+        self.curves = placed(reference_curves(data) if data.spectrum and references and not data.variant else ())
         self.density_graphs = placed(density_graphs(data) if data.shows("density") else ())
         self.advice = AdviceFacts(data, names)
         self.consistency = ConsistencyFindings(data)

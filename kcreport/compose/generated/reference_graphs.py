@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
+from operator import itemgetter
 
 from kcreport.compose.generated import plots
 from kcreport.compose.generated.report_data import ReportData, Subset
@@ -88,7 +89,7 @@ def _methods_across(data: ReportData, facet: Subset, name: Naming) -> Panel:
 def density_graphs(data: ReportData) -> list[Figure]:
     return [
         _density_graph(data, at, at.reference, at.distribution)
-        for at in data.points
+        for at in data.graphed("density")
         if at.reference and at.distribution and at.distribution.density
     ]
 
@@ -117,3 +118,23 @@ def _density_graph(data: ReportData, at: PointEvaluation, reference: Estimate, d
     )
     label = data.label("fig", "density", *(at.point if len(data.points) > 1 else ()))
     return plots.figure(data, label, caption, [replace(panel, y_range=(-0.05, 1.05))])
+
+
+def reference_curves(data: ReportData) -> list[Figure]:
+    """Along a spectrum, the reference value with its band of U."""
+    panels = []
+    for facet in plots.facets(data):
+        (along,) = facet.free
+        found = sorted(
+            ((float(at.point[along]), at, at.reference) for at in facet.points if at.reference), key=itemgetter(0)
+        )
+        if not found:
+            continue
+        scale, offset, y_label = ordinate(data, [reference for _, _, reference in found])
+        centre = [float(scale.of(EXACT.subtract(x.value, offset), at.point)) for _, at, x in found]
+        reach = [float(scale.of(x.U, at.point)) for _, at, x in found]
+        low, high = (tuple(y + side * U for y, U in zip(centre, reach, strict=True)) for side in (-1, 1))
+        band = Band(tuple(centre), low, high, tuple(x for x, _, _ in found))
+        x_label = data.axis_heading(data.axes[along])
+        panels.append((facet, Panel((), y_label, x_label, band=band, x_scale=plots.scale_for(band.x))))
+    return plots.figures_of(data, "reference", data.translator.say("The reference value across the range"), panels)

@@ -16,10 +16,14 @@ from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Evaluation, PointEvaluation
 from kcreport.model.measurands import each_measurand
 from kcreport.model.points import Axis, Entry, Point
+from kcreport.model.spectrum import Spectrum, spectrum_of
 from kcreport.model.table import Cell, Column
 from kcreport.model.text import CrossReference, Span, Text
 from kcreport.numbers import EXACT, Number, as_decimal
 from kcreport.settings.report import GraphKind, TableKind
+
+# Each laboratory's curve takes their place, unless the pilot asks for them.
+_NOT_OF_A_SPECTRUM = ("equivalence", "heat-map", "link", "density")
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,13 +89,25 @@ class ReportData:
     @cached_property
     def subsets(self) -> tuple[Subset, ...]:
         """The points that go into one table."""
-        return self.split(
-            [index for index, axis in enumerate(self.axes) if axis.column == self.settings.tables.split_by]
-        )
+        return self.split(self.split_by, self.tabulated)
 
-    def split(self, shared: Sequence[int]) -> tuple[Subset, ...]:
+    @cached_property
+    def split_by(self) -> list[int]:
+        return [index for index, axis in enumerate(self.axes) if axis.column == self.settings.tables.split_by]
+
+    @cached_property
+    def spectrum(self) -> Spectrum | None:
+        return spectrum_of(self.settings.tables, self.axes, self.comparison.points or [at.point for at in self.points])
+
+    @cached_property
+    def tabulated(self) -> tuple[PointEvaluation, ...]:
+        """The points that tables show: all of them, except along a spectrum."""
+        chosen = tuple(at for at in self.points if self.spectrum and self.spectrum.in_tables(at.point))
+        return chosen or self.points
+
+    def split(self, shared: Sequence[int], points: Sequence[PointEvaluation] | None = None) -> tuple[Subset, ...]:
         grouped: dict[Point, list[PointEvaluation]] = {}
-        for at in self.points:
+        for at in self.points if points is None else points:
             grouped.setdefault(tuple(at.point[index] for index in shared), []).append(at)
         free = tuple(index for index in range(len(self.axes)) if index not in shared)
         axes = [self.axes[index] for index in shared]
@@ -102,7 +118,13 @@ class ReportData:
     def shows(self, graph: GraphKind) -> bool:
         """A variant shows no graph. With a single point the overview is the graph of that point's results."""
         show = () if self.variant else self.settings.graphs.show
+        if self.spectrum and graph in _NOT_OF_A_SPECTRUM and "show" not in self.settings.graphs.model_fields_set:
+            return False
         return graph in show and not (graph == "results" and "overview" in show and len(self.points) == 1)
+
+    def graphed(self, graph: GraphKind) -> tuple[PointEvaluation, ...]:
+        """For a kind with a graph at each point. Where the report does not show them, the prose can place any."""
+        return self.tabulated if self.shows(graph) else self.points
 
     def point_name(self, at: PointEvaluation, subset: Subset) -> str:
         return self.translator.point(tuple(at.point[i] for i in subset.free), [self.axes[i] for i in subset.free])

@@ -9,6 +9,7 @@ from kcreport.compose.generated.matrix import matrix
 from kcreport.compose.generated.naming import extremes
 from kcreport.compose.generated.report_data import ReportData, Subset
 from kcreport.compose.generated.scale import Scale
+from kcreport.compose.generated.spectra import spectrum_facts
 from kcreport.compose.generated.stability import is_combined
 from kcreport.compose.templating.facts import Facts, placed
 from kcreport.compose.translator import sentences
@@ -31,6 +32,7 @@ class ResultFacts(Facts):
         compared = [(seen.x.U, at.point) for at in data.points for seen in _compared(data, at)]
         self.count = len(compared)
         self.several_points = len(data.points) > 1
+        self.spectrum = spectrum_facts(data)
         self.uncertainty = extremes(data, data.values("results"), compared)
         self.reported_tables = placed(reported_tables(data))
         self.tables = placed(results_tables(data))
@@ -104,7 +106,11 @@ def overview_graphs(data: ReportData) -> list[Figure]:
 
 
 def band_graphs(data: ReportData) -> list[Figure]:
-    return [_band_graph(data, at, data.label("fig", "results", *at.point)) for at in data.points if _compared(data, at)]
+    return [
+        _band_graph(data, at, data.label("fig", "results", *at.point))
+        for at in data.graphed("results")
+        if _compared(data, at)
+    ]
 
 
 def _compared(data: ReportData, at: PointEvaluation) -> list[Observation]:

@@ -1,5 +1,6 @@
 """What another choice of method would have given."""
 
+from kcreport.compose.findings import findings
 from kcreport.compose.generated import marks
 from kcreport.compose.generated.naming import only_at
 from kcreport.compose.generated.reference_graphs import method_graphs
@@ -20,7 +21,7 @@ class SensitivityFacts(Facts):
         subsets = [subset for subset in data.subsets if any(at.alternatives for at in subset.points)]
         methods = _OtherMethods(data, names)
         verdicts = [table for subset in subsets if (table := _verdicts_table(data, subset, methods))]
-        self.total, self.changed = data.findings.results, sum(len(table.rows) for table in verdicts)
+        self.total, self.changed = findings(data.tabulated).results, sum(len(table.rows) for table in verdicts)
         self.tables = placed(_values_table(data, subset, methods) for subset in subsets)
         self.verdict_tables = placed(verdicts)
         skipped = [
@@ -48,7 +49,7 @@ class _OtherMethods:
 
     def __init__(self, data: ReportData, names: MethodNames) -> None:
         self._names, self._options = names, {key: getattr(data.settings.reference, key) for key in Method.model_fields}
-        found = dict.fromkeys(self.name(other) for at in data.points for other in at.alternatives)
+        found = dict.fromkeys(self.name(other) for at in data.points for other in at.alternatives if other.reference)
         self.letters = {name: chr(ord("a") + index) for index, name in enumerate(found)}
 
     def name(self, other: Alternative) -> Text:

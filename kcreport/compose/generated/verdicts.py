@@ -8,6 +8,7 @@ from kcreport.compose.generated import equivalence_graphs, equivalence_tables, m
 from kcreport.compose.generated.link import parent_id
 from kcreport.compose.generated.naming import entry_names, extremes, lab_names, labs_at, only_at, point_names
 from kcreport.compose.generated.report_data import ReportData
+from kcreport.compose.generated.spectra import ranges_table, spectral_graphs, spectrum_facts
 from kcreport.compose.generated.without_tau import TauVerdicts, without_tau_table
 from kcreport.compose.templating.facts import Facts, placed
 from kcreport.model.evaluation import Equivalence
@@ -97,7 +98,11 @@ class EquivalenceFacts(Facts):
         # The results that do not agree: a list if they are few, and else a table.
         listed = failures.values() if in_words else ()
         self.exceptions = [_disagreeing_result(data, point, doe) for own in listed for point, doe in own]
-        self.exception_tables = placed(() if in_words else [_failures_table(data, failures)])
+        self.spectrum = spectrum_facts(data)
+        self.exception_tables = placed(
+            () if in_words else [ranges_table(data) if data.spectrum else _failures_table(data, failures)]
+        )
+        self.curves = placed(spectral_graphs(data) if data.spectrum and not data.variant else ())
         self.without_tau_tables = placed([without_tau_table(data)])
         self.layout = equivalence_tables.layout(data)
         self.tau = TauFindings(data)
@@ -115,6 +120,7 @@ class EquivalenceFacts(Facts):
 class MutualFacts(Facts):
     def __init__(self, data: ReportData) -> None:
         self.pairs = PairFindings(data)
+        self.spectrum = spectrum_facts(data)
         self.tables = placed(pairwise.pairwise_tables(data) if data.findings.pairs else ())
 
 

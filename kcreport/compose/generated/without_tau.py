@@ -34,7 +34,7 @@ def _is_empty(at: PointEvaluation) -> bool:
 
 def without_tau_table(data: ReportData) -> Table | None:
     """All the results of each point at which τ decides."""
-    points = [at for at in data.points if _resting_on_tau(at) or _is_empty(at)]
+    points = [at for at in data.tabulated if _resting_on_tau(at) or _is_empty(at)]
     if not points:
         return None
     (every,) = data.split([])

@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from kcreport.compose.parts import Parts
-from kcreport.compose.prose.tree import Blocks, map_blocks
+from kcreport.compose.prose.tree import Blocks, inlines, map_blocks, texts
 from kcreport.diagnostics import Place, did_you_mean, fault
 from kcreport.model.document import Block, Figure, walk
 from kcreport.model.table import Table
+from kcreport.model.text import CrossReference
 
 _KINDS = {"tab": "table", "fig": "figure"}
 
@@ -51,6 +52,17 @@ class Exhibits:
             return None if id(block) in unwanted else block
 
         return [map_blocks(part, kept) for part in parts]
+
+    def with_cited(self, body: Blocks) -> Blocks:
+        """A graph that the report does not show by itself follows the first block of the prose that refers to it."""
+        present = {block.label for block in walk(body) if isinstance(block, Table | Figure)} | self._dropped
+        blocks: list[Block] = []
+        for block in body:
+            cited = (one for text in texts([block]) for one in inlines(text) if isinstance(one, CrossReference))
+            wanted = dict.fromkeys(one.label for one in cited if one.place and one.label not in present)
+            blocks += [block, *(self._spare[label] for label in wanted if label in self._spare)]
+            present.update(wanted)
+        return tuple(blocks)
 
     def _matching(self, kind: str, name: str) -> list[str]:
         """A name that ends in * stands for all that start like it."""

@@ -39,6 +39,7 @@ class Vocabulary:
             "pilot": self._pilot,
             "measurand": lambda: self._only_measurand().name,
             "unit": lambda: unit_text(self._only_measurand().unit),
+            "measurands": [_measurand(data.settings.measurand) for data in self._main.measurands],
             "k": settings.coverage_factor,
         }
         functions = (self.reference, self.result, self.doe, self.pair, self.link, self.stability, self.chi2)
@@ -48,7 +49,6 @@ class Vocabulary:
             "anonymous": self._comparison.anonymous,
             "labs": self.names.labs(self.names.with_results),
             "points": [self._point(at.point) for at in self._main.points],
-            "measurands": [_measurand(data.settings.measurand) for data in self._main.measurands],
             "findings": Narrowable(self.findings),
         }
 
@@ -154,7 +154,7 @@ class Vocabulary:
     def _only_measurand(self) -> Measurand:
         if len(self._main.measurands) > 1:
             raise fault(
-                None, "this comparison has several measurands", "use the list measurands, as in measurands[0].unit"
+                None, "this comparison has several measurands", "choose one, as in comparison.measurands[0].unit"
             )
         return self._main.measurands[0].settings.measurand
 

@@ -10,7 +10,7 @@ from kcreport.render.charts.drawing import Box, Item, Line, Shape, ShapeGroup, m
 from kcreport.render.charts.lettering import aligned, widest
 from kcreport.render.charts.look import ChartStyle
 from kcreport.render.charts.marks import inner_bar
-from kcreport.render.charts.panel import band_colours
+from kcreport.render.charts.panel import FAILING_BAR, band_colours
 from kcreport.render.charts.symbols import UNNAMED, Symbol, arrowhead, marker, nth_symbol
 
 _GAP = 11.0
@@ -76,7 +76,12 @@ class Legend:
         if len(named) > 6 and widest(lines) > _LONGEST_NAME:
             lines = self._look.lettering.shortened([plain(each.name) for each in named], self._size, _LONGEST_NAME)
         return [
-            _Entry(self._key(symbols[each.name], Mark(0, 0), each.joined), 20 if each.joined else 7, line, each.lab)
+            _Entry(
+                self._key(symbols[each.name], None if each.curve else Mark(0, 0), each.joined),
+                20 if each.joined else 7,
+                line,
+                each.lab,
+            )
             for each, line in zip(named, lines, strict=True)
         ]
 
@@ -118,19 +123,27 @@ class Legend:
         )
         entries = [_Entry(self._key(symbol, mark), 9, self._line(word)) for word, met, mark in kinds if word and met]
 
+        def bar(x: float, y: float) -> list[Shape]:
+            area = Box(x - 7, y - FAILING_BAR / 2, x + 7, y + FAILING_BAR / 2).outline()
+            return [Shape(area, fill=self._look.colour("axes.edgecolor"))]
+
+        if plot.failed and any(panel.failing for panel in plot.panels):
+            entries.append(_Entry(bar, 14, self._line(plot.failed)))
+
         def arrow(x: float, y: float) -> list[Shape]:
             path = merged(strokes([[(x, y + 4), (x, y - 4)]]), arrowhead(x, y - 4, -1))
             return [Shape(path, symbol.colour, self._look.length("lines.linewidth"))]
 
         return [*entries, _Entry(arrow, 6, self._line(plot.off_scale))] if off_scale and plot.off_scale else entries
 
-    def _key(self, symbol: Symbol, mark: Mark, joined: bool = False) -> Callable[[float, float], list[Shape]]:
+    def _key(self, symbol: Symbol, mark: Mark | None, joined: bool = False) -> Callable[[float, float], list[Shape]]:
         look = self._look
 
         def key(x: float, y: float) -> list[Shape]:
             width = 0.75 * look.length("lines.linewidth")
             line = Shape(strokes([[(x - 10, y), (x + 10, y)]]), symbol.colour, width, dashes=symbol.dashes)
-            return [line] * joined + marker(symbol, mark, (x, y), look.length("lines.markersize"), look)
+            markers = marker(symbol, mark, (x, y), look.length("lines.markersize"), look) if mark else []
+            return [line, *markers] if joined else markers
 
         return key
 

@@ -1,7 +1,9 @@
 """One panel: its frame, scales, reference band and marks."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from kcreport.model.chart import Band, Panel
 from kcreport.render.charts.abscissa import Abscissa, coordinate
@@ -17,6 +19,8 @@ from kcreport.render.charts.symbols import UNNAMED, Symbol
 _DASHED = (3.5, 2.0)
 # Between a legend and other words in its row.
 _CLEAR = 10.0
+# The height of the bar that marks a range of disagreement.
+FAILING_BAR = 4.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,6 +104,7 @@ class PanelLayout:
         heights = [scale(value) for value, _ in ordinate.ticks]
         pad = look.length("xtick.major.pad")
         items = [*self._grid(frame, heights), *self._band(frame, scale), *self._rules(frame, scale, heights)]
+        items += self._failing(frame)
         items += stacked(self._title, frame.left, top + 0.5 + height(self._title) / 2)
         items += stacked(ordinate.title, left + 1 + height(ordinate.title) / 2, frame.top + length / 2, 0.5, 90)
         items += [aligned(line, frame.left - pad, scale(value), 1) for value, line in ordinate.ticks]
@@ -112,9 +117,19 @@ class PanelLayout:
         pairs = zip(self.panel.series, self._marks, strict=True)
         chosen = [(series, marks) for series, marks in pairs if marks and (marks[0].symbol == UNNAMED) == unnamed]
         lines = [item for series, marks in chosen for item in joining_line(series, marks, scale, self._look)]
+        marked = (placed for series, marks in chosen for placed in marks if not series.curve or len(marks) == 1)
         # Failures come last, so that nothing covers them.
-        every = sorted((placed for _, marks in chosen for placed in marks), key=lambda placed: placed.mark.failed)
+        every = sorted(marked, key=lambda placed: placed.mark.failed)
         return lines + [drawn_mark(placed, scale, self._look) for placed in every]
+
+    def _failing(self, frame: Box) -> list[Item]:
+        across = self.axis.scale
+        # A single point gets a width that can be seen.
+        boxes = (
+            Box(across(first) - 0.6, frame.bottom - FAILING_BAR, across(last) + 0.6, frame.bottom).outline()
+            for first, last in self.panel.failing
+        )
+        return [Shape(merged(*boxes), fill=self._look.colour("axes.edgecolor"))] if self.panel.failing else []
 
     def _grouped(self) -> bool:
         """Whether several marks share a category, which then has lines at its sides instead of a tick."""
@@ -157,7 +172,9 @@ class PanelLayout:
         ]
         centre = strokes([(x, scale(band.centre[i])) for x, i in each] for each in stretches)
         fill, line = band_colours(self._look)
-        return [Shape(merged(*areas), fill=fill), Shape(centre, line, self._look.length("axes.linewidth"))]
+        # A band that stands alone is the subject of the graph, and no background.
+        width = self._look.length("axes.linewidth" if self.panel.series else "lines.linewidth")
+        return [Shape(merged(*areas), fill=fill), Shape(centre, line, width)]
 
     def _stretches(self, band: Band, frame: Box) -> list[list[tuple[float, int]]]:
         """Each unbroken part of the band: places across the sheet, with the index of the band's value there."""
@@ -170,4 +187,12 @@ class PanelLayout:
         # It is level under marks that stand side by side, so that each is seen against the value of its own point.
         moved = (abs(placed.x - across(coordinate(placed.mark.x))) for marks in self._marks for placed in marks)
         reach = max(moved, default=0) * 1.1 or (0 if len(places) > 1 else 20)
-        return [[(x + side, index) for x, index in places for side in (-reach, reach)]]
+        runs = (list(run) for is_gap, run in groupby(places, lambda one: math.isnan(band.centre[one[1]])) if not is_gap)
+        return [
+            [(x + side, index) for x, index in run for side in _sides(reach if reach or len(run) > 1 else 1)]
+            for run in runs
+        ]
+
+
+def _sides(reach: float) -> tuple[float, ...]:
+    return (-reach, reach) if reach else (0,)

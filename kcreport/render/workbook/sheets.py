@@ -39,7 +39,8 @@ def sheets(data: ReportData) -> list[ExportSheet]:
     if data.comparison.measurands:
         return [_named(sheet, own.measurand) for own in data.measurands for sheet in sheets(own)]
     found = (
-        *(_equivalence(data, at, withheld) for at in data.points),
+        *(_equivalence(data, at, withheld) for at in data.tabulated),
+        *([_every_point(data, withheld)] if data.spectrum else []),
         _pairs(data, withheld),
         _reference(data),
         _link(data),
@@ -84,6 +85,32 @@ def _equivalence(data: ReportData, at: PointEvaluation, withheld: set[str]) -> E
         notes=tuple(_notes(data, scales)),
         graph=plain(scales[0].heading(("D",))) if scales else None,
     )
+
+
+def _every_point(data: ReportData, withheld: set[str]) -> ExportSheet:
+    """Along a spectrum only the points of the report's tables have a sheet of their own."""
+    translator, scale = data.translator, data.differences("doe")[0]
+    rows = tuple(
+        (
+            plain(data.name(doe.entry)),
+            *coordinates(data, at.point),
+            *measured(scale, doe.d, doe.U, at.point),
+            normalised_error(data, doe.En, doe.agrees),
+            *_sides(data, doe.entry),
+        )
+        for at in data.points
+        for doe in at.doe
+        if doe.entry.lab not in withheld
+    )
+    columns = (
+        ExportColumn(translator.say("Laboratory")),
+        *_axes(data),
+        *_columns(scale, translator.fill("$D$"), translator.fill("$U$")),
+        ExportColumn(translator.fill("$E_n$")),
+        *([ExportColumn(translator.say("Comparison"))] if _is_shared(data) else []),
+    )
+    title = translator.word("Degrees of equivalence")
+    return ExportSheet(translator.word("All points"), title, columns, rows, tuple(_notes(data, [scale])))
 
 
 def _pairs(data: ReportData, withheld: set[str]) -> ExportSheet:
