@@ -7,6 +7,7 @@ from decimal import Decimal
 from kcreport.audit.kinds import VERDICTS, AuditedColumn, Kind, Quantities, Subject
 from kcreport.diagnostics import Place
 from kcreport.model.comparison import Comparison
+from kcreport.model.cyclic import nearest
 from kcreport.model.evaluation import Evaluation
 from kcreport.model.points import Point
 from kcreport.numbers import EXACT, as_decimal
@@ -57,7 +58,12 @@ class Lookup:
         return value
 
     def computed(self, cell: AuditedCell) -> Decimal | float | None:
-        return self.value(cell.kind, cell.subject, cell.point, cell.column)
+        """A cyclic quantity may be printed in either convention."""
+        value = self.value(cell.kind, cell.subject, cell.point, cell.column)
+        # Only values are held as Decimal. Differences are floats.
+        if isinstance(value, Decimal):
+            return nearest(value, cell.printed, self.comparison.settings.measurand.period)
+        return value
 
     def _divisor(self, point: Point) -> float:
         """Without a [relative] table, a relative column is taken to be relative to the reference value."""

@@ -1,5 +1,6 @@
 """Evaluates a comparison again with slightly other inputs, and tells how far the audited cells move."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -40,7 +41,12 @@ class Probe:
 
     def changes_in(self, evaluation: Evaluation) -> Floats:
         pairs = zip(self._values(evaluation), self._centre, strict=True)
-        return np.array([0.0 if new is None or old is None else difference(new, old) for new, old in pairs])
+        return np.array([0.0 if new is None or old is None else self._change(new, old) for new, old in pairs])
+
+    def _change(self, new: Decimal | float, old: Decimal | float) -> float:
+        """A cyclic value that slips past the end of its range has not moved by a period."""
+        change, period = difference(new, old), self.comparison.settings.measurand.period
+        return math.remainder(change, period) if period else change
 
     def moves(self, comparison: Comparison) -> Floats:
         try:

@@ -12,9 +12,11 @@ from kcreport.evaluation.circulation import Circulation
 from kcreport.evaluation.errors import Components, Input, size, summed
 from kcreport.evaluation.readings import Measurement, after_withdrawal, where, who
 from kcreport.model.comparison import Comparison, Result
+from kcreport.model.cyclic import on_one_arc
 from kcreport.model.points import Axis, Entry, Point, axis_text, is_at, selects
 from kcreport.numbers import EXACT
-from kcreport.settings.method import Cycles, Nominal, Zero
+from kcreport.settings.method import Nominal, Zero
+from kcreport.settings.root import Settings
 
 
 def corrected_readings(comparison: Comparison, circulation: Circulation) -> dict[Point, list[Measurement]]:
@@ -31,7 +33,7 @@ def corrected_readings(comparison: Comparison, circulation: Circulation) -> dict
         runs.setdefault((reading.point, reading.entry), []).append(reading)
     by_point: dict[Point, list[Measurement]] = {point: [] for point in comparison.points}
     for (point, _), cycles in runs.items():
-        by_point[point].append(_averaged(comparison.settings.cycles, cycles))
+        by_point[point].append(_averaged(comparison.settings, cycles))
     return by_point
 
 
@@ -116,7 +118,7 @@ def _minus_zero(zero: Zero, reading: Measurement, at_zero: Measurement) -> Measu
     )
 
 
-def _averaged(settings: Cycles, cycles: Sequence[Measurement]) -> Measurement:
+def _averaged(settings: Settings, cycles: Sequence[Measurement]) -> Measurement:
     if len(cycles) == 1:
         return cycles[0]
     # An excluded cycle must not reach the reference value through the average, so it keeps the run out.
@@ -139,18 +141,19 @@ def _averaged(settings: Cycles, cycles: Sequence[Measurement]) -> Measurement:
 
 
 def _average(
-    settings: Cycles, run: Measurement, cycles: Sequence[tuple[Decimal, Components]]
+    settings: Settings, run: Measurement, cycles: Sequence[tuple[Decimal, Components]]
 ) -> tuple[Decimal, Components]:
     n, name = len(cycles), (run.entry, run.point)
-    value = mean([x for x, _ in cycles])
-    if settings.uncertainty == "correlated":
+    values = on_one_arc([x for x, _ in cycles], settings.measurand.period)
+    value = mean(values)
+    if settings.cycles.uncertainty == "correlated":
         # One error is in all the cycles, so more of them bring no degrees of freedom.
         dof = min(source.dof for _, own in cycles for source in own)
         error = {Input("cycles", name, dof): math.fsum(size(own) for _, own in cycles) / n}
     else:
         error = summed((1 / n, own) for _, own in cycles)
-    if settings.scatter:
-        s = math.hypot(*(difference(x, value) for x, _ in cycles)) / math.sqrt(n - 1)
+    if settings.cycles.scatter:
+        s = math.hypot(*(difference(x, value) for x in values)) / math.sqrt(n - 1)
         error[Input("scatter", name, n - 1)] = s / math.sqrt(n)
     return value, error
 

@@ -11,6 +11,7 @@ from kcreport.evaluation.checks import selection_faults, settings_faults
 from kcreport.evaluation.choices import Choice, choice_at
 from kcreport.evaluation.circulation import Circulation
 from kcreport.evaluation.corrections import corrected_readings
+from kcreport.evaluation.cyclic import in_convention
 from kcreport.evaluation.doubts import doubts
 from kcreport.evaluation.parent import Parent
 from kcreport.evaluation.pilot import combined_entry
@@ -85,7 +86,8 @@ def _prepared(comparison: Comparison, diagnostics: Diagnostics) -> list[Prepared
 def _computed(comparison: Comparison, points: Sequence[Prepared], *, brief: bool, trials: int | None) -> Evaluation:
     choices = [_choice(comparison, ready, trials) for ready in points]
     rank = {entry: index for index, entry in enumerate(_all_entries(comparison))}
-    evaluated = tuple(in_file_order(one, rank) for one in _each_point(comparison, points, choices, brief=brief))
+    found = in_convention(comparison, _each_point(comparison, points, choices, brief=brief))
+    evaluated = tuple(in_file_order(one, rank) for one in found)
     if not any(point.reference or point.link for point in evaluated):
         raise _nothing_to_compare_with(comparison)
     compared = {one.entry for point in evaluated for one in point.observations if one.role == "compared"}

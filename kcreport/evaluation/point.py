@@ -12,6 +12,7 @@ from kcreport.evaluation.arrays import np
 from kcreport.evaluation.choices import Choice
 from kcreport.evaluation.circulation import Circulation
 from kcreport.evaluation.coverage import Coverage
+from kcreport.evaluation.cyclic import around, together, with_runs_followed
 from kcreport.evaluation.drift import drift_corrected
 from kcreport.evaluation.equivalence import StabilityShares
 from kcreport.evaluation.errors import Errors, Inapplicable, is_diagonal
@@ -62,7 +63,9 @@ def prepared(comparison: Comparison, circulation: Circulation, readings: list[Me
         finished = recovered(readings)
         readings = finished.readings
     check_range(comparison, [reading for reading in readings if reading.role != "left-out"] or readings[:1])
-    readings, drift, shared = drift_corrected(comparison, with_runs_correlated(comparison, readings))
+    readings = with_runs_followed(comparison, with_runs_correlated(comparison, readings))
+    readings, drift, shared = drift_corrected(comparison, readings)
+    readings = together(comparison, readings)
     stability = stability_term(comparison, circulation, readings)
     readings = with_pilot_entered(comparison, readings)
     if settings.loops:
@@ -83,6 +86,8 @@ def evaluated_point(
     compared = [reading for reading in ready.readings if reading.role == "compared"]
     if not compared:
         return bare
+    admitted = [index for index, reading in enumerate(compared) if choice.admits(comparison.axes, reading)]
+    compared = around(comparison, compared, admitted)
     compared = compared if brief else _by_value(comparison, compared)
     try:
         case = _case(comparison, ready, compared, choice)
@@ -118,7 +123,7 @@ def _observations(comparison: Comparison, ready: Prepared) -> tuple[Observation,
     compared = [reading for reading in readings if reading.role == "compared"]
     stated = stated_correlations(comparison, compared) if compared else np.eye(0)
     errors, count = errors_of(readings, stated, ready.shared), len(readings)
-    corrected = coverage.estimates([one.value for one in readings], errors[range(count)] + errors[[count]])
+    corrected = coverage.estimates([one.unturned for one in readings], errors[range(count)] + errors[[count]])
     before = [one.as_reported for one in readings]
     reported = coverage.estimates([value for value, _ in before], Errors.of([error for _, error in before]))
     return tuple(

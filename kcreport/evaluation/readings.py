@@ -11,6 +11,7 @@ from kcreport.evaluation.coverage import dof_of
 from kcreport.evaluation.errors import Components, Input, size, summed
 from kcreport.model.comparison import Comparison, Result
 from kcreport.model.points import Axis, Entry, Point, describe_point, selects
+from kcreport.numbers import EXACT
 from kcreport.settings.base import Selector
 
 
@@ -36,6 +37,8 @@ class Measurement:
     place: Place | None = None
     # The row that it comes from, if that is a single one.
     result: Result | None = None
+    # The whole periods that were added to the value of a cyclic quantity, to bring it beside the others.
+    turn: Decimal = Decimal(0)
 
     @classmethod
     def of(cls, result: Result, coverage_factor: Decimal) -> "Measurement":
@@ -62,8 +65,12 @@ class Measurement:
         return summed([(1, self.own), (1, self.shared)]) if self.shared else self.own
 
     @property
+    def unturned(self) -> Decimal:
+        return EXACT.subtract(self.value, self.turn) if self.turn else self.value
+
+    @property
     def as_reported(self) -> tuple[Decimal, Components]:
-        return self.reported or (self.value, self.own)
+        return self.reported or (self.unturned, self.own)
 
 
 def pilot_runs(comparison: Comparison, readings: Iterable[Measurement]) -> list[Measurement]:

@@ -46,6 +46,9 @@ def relative_faults(comparison: Comparison) -> Iterator[Diagnostic]:
             why = "with loops the reference value is only a difference" if settings.loops else "a link gives none"
             hint = "set relative.of to the column of the axis with the nominal value"
             yield Diagnostic(place, f"values cannot be relative to the reference value: {why}", hint)
+        elif settings.measurand.period:
+            message = "values cannot be relative to the reference value: the zero of a cyclic quantity is arbitrary"
+            yield Diagnostic(place, message, "remove [relative], or measurand.period")
     elif of not in numeric:
         message = f'relative.of is "{of}", which is neither "reference" nor an axis that holds numbers'
         yield Diagnostic(place, message, did_you_mean(of, ["reference", *numeric]))

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import Discriminator, Field, Tag
 
-from kcreport.settings.base import Model, Name
+from kcreport.settings.base import Model, Name, Positive
 from kcreport.settings.input import Input
 from kcreport.settings.method import Cycles, Reference, Stability
 from kcreport.settings.report import Graphs, Numbers, Relative, Tables
@@ -16,6 +16,9 @@ class Measurand(Model):
     name: str = Field(description="Its name.")
     unit: str = Field(default="", description="Its unit; none for a ratio.")
     symbol: str = Field(default="x", description="Its symbol in tables and graphs, in TeX.")
+    period: Positive | None = Field(
+        default=None, description="The period of a cyclic quantity, in its unit: 360 for a phase in degrees."
+    )
 
 
 class ListedMeasurand(Measurand):

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from statistics import median
 
+from kcreport.model.cyclic import nearest, side_by_side
 from kcreport.model.evaluation import Evaluation, Observation, PointEvaluation
 from kcreport.model.points import Entry, Point
 from kcreport.numbers import EXACT, as_decimal
@@ -38,15 +39,19 @@ class ScreenedResult:
     anomalous: bool = False
     # The runs behind it, where the pilot enters with a mean or a median.
     sources: tuple[Entry, ...] = ()
+    # Of a cyclic quantity.
+    period: Decimal | None = None
 
     def misfit(self, value: Decimal | None = None, u: float | None = None) -> float:
         """|En| against the others, for this value and uncertainty or for ones that may have been meant."""
-        difference = EXACT.subtract(self.value if value is None else value, self.expected)
+        meant = nearest(self.value if value is None else value, self.expected, self.period)
+        difference = EXACT.subtract(meant, self.expected)
         return abs(float(difference)) / (self.k * math.hypot(self.u if u is None else u, self.u_expected))
 
 
-def readings(evaluation: Evaluation, k: float) -> list[ScreenedResult]:
-    return [reading for point in evaluation.points for reading in _at_point(point, k)]
+def readings(evaluation: Evaluation, k: float, period: Decimal | None = None) -> list[ScreenedResult]:
+    points = (side_by_side(point, period) for point in evaluation.points)
+    return [replace(reading, period=period) for point in points for reading in _at_point(point, k)]
 
 
 def _at_point(point: PointEvaluation, k: float) -> Iterator[ScreenedResult]:

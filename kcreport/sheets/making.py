@@ -57,7 +57,7 @@ def make_sheets(
     queried: list[tuple[Comparison, set[tuple[Entry, Point]]]] = []
     screening: tuple[tuple[str, ...], ...] = ()
     for part, evaluation in each_measurand(comparison, evaluated(comparison, cache)):
-        found = readings(evaluation, float(settings.coverage_factor))
+        found = readings(evaluation, float(settings.coverage_factor), part.settings.measurand.period)
         odd = {(entry, one.point) for one in found if one.anomalous for entry in (one.entry, *one.sources)}
         queried.append((part, odd))
         screening += tuple(_row(suspicion, part, comparison) for suspicion in screen(found, part.axes))

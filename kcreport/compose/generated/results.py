@@ -1,6 +1,7 @@
 """The results as they enter the evaluation."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 
 from kcreport.compose.generated import marks, plots
@@ -14,6 +15,7 @@ from kcreport.compose.generated.stability import is_combined
 from kcreport.compose.templating.facts import Facts, placed
 from kcreport.compose.translator import sentences
 from kcreport.model.chart import Band, Mark, Panel, Series
+from kcreport.model.cyclic import nearest, side_by_side
 from kcreport.model.document import Figure
 from kcreport.model.evaluation import Estimate, Observation, PointEvaluation
 from kcreport.model.points import Entry, Point
@@ -118,6 +120,7 @@ def _compared(data: ReportData, at: PointEvaluation) -> list[Observation]:
 
 
 def _overview_panel(data: ReportData, facet: Subset) -> Panel | None:
+    facet = _without_jumps(data, facet)
     estimates = [seen.x for at in facet.points for seen in _compared(data, at)]
     if not estimates:
         return None
@@ -135,6 +138,21 @@ def _overview_panel(data: ReportData, facet: Subset) -> Panel | None:
     return plots.across_points(data, facet, found, y_label)
 
 
+def _without_jumps(data: ReportData, facet: Subset) -> Subset:
+    """The values of a cyclic quantity run on from one point to the next, past the ends of their range."""
+    period, along = data.settings.measurand.period, plots.sweep(data)
+    if not period:
+        return facet
+    moved: dict[Point, PointEvaluation] = {}
+    last: Decimal | None = None
+    for at in facet.points if along is None else sorted(facet.points, key=lambda at: Decimal(at.point[along])):
+        if centre := at.reference or next((seen.x for seen in _compared(data, at)), None):
+            last = centre.value if last is None else nearest(centre.value, last, period)
+            beside = side_by_side(replace(at, reference=replace(centre, value=last)), period)
+            moved[at.point] = beside if at.reference else replace(beside, reference=None)
+    return replace(facet, points=tuple(moved.get(at.point, at) for at in facet.points))
+
+
 def _origins(data: ReportData, facet: Subset) -> dict[Point, Decimal]:
     """The reference values, where against the range of the values all the lines would fall on one."""
     values = {at.point: found for at in facet.points if (found := [seen.x.value for seen in _compared(data, at)])}
@@ -147,7 +165,7 @@ def _origins(data: ReportData, facet: Subset) -> dict[Point, Decimal]:
 
 
 def _band_graph(data: ReportData, at: PointEvaluation, label: str) -> Figure:
-    translator = data.translator
+    translator, at = data.translator, side_by_side(at, data.settings.measurand.period)
     observed = {seen.entry: seen for seen in _compared(data, at)}
     entries = data.entries(observed)
     scale, offset, y_label = ordinate(data, [seen.x for seen in observed.values()])

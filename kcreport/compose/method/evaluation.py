@@ -62,6 +62,8 @@ class EvaluationFacts(Facts):
         self.stability_twice = bool(settings.stability and settings.stability.times_in_pairs == 2)
         # The measurand's symbol, where the equations need that letter for something else.
         self.symbol = data.symbol if is_renamed(data) else ()
+        # Of a cyclic quantity, with its unit.
+        self.period = data.with_unit(settings.measurand.period) if settings.measurand.period else ""
         self.contributors = ContributorFacts(data)
         self.correlation = CorrelationFacts(data)
         self.methods = self._methods()

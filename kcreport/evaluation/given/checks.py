@@ -12,6 +12,7 @@ from kcreport.diagnostics import Diagnostic, Diagnostics, Place, did_you_mean
 from kcreport.evaluation.given.cells import at_point, entry_name
 from kcreport.evaluation.given.tables import Given, GivenRow
 from kcreport.model.comparison import COMPUTED_DOE, Comparison, Result
+from kcreport.model.cyclic import nearest
 from kcreport.model.points import Entry, Point, selects
 from kcreport.numbers import EXACT, half_unit
 
@@ -67,7 +68,7 @@ def follows_from(row: GivenRow, x: Decimal, given: Given) -> bool | None:
             if other.point == row.point:
                 slack = half_unit(x) + half_unit(other.value) + half_unit(row.value) + _NOISE * row.U
                 # A Monte Carlo evaluation may state the mean of the trials of d, which has noise of its own.
-                return abs(combine(x, other.value) - row.value) <= slack + row.u / 100
+                return abs(nearest(combine(x, other.value), row.value, given.period) - row.value) <= slack + row.u / 100
     return None
 
 

@@ -47,6 +47,8 @@ class Given:
     pairwise: tuple[GivenRow, ...]
     reference: tuple[GivenRow, ...]
     link: tuple[GivenRow, ...]
+    # Of a cyclic quantity.
+    period: Decimal | None
 
 
 def read_given(comparison: Comparison, diagnostics: Diagnostics) -> Given:
@@ -66,6 +68,7 @@ def read_given(comparison: Comparison, diagnostics: Diagnostics) -> Given:
         rows("pairwise", ("_i", "_j"), "d"),
         rows("reference", (), "value"),
         rows("link", (), "value"),
+        comparison.settings.measurand.period,
     )
     diagnostics.raise_errors()
     if not given.doe:
