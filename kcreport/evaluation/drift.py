@@ -20,7 +20,7 @@ from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import DriftTerm
 from kcreport.model.points import is_at
 from kcreport.numbers import EXACT, as_decimal
-from kcreport.settings.method import Drift
+from kcreport.settings.method import DAYS, Drift
 
 
 class Drifted(NamedTuple):
@@ -46,7 +46,8 @@ def drift_corrected(comparison: Comparison, readings: list[Measurement]) -> Drif
     date = drift.date or origin
     made_of: Components = {}
     if drift.rate is not None:
-        rate, term = drift.rate, DriftTerm(float(drift.rate), float(drift.u or 0), date, False, "stated")
+        rate = _in_a_day(drift, drift.rate)
+        term = DriftTerm(float(rate), float(_in_a_day(drift, drift.u or Decimal(0))), date, False, "stated")
     elif len({run.date for run in runs}) < 2:
         raise fault(
             place,
@@ -59,7 +60,11 @@ def drift_corrected(comparison: Comparison, readings: list[Measurement]) -> Drif
     source = Input(DRIFT, point, term.dof or math.inf)
     moved = [_moved(reading, rate, date, origin, {source: term.u}) for reading in readings]
     common = summed([((date - origin).days, {source: term.u})])
-    return Drifted(moved, term, SharedErrors(common, (source, made_of) if made_of else None))
+    return Drifted(moved, replace(term, per=drift.per), SharedErrors(common, (source, made_of) if made_of else None))
+
+
+def _in_a_day(drift: Drift, stated: Decimal) -> Decimal:
+    return stated if drift.per == "day" else as_decimal(float(stated) / DAYS[drift.per])
 
 
 def _check_dates(readings: Sequence[Measurement], place: Place) -> None:
@@ -93,7 +98,7 @@ def _fitted(
     residual = math.hypot(*(value - rate * day for day, value in zip(t, x, strict=True)))
     residual = residual if residual > 1e-12 * math.hypot(*x) else 0.0
     if drift.u is not None:
-        term = DriftTerm(rate, float(drift.u), date, True, "stated")
+        term = DriftTerm(rate, float(_in_a_day(drift, drift.u)), date, True, "stated")
     elif n == 2:
         term = DriftTerm(rate, tidy(u_runs), date, True, "runs", finite(propagated.dof[0]) if u_runs else None)
     else:

@@ -36,6 +36,8 @@ class Series:
     joined: bool = False
     # A joined series of many points is its line alone.
     curve: bool = False
+    # Where the marks are joined by a straight line, such as a fitted drift: its y at the first mark and at the last.
+    trend: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, slots=True)

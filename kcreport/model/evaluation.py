@@ -143,6 +143,8 @@ class DriftTerm:
     # Where `u` comes from: the settings, the residuals of the fit, or the uncertainties of just two runs.
     u_from: Literal["stated", "residuals", "runs"]
     dof: float | None = None
+    # The time that the report gives the rate for.
+    per: Literal["day", "year"] = "day"
 
 
 @dataclass(frozen=True, slots=True)

@@ -25,6 +25,7 @@ Outliers = Literal["keep", "drop-largest", "largest-consistent-subset"]
 SENSITIVITY_TRIALS = 100_000
 # Turns the median absolute deviation into the standard uncertainty of the median, with √(n − 1).
 MULLER_FACTOR = 1.858
+DAYS = {"day": 1.0, "year": 365.25}
 
 _NUMBER = r"[0-9]{1,9}(?:[.,][0-9]{1,9})?"
 _DIVISOR = re.compile(rf"({_NUMBER})?(?:[*×·]?(?:√|sqrt)(?:({_NUMBER})|\(({_NUMBER})\)))?")
@@ -229,7 +230,10 @@ class Drift(AtPoints):
     """A linear drift of the transfer standard, for which each result is corrected by its date."""
 
     rate: Decimal | None = Field(
-        default=None, description="The change per day; fitted to the pilot's runs if left out."
+        default=None, description="The change in a day, or in a year; fitted to the pilot's runs if left out."
+    )
+    per: Literal["day", "year"] = Field(
+        default="day", description="The time that `rate` and `u` are stated and printed for. A year has 365.25 days."
     )
     u: Decimal | None = Field(default=None, ge=0, description="The standard uncertainty of the rate, if it is stated.")
     date: datetime.date | None = Field(

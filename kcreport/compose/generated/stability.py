@@ -1,17 +1,21 @@
 """The transfer standard: the pilot's runs, and the term for its instability."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 
 from kcreport.compose.generated import marks
 from kcreport.compose.generated.plots import facets, figures_of, sweep_name
 from kcreport.compose.generated.report_data import ReportData, Subset
 from kcreport.compose.generated.scale import Scale, in_unit, suitable_power
-from kcreport.model.chart import Category, Mark, Panel, Series
+from kcreport.compose.translator import sentences
+from kcreport.model.chart import Category, Mark, Panel, Plot, Series
 from kcreport.model.document import Figure
 from kcreport.model.evaluation import DriftTerm, Observation, PointEvaluation
 from kcreport.model.points import Entry
 from kcreport.model.table import Cell, Column, Group, Row, Table
 from kcreport.numbers import EXACT, as_decimal
+from kcreport.settings.method import DAYS
 
 
 def pilot_runs(data: ReportData, at: PointEvaluation) -> list[Observation]:
@@ -99,6 +103,9 @@ def drift_table(data: ReportData, subset: Subset) -> Table | None:
     if not drifts or data.comparison.anonymous:
         return None
     translator, unit = data.translator, data.settings.measurand.unit
+    yearly = any(drift.per == "year" for _, drift in drifts)
+    if yearly:
+        drifts = [(at, _in_a_year(drift)) for at, drift in drifts]
     scale = in_unit(data.numbers, unit, suitable_power(drift.u or drift.rate for _, drift in drifts))
     rows = tuple(
         Row(
@@ -109,7 +116,8 @@ def drift_table(data: ReportData, subset: Subset) -> Table | None:
         )
         for at, drift in drifts
     )
-    headings = (translator.say("Drift in a day"), translator.say("Standard uncertainty"))
+    rate_heading = translator.say("Drift in a year") if yearly else translator.say("Drift in a day")
+    headings = (rate_heading, translator.say("Standard uncertainty"))
     columns = (
         *(Column(scale.heading(heading)) for heading in headings),
         Column(translator.say("Corrected to"), "left"),
@@ -120,7 +128,14 @@ def drift_table(data: ReportData, subset: Subset) -> Table | None:
         stub=data.axis_columns(subset),
         groups=(Group(columns),),
         rows=rows,
+        notes=(translator.say("A year has {days} days.", days=data.setting(DAYS["year"])),) if yearly else (),
     )
+
+
+def _in_a_year(drift: DriftTerm) -> DriftTerm:
+    """Without the noise of the arithmetic, so that a stated rate comes back as it was typed."""
+    rate, u = (float(f"{number * DAYS['year']:.14g}") for number in (drift.rate, drift.u))
+    return replace(drift, rate=rate, u=u)
 
 
 def _rate(scale: Scale, drift: DriftTerm, at: PointEvaluation) -> tuple[str, str]:
@@ -133,7 +148,21 @@ def _rate(scale: Scale, drift: DriftTerm, at: PointEvaluation) -> tuple[str, str
 def stability_graphs(data: ReportData) -> list[Figure]:
     panels = [(facet, panel) for facet in facets(data) if (panel := _stability_panel(data, facet))]
     caption = data.translator.say("Stability of the transfer standard, as each run of the pilot less its first")
-    return figures_of(data, "stability", caption, panels)
+    return [_with_lines_named(data, figure) for figure in figures_of(data, "stability", caption, panels)]
+
+
+def _with_lines_named(data: ReportData, figure: Figure) -> Figure:
+    assert isinstance(figure.content, Plot)
+    series = [one for panel in figure.content.panels for one in panel.series]
+    if not any(one.trend for one in series):
+        return figure
+    say, fitted = data.translator.say, {at.drift.fitted for at in data.points if at.drift}
+    if fitted == {True}:
+        lines = say("A straight line shows the fitted drift.")
+    else:
+        lines = say("A straight line shows the drift that the results are corrected for.")
+    runs = say("The runs are shown before the correction for drift.")
+    return replace(figure, caption=sentences(figure.caption, lines, runs))
 
 
 def _stability_panel(data: ReportData, facet: Subset) -> Panel | None:
@@ -164,7 +193,8 @@ def _stability_panel(data: ReportData, facet: Subset) -> Panel | None:
                 )
             )
         if drawn:
-            series.append(Series(tuple(drawn), sweep_name(data, at, facet), joined=True))
+            trend = _drift_line(at, found, scale) if dated else None
+            series.append(Series(tuple(drawn), sweep_name(data, at, facet), joined=True, trend=trend))
     return Panel(
         series=tuple(series),
         y_label=scale.heading(data.translator.fill("Δ{symbol}", symbol=data.symbol)),
@@ -172,6 +202,18 @@ def _stability_panel(data: ReportData, facet: Subset) -> Panel | None:
         categories=() if dated else tuple(Category(entry.run) for entry in entries),
         levels=(0,),
     )
+
+
+def _drift_line(at: PointEvaluation, runs: Sequence[Observation], scale: Scale) -> tuple[float, float] | None:
+    """It passes through the mean of the runs that count, as a line of least squares does."""
+    counted = [seen for seen in runs if seen.role != "left-out"]
+    if not (at.drift and counted):
+        return None
+    level = sum(EXACT.subtract(seen.x.value, runs[0].x.value) for seen in counted) / Decimal(len(counted))
+    start, end = (run.date for run in (runs[0], runs[-1]))
+    assert start and end
+    rise = EXACT.multiply(as_decimal(at.drift.rate), (end - start).days)
+    return float(scale.of(level, at.point)), float(scale.of(EXACT.add(level, rise), at.point))
 
 
 def _with_drift(at: PointEvaluation, seen: Observation) -> Decimal:

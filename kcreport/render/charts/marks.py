@@ -53,6 +53,8 @@ def place_marks(panel: Panel, symbols: Sequence[Symbol], scale: AxisScale, look:
 
 def joining_line(series: Series, marks: Sequence[Placed], scale: AxisScale, look: ChartStyle) -> list[Item]:
     points = [(placed.x, scale(placed.mark.y)) for placed in marks]
+    if series.trend:
+        points = [(placed.x, scale(y)) for placed, y in zip((marks[0], marks[-1]), series.trend, strict=True)]
     lines = _within(points, scale.end, scale.start) if series.joined else []
     if not lines:
         return []

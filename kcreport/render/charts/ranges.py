@@ -22,6 +22,7 @@ _MUCH_THE_SAME = 2.0
 
 def panel_range(panel: Panel) -> Range:
     anchors = [*panel.levels, *((*panel.band.low, *panel.band.high) if panel.band else ())]
+    anchors += [y for series in panel.series for y in series.trend or ()]
     return panel.y_range or shown_range(_marks(panel), anchors)
 
 
