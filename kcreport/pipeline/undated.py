@@ -80,6 +80,8 @@ def _point(comparison: Comparison, point: PointEvaluation, *, withhold: bool) ->
     shown = replace(shown, doe_other_tau=() if withhold else tuple(map(differences.doe, point.doe_other_tau)))
     # A density or a quantile would give back digits that are rounded away, and so would the tests of the results.
     shown = replace(shown, distribution=None, tau_mean=None, advice=None)
+    shown = replace(shown, tau=plain.size(point.tau), scatter=plain.size(point.scatter))
+    shown = replace(shown, expansion=point.expansion and float(rounded(point.expansion, 2)))
     link = replace(point.link, link=plain.estimate(point.link.link)) if point.link else None
     if withhold:
         return replace(
@@ -117,6 +119,9 @@ class _Rounding:
 
     def _uncertainty(self, u: float) -> float:
         return float(EXACT.multiply(rounded_uncertainty(self._scaled(u), self._decimals(u), up=self.up), self.factor))
+
+    def size(self, u: float | None) -> float | None:
+        return u and self._uncertainty(u)
 
     def estimate(self, x: Estimate) -> Estimate:
         return Estimate(self._value(x.value, x.U), self._uncertainty(x.u), self._uncertainty(x.U))

@@ -13,10 +13,12 @@ from kcreport.folder import Folder
 from kcreport.model.document import Figure
 from kcreport.pipeline.compile import compile_report
 from kcreport.pipeline.options import Options
+from kcreport.versions.store import SNAPSHOT
 from tests.support.consensus import METHODS, ONE_POINT
 from tests.support.evaluating import comparison_of, listed
 from tests.support.folders import write_folder
 from tests.support.reports import Html
+from tests.support.samples import compiled_sample
 from tests.support.wording import generated
 
 RESULTS = "lab,value,u,dof\nAsh,10.0,1.0,\nBeech,13.1,2.0,8\nCork,19.4,1.5,\nDate,12.2,0.7,30\nElm,8.3,1.2,\n"
@@ -128,9 +130,11 @@ def test_data_can_be_given_back_and_linked_to(tmp_path, name):
         [float(line.split(b",")[4]) for line in files["data/doe.csv"].splitlines()[1:]]
     )
     link = '[reference]\nmethod = "link"\n[link]\ncomparison = "CC"\nfile = "parent.csv"\nlabs = ["Ash"]'
+    link += '\nmethod = "weighted-mean-of-differences"'
     parent = {"parent.csv": files["data/doe.csv"]}
     linked = write_folder(tmp_path / "c", link, "lab,value,u\nAsh,1,1\nFir,2,1\n", parent, ONE_POINT)
-    assert "column" not in " ".join(one.message for one in compile_report(Folder(linked), Options(formats=())).warnings)
+    warnings = compile_report(Folder(linked), Options(formats=())).warnings
+    assert [one.message for one in warnings if "_tau" in one.message] == []
 
 
 def test_an_issued_version_verifies_and_records_only_real_trials(tmp_path):
@@ -138,7 +142,7 @@ def test_an_issued_version_verifies_and_records_only_real_trials(tmp_path):
     folder = folder_of(tmp_path, f"{METHODS['bayes']}\nleave_one_out = true\nsensitivity = false\n{variant}")
     assert run("issue", folder, "--stage", "draft-a", "--engine", "typst").exit_code == 0
     assert run("verify", folder).exit_code == 0
-    (snapshot,) = folder.glob("issued/*/snapshot.json")
+    (snapshot,) = folder.glob(f"issued/*/{SNAPSHOT}")
     assert snapshot.read_text(encoding="utf-8").replace(" ", "").count('"trials":2000') == 1
 
 
@@ -156,3 +160,18 @@ def test_the_audit_allows_for_the_noise_of_a_sampler_but_finds_a_slip(tmp_path, 
 def test_the_records_of_the_methods_load_no_numpy():
     code = "import sys; from kcreport.evaluation.methods import estimators; estimators(); exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_each_analyte_of_the_sample_has_the_advised_method():
+    points = compiled_sample("fictional-chemistry", ()).evaluation.points
+    assert [at.advice.procedure for at in points] == ["adaptive-weighted-average", "gauss-gauss", "laplace-gauss"]
+    assert all(at.advice.is_followed_by(at.method) for at in points)
+
+
+def test_an_anonymous_draft_with_a_drift_keeps_no_digits_that_tell_a_date(tmp_path):
+    rows = (f"{row},2020-0{month}-01" for month, row in enumerate(RESULTS.splitlines()[1:], 1))
+    settings = f"{METHODS['bayes']}\nsensitivity = false\n[drift]\nrate = 0.00123\nu = 0\ndate = 2020-01-01"
+    settings += '\n[draft]\nsecret = "four plain random words"'
+    folder = folder_of(tmp_path, settings, "\n".join(["lab,value,u,dof,date", *rows]))
+    (at,) = compile_report(Folder(folder), Options(formats=(), anonymous=True)).evaluation.points
+    assert (at.distribution, at.advice, at.tau_mean, at.tau) == (None, None, None, round(at.tau, 1))
