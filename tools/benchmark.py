@@ -24,6 +24,9 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
+from kcreport.evaluation import evaluate
+from kcreport.folder import Folder
+from kcreport.read import read_comparison
 from kcreport.resources import SAMPLES
 
 KCREPORT = [sys.executable, "-m", "kcreport"]
@@ -38,6 +41,25 @@ measurand = { name = "Deviation", unit = "hPa" }
 axis = [{ column = "pressure", unit = "hPa" }]
 reference = { method = "monte-carlo-median" }
 stability = { u = 0.005 }
+"""
+
+_K25_SETTINGS = """\
+format = 1
+id = "CCQM-K25"
+title = "PCB 28 in sediment"
+pilot = "NIST"
+measurand = { name = "Mass fraction", unit = "ng/g" }
+reference = { method = "hierarchical-bayes", sensitivity = false }
+"""
+# As the manual of the NIST Consensus Builder (2020) gives them.
+_K25_RESULTS = """\
+lab,value,u,dof
+IRMM,34.3,1.03,60
+KRISS,32.9,0.69,4
+NARL,34.53,0.83,18
+NIST,32.42,0.29,2
+NMIJ,31.9,0.4,13
+NRC,35.8,0.38,60
 """
 
 
@@ -153,6 +175,23 @@ def serving(folder: Path) -> Iterator[Job]:
             server.terminate()
 
 
+def hierarchical(folder: Path) -> Job:
+    """One evaluation within this process, with all its degrees of equivalence and pairs."""
+    folder.mkdir()
+    (folder / "comparison.toml").write_text(_K25_SETTINGS)
+    (folder / "results.csv").write_text(_K25_RESULTS)
+    comparison = read_comparison(Folder(folder))
+
+    def job() -> Cost:
+        start = time.perf_counter()
+        evaluate(comparison)
+        return Cost(time.perf_counter() - start)
+
+    # The first run imports the libraries.
+    job()
+    return job
+
+
 ROWS = {
     "weasyprint": Row("sample: HTML, PDF and data, no cache, WeasyPrint", lambda path, _: cold(sample(path))),
     "typst": Row("the same with Typst", lambda path, _: cold(sample(path), "typst")),
@@ -162,6 +201,7 @@ ROWS = {
     ),
     "html-edit": Row("HTML after an edit to the prose", lambda path, _: rebuilt(sample(path), "--format", "html")),
     "serve": Row("the same edit under serve", lambda path, stack: stack.enter_context(serving(sample(path)))),
+    "bayes": Row("one hierarchical evaluation of CCQM-K25, once imported", lambda path, _: hierarchical(path)),
     "help": Row("--help", lambda *_: partial(process, *KCREPORT, "--help")),
     "14x12": Row("14 laboratories × 12 points", lambda path, _: cold(constructed(path, 14, 12))),
     "30x25": Row("30 laboratories × 25 points", lambda path, _: cold(constructed(path, 30, 25))),

@@ -1,5 +1,6 @@
 """The graphs of the reference value: under each method, and its probability density."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
@@ -16,21 +17,37 @@ from kcreport.model.points import Point
 from kcreport.model.text import Text, plain
 from kcreport.numbers import EXACT, MINUS
 
+_BARS_TO_A_PANEL = 64
+
 # The name of another method in a graph.
 Naming = Callable[[Alternative], Text]
 
 
 def method_graphs(data: ReportData, name: Naming) -> list[Figure]:
     say = data.translator.say
-    caption = say("The reference value under each method, with its expanded uncertainty")
     if len(data.points) == 1:
         (at,) = data.points
         if not (at.reference and _others(at)):
             return []
-        panel = _methods_at(data, at, at.reference, name)
-        return [plots.figure(data, data.label("fig", "methods"), data.caption(caption), [panel])]
-    facets = [facet for facet in plots.facets(data) if any(_others(at) for at in facet.points)]
-    return plots.figures_of(data, "methods", caption, [(facet, _methods_across(data, facet, name)) for facet in facets])
+        caption = data.caption(say("The reference value under each method, with its expanded uncertainty"))
+        return [plots.figure(data, data.label("fig", "methods"), caption, [_methods_at(data, at, at.reference, name)])]
+    caption = say("The reference value under each method, less that of this report, with its expanded uncertainty")
+    panels = [(part, _methods_across(data, part, name)) for facet in plots.facets(data) for part in _parts(data, facet)]
+    return plots.figures_of(data, "methods", caption, panels)
+
+
+def _parts(data: ReportData, facet: Subset) -> list[Subset]:
+    """The points of the sensitivity table, in even parts that leave room for a bar of every method."""
+    tabulated = {at.point for at in data.tabulated}
+    points = tuple(at for at in facet.points if _others(at) and at.point in tabulated)
+    count = math.ceil(sum(len(_others(at)) for at in points) / _BARS_TO_A_PANEL)
+    if count <= 1:
+        return [replace(facet, points=points)] if points else []
+    size = math.ceil(len(points) / count)
+    return [
+        replace(facet, points=points[start : start + size], key=points[start].point)
+        for start in range(0, len(points), size)
+    ]
 
 
 def _others(at: PointEvaluation) -> list[tuple[Alternative, Estimate]]:

@@ -11,6 +11,7 @@ from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.generated.spectra import ranges_table, spectral_graphs, spectrum_facts
 from kcreport.compose.generated.without_tau import TauVerdicts, without_tau_table
 from kcreport.compose.templating.facts import Facts, placed
+from kcreport.evaluation.methods import estimator
 from kcreport.model.evaluation import Equivalence
 from kcreport.model.points import Entry, Point
 from kcreport.model.table import Cell, Column, Group, Row, Table
@@ -84,10 +85,14 @@ class TauFindings(Facts):
     """Where U(d) holds the variance between the laboratories, and where it leaves one out."""
 
     def __init__(self, data: ReportData) -> None:
-        choices = {at.point: at.method.tau_in_doe for at in data.points if at.doe_other_tau}
-        self.included, self.omitted = any(choices.values()), not all(choices.values())
-        # Named only where the report does both.
-        self.points = point_names(data, (point for point, is_in in choices.items() if is_in and self.omitted))
+        estimated = [
+            at for at in data.points if at.tau is not None and "tau_in_doe" in estimator(at.method.method).options
+        ]
+        matters = any(at.doe_other_tau for at in estimated)
+        included = [at.point for at in estimated if matters and at.method.tau_in_doe]
+        self.included, self.omitted = bool(included), matters and not included
+        # Empty if it is included at every point.
+        self.points = only_at(data, included, (at.point for at in data.points if at.doe))
 
 
 class EquivalenceFacts(Facts):

@@ -189,7 +189,7 @@ def test_the_runs_of_a_loop_cancel_from_a_pair(name):
     rows = ("P,1,10,1,01", "A,,11,3,02", "B,,14,4,03", "P,2,10.5,1,04", "C,,7,1,05", "P,3,10,1,06")
     results = "\n".join(["lab,run,value,u,date", *(f"{row[:-2]}2020-{row[-2:]}-01" for row in rows)])
     at = by(METHODS[name], results, "tau_in_doe = false\n[loops]\n[pilot_runs]\nr = 0")
-    assert pairs(at)["A", "B"].U / 5 == approx(1.959964 if "pairs" in at.half_widths else 2)
+    assert approx(1.959964 if "pairs" in at.half_widths else 2) == pairs(at)["A", "B"].U / 5
     assert at.covariance_neglected == (name in (*OWN_INTERVALS, "algorithm-a"))
 
 

@@ -175,3 +175,13 @@ def test_an_anonymous_draft_with_a_drift_keeps_no_digits_that_tell_a_date(tmp_pa
     folder = folder_of(tmp_path, settings, "\n".join(["lab,value,u,dof,date", *rows]))
     (at,) = compile_report(Folder(folder), Options(formats=(), anonymous=True)).evaluation.points
     assert (at.distribution, at.advice, at.tau_mean, at.tau) == (None, None, None, round(at.tau, 1))
+
+
+def test_the_report_names_the_points_at_which_tau_enters():
+    rows = "".join(f"{lab},{p},{x},1\n" for p in range(1, 10) for lab, x in zip("ABC", (-3, 0, 3), strict=True))
+    settings = '[reference]\ntrials = 1000\n[[reference.override]]\nat = { p = 2 }\nmethod = "reml"'
+    comparison = comparison_of(f"lab,p,value,u\n{rows}", settings)
+    sections = generated(comparison, evaluate(comparison))
+    assert "between the laboratories only at " in str(sections["degrees-of-equivalence"])
+    (methods,) = (block for block in sections["reference-values"] if getattr(block, "label", "") == "fig:methods")
+    assert [len(panel.categories) for panel in methods.content.panels] == [5, 4]
