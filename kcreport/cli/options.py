@@ -30,4 +30,7 @@ EngineOption = Annotated[EngineName | None, typer.Option(help="What sets the PDF
 LocaleOption = Annotated[
     str | None, typer.Option(metavar="CODE", help="Language and number format, such as de or fr_CH.")
 ]
+PortOption = Annotated[
+    int | None, typer.Option(min=0, max=65535, metavar="N", help="The port. [default: the first free from 8000]")
+]
 AnonymousOption = Annotated[bool, typer.Option("--anonymous", help="A Draft A with codes in place of names.")]

@@ -1,12 +1,12 @@
 """kcreport serve"""
 
 import contextlib
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 import typer
 
 from kcreport.cli.console import reporting_faults, show
-from kcreport.cli.options import FolderArgument, LocaleOption, StageOption
+from kcreport.cli.options import FolderArgument, LocaleOption, PortOption, StageOption
 
 if TYPE_CHECKING:
     from kcreport.serve.preview import State
@@ -14,9 +14,7 @@ if TYPE_CHECKING:
 
 def serve(
     folder: FolderArgument,
-    port: Annotated[
-        int | None, typer.Option(min=0, max=65535, metavar="N", help="The port. [default: the first free from 8000]")
-    ] = None,
+    port: PortOption = None,
     stage: StageOption = None,
     locale: LocaleOption = None,
 ) -> None:
@@ -24,15 +22,16 @@ def serve(
     from kcreport.diagnostics import fault
     from kcreport.pipeline.options import Options
     from kcreport.serve.preview import Preview
-    from kcreport.serve.server import listening
+    from kcreport.serve.server import LocalServer
     from kcreport.serve.watching import run
 
     with reporting_faults(), contextlib.suppress(KeyboardInterrupt):
         if not folder.is_dir():
             raise fault(None, f'there is no folder "{folder}"', "start one with kcreport init")
-        server = listening(Preview(folder, Options(stage=stage.value if stage else None, locale=locale)), port)
+        preview = Preview(folder, Options(stage=stage.value if stage else None, locale=locale))
+        server = LocalServer(port)
         typer.echo(f"Open {server.url} in a browser. Ctrl+C ends the preview.")
-        run(server, _tell)
+        run(server, preview, _tell)
 
 
 def _tell(state: "State") -> None:

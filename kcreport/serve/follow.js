@@ -11,7 +11,9 @@
   }
   for (;;) {
     try {
-      if ((await (await fetch(`edition?seen=${edition}`)).text()) !== edition) return location.reload();
+      const response = await fetch(`edition?seen=${edition}`);
+      if (!response.ok) throw new Error(response.statusText);
+      if ((await response.text()) !== edition) return location.reload();
     } catch {
       // The server has stopped, or the page is being left.
       await new Promise((waited) => setTimeout(waited, 1000));

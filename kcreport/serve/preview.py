@@ -1,6 +1,5 @@
 """The latest report and the latest faults of a folder."""
 
-import threading
 import traceback
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -25,12 +24,11 @@ class State:
 
 
 class Preview:
-    """One thread rebuilds, and any number of others wait for the outcome."""
+    """One thread rebuilds, and any number of others read `state`."""
 
     def __init__(self, root: Path, options: Options) -> None:
         self.root = root
         self._options = replace(options, formats=("html",))
-        self._changed = threading.Condition()
         self.state = State()
 
     def rebuild(self) -> State:
@@ -39,21 +37,18 @@ class Preview:
         try:
             compiled = compile_report(Folder(self.root), self._options)
             state = replace(state, html=compiled.files["report.html"], faults=compiled.warnings)
-        except InputError as error:
-            state = replace(state, faults=error.diagnostics)
-        except OSError as error:
-            state = replace(state, faults=(Diagnostic(None, str(error)),))
         except Exception as error:
-            traceback.print_exc()
-            message = f"kcreport failed, through a fault of its own: {error!r}"
-            state = replace(state, faults=(Diagnostic(None, message, "the terminal shows the details"),))
-        with self._changed:
-            self.state = replace(state, edition=state.edition + (state != self.state))
-            self._changed.notify_all()
-            return self.state
+            state = replace(state, faults=faults_of(error))
+        self.state = replace(state, edition=state.edition + (state != self.state))
+        return self.state
 
-    def after(self, edition: int, seconds: float) -> State:
-        """The state, as soon as it is another than that of `edition`."""
-        with self._changed:
-            self._changed.wait_for(lambda: self.state.edition != edition, seconds)
-            return self.state
+
+def faults_of(error: Exception) -> tuple[Diagnostic, ...]:
+    """For a page to show. Of a fault that is kcreport's own, the details go to the terminal."""
+    if isinstance(error, InputError):
+        return error.diagnostics
+    if isinstance(error, OSError):
+        return (Diagnostic(None, str(error)),)
+    traceback.print_exception(error)
+    message = f"kcreport failed, through a fault of its own: {error!r}"
+    return (Diagnostic(None, message, "the terminal shows the details"),)

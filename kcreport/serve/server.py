@@ -1,106 +1,103 @@
-"""Serves the preview to this machine alone. No request leads to a file of the folder."""
+"""The web server of `serve` and of the workbench. It answers to this machine alone."""
 
-import os
 import re
-import secrets
+import socket
 import sys
-from http import HTTPStatus
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from socketserver import TCPServer
-from typing import Any
-from urllib.parse import parse_qs
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import uvicorn
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.responses import PlainTextResponse
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from kcreport.diagnostics import fault
-from kcreport.serve.page import preview_page
-from kcreport.serve.preview import Preview, State
 
 LOOPBACK = "127.0.0.1"
 USUAL_PORT = 8000
 
 _PORTS_TRIED = 20
-_WAIT_SECONDS = 20
-# A template of the folder's may hold a script, which must not be able to load or send anything.
-_POLICY = (
-    "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:; font-src data:; "
-    "connect-src 'self'; frame-ancestors 'none'; form-action 'none'; base-uri 'none'"
-)
+# For every response that does not set its own.
+_HEADERS = {
+    "Cache-Control": "no-store",
+    "Content-Security-Policy": "default-src 'none'; frame-ancestors 'none'; sandbox",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "no-referrer",
+    "X-Content-Type-Options": "nosniff",
+}
 
 
-class Server(ThreadingHTTPServer):
-    # On Windows this option would let a second program take over the port.
-    allow_reuse_address = os.name != "nt"
+class LocalServer:
+    """It holds its port from the start, so a browser may connect as soon as the address is printed."""
 
-    def __init__(self, preview: Preview, port: int) -> None:
-        self.preview = preview
-        # Tells a page that was opened before a restart that the editions are counted anew.
-        self.run = secrets.token_hex(8)
-        super().__init__((LOOPBACK, port), _Handler)
+    def __init__(self, port: int | None) -> None:
+        self._socket = _listening(port)
+        self.address: tuple[str, int] = self._socket.getsockname()
+        self.url = f"http://{LOOPBACK}:{self.address[1]}/"
 
-    @property
-    def url(self) -> str:
-        return f"http://{LOOPBACK}:{self.server_port}/"
+    @contextmanager
+    def serving(self, app: ASGIApp) -> Iterator[None]:
+        """Answers requests in a thread of its own. The terminal is left to the caller."""
+        config = uvicorn.Config(
+            _ForThisMachine(app, self.url),
+            loop="asyncio",
+            http="h11",
+            ws="none",
+            lifespan="off",
+            log_config=None,
+            log_level="critical",
+            proxy_headers=False,
+            server_header=False,
+            timeout_graceful_shutdown=0,
+        )
+        server = uvicorn.Server(config)
+        thread = threading.Thread(target=server.run, args=([self._socket],), daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            server.should_exit = True
+            thread.join(5)
+            self._socket.close()
 
-    def server_bind(self) -> None:
-        # HTTPServer would look up the machine's name, which can take seconds.
-        TCPServer.server_bind(self)
-        self.server_port = self.server_address[1]
 
-    def handle_error(self, request: Any, client_address: Any) -> None:
-        # A tab that is closed while it waits is no fault.
-        if not isinstance(sys.exception(), ConnectionError):
-            super().handle_error(request, client_address)
-
-
-def listening(preview: Preview, port: int | None) -> Server:
+def _listening(port: int | None) -> socket.socket:
     """Without a port, on the first that is free from the usual one on."""
     for candidate in range(USUAL_PORT, USUAL_PORT + _PORTS_TRIED) if port is None else (port,):
+        listener = socket.socket()
         try:
-            return Server(preview, candidate)
+            if sys.platform == "win32":
+                # Otherwise a second program could take over the port.
+                listener.setsockopt(socket.SOL_SOCKET, socket.SO_EXCLUSIVEADDRUSE, 1)
+            else:
+                listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            listener.bind((LOOPBACK, candidate))
+            listener.listen()
         except OSError as error:
+            listener.close()
             reason = error.strerror
+        else:
+            return listener
     raise fault(None, f"cannot listen on port {candidate}: {reason}", "choose another with --port")
 
 
-class _Handler(BaseHTTPRequestHandler):
-    server: Server
-    timeout = 2 * _WAIT_SECONDS
+class _ForThisMachine:
+    """A web page can point a name of its own at this address, and would then be allowed to read a Draft A."""
 
-    def do_GET(self) -> None:
-        path, _, query = self.path.partition("?")
-        if not self._is_for_this_machine():
-            self._send(HTTPStatus.FORBIDDEN, "text/plain", f"Open {self.server.url}".encode())
-        elif path in ("/", "/report.html"):
-            # The first request waits for the first build.
-            state = self.server.preview.after(0, _WAIT_SECONDS)
-            self._send(HTTPStatus.OK, "text/html", preview_page(state, self._edition(state)))
-        elif path == "/edition":
-            self._send(HTTPStatus.OK, "text/plain", self._edition(self._awaited(query)).encode())
-        else:
-            self._send(HTTPStatus.NOT_FOUND, "text/plain", b"Not found")
+    def __init__(self, app: ASGIApp, url: str) -> None:
+        self._app, self._url = app, url
 
-    def _is_for_this_machine(self) -> bool:
-        """A web page can point a name of its own at this address, and would then be allowed to read a Draft A."""
-        hosts = self.headers.get_all("Host") or []
-        return len(hosts) == 1 and bool(re.fullmatch(r"(?i)(127\.0\.0\.1|localhost)(:\d+)?", hosts[0]))
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                headers = MutableHeaders(scope=message)
+                for name, value in _HEADERS.items():
+                    headers.setdefault(name, value)
+            await send(message)
 
-    def _awaited(self, query: str) -> State:
-        seen = re.fullmatch(rf"{self.server.run}-([0-9]{{1,9}})", parse_qs(query).get("seen", [""])[0])
-        return self.server.preview.after(int(seen[1]) if seen else 0, _WAIT_SECONDS)
-
-    def _edition(self, state: State) -> str:
-        return f"{self.server.run}-{state.edition}"
-
-    def _send(self, status: HTTPStatus, kind: str, body: bytes) -> None:
-        self.send_response(status)
-        self.send_header("Content-Type", f"{kind}; charset=utf-8")
-        self.send_header("Content-Length", str(len(body)))
-        self.send_header("Cache-Control", "no-store")
-        self.send_header("Content-Security-Policy", _POLICY)
-        self.send_header("Cross-Origin-Resource-Policy", "same-origin")
-        self.send_header("Referrer-Policy", "no-referrer")
-        self.send_header("X-Content-Type-Options", "nosniff")
-        self.end_headers()
-        self.wfile.write(body)
-
-    def log_message(self, format: str, *args: Any) -> None:
-        """The terminal is for the outcome of each build."""
+        hosts = Headers(scope=scope).getlist("host")
+        is_local = len(hosts) == 1 and re.fullmatch(r"(?i)(127\.0\.0\.1|localhost)(:\d+)?", hosts[0])
+        app = self._app if is_local else PlainTextResponse(f"Open {self._url}", 403)
+        await app(scope, receive, send_with_headers)

@@ -6,21 +6,20 @@ from pathlib import Path
 
 from watchfiles import Change, watch
 
+from kcreport.serve.app import preview_app
 from kcreport.serve.preview import Preview, State
-from kcreport.serve.server import Server
+from kcreport.serve.server import LocalServer
 
 _OUTPUT = ("build",)
 _EDITORS_OWN = (".swp", ".swx", ".tmp", "~")
 
 
-def run(server: Server, built: Callable[[State], None], stop: threading.Event | None = None) -> None:
+def run(
+    server: LocalServer, preview: Preview, built: Callable[[State], None], stop: threading.Event | None = None
+) -> None:
     """Serves and rebuilds until `stop` is set or the user interrupts."""
-    threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
-    try:
-        _follow(server.preview, built, stop)
-    finally:
-        server.shutdown()
-        server.server_close()
+    with server.serving(preview_app(preview)):
+        _follow(preview, built, stop)
 
 
 def _follow(preview: Preview, built: Callable[[State], None], stop: threading.Event | None) -> None:

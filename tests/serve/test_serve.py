@@ -11,7 +11,7 @@ from kcreport.cli.app import app
 from kcreport.diagnostics import InputError
 from kcreport.pipeline.options import Options
 from kcreport.serve import preview
-from kcreport.serve.server import listening
+from kcreport.serve.server import LocalServer
 from kcreport.serve.watching import is_input, run
 from tests.support.browser import chromium
 from tests.support.folders import write_folder
@@ -22,8 +22,8 @@ PATIENCE = 120
 @pytest.fixture
 def served(tmp_path):
     write_folder(tmp_path, "[graphs]\nshow = []", files={"text/conclusions.md": "First wording."})
-    server, builds, stop = listening(preview.Preview(tmp_path, Options()), 0), queue.Queue(), threading.Event()
-    thread = threading.Thread(target=run, args=(server, builds.put, stop))
+    server, builds, stop = LocalServer(0), queue.Queue(), threading.Event()
+    thread = threading.Thread(target=run, args=(server, preview.Preview(tmp_path, Options()), builds.put, stop))
     thread.start()
     try:
         assert not builds.get(timeout=PATIENCE).failed
@@ -34,7 +34,7 @@ def served(tmp_path):
 
 
 def get(server, path, host=None):
-    with closing(HTTPConnection(*server.server_address, timeout=PATIENCE)) as connection:
+    with closing(HTTPConnection(*server.address, timeout=PATIENCE)) as connection:
         connection.request("GET", path, headers={"Host": host} if host else {})
         response = connection.getresponse()
         return response.status, response.read().decode()
@@ -42,16 +42,16 @@ def get(server, path, host=None):
 
 def test_only_the_report_is_served_and_only_to_this_machine(served, tmp_path):
     server = served.server
-    assert server.server_address[0] == "127.0.0.1"
-    assert "First wording." in get(server, "/", f"localhost:{server.server_port}")[1]
+    assert server.address[0] == "127.0.0.1"
+    assert "First wording." in get(server, "/", f"localhost:{server.address[1]}")[1]
     for path in ("/results.csv", "/text/conclusions.md", "/../comparison.toml", "/report.html/../results.csv"):
         assert get(server, path) == (404, "Not found")
-    for host in ("example.org", f"127.0.0.1.example.org:{server.server_port}", "localhost@example.org"):
+    for host in ("example.org", f"127.0.0.1.example.org:{server.address[1]}", "localhost@example.org"):
         assert [get(server, path, host)[0] for path in ("/", "/report.html", "/edition")] == [403] * 3
     assert get(server, "/edition?seen=nonsense")[1].endswith("-1")
     assert not (tmp_path / "build").exists()
     with pytest.raises(InputError, match="cannot listen on port"):
-        listening(server.preview, server.server_port)
+        LocalServer(server.address[1])
 
 
 def test_the_page_follows_each_save_and_survives_errors(served):
