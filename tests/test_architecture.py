@@ -12,7 +12,7 @@ ROOT = Path(__file__).parents[1]
 ORDER = [
     *("version", "resources", "diagnostics", "limits", "encoding", "folder", "cache", "numbers", "settings", "model"),
     *("read", "changes", "evaluation", "compose", "render", "versions", "comments", "pipeline"),
-    *("audit", "scaffold", "serve", "sheets", "api", "cli", "__init__", "__main__"),
+    *("audit", "scaffold", "serve", "sheets", "workbench", "api", "cli", "__init__", "__main__"),
 ]
 
 

@@ -1,6 +1,5 @@
 """Writes to comments.toml. The pilot edits it too, so all that it holds is kept as it was typed."""
 
-import os
 import tomllib
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -14,7 +13,7 @@ from kcreport.diagnostics import Place, fault
 from kcreport.folder import Folder
 from kcreport.settings.comment import Comment, Decision
 from kcreport.versions.digest import COMMENTS
-from kcreport.versions.scratch import OF_OUTPUTS, scratch_folder
+from kcreport.versions.rewriting import encoded_like, replace_file
 
 _HEADER = """\
 # Comments on the drafts. `kcreport comments` adds to this file, and keeps what you write here.
@@ -90,20 +89,9 @@ def _rewrite(folder: Folder, known: CommentFile, edit: Callable[[str], str]) -> 
     except (TOMLKitError, tomllib.TOMLDecodeError) as error:
         hint = "start each comment with [[comment]], and type the spaces round each = again if they were pasted"
         raise fault(place, f"the file cannot be edited: {error}", hint) from None
-    # As UTF-8, which holds any comment, and with the line ends and the mark that the pilot's editor gave it.
-    has_mark = (old or b"").startswith((b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff"))
-    text = text.replace("\n", "\r\n") if b"\r" in (old or b"") else text
-    content = text.encode("utf-8-sig" if has_mark else "utf-8")
+    content = encoded_like(text, old or b"")
     trial = Folder(folder.root)
     trial.inputs[COMMENTS] = content
     read_comments(trial)
-    try:
-        with scratch_folder(path.parent, OF_OUTPUTS) as work:
-            with (work / COMMENTS).open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            (work / COMMENTS).replace(path)
-    except OSError as error:
-        raise fault(place, f"cannot be written: {error.strerror}", "the file is as it was") from None
+    replace_file(path, content, place)
     folder.inputs.pop(COMMENTS, None)

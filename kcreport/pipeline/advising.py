@@ -8,7 +8,7 @@ from kcreport.model.evaluation import Evaluation
 from kcreport.model.points import describe_point
 
 _MOST_POINTS = 12
-_NAMES: dict[Procedure, str] = {
+PROCEDURE_NAMES: dict[Procedure, str] = {
     "adaptive-weighted-average": "the adaptive weighted average",
     "weighted-median": "the weighted median",
     "gauss-gauss": "the hierarchical model with normal effects",
@@ -28,7 +28,9 @@ def advice_lines(evaluation: Evaluation) -> Iterator[str]:
             continue
         keys = ", ".join(f"{key} = {json.dumps(value)}" for key, value in (settings or {}).items())
         in_use = " (in use)" if all(advice.is_followed_by(at.method) for at, advice in own) else ""
-        yield f"  They lead to {_NAMES[procedure]}" + (f": {keys}{in_use}" if keys else ", which kcreport lacks")
+        yield f"  They lead to {PROCEDURE_NAMES[procedure]}" + (
+            f": {keys}{in_use}" if keys else ", which kcreport lacks"
+        )
         for at, advice in own[:_MOST_POINTS]:
             where = f"at {describe_point(at.point, evaluation.axes)}: " if at.point else ""
             yield f"    {where}{_tests(advice)}"

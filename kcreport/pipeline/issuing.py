@@ -91,12 +91,12 @@ def issue_version(folder: Folder, options: Options, progress: Callable[[str], No
     def vet(snapshot: Snapshot, warnings: Sequence[Diagnostic]) -> None:
         if last and (faults := unaccounted(earlier, snapshot, reported)):
             raise Refused(f"the results differ from {last.name}, and changes.toml does not account for it", faults)
-        _refuse_warnings(stage, warnings)
+        refuse_warnings(stage, warnings)
         announcements.extend(_announcements(folder, reported, stage, last, snapshot))
 
     compiled = compile_report(folder, options, progress, reported, vet)
     assert compiled.snapshot
-    _refuse_warnings(stage, compiled.warnings)
+    refuse_warnings(stage, compiled.warnings)
 
     progress("Freezing the version")
     private = {
@@ -128,7 +128,7 @@ def _announcements(
     return [*outcomes, *date_reminders(reported, stage), *comment_reminders(folder)]
 
 
-def _refuse_warnings(stage: str, warnings: Sequence[Diagnostic]) -> None:
+def refuse_warnings(stage: str, warnings: Sequence[Diagnostic]) -> None:
     standing = [warning for warning in warnings if not isinstance(warning, Reminder)]
     if stage == "final" and standing:
         raise Refused("a final report needs every change decided and every warning dealt with", standing)

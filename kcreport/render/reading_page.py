@@ -33,6 +33,11 @@ def reading_page(reading: Reading, title: str) -> bytes:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    return environment.get_template(READING_PAGE).render(title=title, **reading_context(reading)).encode()
+
+
+def reading_context(reading: Reading) -> dict[str, object]:
+    """What the macros of reading-tables.html need."""
     sheets = {(sheet.file, sheet.sheet): index for index, sheet in enumerate(reading.sheets)}
     cells = [cell for sheet in reading.sheets for row in sheet.rows for cell in row.cells.values()]
 
@@ -41,17 +46,15 @@ def reading_page(reading: Reading, title: str) -> bytes:
         index = sheets.get((place.file, place.sheet)) if place else None
         return f"sheet-{index}-{place.line}" if place and place.line and index is not None else None
 
-    page = environment.get_template(READING_PAGE).render(
-        title=title,
-        reading=reading,
-        columns=understood_columns(reading),
-        kinds={cell.role: cell.kind for cell in cells if cell.role and cell.kind != "header"},
-        present={cell.kind for cell in cells},
-        errors={index for index, one in enumerate(reading.faults) if one.severity == "error"},
-        anchor=anchor,
-        letters=column_letters,
-    )
-    return page.encode()
+    return {
+        "reading": reading,
+        "columns": understood_columns(reading),
+        "kinds": {cell.role: cell.kind for cell in cells if cell.role and cell.kind != "header"},
+        "present": {cell.kind for cell in cells},
+        "errors": {index for index, one in enumerate(reading.faults) if one.severity == "error"},
+        "anchor": anchor,
+        "letters": column_letters,
+    }
 
 
 def understood_columns(reading: Reading) -> list[UnderstoodColumn]:
