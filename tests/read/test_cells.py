@@ -39,6 +39,14 @@ def _workbook():
         sheet.write("E11", 44256, look({"num_format": "mmm-yy"}))
         sheet.write_comment("C12", "k = 3")
         sheet.set_column("D:D", options={"hidden": True})
+        sheet = book.add_worksheet("More")
+        sheet.write_row("A1", ["lab", "value"])
+        sheet.write("C1", "u", look({"num_format": '@" / µm"'}))
+        for line, lab in enumerate("ABC", 2):
+            sheet.write_row(f"A{line}", [lab, 50, 20])
+        sheet.write("B3", 1.5, look({"num_format": '"-"0.0'}))
+        sheet.write("C4", 20, look({"num_format": '0"E-3"'}))
+        sheet.hide()
     return content.getvalue()
 
 
@@ -71,6 +79,24 @@ def test_one_workbook_in_three_formats(tmp_path, saved, kind):
     cells = {row.line: row.cells for row in reading.sheets[0].rows}
     shown = [cells[line][position].text for line, position in ((1, 2), (2, 1), (5, 2), (6, 1), (11, 4))]
     assert (shown, cells[7][0].struck) == (["U / µm", "10.6²", "0.5 %", "-110 µm", "2021-03"], True)
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
+def test_the_texts_of_a_format(tmp_path, saved, kind):
+    files = {f"results.{kind}": saved(kind)}
+    reading = reading_of(Folder(write_folder(tmp_path, '[input]\nsheet = "More"', None, files, IN_MM)))
+    assert plain(reading.results) == expected(("A", "50", "0.02"), ("B", "1.5", "0.02"), ("C", "50", "0.02"))
+    found = {one.place.cell: one.message for one in reading.faults}
+    assert '"-1.5"' in found["B3"] and '"E-3"' in found["C1"]
+
+
+def test_a_note_in_the_footer_of_the_page(tmp_path):
+    def edit(book):
+        book["R"].oddFooter.left.text, book["R"].oddFooter.right.text = "Page &P of &N", "&BAll for k = 2"
+
+    files = {"results.xlsx": xlsx({"R": [HEADER, ["A", 1, 1]]}, edit=edit)}
+    [warning] = read(tmp_path, None, files=files, base=IN_MM).warnings
+    assert '"All for k = 2" speaks of expanded' in warning.message
 
 
 @pytest.mark.parametrize("shown", ["#WERT!", "#¡VALOR!", "#NV", "#ЗНАЧ!", "Fehler:502", "Err :502"])

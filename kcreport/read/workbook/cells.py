@@ -9,7 +9,7 @@ from typing import NamedTuple
 from kcreport.numbers import EXACT
 from kcreport.read.grid import PLAIN, SYMBOL_FONT, Look, StoredNumber, Unusable, cleaned, quoted
 from kcreport.read.numerals import numeral
-from kcreport.read.workbook.formats import CellFormat
+from kcreport.read.workbook.formats import CellFormat, around_text
 
 _RAISED = str.maketrans("0123456789+-−–()abcdefghijklmnoprstuvwxyz", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ")
 _FIFTEEN_DIGITS = Context(prec=15)
@@ -44,6 +44,15 @@ def text_cell(runs: Iterable[tuple[str, CellFont]]) -> SheetCell:
     if rest := cleaned("".join(text for text, struck in seen if not struck)):
         return SheetCell(rest, Look(whole, doubt=f"a part of it is struck through, and only {quoted(rest)} is read"))
     return SheetCell(whole, Look(struck=True))
+
+
+def formatted_text_cell(runs: Iterable[tuple[str, CellFont]], code: str, font: CellFont) -> SheetCell:
+    """With what its number format adds. ods stores the text as it is shown, and does not need this."""
+    before, after = around_text(code)
+    if not (before or after):
+        return text_cell(runs)
+    runs = list(runs)
+    return text_cell([(before, font), *runs, (after, font)] if any(text for text, _ in runs) else runs)
 
 
 def _as_seen(text: str, font: CellFont) -> str:
@@ -103,7 +112,7 @@ def _doubt(value: float, shown: CellFormat, seen: str) -> str:
     if shown.scale:
         return f"its format divides the stored {stored} by {10**-shown.scale}, and it is read as {seen}"
     signs = set(shown.before + shown.after[:1])
-    minus = bool(signs & {*"-−–"}) and not numeral(f"1{shown.after}")
+    minus = bool(signs & {*"-−–"}) and not (shown.after and numeral(f"1{shown.after}"))
     looks_positive = shown.own_sign and not (minus or "(" in signs or shown.coloured)
     if (minus if value > 0 else looks_positive) or signs & {*"<>≤≥"} or re.search(r"\d", shown.before):
         return f"its format shows {quoted(seen)}, but the stored {stored} is read"

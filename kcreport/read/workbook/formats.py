@@ -56,6 +56,18 @@ def format_of(code: str, *, negative: bool = False) -> CellFormat:
     return _section(sections[0])
 
 
+@lru_cache(maxsize=256)
+def around_text(code: str) -> tuple[str, str]:
+    """What a format such as `@" / mg"` shows before and after the text of its cell."""
+    tokens = _TOKEN.findall(code[:300])
+    while ";" in tokens:
+        tokens = tokens[tokens.index(";") + 1 :]
+    if "@" not in tokens:
+        return "", ""
+    before, after = _literal(tokens[: tokens.index("@")]), _literal(tokens[tokens.index("@") + 1 :])
+    return before and f"{before} ", after and f" {after}"
+
+
 def _section(tokens: list[str]) -> CellFormat:
     tokens = ["#" if token.lower() in ("general", "@") else token for token in tokens]
     code = "".join(token for token in tokens if len(token) == 1).lower()
@@ -94,6 +106,10 @@ def format_from_text(shown: str, value: float, *, percent: bool, scale: int, col
     if not parts:
         return CellFormat(percent=percent, before=shown, has_digits=not shown.strip("#"))
     before, after = parts["before"].strip(), parts["after"].strip().lstrip(")")
+    power = re.fullmatch(r"(\d+(?:[.,]\d+)?)([eE][-+]?0*[1-9]\d*)", parts["digits"])
+    if power and value and 0.5 < float(power[1].replace(",", ".")) / abs(value) < 2:
+        # The digits are the whole number already, so the power of ten is a text of the format.
+        after = f"{power[2]} {after}".strip()
     if percent:
         before, after = before.strip("%"), after.removeprefix("%").strip()
     signed = value < 0 and (before in ("-", "−") or not re.search("[1-9]", parts["digits"]))

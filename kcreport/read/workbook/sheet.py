@@ -1,5 +1,6 @@
 """Collects the cells of a sheet into a grid, in the same way for the three kinds of workbook."""
 
+import re
 from bisect import bisect_left
 from collections.abc import Callable
 from typing import NamedTuple
@@ -10,6 +11,8 @@ from kcreport.read.grid import PLAIN, Grid, Look, StoredNumber, cleaned
 from kcreport.read.workbook.cells import SheetCell
 
 _UNCALCULATED = "its formula holds 0, like every formula of this sheet, so it may never have been calculated"
+# The codes in the header or footer of a page: a font, a size, a colour, or a letter for a part or a field.
+_PAGE_CODE = re.compile(r'&(?:"[^"]*"|\d+|K[\dA-Fa-f+-]{6}|[A-Z])')
 
 
 class Sheet(NamedTuple):
@@ -55,6 +58,10 @@ class FilledCells:
             self._looks[line, column] = self._looks.get((line, column), PLAIN)._replace(comment=cleaned(text))
         else:
             self.text_boxes.append(text)
+
+    def page_margin(self, coded: str) -> None:
+        """The header or the footer of the printed page, which may hold a note."""
+        self.text_boxes += [_PAGE_CODE.sub("", part) for part in re.split("&[LCR]", coded)]
 
     def grid(self) -> Grid:
         """A range that is merged downwards holds for each of its rows."""

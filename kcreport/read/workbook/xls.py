@@ -14,7 +14,16 @@ from xlrd.compdoc import CompDoc
 from kcreport import limits
 from kcreport.diagnostics import Place
 from kcreport.read.grid import Grid, cleaned
-from kcreport.read.workbook.cells import EMPTY, NO_VALUE, CellFont, SheetCell, error_cell, number_cell, text_cell
+from kcreport.read.workbook.cells import (
+    EMPTY,
+    NO_VALUE,
+    CellFont,
+    SheetCell,
+    error_cell,
+    formatted_text_cell,
+    number_cell,
+    text_cell,
+)
 from kcreport.read.workbook.formats import format_of
 from kcreport.read.workbook.sheet import FilledCells, Sheet
 
@@ -85,6 +94,8 @@ def _cell(sheet: Any, row: int, column: int, empty: SheetCell) -> SheetCell:
     cell, book = sheet.cell(row, column), sheet.book
     style = book.xf_list[cell.xf_index]
     font = _font(book, style.font_index)
+    known = book.format_map.get(style.format_key)
+    code = (known and known.format_str) or ""
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return error_cell(xlrd.error_text_from_code.get(cell.value, "#N/A"))
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
@@ -93,9 +104,8 @@ def _cell(sheet: Any, row: int, column: int, empty: SheetCell) -> SheetCell:
         # Where each font starts.
         starts = [(0, style.font_index), *sheet.rich_text_runlist_map.get((row, column), ()), (None, 0)]
         runs = ((cell.value[start:end], _font(book, index)) for (start, index), (end, _) in pairwise(starts))
-        return text_cell(runs) if cell.value else empty
-    known = book.format_map.get(style.format_key)
-    shown = format_of((known and known.format_str) or "", negative=cell.value < 0)
+        return formatted_text_cell(runs, code, font) if cell.value else empty
+    shown = format_of(code, negative=cell.value < 0)
     if cell.ctype == xlrd.XL_CELL_DATE and not shown.date:
         shown = format_of("d")
     return number_cell(float(cell.value), shown, font, from_1904=bool(book.datemode))

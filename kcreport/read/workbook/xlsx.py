@@ -7,7 +7,16 @@ from xml.etree.ElementTree import Element
 
 from kcreport import limits
 from kcreport.read.grid import Grid, cleaned
-from kcreport.read.workbook.cells import EMPTY, NO_VALUE, CellFont, SheetCell, error_cell, number_cell, text_cell
+from kcreport.read.workbook.cells import (
+    EMPTY,
+    NO_VALUE,
+    CellFont,
+    SheetCell,
+    error_cell,
+    formatted_text_cell,
+    number_cell,
+    text_cell,
+)
 from kcreport.read.workbook.formats import format_of
 from kcreport.read.workbook.package import WorkbookArchive
 from kcreport.read.workbook.sheet import FilledCells, Sheet
@@ -66,7 +75,7 @@ class _Workbook:
 
     def _grid(self, name: str, part: str) -> Grid:
         cells, line = FilledCells(self._package.file, name, self._package.budget), 0
-        for element in self._package.elements(part, "row", "col", "mergeCell"):
+        for element in self._package.elements(part, "row", "col", "mergeCell", "oddHeader", "oddFooter"):
             hidden = element.get("hidden") in _TRUE or float(element.get("ht") or element.get("width") or 1) == 0
             if element.tag == "row":
                 line, column = int(element.get("r") or line + 1), -1
@@ -78,6 +87,8 @@ class _Workbook:
             elif element.tag == "mergeCell":
                 corners = [_position(corner) for corner in element.attrib["ref"].split(":")]
                 cells.merged.append((corners[0][0], corners[-1][0], corners[0][1]))
+            elif element.tag != "col":
+                cells.page_margin(element.text or "")
             elif hidden and len(cells.hidden_columns) < limits.COLUMNS.most:
                 first, last = max(int(element.attrib["min"]), 1), min(int(element.attrib["max"]), limits.COLUMNS.most)
                 cells.hidden_columns.update(range(first - 1, last))
@@ -96,7 +107,8 @@ class _Workbook:
         kind, value = cell.get("t") or "n", cell.findtext("v")
         code, font = self._styles.get(int(cell.get("s") or 0), ("", CellFont()))
         if kind == "inlineStr":
-            return text_cell((text, own or font) for item in cell.iterfind("is") for text, own in _runs(item))
+            runs = ((text, own or font) for item in cell.iterfind("is") for text, own in _runs(item))
+            return formatted_text_cell(runs, code, font)
         # A program that cannot calculate stores nothing, or else 0 and asks Excel to calculate on loading.
         zero = self._uncalculated and re.fullmatch(r"0(\.0*)?", value or "")
         if (value is None or zero or (kind != "str" and not value)) and cell.find("f") is not None:
@@ -107,7 +119,7 @@ class _Workbook:
             number = float(value)
             return number_cell(number, format_of(code, negative=number < 0), font, from_1904=self._from_1904)
         if kind == "s":
-            return text_cell((text, own or font) for text, own in self._strings[int(value)])
+            return formatted_text_cell(((text, own or font) for text, own in self._strings[int(value)]), code, font)
         if kind == "b":
             value = "true" if value in _TRUE else "false"
         return error_cell(value) if kind == "e" else text_cell([(value, font)])
