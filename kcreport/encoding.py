@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from contextlib import suppress
 from typing import NamedTuple
 
 from kcreport.diagnostics import Diagnostic, InputError, Place, fault
@@ -16,10 +17,13 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CODE_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257", "cp1251", "cp1253")
+_EAST_ASIAN = {"cp932": "Japanese", "gbk": "Chinese", "cp949": "Korean", "cp950": "traditional Chinese"}
+# Kana, ideographs or Hangul.
+_ASIAN_WORD = re.compile("[\u3040-\u30ff\u4e00-\u9fff\uac00-\ud7a3]{2,}")
 _WORD = re.compile(rb"[A-Za-z\x80-\x9f\xa1-\xff]+")
 _GREEK_OR_CYRILLIC = "[\u0370-\u052f]"
 _UNLIKELY = re.compile(
-    rf"[A-Za-z]{_GREEK_OR_CYRILLIC}|{_GREEK_OR_CYRILLIC}[A-Za-z]|[À-ÖØ-öø-ž]{{4}}|[˛˘ˇ˙˝¸¨¯¤¦¬¶]|mł$|[¹²³¼½¾£¥¿][a-z]|ƒ"
+    rf"[A-Za-z]{_GREEK_OR_CYRILLIC}|{_GREEK_OR_CYRILLIC}[A-Za-z]|[À-ÖØ-öø-ž]{{4}}|[˛˘ˇ˙˝¸¨¯¤¦¬¶]|mł$|[¹²³¼½¾£¥¿][a-zó]|ƒ"
 )
 _SAVE_AS_UTF8 = "save the file as UTF-8"
 
@@ -78,6 +82,12 @@ def _undecodable(content: bytes, file: str, error: UnicodeDecodeError, encoding:
 
 
 def _guessed(content: bytes, file: str, expected: str, hint: str) -> Decoded:
+    asian = _asian_words(content[:5_000_000])
+    for page, found in asian.items():
+        if any(word in expected for word in found):
+            return Decoded(_as_stated(content, file, page))
+    if asian:
+        hint += "; it may be " + " or ".join(f'{_EAST_ASIAN[page]} ("{page}")' for page in asian)
     # The × of 4,5×10-6 is no word, whatever letter another code page has there.
     lettered = re.sub(rb"\xd7(?= ?10)", b" ", content[:5_000_000])
     words = [word for word in dict.fromkeys(_WORD.findall(lettered)) if not word.isascii()][:2000]
@@ -96,9 +106,19 @@ def _guessed(content: bytes, file: str, expected: str, hint: str) -> Decoded:
                 return Decoded(text, _doubt(content, file, word, guess, hint))
     # Chinese, Japanese or Korean text can pass for a run of European letters and signs.
     for word, ours in zip(words, readings[page], strict=True):
-        if re.search(rb"[\x80-\xff]{4}", word) and ours not in expected:
+        is_odd = re.search(r"\w[^\w’´·–]+\w|[^\w]{2}", ours) and _asian_words(word)
+        if (is_odd or re.search(rb"[\x80-\xff]{4}", word)) and ours not in expected:
             return Decoded(text, _doubt(content, file, word, f'{page}, which gives "{ours}"', hint))
     return Decoded(text)
+
+
+def _asian_words(content: bytes) -> dict[str, list[str]]:
+    """By each East Asian code page that can decode all of it, and finds words."""
+    found = {}
+    for page in _EAST_ASIAN:
+        with suppress(UnicodeDecodeError):
+            found[page] = _ASIAN_WORD.findall(content.decode(page))[:2000]
+    return {page: words for page, words in found.items() if words}
 
 
 def _doubt(content: bytes, file: str, word: bytes, guess: str, hint: str) -> Diagnostic:

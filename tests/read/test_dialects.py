@@ -139,6 +139,8 @@ def test_optional_columns(tmp_path):
         ("Müller", "cp1252", ""),
         ("ВНИИМ", "cp1251", '[input]\nencoding = "cp1251"'),
         ("計量", "cp932", '[input]\nencoding = "cp932"'),
+        ("계량원", "cp949", '[[lab]]\nname = "계량원"'),
+        ("计量院", "gbk", '[[lab]]\nname = "计量院"'),
         ("ČMI", "cp1250", '[[lab]]\nname = "ČMI"'),
         ("TÜBİTAK", "cp1254", '[[lab]]\nname = "TÜBİTAK"'),
     ],
@@ -158,14 +160,15 @@ def test_a_guessed_code_page_is_reported(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "page"), [("屡価表ゥイォゥ", "cp932"), ("計量研", "cp932"), ("计量院", "gbk"), ("표준", "cp949")]
+    ("name", "page"),
+    [("屡価表ゥイォゥ", "cp932"), ("計量研", "cp932"), ("計量標準", "cp932"), ("计量院", "gbk"), ("표준", "cp949")],
 )
 def test_an_asian_code_page_is_never_misread_in_silence(tmp_path, name, page):
     try:
         told = warnings(read(tmp_path, f"lab,value,u\n{name},1,1".encode(page), base=ONE_POINT))
     except InputError as error:
         told = str(error)
-    assert "input.encoding" in told
+    assert "input.encoding" in told and f'("{page}")' in told
 
 
 def test_a_grid_takes_the_place_of_the_file(tmp_path):
