@@ -207,6 +207,12 @@ def test_a_country_and_a_name_without_its_accents_are_refused(tmp_path, prose):
     assert refusal(compiled, folder, anonymous=True).startswith('text/results.md:1: this names "ČEDÜR"')
 
 
+def test_a_country_with_its_umlaut_spelled_out_is_refused(tmp_path):
+    settings = SECRET + '[[lab]]\nname = "ROWAN"\ncountry = "Austria"\n'
+    folder = folder_with(tmp_path, settings=settings, files={"text/results.md": "It went to Oesterreich."})
+    assert refusal(compiled, folder, anonymous=True).startswith('text/results.md:1: this names "ROWAN"')
+
+
 def test_a_publishers_country_and_files_that_are_never_printed_pass(tmp_path):
     files = {
         "text/results.md": "A German gauge was used.",

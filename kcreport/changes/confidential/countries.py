@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from functools import cache
 
-from kcreport.changes.confidential.passages import whole_word, without_accents
+from kcreport.changes.confidential.passages import UMLAUTS, whole_word, without_accents
 
 _LANGUAGES = ("en", "de", "fr", "es")
 _SHORT = {"GB": ("UK", "Great Britain"), "US": ("USA", "US"), "KR": ("Korea",), "CZ": ("Czech Republic",)}
@@ -42,5 +42,5 @@ def _names(languages: tuple[str, ...]) -> dict[str, list[str]]:
     names = {code: list(short) for code, short in _SHORT.items()}
     for language in filter(localedata.exists, languages):
         for code, name in Locale(language).territories.items():
-            names.setdefault(code, []).append(without_accents(name))
+            names.setdefault(code, []).extend(map(without_accents, (name, name.translate(UMLAUTS))))
     return names

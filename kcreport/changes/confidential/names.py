@@ -8,6 +8,7 @@ from kcreport.changes.confidential.codes import Codes
 from kcreport.changes.confidential.countries import country_pattern
 from kcreport.changes.confidential.passages import (
     PROSE,
+    UMLAUTS,
     Passage,
     contents,
     file_passages,
@@ -24,7 +25,6 @@ from kcreport.model.document import Bibliography, Document
 _HINT = "reword it, or keep it for the named report with {% if not anonymous %} … {% endif %} in the prose"
 _IMAGE_CODE = re.compile(r'base64,[\w+/=\s]+|\s(?:d|points|transform)="[^"]*"|font-family[:=]"?[^";]*')
 _TEX_ACCENT = re.compile(r"""\\(?:["'`^~=.]|[a-zH](?=[ {]) ?)|[{}]""")
-_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "Ä": "Ae", "Ö": "Oe", "Ü": "Ue", "ø": "oe", "å": "aa"})
 
 
 class ParticipantNames:
@@ -69,7 +69,7 @@ class ParticipantNames:
 
 def _spaced(name: str) -> str:
     """A hyphen may stand for a space, and "ue" for "ü"."""
-    forms = dict.fromkeys(without_accents(form) for form in (name, name.translate(_UMLAUTS)))
+    forms = dict.fromkeys(without_accents(form) for form in (name, name.translate(UMLAUTS)))
     return "|".join(r"[\s\-‐–]+".join(map(re.escape, re.findall(r"[^\s\-‐–]+", form) or [form])) for form in forms)
 
 
@@ -80,7 +80,7 @@ def _spellings(lab: str) -> str:
     # The parts of MIRS/IMT/LMT, or of LNE-CETIAT, name it too.
     parts = [part for part in re.split(r"[/-]", lab) if len(part) > 2 and part.isupper()]
     forms = {lab, *parts} | ({lab.upper(), lab.title()} if len(lab) > 3 else set())
-    forms |= {form.translate(_UMLAUTS).upper() for form in forms if form.isupper()}
+    forms |= {form.translate(UMLAUTS).upper() for form in forms if form.isupper()}
     return whole_word("|".join(map(_spaced, sorted(forms))))
 
 

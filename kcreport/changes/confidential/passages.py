@@ -22,6 +22,7 @@ _LIVE = r"\{\{.*?\}\}|\{%.*?%\}"
 # By this the pilot says that a number only happens to be a confidential one.
 _VOUCHED = r"""\{\{-?\s*(?:"[^"{}]*"|'[^'{}]*')\s*-?\}\}"""
 _MARKUP = r"<(?:style|script)\b.*?</(?:style|script)>|<[^<>]*>"
+UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "Ä": "Ae", "Ö": "Oe", "Ü": "Ue", "ø": "oe", "å": "aa"})
 # Letters that Unicode does not take apart, and signs that do not show.
 _BARE = str.maketrans(
     dict(zip("øØłŁđĐıħ’", "oOlLdDih'", strict=True))
