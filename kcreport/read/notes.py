@@ -21,6 +21,17 @@ _K = re.compile(
     re.IGNORECASE,
 )
 _PROBABILITY = re.compile(r"(?<![\d.,])(68|95|99)(?:[.,]\d+)? ?%")
+# Other ways to write a probability or a k, each with the usual one.
+_SPELLED_OUT = (
+    (
+        re.compile(
+            r"(?i)((?:probabili\w+|wahrscheinlichkeit|confiden\w+|level|niveau|\bp)\W+(?:of )?)0[.,](68|95|99)\d*"
+        ),
+        r"\1\2 %",
+    ),
+    (re.compile(r"(?<!\w)U_?(95|99)\b(?! ?%)"), r"U \1 %"),
+    (re.compile(r"(?i)(fa[ck]tor (?:of |is )?|k ?= ?)(?:two|zwei)\b"), r"\g<1>2"),
+)
 _CLAUSES = re.compile(r"[;,] |(?<![Rr]el|unc|[Ss]td|[Ee]xp|erw)\. | (?:and|und|et|y) ")
 _BEFORE_UNIT = re.compile(rf"(?:^|\b(?:in|en|em) |[/(\[:=] ?|{words.UNIT_WORD.pattern} )$", re.IGNORECASE)
 _AFTER_NUMBER = re.compile(r"\d[ -]?$")
@@ -57,6 +68,11 @@ class NoteScope:
         return {(one.uncertainty.unit, one.uncertainty.relative) for one in self.read}
 
     @cached_property
+    def axes_with_unit(self) -> set[str]:
+        """Those whose header gives a unit."""
+        return {axis.column for axis in self.axes if any(one.row[axis.column].column.heading.unit for one in self.read)}
+
+    @cached_property
     def states_k(self) -> bool:
         """Whether every header says u (k=1), which settles the matter."""
         return not self.particular and all("u" in one.row and one.row["u"].column.heading.k for one in self.read)
@@ -65,8 +81,10 @@ class NoteScope:
 def contradiction(text: str, scope: NoteScope) -> tuple[str, str] | None:
     """What the text says against the reading, and the remedy."""
     text = text[:1000]
+    for pattern, usual in _SPELLED_OUT:
+        text = pattern.sub(usual, text)
     found = (one for check in (_of_coverage, _of_units, _of_uncertainty, _of_results) for one in check(text, scope))
-    return next(found, None) if scope.read and _may_matter(text) else None
+    return next(found, None) if scope.value_units and _may_matter(text) else None
 
 
 @lru_cache(maxsize=4096)
@@ -78,6 +96,8 @@ def _may_matter(text: str) -> bool:
 
 
 def _of_coverage(text: str, scope: NoteScope) -> Iterator[tuple[str, str]]:
+    if not scope.factors:
+        return
     stated = {Decimal(next(filter(None, found)).replace(",", ".")) for found in _K.findall(text)}
     probability = _PROBABILITY.search(text) if not words.CONDITION.search(text) else None
     expanded = bool(words.EXPANDED.search(text) or (probability and probability[1] != "68") or stated - {1})
@@ -102,12 +122,12 @@ def _of_units(text: str, scope: NoteScope) -> Iterator[tuple[str, str]]:
         of_uncertainty, of_values = bool(words.UNCERTAINTY_WORD.search(clause)), bool(words.VALUE_WORD.search(clause))
         for unit, alone in _units(clause):
             if axis := _axis_named(clause, unit, scope):
-                if not same_unit(unit, axis.unit) and not any(
-                    one.row[axis.column].column.heading.unit for one in scope.read
-                ):
+                if not same_unit(unit, axis.unit) and axis.column not in scope.axes_with_unit:
                     yield f'says {quoted(unit)}, but "{axis.column}" is read in "{axis.unit}"', remedy
                 continue
-            of_results = of_uncertainty or of_values or alone
+            # A letter by itself is more often an initial, or the name of a method.
+            is_letter = re.fullmatch(r"[A-Za-z]\.?", clause.strip())
+            of_results = of_uncertainty or of_values or (alone and not is_letter)
             if _is_of_results(clause, unit, scope, named=of_results) and _differs(unit, clause, scope, of_uncertainty):
                 what = "uncertainties" if of_uncertainty else "results"
                 yield f"says {quoted(unit)}, but the {what} are not read in that unit", remedy
@@ -177,7 +197,12 @@ def _of_uncertainty(text: str, scope: NoteScope) -> Iterator[tuple[str, str]]:
     # What agrees with the reading has passed the other checks.
     explained = _K.search(text) or words.STANDARD.search(text) or words.EXPANDED.search(text) or any(_units(text))
     of_reference = not scope.particular and words.SUMMARY.match(text)
-    if named and not of_reference and (words.SPREAD.search(text) or numbers or (scope.particular and not explained)):
+    if (
+        named
+        and scope.read
+        and not of_reference
+        and (words.SPREAD.search(text) or numbers or (scope.particular and not explained))
+    ):
         yield "says something of an uncertainty, and is not read", "put what counts into the columns"
 
 

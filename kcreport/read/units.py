@@ -99,6 +99,7 @@ def _plain(unit: str) -> str:
     text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-").replace("∕", "/")
     text = re.sub(r"[\s·⋅∙•*]+", " ", re.sub(r"[\^{}$()\[\]]", "", text)).strip()
     text = re.sub(r"(?i:ohms?)\b", "Ω", re.sub(r"(?i)deg ?C|° C", "°C", re.sub(r"[^\W\d]{3,}", _symbol_of, text)))
+    text = re.sub(r"(?i)^parts? per ([mb])illion$", r"pp\1", text)
     return re.sub(r" ?/ ?| per (?!cent)", "/", re.sub(r"\b([mμucdh]?)l(?![^\W\d])", r"\1L", text))
 
 

@@ -20,7 +20,8 @@ WEIGHTY = [
     *("All values in µg", "Alle Angaben in Mikrogramm", "Valeurs en g", "Unit: kg", "Results in lb", "µg"),
     *("Birch reported in µg", "Birch: withdrawn", "Birch wurde ausgeschlossen", "Birch: u should be 0.3"),
     *("Values multiplied by 1000", "All results ×10⁻³", "The uncertainties are half-widths", "Sign reversed"),
-    *("Rel. Unsicherheit", "U = 2u"),
+    *("Rel. Unsicherheit", "U = 2u", "Coverage probability 0.95", "U95", "With a coverage factor of two"),
+    "Uncertainties in parts per million",
 ]
 HARMLESS = [
     *("Results of the first loop", "Comparison of 100 g and 1 kg standards", "Measured at 20 °C and 45 % RH"),
@@ -30,7 +31,7 @@ HARMLESS = [
     *("Birch measured after the repair", "Deviation relative to the nominal value", "See annex A (section 2.3)"),
     *("Weight F1, serial no. 4711", "Uncertainties were evaluated as in the GUM", "Standardunsicherheiten in mg"),
     *("Mass standard made in the U.K.", "Air density 1.2 kg/m3", "Resultados de la comparación", "Set K 2"),
-    "Uncertainty budget in annex 3.2",
+    *("Uncertainty budget in annex 3.2", "Contact: J. K. Nonymous", "A"),
 ]
 
 
