@@ -108,7 +108,7 @@ def _is_summary(name: str) -> bool:
 
 
 def _is_mean_of_others(lab: str, results: Sequence[Result]) -> bool:
-    """Whatever it is called: at every point it has their mean or median, and a smaller uncertainty than any of them."""
+    """Whatever it is called: at every point it has their mean or median."""
     others: dict[Point, list[Result]] = defaultdict(list)
     for result in results:
         if result.entry.lab != lab:
@@ -128,8 +128,8 @@ def _is_mean(result: Result, others: Sequence[Result]) -> bool:
         slack = float(result.u_rounding) + u_of_mean * 1e-9
         if any(abs(float(result.u) - k * u_of_mean) <= slack < u_of_mean / 10 for k in (1, 2)):
             return True
-    # With so many digits, a laboratory would not hit the mean by chance.
-    is_fine = rounding < max(map(abs, offsets)) / 500
+    # With so many digits, a laboratory would not hit the mean by chance. A far outlier says nothing of that.
+    is_fine = rounding < median(map(abs, offsets)) / 250
     return is_fine and min(map(abs, (fmean(offsets, weights), fmean(offsets), median(offsets) or 1e300))) <= rounding
 
 

@@ -114,6 +114,11 @@ def test_a_mean_by_any_name(tmp_path):
     assert "is the mean of the others" in warnings(read(tmp_path, text, base=IN_MG))
 
 
+def test_a_far_outlier_makes_no_laboratory_a_mean(tmp_path):
+    text = "lab,value,u\nA,0,1\nB,0.5,1\nC,-0.5,1\nD,0.2,1\nE,1000,1"
+    assert not read(tmp_path, text, base=IN_MG).warnings
+
+
 def test_a_bare_uncertainty_beside_a_value_in_another_unit(tmp_path):
     assert 'is read in "mg", beside a value in "g"' in warnings(read(tmp_path, "lab,value / g,u\nA,1,1", base=IN_MG))
 
