@@ -40,7 +40,8 @@ def findings(points: Iterable[PointEvaluation]) -> Findings:
     pairs: dict[object, tuple[Point, Pair]] = {}
     for at in points:
         for pair in at.pairs:
-            if not (pair.i.comparison and pair.j.comparison):
+            # A link or a fitted drift can force two results to be equal, and that is no agreement.
+            if (pair.d or pair.U) and not (pair.i.comparison and pair.j.comparison):
                 pairs.setdefault((at.point, frozenset((pair.i, pair.j))), (at.point, pair))
     return Findings(
         results=len(results),

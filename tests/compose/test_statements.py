@@ -77,6 +77,17 @@ def test_the_runs_of_a_drift_are_one_thing():
     assert "It has 1 degree of freedom." in three and "a pair twice" in three
 
 
+def test_a_pair_that_is_forced_to_be_equal_is_not_counted():
+    report = Report(RUNS, QUICK + 'several_runs = ["P"]\n[drift]')
+    assert "Of the 5 pairs" in report.text() and "forced to zero tests nothing" in report.text("evaluation")
+
+
+def test_which_way_the_pairs_of_finished_results_err():
+    finished, parent = LINK + 'input = "degrees-of-equivalence"', "lab,value,u\nA,0,1\nB,0,1"
+    told = "too small if its results contributed to this comparison"
+    assert told in Report(listed([-1, 1], [0.7] * 2), finished, parent=parent).text("evaluation")
+
+
 def test_which_way_a_link_errs():
     here = listed([10, 11, 12], [1] * 3)
     published = Report(here, LINK, parent="lab,value,u\nA,0,1\nB,0,1\nZ,0,1").text("evaluation")

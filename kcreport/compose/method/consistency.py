@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from kcreport.compose.generated.naming import only_at
 from kcreport.compose.generated.report_data import ReportData
-from kcreport.compose.method.estimators import Points, takes_covariance
+from kcreport.compose.method.estimators import Points
 from kcreport.compose.templating.facts import Facts
 from kcreport.model.evaluation import PointEvaluation
 from kcreport.model.text import Text
@@ -34,7 +34,11 @@ class ChiSquaredFacts(Facts):
 
     def __init__(self, data: ReportData, points: Points) -> None:
         self.about_reference = all(at.method.method == "weighted-mean" for at in points)
-        self.correlated = takes_covariance(data, points)
+        # Only the search for the largest subset takes correlated results as independent.
+        self.correlated = any(at.correlated and at.method.outliers != "largest-consistent-subset" for at in points)
+        # The weights of a mean leave a drift out, so χ² is then not least at that mean.
+        self.drift = any(at.drift and at.drift.u for at in points)
+        self.fewer_dof = any(test.dof < len(test.terms) - 1 for at in points for test in at.rounds)
         self.levels = significance_levels(data, points)
         rules = grouped(data, points, lambda at: (at.method.outliers, max(2, at.method.fewest)))
         self.rules = [OutlierRule(outliers, fewest, named) for (outliers, fewest), _, named in rules]

@@ -50,6 +50,7 @@ class DriftRate(Facts):
 class DriftFacts(Facts):
     points: Text
     rates: list[DriftRate]
+    uncertain: bool
     runs_independent: bool
     student: bool
 
@@ -118,7 +119,13 @@ def drift(data: ReportData) -> DriftFacts | None:
     settings = data.settings
     combined = settings.pilot_runs.enter in ("mean", "median")
     independent = settings.pilot_runs.r == 0 if combined else not settings.correlation
-    return DriftFacts(only_at(data, (at.point for at in points)), rates, independent, settings.coverage == "student")
+    return DriftFacts(
+        points=only_at(data, (at.point for at in points)),
+        rates=rates,
+        uncertain=any(at.drift and at.drift.u for at in points),
+        runs_independent=independent,
+        student=settings.coverage == "student",
+    )
 
 
 def _residual_dof(drift: DriftTerm) -> int:

@@ -109,7 +109,7 @@ CASES = [
     ),
     ('[[run]]\nlab = "P"\nrun = 2\nstatus = "left-out"\nreason = "Oil."', ["evaluation: P (2): Oil."], ["disturbed"]),
     ("[nominal]\nslope = -0.002\nu = 0.001\n[zero]\nat = { p = 0 }", ["−0.002 Pa/kPa", "u^2(c)", "value at 0 kPa"], []),
-    (by("median", "[drift]"), ["residuals", "is neglected in the reference value", "- 2 u(x_i, x_j)"], ["V^"]),
+    (by("median", "[drift]"), ["residuals", "is neglected in the reference value", "- 2 u(x_i, x_j)", "V^"], []),
     ("[loops]", [r"f_i = \frac{1}{2}", "fully correlated"], [r"r_\mathrm{p}"]),
     ("[loops]\ninterpolate = true\n[pilot_runs]\nr = 0.5", [r"t_i - t_\mathrm{b}", "a run counts once"], []),
     (LINK + MEANS, ["less their weighted mean here", "B at 0 kPa (up)", "own values is neglected"], ["u(x_i, L)"]),
