@@ -14,9 +14,10 @@ def _check(path, *arguments):
 def test_a_clean_folder_is_left_as_it_is(tmp_path):
     before = sorted(write_folder(tmp_path).rglob("*"))
     result = _check(tmp_path, "--strict")
-    assert (result.exit_code, result.output) == (
+    assert (result.exit_code, result.stdout.splitlines()[-1], result.stderr) == (
         0,
-        "TEST.M-K1: 6 results of 3 laboratories at 2 points; no errors, no warnings.\n",
+        "TEST.M-K1: 6 results of 3 laboratories at 2 points; no errors, no warnings.",
+        "",
     )
     assert sorted(tmp_path.rglob("*")) == before
 
