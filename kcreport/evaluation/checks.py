@@ -9,6 +9,7 @@ from kcreport.evaluation.methods import estimators
 from kcreport.evaluation.pilot import combined_entry
 from kcreport.evaluation.readings import Measurement, after_withdrawal, is_selected
 from kcreport.evaluation.relative import relative_faults
+from kcreport.evaluation.stated_pairs import idle_rows
 from kcreport.model.comparison import Comparison, Key, dotted
 from kcreport.model.points import is_at
 from kcreport.resources import estimator_names
@@ -54,7 +55,7 @@ def selection_faults(comparison: Comparison, readings: Sequence[Measurement]) ->
     for key, at in _ats(comparison):
         if not withdrawn and not any(is_at(at, comparison.axes, point) for point in points):
             faults.append((key, f"{dotted(key)} selects no point", None))
-    return _placed(comparison, faults, "error")
+    return [*_placed(comparison, faults, "error"), *idle_rows(comparison, readings)]
 
 
 def _placed(comparison: Comparison, faults: list[_Fault], severity: Literal["error", "warning"]) -> list[Diagnostic]:

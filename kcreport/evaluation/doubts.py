@@ -11,6 +11,7 @@ from kcreport.evaluation.coverage import student_factors
 from kcreport.evaluation.pilot import combined_entry
 from kcreport.evaluation.point import Prepared
 from kcreport.evaluation.readings import is_selected, where, who
+from kcreport.evaluation.stated_pairs import file_rows, pair_of
 from kcreport.model.comparison import Comparison, Key
 from kcreport.model.evaluation import Equivalence, Pair, PointEvaluation
 
@@ -41,7 +42,9 @@ def _unnoticed_runs(comparison: Comparison, ready: Prepared, choice: Choice) -> 
     admitted = [reading for reading in ready.readings if reading.role == "compared" and choice.admits(axes, reading)]
     counts = Counter(reading.entry.lab for reading in admitted)
     labs = [one.entry.lab for one in admitted if counts[one.entry.lab] > 1 and not is_selected(meant, axes, one)]
-    for lab in dict.fromkeys(labs):
+    pairs = map(pair_of, file_rows(comparison)) if labs else ()
+    with_stated_runs = {first.lab for first, second in pairs if first.lab == second.lab}
+    for lab in dict.fromkeys(lab for lab in labs if lab not in with_stated_runs):
         yield (
             ("reference", "contributors"),
             f"several runs of {lab} contribute to the reference value, as if they were independent",

@@ -26,6 +26,7 @@ from kcreport.evaluation.reference import Case, larger_subset, outcome
 from kcreport.evaluation.sample import SharedErrors, check_range, errors_of, sample_of, stated_correlations
 from kcreport.evaluation.sensitivity import alternatives, compared_methods
 from kcreport.evaluation.stability import stability_term
+from kcreport.evaluation.stated_pairs import stated_pairs
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import (
     AsReported,
@@ -146,9 +147,14 @@ def _observations(comparison: Comparison, ready: Prepared) -> tuple[Observation,
 def _by_value(comparison: Comparison, readings: Sequence[Measurement]) -> list[Measurement]:
     """An order that neither the names nor the order of the rows decide, as far as anything tells results apart."""
 
+    filed: dict[Entry, list[float]] = {reading.entry: [] for reading in readings}
+    for pair in stated_pairs(comparison, list(filed), readings[0].point):
+        for position in (pair.i, pair.j) if pair.from_file and pair.r else ():
+            filed[readings[position].entry].append(float(pair.r))
+
     def key(reading: Measurement) -> tuple[object, ...]:
         groups = [is_selected(one.labs, comparison.axes, reading) for one in comparison.settings.correlation]
-        return reading.value, reading.u_own, sorted(reading.shared.values()), groups
+        return reading.value, reading.u_own, sorted(reading.shared.values()), groups, sorted(filed[reading.entry])
 
     return sorted(readings, key=key)
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
-from itertools import combinations
 
 from kcreport.diagnostics import fault
 from kcreport.evaluation.arithmetic import difference, shifted
@@ -18,11 +17,11 @@ from kcreport.evaluation.errors import (
     correlations,
     identified,
     is_diagonal,
-    is_possible,
 )
-from kcreport.evaluation.readings import Measurement, is_selected, where, who
+from kcreport.evaluation.readings import Measurement, where, who
+from kcreport.evaluation.stated_pairs import correlation_matrix
 from kcreport.model.comparison import Comparison
-from kcreport.model.points import Entry, Point, is_at
+from kcreport.model.points import Entry, Point
 
 DRIFT = "drift"
 # Beyond this ratio of a spread or an uncertainty to the least uncertainty, squares leave the range of a float.
@@ -159,24 +158,4 @@ def check_range(comparison: Comparison, readings: Sequence[Measurement]) -> None
 
 
 def stated_correlations(comparison: Comparison, readings: Sequence[Measurement]) -> Floats:
-    point = readings[0].point
-    stated: dict[tuple[int, int], float] = {}
-    for index, correlation in enumerate(comparison.settings.correlation):
-        if not is_at(correlation.at, comparison.axes, point):
-            continue
-        named = [i for i, reading in enumerate(readings) if is_selected(correlation.labs, comparison.axes, reading)]
-        for i, j in combinations(named, 2):
-            if stated.setdefault((i, j), correlation.r) != correlation.r:
-                first, second = sorted((who(readings[i].entry), who(readings[j].entry)))
-                message = f"{first} and {second} already have another correlation coefficient"
-                raise fault(comparison.place("correlation", index, "r"), message)
-    matrix = np.eye(len(readings))
-    for (i, j), r in stated.items():
-        matrix[i, j] = matrix[j, i] = r
-    if not is_possible(matrix):
-        raise fault(
-            comparison.place("correlation"),
-            f"the correlations{where(comparison.axes, point)} cannot all hold at once",
-            "laboratories that are traceable to the same one are also correlated with each other: state that too",
-        )
-    return matrix
+    return correlation_matrix(comparison, [reading.entry for reading in readings], readings[0].point)

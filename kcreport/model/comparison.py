@@ -114,6 +114,13 @@ class Comparison:
         return Place("changes.toml" if key[:1] == ("change",) else "comparison.toml")
 
     @property
+    def own_results(self) -> list[Result]:
+        """Those of every file, such as a variant's, unless it is another comparison's."""
+        link = self.settings.link
+        files = [rows for name, rows in self.result_files.items() if not link or name != link.file]
+        return [result for rows in (self.results, *files) for result in rows]
+
+    @property
     def labs(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(result.entry.lab for result in self.results))
 

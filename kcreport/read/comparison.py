@@ -11,6 +11,7 @@ from kcreport.model.comparison import COMPUTED_DOE, Comparison, Key, Result, Sid
 from kcreport.model.measurands import joined
 from kcreport.model.points import Axis
 from kcreport.model.scoping import on_own_axes
+from kcreport.read.correlations import with_correlations
 from kcreport.read.measurands import sharing_faults, to_be_read, without_idle_tables
 from kcreport.read.references import KnownResults, reference_faults, settings_faults
 from kcreport.read.reported import Reported, ResultReader
@@ -62,18 +63,20 @@ def _read(
 ) -> Comparison:
     faults.extend(settings_faults(comparison))
     read = [_with_tables(one, scope, folder, faults, grid) for one, scope in to_be_read(comparison, faults)]
+    parts, complete = [one for one, _ in read], all(complete for _, complete in read)
+    if complete:
+        parts = with_correlations(comparison, parts, folder, faults)
     if comparison.settings.listed_measurands:
-        comparison = joined(comparison, [without_idle_tables(one) for one, _ in read])
+        comparison = joined(comparison, [without_idle_tables(one) for one in parts])
         faults.extend(sharing_faults(comparison))
     else:
-        comparison = read[0][0]
+        comparison = parts[0]
     comparison = replace(
         comparison, side_tables={**comparison.side_tables, **_shown_tables(comparison, folder, faults)}
     )
     if measured := _measured(comparison):
         found = list(reference_faults(comparison, measured))
         # Where rows could not be read, a name may be among them; a near miss is worth telling all the same.
-        complete = all(complete for _, complete in read)
         faults.extend(one for one in found if complete or (one.hint or "").startswith("did you mean"))
     return comparison
 
@@ -183,9 +186,7 @@ def _computed_axes(comparison: Comparison, scope: MeasurandScope | None, folder:
 
 
 def _measured(comparison: Comparison) -> list[KnownResults]:
-    link = comparison.settings.link
-    files = [rows for name, rows in comparison.result_files.items() if not link or name != link.file]
-    measured = [KnownResults(result.entry, result.point) for rows in (comparison.results, *files) for result in rows]
+    measured = [KnownResults(result.entry, result.point) for result in comparison.own_results]
     if computed := comparison.side_tables.get(COMPUTED_DOE):
         records = [one for one in computed.records if comparison.measurands or len(one.at) == len(comparison.axes)]
         points = [tuple(one.at.get(axis.column, "") for axis in comparison.axes) for one in records]

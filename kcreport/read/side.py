@@ -52,16 +52,11 @@ def read_side_table(
     A column keeps its header if that gives another kind of unit, or is in `as_typed`. With None there, the table
     is only to be shown: every header stays, and no column has to hold numbers.
     """
-    grids = Opener(folder, limits.Budget(), input_settings.encoding).grids(name, named_at, [sheet] if sheet else ())
-    if len(grids) > 1:
-        hint = f"{sheet_hint(grids[0])}; `audit` takes --sheet"
-        raise fault(Place(name), f"the table may be on the sheets {sheet_list(grids)}", hint)
-    if not grids[0].rows:
-        raise fault(grids[0].place(), "the table is empty")
+    grid = only_grid(folder, name, input_settings, named_at, sheet)
     faults = Diagnostics()
     vocabulary = _SideVocabulary(axes, input_settings, unit, as_typed or (), scope)
-    vocabulary.mapped |= _customary(grids[0], _SideVocabulary(axes, input_settings, unit, ()))
-    table = _table(grids[0], vocabulary, faults, shown=as_typed is None)
+    vocabulary.mapped |= _customary(grid, _SideVocabulary(axes, input_settings, unit, ()))
+    table = _table(grid, vocabulary, faults, shown=as_typed is None)
     reader = _SideReader(table, axes, input_settings, unit, faults, shown=as_typed is None)
     records = tuple(filter(None, map(reader.record, own_rows(table.rows(), scope, faults))))
     faults.raise_errors()
@@ -70,6 +65,16 @@ def read_side_table(
     unseen = unacknowledged(account.unseen(), input_settings.acknowledge)
     folder.warnings.extend([one for one in unseen if one not in folder.warnings])
     return SideTable(name, reader.columns, records)
+
+
+def only_grid(folder: Folder, name: str, settings: Input, named_at: Place | None, sheet: str | None = None) -> Grid:
+    grids = Opener(folder, limits.Budget(), settings.encoding).grids(name, named_at, [sheet] if sheet else ())
+    if len(grids) > 1:
+        hint = f"{sheet_hint(grids[0])}; `audit` takes --sheet"
+        raise fault(Place(name), f"the table may be on the sheets {sheet_list(grids)}", hint)
+    if not grids[0].rows:
+        raise fault(grids[0].place(), "the table is empty")
+    return grids[0]
 
 
 class _SideVocabulary(KnownHeaders):

@@ -6,7 +6,15 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias, get_args
 
-from pydantic import BeforeValidator, Field, ValidationError, WrapValidator, create_model, field_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    ValidationError,
+    WrapValidator,
+    create_model,
+    field_validator,
+    model_validator,
+)
 
 from kcreport.limits import TRIALS
 from kcreport.resources import estimator_names
@@ -172,11 +180,24 @@ class Correlation(AtPoints):
     """A stated correlation, as between laboratories that are traceable to each other."""
 
     labs: tuple[Selector, ...] = Field(
-        min_length=1, description="Every two of these results are correlated, the runs of one laboratory too."
+        default=(),
+        min_length=1,
+        description="Every two of these results are correlated, the runs of one laboratory too.",
     )
-    r: float = Field(ge=-1, le=1, description="The correlation coefficient.")
+    r: float | None = Field(default=None, ge=-1, le=1, description="The correlation coefficient.")
+    file: str | None = Field(
+        default=None,
+        min_length=1,
+        description="In place of `labs` and `r`: a list with the columns `lab_1`, `lab_2` and `r`, or a matrix.",
+    )
     at: At = Field(default={}, description="The points; all of them if left out.")
     reason: str = Field(default="", description="Why, for the report.")
+
+    @model_validator(mode="after")
+    def _stated_once(self) -> "Correlation":
+        if [bool(self.labs), self.r is not None] != [self.file is None] * 2:
+            raise ValueError("a correlation needs both `labs` and `r`, or else `file` alone")
+        return self
 
 
 class PilotRuns(Model):
@@ -352,7 +373,7 @@ class Evaluating(Model):
         description="`student` takes each k from Student's t at 95.45 %, with the effective degrees of freedom.",
     )
     reference: Reference = Reference()
-    correlation: tuple[Correlation, ...] = ()
+    correlation: Annotated[tuple[Correlation, ...], _OneOrMore] = ()
     pilot_runs: PilotRuns = PilotRuns()
     run: tuple[RunNote, ...] = ()
     cycles: Cycles = Cycles()

@@ -58,7 +58,8 @@ class _Account:
         yield from self._given()
         yield from self._further_columns()
         yield from self._schedule()
-        yield from self._tables()
+        # A row that serves several measurands is told once.
+        yield from dict.fromkeys(self._tables())
 
     def _covering(self, changes: Sequence[Change], key: ResultKey, *kinds: str) -> list[Change]:
         return [change for change in changes if change.kind in kinds and covers(change, self.reported.axes, key)]
@@ -221,7 +222,8 @@ class _Account:
             edits = [TableEdit(role, None, {}, Place(f), how) for role, f in edited.items() if f in self.old.files]
         for edit in edits:
             if not self._excuses(edit):
-                whose = f" for {describe((edit.entry, (), ''), ())}" if edit.entry else ""
+                names = " and ".join(describe((entry, (), ""), ()) for entry in (edit.entry, edit.second) if entry)
+                whose = f" for {names}" if names else ""
                 message = f"{edit.role}{whose} {edit.how}, and no change accounts for it"
                 yield Diagnostic(edit.place, message, RECORD_IT if edit.entry else _RECORD_FOR_PILOT)
 
@@ -244,7 +246,8 @@ class _Account:
             return bool(told) or any(change.lab == settings.pilot for change in self.fresh)
         changes = [change for change in self.fresh if change.kind != "exclusion"]
         changes += [change for change in self.accepted if change.kind == "withdrawal" and edit.is_gone]
-        return any(may_cover(change, axes, edit.entry, edit.at) for change in changes)
+        entries = [entry for entry in (edit.entry, edit.second) if entry]
+        return any(may_cover(change, axes, entry, edit.at) for change in changes for entry in entries)
 
 
 def _by_key(rows: Sequence[ResultRow]) -> dict[ResultKey, ResultRow]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 
 from kcreport.diagnostics import Place
 from kcreport.model.comparison import COMPUTED_DOE, Comparison, SideTable
@@ -11,6 +12,8 @@ from kcreport.model.points import Entry
 from kcreport.versions.difference import same_u
 
 PARENT = "the link's parent"
+_CORRELATIONS = "the correlation"
+_LISTED = (_CORRELATIONS,)
 
 # Whose row it is, and its value on each axis that it has.
 _RowKey = tuple[tuple[Entry, ...], tuple[tuple[str, str], ...]]
@@ -33,6 +36,8 @@ class TableEdit:
     how: str
     is_gone: bool = False
     is_new: bool = False
+    # Of a row about a pair.
+    second: Entry | None = None
 
 
 def supporting_files(comparison: Comparison) -> dict[str, str]:
@@ -41,6 +46,9 @@ def supporting_files(comparison: Comparison) -> dict[str, str]:
     files = {f'the fit of "{variant.name}"': variant.fit.file for variant in settings.variant if variant.fit}
     if settings.link:
         files[f"{PARENT}, {settings.link.comparison}"] = settings.link.file
+    correlations = [one.file for one in settings.correlation if one.file and one.file in comparison.side_tables]
+    for number, file in enumerate(dict.fromkeys(correlations), 1):
+        files[_CORRELATIONS + (f" (file {number})" if number > 1 else "")] = file
     for part in comparison.measurands or [comparison]:
         if (stability := part.settings.stability) and stability.file:
             of = f" of {part.settings.measurand.name}" if part.label and stability != settings.stability else ""
@@ -52,21 +60,24 @@ def supporting_files(comparison: Comparison) -> dict[str, str]:
 
 
 def table_edits(old: Comparison, new: Comparison, since: str) -> Iterator[TableEdit]:
-    before = supporting_files(old)
-    for role, file in supporting_files(new).items():
-        if role not in before:
+    before, files = supporting_files(old), supporting_files(new)
+    for role, file in files.items():
+        earlier = before.get(role)
+        # Files of one kind may change places in their list.
+        if role.startswith(_LISTED) and (file in before.values() or earlier in files.values()):
+            earlier = file if file in before.values() else None
+        if earlier is None:
             continue
-        was, now = _rows(old, before[role]), _rows(new, file)
+        was, now = _rows(old, earlier), _rows(new, file)
         for key in was | now:
-            entry, at = next(iter(key[0]), None), dict(key[1])
+            entry, second, *_ = (*key[0], None, None)
+            edit = partial(TableEdit, role, entry, dict(key[1]), second=second)
             if key not in now:
-                yield TableEdit(role, entry, at, Place(file), f"had a row in {since} that is gone", is_gone=True)
+                yield edit(Place(file), f"had a row in {since} that is gone", is_gone=True)
             elif key not in was:
-                yield TableEdit(
-                    role, entry, at, now[key].place or Place(file), f"had no such row in {since}", is_new=True
-                )
+                yield edit(now[key].place or Place(file), f"had no such row in {since}", is_new=True)
             elif how := _difference(was[key], now[key], since):
-                yield TableEdit(role, entry, at, now[key].place or Place(file), how)
+                yield edit(now[key].place or Place(file), how)
 
 
 def _difference(old: SupportingRow, new: SupportingRow, since: str) -> str | None:
@@ -104,7 +115,9 @@ def _rows(comparison: Comparison, file: str) -> dict[_RowKey, SupportingRow]:
     table = comparison.side_tables[file]
     used = _used_columns(comparison, table)
     rows = {}
-    for record in table.records:
+    is_correlation = any(one.file == file for one in comparison.settings.correlation)
+    # A coefficient of zero says the same as none.
+    for record in (record for record in table.records if not is_correlation or record.cells["r"]):
         pair = (Entry(str(record.cells[f"lab_{i}"]), str(record.cells.get(f"run_{i}") or "")) for i in "ij")
         entries = (record.entry,) if record.entry else tuple(pair) if {"lab_i", "lab_j"} <= record.cells.keys() else ()
         numbers = {column: record.cells.get(column) for column in used if column not in record.at}

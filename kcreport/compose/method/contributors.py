@@ -1,15 +1,20 @@
 """Which results form the reference value, and which are correlated."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
+from kcreport.compose.generated.correlations import CorrelatedPair, coefficient, correlated_pairs, correlation_tables
 from kcreport.compose.generated.naming import by_entry, entry_names, lab_names, labs_at, only_at, results_at
 from kcreport.compose.generated.report_data import ReportData
-from kcreport.compose.templating.facts import Facts
+from kcreport.compose.templating.facts import Facts, placed
 from kcreport.model.evaluation import PointEvaluation
 from kcreport.model.points import Entry, is_at, selects
 from kcreport.model.text import Text
 from kcreport.settings.method import Correlation
+
+_MOST_LISTED = 5
 
 
 class ContributorFacts(Facts):
@@ -40,7 +45,12 @@ class StatedCorrelation(Facts):
 class CorrelationFacts(Facts):
     def __init__(self, data: ReportData) -> None:
         settings = data.settings
-        self.stated = [found for one in settings.correlation if (found := _stated(data, one))]
+        pairs = correlated_pairs(data)
+        stated = [found for one in settings.correlation if (found := _stated(data, one))]
+        stated += islice((one for pair in pairs if pair.from_file for one in _filed(data, pair)), _MOST_LISTED + 1)
+        # A list in the text if they are few, and else tables.
+        self.stated = stated if len(stated) <= _MOST_LISTED or not pairs else []
+        self.tables = placed(() if self.stated else correlation_tables(data, pairs))
         self.present = any(at.correlated for at in data.points)
         self.by_correction = bool(
             any(at.drift and at.drift.u for at in data.points)
@@ -68,7 +78,14 @@ def _stated(data: ReportData, correlation: Correlation) -> StatedCorrelation | N
         return None
     points = only_at(data, (point for own in found.values() for point in own))
     labs = labs_at(data, entry_names(data, found), points)
-    return StatedCorrelation(labs, data.setting(correlation.r), correlation.reason)
+    return StatedCorrelation(labs, data.setting(correlation.r or 0), correlation.reason)
+
+
+def _filed(data: ReportData, pair: CorrelatedPair) -> Iterator[StatedCorrelation]:
+    for r in dict.fromkeys(filter(None, pair.r.values())):
+        points = only_at(data, (point for point in pair.r if pair.r[point] == r), pair.r)
+        labs = labs_at(data, entry_names(data, (pair.first, pair.second)), points)
+        yield StatedCorrelation(labs, coefficient(data, r), pair.reason)
 
 
 def _compared(at: PointEvaluation) -> set[Entry]:
