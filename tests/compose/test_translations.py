@@ -178,7 +178,7 @@ def foreign_words(text, locale, folder):
     known = (
         *(re.sub(r"\{\w+\}", "", form) for _, form in forms(locale)),
         *get_month_names(locale=locale).values(),
-        plain(sources(translator(locale))["cox2002"]),
+        *(plain(sources(translator(locale))[key]) for key in ("cox2002", "possolo2021")),
         # In formulas.
         "max min stab",
     )

@@ -73,8 +73,10 @@ class Legend:
 
     def _series(self, named: Sequence[Series], symbols: Mapping[Text, Symbol]) -> list[_Entry]:
         lines = [self._line(series.name) for series in named]
-        if len(named) > 6 and widest(lines) > _LONGEST_NAME:
-            lines = self._look.lettering.shortened([plain(each.name) for each in named], self._size, _LONGEST_NAME)
+        # A dozen names still take few rows in two columns.
+        longest = _LONGEST_NAME if len(named) > 12 else max(_LONGEST_NAME, self._room / 2 - 2 * _GAP)
+        if len(named) > 6 and widest(lines) > longest:
+            lines = self._look.lettering.shortened([plain(each.name) for each in named], self._size, longest)
         return [
             _Entry(
                 self._key(symbols[each.name], None if each.curve else Mark(0, 0), each.joined),
