@@ -25,6 +25,16 @@ METHODS = {
     "algorithm-a": 'method = "algorithm-a"',
 }
 
+# CCQM-K25, PCB 28 in sediment, as the manual of the NIST Consensus Builder (2020) gives it.
+K25 = """lab,value,u,dof
+IRMM,34.3,1.03,60
+KRISS,32.9,0.69,4
+NARL,34.53,0.83,18
+NIST,32.42,0.29,2
+NMIJ,31.9,0.4,13
+NRC,35.8,0.38,60
+"""
+
 
 def data_of(path, results, reference):
     """The row of reference.csv, those of doe.csv and pairwise.csv by laboratory, and the evaluated point."""

@@ -36,6 +36,8 @@ class ParticipantNames:
         self._ids = [
             without_accents(one) for one in (settings.id, *([settings.link.comparison] if settings.link else []))
         ]
+        # The generated text names this method whoever takes part.
+        self._ids.append("NIST Decision Tree")
         self._patterns = [(lab, re.compile(_spellings(lab))) for lab in labs]
         self._patterns += [
             (lab.name, re.compile(whole_word(_spaced(lab.institute)), re.IGNORECASE))

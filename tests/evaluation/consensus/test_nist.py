@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from tests.support.consensus import data_of
+from tests.support.consensus import K25, data_of
 
 TABLES = Path(__file__).parents[4] / "shared" / "consensus"
 
@@ -31,16 +31,6 @@ PROCEDURES = {
 }
 COLUMNS = {"mu": "value", "x_star": "value", "u_mu": "u", "s_star": "s", "tau_median": "tau", "U95": "U"}
 TESTS = {"Q": "homogeneity", "shapiro": "shape", "MGG": "symmetry"}
-
-# CCQM-K25, PCB 28 in sediment, as the manual of the NIST Consensus Builder (2020) gives it.
-K25 = """lab,value,u,dof
-IRMM,34.3,1.03,60
-KRISS,32.9,0.69,4
-NARL,34.53,0.83,18
-NIST,32.42,0.29,2
-NMIJ,31.9,0.4,13
-NRC,35.8,0.38,60
-"""
 
 
 @pytest.mark.parametrize(

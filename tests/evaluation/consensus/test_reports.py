@@ -8,13 +8,14 @@ from pytest import approx
 from typer.testing import CliRunner
 
 from kcreport.cli.app import app
+from kcreport.diagnostics import InputError
 from kcreport.evaluation import evaluate
 from kcreport.folder import Folder
 from kcreport.model.document import Figure
 from kcreport.pipeline.compile import compile_report
 from kcreport.pipeline.options import Options
 from kcreport.versions.store import SNAPSHOT
-from tests.support.consensus import METHODS, ONE_POINT
+from tests.support.consensus import K25, METHODS, ONE_POINT
 from tests.support.evaluating import comparison_of, listed
 from tests.support.folders import write_folder
 from tests.support.reports import Html
@@ -185,3 +186,15 @@ def test_the_report_names_the_points_at_which_tau_enters():
     assert "between the laboratories only at " in str(sections["degrees-of-equivalence"])
     (methods,) = (block for block in sections["reference-values"] if getattr(block, "label", "") == "fig:methods")
     assert [len(panel.categories) for panel in methods.content.panels] == [5, 4]
+
+
+@pytest.mark.parametrize("locale", ["en", "fr"])
+def test_the_name_of_the_decision_tree_gives_no_participant_away(tmp_path, locale):
+    settings = f'{METHODS["laplace"]}\nsensitivity = false\n[draft]\nsecret = "four plain random words"'
+    folder = folder_of(tmp_path, settings, K25)
+    html, _ = report(folder, anonymous=True, locale=locale)
+    assert html.text.count("NIST") == html.text.count("NIST Decision Tree") > 1
+    (folder / "text").mkdir()
+    (folder / "text" / "introduction.md").write_text("NIST was late.", encoding="utf-8")
+    with pytest.raises(InputError, match='names "NIST"'):
+        report(folder, anonymous=True, locale=locale)
