@@ -23,6 +23,7 @@ from kcreport.read.measurand_rows import own_rows
 from kcreport.read.numerals import numeral
 from kcreport.read.questions import unacknowledged
 from kcreport.read.scope import MeasurandScope
+from kcreport.read.side_notes import side_notes
 from kcreport.read.table import Field, InputColumn, InputTable, Row, leading_rows
 from kcreport.read.units import conversion
 from kcreport.read.words import RARER_SYNONYMS
@@ -62,8 +63,11 @@ def read_side_table(
     faults.raise_errors()
     account = Account()
     account.enter(table, vocabulary, ())
-    unseen = unacknowledged(account.unseen(), input_settings.acknowledge)
-    folder.warnings.extend([one for one in unseen if one not in folder.warnings])
+    doubts = list(account.unseen())
+    if unit is not None and as_typed is not None:
+        doubts += side_notes(table, account, records, axes, unit, (*_NAMES, MEASURAND, "in_reference"))
+    standing = unacknowledged(doubts, input_settings.acknowledge)
+    folder.warnings.extend([one for one in standing if one not in folder.warnings])
     return SideTable(name, reader.columns, records)
 
 

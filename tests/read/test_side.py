@@ -117,3 +117,36 @@ def test_given_results_need_only_the_degrees_of_equivalence(tmp_path):
 )
 def test_the_headers_of_published_tables(tmp_path, header, columns):
     assert _table(tmp_path, f"{header}\n1,2,3,4,5\n").columns == columns
+
+
+@pytest.mark.parametrize(
+    ("header", "note", "warned"),
+    [
+        *(("u_stab", note, True) for note in ("All values in Pa", "Expanded (k = 2)", "Relative uncertainties")),
+        *(("u_stab", note, False) for note in ("All values in hPa", "Standard deviation of 3 runs at 20.5 °C")),
+        ("u_stab / Pa", "All values in Pa", False),
+        ("u_stab", "Pressure in kPa", True),
+        ("U (k=2)", "For k = 2", False),
+        ("U (k=2)", "For k = 3", True),
+        ("slope", "Values multiplied by 1000", True),
+        ("drift", "Expanded (k = 2)", False),
+    ],
+)
+def test_a_note_is_held_against_the_table(tmp_path, header, note, warned):
+    def lines(content, **settings):
+        folder = Folder(write_folder(tmp_path, files={"t": content}))
+        read_side_table(folder, "t", AXES, Input(**settings), unit="hPa")
+        return [one.place.line for one in folder.warnings]
+
+    table = f"pressure;{header}\n100;0.5\n200;0.7\n"
+    assert lines(f"{note}\n\n{table}") == [1] * warned
+    assert lines(f"{table}\n{note}") == [5] * warned
+    assert lines(f"pressure;{header};Remark\n100;0.5;\n200;0.7;{note}") == [3] * warned
+    assert lines(f"{table}\n{note}", acknowledge=[note]) == []
+
+
+def test_a_note_in_the_table_of_a_parent(tmp_path):
+    link = '[reference]\nmethod = "link"\n[link]\ncomparison = "P"\nfile = "p.csv"\nlabs = ["A"]\n'
+    link += 'method = "weighted-mean-of-differences"'
+    files = {"p.csv": "lab,pressure,d,u\nA,0,0.1,0.2\nA,-200,0.1,0.2\n\nAll values in Pa"}
+    assert [str(one.place) for one in read(tmp_path, CLEAN, link, files=files).warnings] == ["p.csv:5"]

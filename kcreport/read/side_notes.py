@@ -1,0 +1,76 @@
+"""The notes of a side table, such as the stability file, held against how its numbers are read."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cached_property
+
+from kcreport.diagnostics import Diagnostic
+from kcreport.model.comparison import Record
+from kcreport.model.points import Axis
+from kcreport.read.account import Account
+from kcreport.read.grid import quoted
+from kcreport.read.notes import NoteScope, contradiction
+from kcreport.read.questions import doubt
+from kcreport.read.table import InputColumn, InputTable
+from kcreport.read.unused import NoteFinder, holds_numbers
+
+_NO_QUANTITY = ("k", "En", "dof")
+
+
+@dataclass(frozen=True)
+class _SideScope(NoteScope):
+    # Those of the axes and of numbers, by name.
+    columns: Mapping[str, InputColumn] = field(default_factory=dict)
+    records: Sequence[Record] = ()
+
+    @cached_property
+    def factors(self) -> set[Decimal]:
+        """Empty where the settings give the divisor or the coverage factor."""
+        stated = {k for one in self.records if isinstance(k := one.cells.get("k"), Decimal)}
+        if "U" in self.columns and not stated:
+            return set()
+        return stated | {Decimal(1) for name in ("u", "u_stab") if name in self.columns}
+
+    @cached_property
+    def value_units(self) -> set[str]:
+        others = (*_NO_QUANTITY, *(axis.column for axis in self.axes))
+        return {column.heading.unit for name, column in self.columns.items() if name not in others}
+
+    @cached_property
+    def uncertainty_units(self) -> set[tuple[str, bool]]:
+        return {(unit, False) for unit in self.value_units}
+
+    @cached_property
+    def axes_with_unit(self) -> set[str]:
+        return {name for name, column in self.columns.items() if column.heading.unit}
+
+    @cached_property
+    def states_k(self) -> bool:
+        return any(column.heading.k for name, column in self.columns.items() if name in ("u", "u_stab"))
+
+
+def side_notes(
+    table: InputTable,
+    account: Account,
+    records: Sequence[Record],
+    axes: Sequence[Axis],
+    unit: str,
+    names: Collection[str],
+) -> Iterator[Diagnostic]:
+    """`names` are the columns that say whose row it is. Any other column of text holds remarks."""
+    keys = {axis.column for axis in axes}
+    columns = {name: one for series in table.series for name, one in series.columns.items() if name not in names}
+    remarks = [
+        name
+        for name, one in columns.items()
+        if name not in keys and not holds_numbers([one.at(row).text for row in table.body])
+    ]
+    numbers = {name: one for name, one in columns.items() if name not in remarks}
+    scope = _SideScope((), unit, axes, columns=numbers, records=records)
+    yield from NoteFinder(account, scope).doubts()
+    for name in remarks:
+        first = {(cell := columns[name].at(row)).text: cell for row in reversed(table.body)}
+        for text, cell in first.items():
+            if found := contradiction(text, scope):
+                yield doubt(cell.place, f"the text {quoted(text)} {found[0]}", found[1], text)
