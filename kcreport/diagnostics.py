@@ -50,6 +50,10 @@ class Diagnostic:
         return f"{text}\n  hint: {self.hint}" if self.hint else text
 
 
+class Reminder(Diagnostic):
+    """A warning about something that may well be sound as it stands, so it stops no final report."""
+
+
 class InputError(Exception):
     """The input cannot be used. `diagnostics` holds every fault that was found."""
 

@@ -14,14 +14,11 @@ from kcreport.changes.scope import (
     wanted,
 )
 from kcreport.diagnostics import Diagnostic, did_you_mean
+from kcreport.diagnostics import Reminder as Reminder
 from kcreport.model.comparison import Comparison
 from kcreport.settings.change import Change
 
 _NUMBERS = ("value", "u", "U", "k")
-
-
-class Reminder(Diagnostic):
-    """A warning about a change that may be sound as it stands. Nothing could silence it, so it stops no final."""
 
 
 class Checker:

@@ -10,10 +10,9 @@ from pathlib import Path
 from kcreport.cache import Cache
 from kcreport.changes import apply_changes
 from kcreport.changes.confidential.private_csv import key_table
-from kcreport.changes.validate import Reminder
 from kcreport.comments.reminding import comment_reminders
 from kcreport.compose.cover import seeds_of
-from kcreport.diagnostics import Diagnostic, Place, fault
+from kcreport.diagnostics import Diagnostic, Place, Reminder, fault
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison
 from kcreport.pipeline.compile import Compiled, compile_report

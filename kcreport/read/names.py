@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from difflib import SequenceMatcher
 from statistics import fmean, median
 
-from kcreport.diagnostics import Diagnostic, Diagnostics
+from kcreport.diagnostics import Diagnostic, Diagnostics, Reminder
 from kcreport.model.comparison import Result
 from kcreport.model.points import Axis, Entry, Point
 from kcreport.numbers import half_unit
@@ -22,7 +22,13 @@ from kcreport.read.words import RUN_NAME, RUN_WORD, SUMMARY, SUMMARY_FILLER
 _SAYS_RUN = re.compile(rf"(.+?)[ ,(_:–-]+(?:{RUN_WORD})[ _]?(\d+|(?<= )\w+)\)?", re.IGNORECASE)
 _MAY_BE_RUN = re.compile(rf"(.+?)(?: ?\((\d+|[IVX]+|[a-z]|{RUN_NAME})\)|,? ({RUN_NAME})|, (\d+))", re.IGNORECASE)
 _MARKED = re.compile(rf"(.*?\S) ?({MARK}|{NUMBERED_MARK}|\(\d\))")
+# Cyrillic and Greek capitals that look like Latin ones.
+_LOOK_ALIKE = str.maketrans("АВЕКМНОРСТХІΑΒΕΖΗΙΚΜΝΟΡΤΥΧ", "ABEKMHOPCTXIABEZHIKMNOPTYX")
 _OWN_HINT = "if it is a laboratory of its own, list it under [[lab]]"
+
+
+class SummaryRow(Diagnostic):
+    """A row that is no laboratory by its name. The results are read all the same."""
 
 
 def with_plain_names(
@@ -85,7 +91,11 @@ def doubtful_names(read: Sequence[Read], axes: Sequence[Axis], listed: Iterable[
             continue
         if _is_summary(lab):
             message = f"{quoted(lab)} looks like a summary, not a laboratory"
-            yield Diagnostic(first[lab].place, message, f"delete it, or, {_OWN_HINT}")
+            hint = f"delete it, or, {_OWN_HINT}"
+            if _may_be_acronym(lab, names, [one.result for one in read]):
+                yield Reminder(first[lab].place, f"{message}, but counts as one", hint, "warning")
+            else:
+                yield SummaryRow(first[lab].place, message, hint)
         elif lab in (names[0], names[-1]) and _is_mean_of_others(lab, [one.result for one in read]):
             message = f"the result of {quoted(lab)} is the mean of the others, so it may be no laboratory"
             yield doubt(first[lab].place, message, "delete it if it is a summary", lab)
@@ -105,6 +115,15 @@ def _is_summary(name: str) -> bool:
     words = re.sub(r"[\W_]+", " ", re.sub(rf" \(.*\)|{MARK}|{NUMBERED_MARK}", "", name))
     rest, count = SUMMARY.subn("", words)
     return bool(count) and not SUMMARY_FILLER.sub("", rest).strip()
+
+
+def _may_be_acronym(lab: str, names: Sequence[str], results: Sequence[Result]) -> bool:
+    """RV may be an institute. It stands among the others then, while a summary stands first or last."""
+    if not re.fullmatch(r"[A-Z]{2,6}", lab) or re.fullmatch(r"K?CRV|MEAN|MEDIAN|REF|XREF|SUM|TOTALS?|SUMME", lab):
+        return False
+    position = names.index(lab)
+    is_among = all(not all(map(_is_summary, side)) for side in (names[:position], names[position + 1 :]))
+    return is_among and not _is_mean_of_others(lab, results)
 
 
 def _is_mean_of_others(lab: str, results: Sequence[Result]) -> bool:
@@ -153,7 +172,7 @@ def _doubtful_values(read: Sequence[Read], axis: Axis, position: int) -> Iterato
 
 def _is_slip(name: str, other: str) -> bool:
     ours, theirs = folded(name).casefold(), folded(other).casefold()
-    if ours == theirs:
+    if ours == theirs or name.translate(_LOOK_ALIKE) == other.translate(_LOOK_ALIKE):
         return True
     # "Lab 1" and "Lab 2", or "INRIM T" and "INRIM R", are meant to differ.
     stems = {re.sub(r"\d+|[ _-]\w{1,2}$", "", text) for text in (name, other)}

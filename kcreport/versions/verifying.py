@@ -14,7 +14,8 @@ from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison
 from kcreport.model.points import describe_point
 from kcreport.numbers import EXACT, as_decimal
-from kcreport.read import read_comparison
+from kcreport.read.comparison import read_past_faults
+from kcreport.read.names import SummaryRow
 from kcreport.versions.capture import capture, point_records, result_rows
 from kcreport.versions.difference import Move, changed_fields
 from kcreport.versions.digest import is_litter
@@ -71,10 +72,20 @@ def _chain(version: Version, others: Mapping[str, Version]) -> Iterator[Diagnost
         yield Diagnostic(version.place(), f"{follows.name} is not what it was when this version was issued")
 
 
+def _as_issued(folder: Folder) -> Comparison:
+    """Frozen inputs cannot be edited, so a name that counted as a laboratory then still does."""
+    faults = Diagnostics()
+    reported = read_past_faults(folder, faults)
+    errors = [error for error in faults.errors if not isinstance(error, SummaryRow)]
+    if reported is None or errors:
+        raise InputError(errors)
+    return reported
+
+
 def _numbers(version: Version) -> list[Diagnostic]:
     snapshot, folder = version.snapshot, Folder(version.path(INPUTS))
     try:
-        reported = read_comparison(folder)
+        reported = _as_issued(folder)
         comparison = apply_changes(reported)
         evaluation = evaluate(comparison)
     except InputError as error:

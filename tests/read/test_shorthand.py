@@ -227,3 +227,8 @@ def test_a_header_that_is_merged_across_and_down(tmp_path):
     book = xlsx(rows, [(0, 1, 0, 0), (0, 1, 1, 1), (0, 0, 2, 3)])
     comparison = read(tmp_path, None, files={"results.xlsx": book}, base=IN_MG)
     assert (plain(comparison.results), comparison.warnings) == (expected(("A", "10.1", "0.2")), ())
+
+
+def test_a_name_typed_in_letters_that_only_look_the_same(tmp_path):
+    text = "lab,pressure,value,u\nOAK,0,1,1\nOAK,1,1,1\n\u041e\u0410\u041a,2,1,1"
+    assert 'is nearly "OAK"' in str(read(tmp_path, text).warnings[0])

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from typing import Literal
 
 from kcreport.changes.scope import describe, key_of
-from kcreport.changes.validate import Reminder
-from kcreport.diagnostics import Diagnostic, Place
+from kcreport.diagnostics import Diagnostic, Place, Reminder
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Evaluation
 from kcreport.numbers import EXACT

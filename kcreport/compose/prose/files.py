@@ -3,8 +3,7 @@
 from collections.abc import Collection, Mapping
 from pathlib import PurePosixPath
 
-from kcreport.changes.validate import Reminder
-from kcreport.diagnostics import Diagnostics, Place
+from kcreport.diagnostics import Diagnostics, Place, Reminder
 from kcreport.folder import Folder
 
 PARTICIPANTS = "participants"

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
-from kcreport.changes.validate import Reminder
 from kcreport.compose.prose.files import PARTICIPANTS, SET_ASIDE, claim, is_markdown, is_pdf, is_word, text_files
 from kcreport.compose.prose.lookup import NameLookup
 from kcreport.compose.prose.outline import slug
-from kcreport.diagnostics import Diagnostics, Place, did_you_mean
+from kcreport.diagnostics import Diagnostics, Place, Reminder, did_you_mean
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison
 

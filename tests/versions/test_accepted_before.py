@@ -1,0 +1,30 @@
+"""A sound folder is neither refused nor kept from its final by a doubt about a name."""
+
+import pytest
+
+from kcreport.read import names as name_checks
+from tests.support.stages import folder_with, issue, run
+
+QUICK = "[reference]\nsensitivity = false\n"
+
+
+def _results(names):
+    rows = zip(names.split(), ("1.00", "1.02", "0.99"), strict=True)
+    return "lab,pressure,value,u\n" + "".join(f"{lab},100,{value},0.02\n" for lab, value in rows)
+
+
+@pytest.mark.parametrize(
+    ("names", "status"), [("ALDER RV B", 0), ("ALDER B RV", 2), ("ALDER RV Mean", 2), ("ALDER KCRV B", 2)]
+)
+def test_a_laboratory_whose_acronym_is_also_that_of_a_summary(tmp_path, names, status):
+    outcome = issue(folder_with(tmp_path, settings=QUICK, results=_results(names)), "final")
+    assert outcome.exit_code == status and "looks like a summary" in outcome.output
+
+
+def test_a_version_that_was_issued_with_such_a_name_still_verifies(tmp_path, monkeypatch):
+    folder = folder_with(tmp_path, settings=QUICK, results=_results("ALDER B Media"))
+    with monkeypatch.context() as earlier_release:
+        earlier_release.setattr(name_checks, "_is_summary", lambda name: False)
+        assert issue(folder).exit_code == 0
+    assert run("check", folder).exit_code == 2
+    assert run("verify", folder).exit_code == 0
