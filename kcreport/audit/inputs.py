@@ -87,6 +87,9 @@ def _of_results(comparison: Comparison, file: str, results: Sequence[Result]) ->
         yield RoundedInput("results", file, row, "value", rounding_of(result.value, finest, 2 * result.u), group, side)
         if result.u_rounding:
             yield RoundedInput("results", file, row, "u", min(result.u_rounding, result.u / 2), group)
+        for name in ("reference", "u_reference"):
+            if number := getattr(result, name):
+                yield RoundedInput("results", file, row, name, half_unit(number), group)
         if result.actual is not None and comparison.settings.nominal:
             yield RoundedInput("results", file, row, "actual", half_unit(result.actual), group)
 
@@ -97,6 +100,8 @@ def _of_tables(comparison: Comparison) -> Iterator[RoundedInput]:
     if settings.stability and settings.stability.file:
         budget = {column for component in settings.stability.component for column in component.columns}
         used[settings.stability.file] |= budget or set(comparison.side_tables[settings.stability.file].columns)
+    for file in (reference.file for reference in settings.references if reference.file):
+        used[file] |= {"value", "u", "U"}
     for fit in (variant.fit for variant in settings.variant if variant.fit):
         used[fit.file] |= set(re.findall(r"\w+", fit.formula))
     keys = {*_KEYS, *(axis.column for axis in comparison.axes)}
@@ -115,7 +120,8 @@ def _of_tables(comparison: Comparison) -> Iterator[RoundedInput]:
 
 def _of_settings(settings: Settings) -> Iterator[RoundedInput]:
     """Numbers that the pilot copied from a printed report. Factors and correlations count as exact."""
-    for name, fields in (("stability", ("u",)), ("nominal", ("slope", "u")), ("drift", ("rate", "u"))):
+    numbers = {"stability": ("u",), "nominal": ("slope", "u"), "drift": ("rate", "u"), "reference": ("value", "u")}
+    for name, fields in numbers.items():
         for row, table in enumerate(_settings_tables(settings, name)):
             for field in fields:
                 if number := getattr(table, field):

@@ -8,7 +8,7 @@ from pathlib import PurePath
 
 from kcreport.diagnostics import Place, fault
 from kcreport.model.comparison import SideTable
-from kcreport.model.evaluation import Estimate, Evaluation, PointEvaluation
+from kcreport.model.evaluation import Estimate, Evaluation, Observation, PointEvaluation
 from kcreport.model.points import Entry
 
 # What a row is about at its point: no, one or two entries, or a round of the χ² test.
@@ -48,7 +48,11 @@ def _reference(point: PointEvaluation) -> Mapping[Subject, Quantities]:
 def _results(point: PointEvaluation) -> Mapping[Subject, Quantities]:
     # The pilot's chosen run may be there in two roles; the compared one wins.
     ordered = sorted(point.observations, key=lambda seen: seen.role == "compared")
-    return {(seen.entry,): _estimate(seen.x) | {"x": seen.x.value} for seen in ordered}
+    return {(seen.entry,): _estimate(seen.x) | {"x": seen.x.value} | _own_reference(seen) for seen in ordered}
+
+
+def _own_reference(seen: Observation) -> dict[str, Decimal | float]:
+    return {"reference": seen.reference.value, "u_reference": seen.reference.u} if seen.reference else {}
 
 
 def _doe(point: PointEvaluation) -> Mapping[Subject, Quantities]:
@@ -61,6 +65,7 @@ def _doe(point: PointEvaluation) -> Mapping[Subject, Quantities]:
             row["d_low"], row["d_high"] = doe.interval
         if result := results.get((doe.entry,)):
             row |= {"x": result["x"], "u_x": result["u"], "U_x": result["U"]}
+            row |= {name: result[name] for name in ("reference", "u_reference") if name in result}
         found[(doe.entry,)] = row
     return found
 

@@ -172,6 +172,10 @@ def _corrected(comparison: Comparison, change: Change) -> Comparison:
         # A variant follows in so far as it only repeats the main result.
         if result.value == old.value:
             result = replace(result, value=new.value, actual=result.actual if new.actual is None else new.actual)
+        if new.reference is not None and result.reference == old.reference:
+            result = replace(result, reference=new.reference)
+        if new.u_reference is not None and result.u_reference == old.u_reference:
+            result = replace(result, u_reference=new.u_reference)
         if result.u == old.u:
             result = replace(result, u=new.u, u_rounding=new.u_rounding, k=new.k, dof=new.dof)
         return result

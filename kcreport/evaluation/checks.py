@@ -5,6 +5,7 @@ from typing import Literal
 
 from kcreport.diagnostics import Diagnostic, did_you_mean
 from kcreport.evaluation.corrections import nominal_axis
+from kcreport.evaluation.design_checks import stated_faults
 from kcreport.evaluation.methods import estimators
 from kcreport.evaluation.pilot import combined_entry
 from kcreport.evaluation.readings import Measurement, after_withdrawal, is_selected
@@ -24,7 +25,14 @@ def settings_faults(comparison: Comparison) -> list[Diagnostic]:
     faults = list(_variant_faults(comparison))
     doubts: list[_Fault] = []
     if comparison.settings.reference.method != "given":
-        for check in (_method_faults, _link_faults, _pilot_faults, _correction_faults, _stability_faults):
+        for check in (
+            _method_faults,
+            stated_faults,
+            _link_faults,
+            _pilot_faults,
+            _correction_faults,
+            _stability_faults,
+        ):
             faults += check(comparison)
         doubts += [*_doubts(comparison), *_idle_options(comparison)]
     return [

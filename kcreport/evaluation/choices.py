@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 
 from kcreport.evaluation.readings import Measurement, is_selected
 from kcreport.model.comparison import Key
@@ -17,6 +18,8 @@ class Choice:
     exclude: tuple[Selector, ...]
     # The setting that named the method.
     key: Key
+    # Whether the one contributor is a reference laboratory.
+    by_laboratory: bool = False
 
     def admits(self, axes: Sequence[Axis], reading: Measurement) -> bool:
         """The column `in_reference` and an accepted exclusion outweigh the list of contributors."""
@@ -36,4 +39,12 @@ def choice_at(reference: Reference, axes: Sequence[Axis], point: Point) -> Choic
             key = ("reference", "override", index, "method") if override.method else key
     if options["method"] != "weighted-mean":
         options["outliers"] = "keep"
-    return Choice(Method(**options), contributors, exclude, key)
+    if options["method"] != "stated":
+        options |= {"value": None, "u": None, "dof": None}
+        return Choice(Method(**options), contributors, exclude, key)
+    options |= {"leave_one_out": False, "expand": Decimal(1)}
+    if contributors is not None and options["value"] is None and reference.file is None:
+        # The mean of one result is that result.
+        options |= {"method": "weighted-mean", "fewest": 1}
+        return Choice(Method(**options), contributors, exclude, key, by_laboratory=True)
+    return Choice(Method(**options), (), exclude, key)

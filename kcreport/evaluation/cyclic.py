@@ -92,7 +92,8 @@ class _Convention:
 
     def point(self) -> PointEvaluation:
         at = self._at
-        reference = at.reference and self._beside(at.reference, self._of_differences)
+        is_stated = at.method.method == "stated"
+        reference = at.reference if is_stated else at.reference and self._beside(at.reference, self._of_differences)
         centre = reference.value if reference else self._of_differences
         return replace(
             at,

@@ -16,6 +16,7 @@ from kcreport.evaluation.doubts import doubts
 from kcreport.evaluation.parent import Parent
 from kcreport.evaluation.pilot import combined_entry
 from kcreport.evaluation.point import Prepared, evaluated_point, in_file_order, prepared
+from kcreport.evaluation.stated import StatedValues
 from kcreport.evaluation.variants import variant_comparison
 from kcreport.limits import Limit
 from kcreport.model.comparison import Comparison
@@ -88,7 +89,7 @@ def _computed(comparison: Comparison, points: Sequence[Prepared], *, brief: bool
     rank = {entry: index for index, entry in enumerate(_all_entries(comparison))}
     found = in_convention(comparison, _each_point(comparison, points, choices, brief=brief))
     evaluated = tuple(in_file_order(one, rank) for one in found)
-    if not any(point.reference or point.link for point in evaluated):
+    if not any(point.reference or point.link or point.has_own_artefacts for point in evaluated):
         raise _nothing_to_compare_with(comparison)
     compared = {one.entry for point in evaluated for one in point.observations if one.role == "compared"}
     compared |= {one.entry for point in evaluated for one in point.doe}
@@ -111,7 +112,7 @@ def _each_point(
 ) -> list[PointEvaluation]:
     """NumPy draws and sorts without the interpreter's lock, so threads share out the Monte Carlo trials."""
 
-    parent = Parent(comparison) if comparison.settings.reference.method == "link" else None
+    basis = Parent(comparison) if comparison.settings.reference.method == "link" else StatedValues(comparison)
 
     spectrum = spectrum_of(comparison.settings.tables, comparison.axes, comparison.points)
 
@@ -119,7 +120,7 @@ def _each_point(
         advised = not brief and (spectrum is None or spectrum.in_tables(ready.point))
         try:
             with localcontext(EXACT):
-                return evaluated_point(comparison, ready, choice, parent, brief=brief, advised=advised)
+                return evaluated_point(comparison, ready, choice, basis, brief=brief, advised=advised)
         except InputError as error:
             return error
 
@@ -152,6 +153,12 @@ def _nothing_to_compare_with(comparison: Comparison) -> InputError:
             comparison.place("link", "labs"),
             "no link laboratory has a result that counts in both comparisons at any point",
             "check that the points of both files are the same, and that the laboratories are not excluded",
+        )
+    if reference.method == "stated":
+        return fault(
+            comparison.place("reference", "contributors"),
+            "the reference laboratory has no result that counts at any point",
+            "check that it is neither withdrawn nor excluded, or state the reference value in another way",
         )
     return fault(
         comparison.place("reference", "contributors"),

@@ -21,11 +21,12 @@ from kcreport.evaluation.link import LinkedSide, linked
 from kcreport.evaluation.loops import as_differences
 from kcreport.evaluation.parent import Parent
 from kcreport.evaluation.pilot import with_pilot_entered, with_runs_correlated
-from kcreport.evaluation.readings import Measurement, after_withdrawal, is_selected, where
+from kcreport.evaluation.readings import Measurement, after_withdrawal, is_selected, where, who
 from kcreport.evaluation.reference import Case, larger_subset, outcome
 from kcreport.evaluation.sample import SharedErrors, check_range, errors_of, sample_of, stated_correlations
 from kcreport.evaluation.sensitivity import alternatives, compared_methods
 from kcreport.evaluation.stability import stability_term
+from kcreport.evaluation.stated import StatedValues, with_stated
 from kcreport.evaluation.stated_pairs import stated_pairs
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import (
@@ -77,9 +78,12 @@ def prepared(comparison: Comparison, circulation: Circulation, readings: list[Me
 
 
 def evaluated_point(
-    comparison: Comparison, ready: Prepared, choice: Choice, parent: Parent | None, *, brief: bool, advised: bool
+    comparison: Comparison, ready: Prepared, choice: Choice, basis: Parent | StatedValues, *, brief: bool, advised: bool
 ) -> PointEvaluation:
-    """`advised`: whether other methods are tried here, and advice is given."""
+    """`basis` holds what the results are compared with, if not with each other.
+
+    `advised`: whether other methods are tried here, and advice is given.
+    """
     observations = _observations(comparison, ready)
     bare = PointEvaluation(
         ready.point, choice.method, observations, None, (), (), stability=ready.stability, drift=ready.drift
@@ -93,11 +97,17 @@ def evaluated_point(
     try:
         case = _case(comparison, ready, compared, choice)
         bare = replace(bare, correlated=not is_diagonal(case.sample.covariance))
-        if parent:
+        if isinstance(basis, Parent):
             side = LinkedSide(compared, ready.shared, ready.finished)
-            found = linked(comparison, case, side, parent.at(ready.point), choice.method.significance)
+            found = linked(comparison, case, side, basis.at(ready.point), choice.method.significance)
             labs = tuple(lab.entry for lab in found.term.labs) if found.term else ()
             full = replace(bare, link=found.term, doe=found.doe, pairs=case.pairs() + found.pairs, contributors=labs)
+        elif choice.method.method == "stated":
+            full = with_stated(case, bare, basis.of(compared, choice))
+        elif choice.by_laboratory and len(case.candidates) > 1:
+            names = " and ".join(sorted(who(compared[index].entry) for index in case.candidates))
+            message = f"a reference laboratory gives one result, but reference.contributors names {names}"
+            raise Inapplicable(message, "name one run, or combine the pilot's runs with pilot_runs.enter")
         else:
             full = _with_reference(case, bare, compared_methods(comparison.settings.reference) if advised else ())
             full = replace(full, advice=advice(case.sample, case.candidates)) if advised else full
@@ -106,7 +116,11 @@ def evaluated_point(
         key = ("correlation",) if is_correlation else choice.key
         at = where(comparison.axes, ready.point) if not is_correlation else ""
         raise fault(comparison.place(*key), f"{at.strip()}: {error}" if at else str(error), error.hint) from None
-    if comparison.settings.stability and not ready.stability and (full.reference or full.link):
+    if (
+        comparison.settings.stability
+        and not ready.stability
+        and (full.reference or full.link or full.has_own_artefacts)
+    ):
         from_pilot = comparison.settings.stability.method.startswith("pilot")
         since = after_withdrawal(comparison, comparison.settings.pilot)
         why = f"the pilot has fewer than two runs there{since}" if from_pilot else "the file gives none"

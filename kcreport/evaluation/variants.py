@@ -49,7 +49,8 @@ def _reference(main: Reference, own: Reference | None) -> Reference:
         "no_doe": own.no_doe or main.no_doe,
         "several_runs": own.several_runs or main.several_runs,
     }
-    if own.contributors is None:
+    # A reference laboratory is no list of contributors for a consensus, nor the other way round.
+    if own.contributors is None and "stated" not in (main.method, own.method):
         choices = [Override(at=one.at, contributors=one.contributors, exclude=one.exclude) for one in main.override]
         changes |= {
             "contributors": main.contributors,

@@ -47,6 +47,9 @@ class Result:
     u_x: Decimal | None = None
     u_pair: Decimal | None = None
     correlated: bool = False
+    # The stated reference value of this row's own artefact, and its standard uncertainty.
+    reference: Decimal | None = None
+    u_reference: Decimal | None = None
 
 
 @dataclass(frozen=True, slots=True)

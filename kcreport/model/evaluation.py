@@ -72,6 +72,8 @@ class Observation:
     withheld: bool = False
     # None for a standard uncertainty without degrees of freedom, and for a mean of several rows.
     as_reported: AsReported | None = None
+    # The stated value of its own artefact, where each participant has one.
+    reference: Estimate | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -206,7 +208,7 @@ class PointEvaluation:
     point: Point
     method: Method
     observations: tuple[Observation, ...]
-    # None with too few results, through a link, and where given results leave it out.
+    # None with too few results, through a link, where each result has its own, and where given results leave it out.
     reference: Estimate | None
     doe: tuple[Equivalence, ...]
     pairs: tuple[Pair, ...]
@@ -239,6 +241,12 @@ class PointEvaluation:
     # The robust standard deviation of Algorithm A.
     scatter: float | None = None
     advice: Advice | None = None
+
+    @property
+    def has_own_artefacts(self) -> bool:
+        """Whether each result is compared with the stated value of its own artefact."""
+        is_stated = self.method.method == "stated" and bool(self.doe) and not self.reference
+        return is_stated or any(seen.reference for seen in self.observations)
 
 
 @dataclass(frozen=True, slots=True)

@@ -28,8 +28,10 @@ from kcreport.pipeline.options import Options
 from kcreport.pipeline.superseded import before_changes, of_draft
 from kcreport.pipeline.undated import (
     depends_on_dates,
+    has_own_artefacts,
     is_correlated,
     remaining_traces,
+    stated_traces,
     traces_between_drafts,
     undated,
     undated_difference,
@@ -72,7 +74,8 @@ class Staging:
         if not self.codes:
             return self.comparison, evaluation
         coded = anonymised(self.comparison, evaluation, self.codes)
-        if not depends_on_dates(self.comparison.settings):
+        self.diagnostics.extend(stated_traces(self.comparison, evaluation))
+        if not (depends_on_dates(self.comparison.settings) or has_own_artefacts(evaluation)):
             return coded
         self.diagnostics.extend(remaining_traces(self.comparison, evaluation))
         comparison, self._undated = undated(*coded)
@@ -165,7 +168,9 @@ class Staging:
 
 def _undated_notice(evaluation: Evaluation, translator: Translator) -> str:
     notice = translator.word("So that no date of measurement gives a code away, all data are rounded as printed.")
-    if is_correlated(evaluation):
+    if has_own_artefacts(evaluation):
+        notice = translator.word("So that no artefact gives a code away, all data are rounded as printed.")
+    if is_correlated(evaluation) or has_own_artefacts(evaluation):
         left_out = translator.word("The results themselves, the pairs and other evaluations are left out.")
         return f"{notice} {left_out}"
     return notice

@@ -5,6 +5,9 @@ Participants know the schedule, so a date gives a code away. A correction for dr
 - Its digits trail behind the few that a laboratory typed. So every number is rounded as the report prints it.
 - Its uncertainty correlates the results, by their dates. Two uncertainties that hold the same result give that
   covariance. So U(d) is kept, and the pairs, the result's own u and the other evaluations are left out.
+
+Where each participant has its own artefact, the reference value of that gives a code away, and so does the result
+beside it. The same two steps keep them out.
 """
 
 import math
@@ -13,6 +16,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from kcreport.changes.validate import Reminder
+from kcreport.compose.findings import sole_contributor
 from kcreport.compose.prose.outline import slug
 from kcreport.diagnostics import Diagnostic
 from kcreport.evaluation.relative import divisor
@@ -35,6 +39,11 @@ def depends_on_dates(settings: Settings) -> bool:
     return bool(settings.drift or settings.loops)
 
 
+def has_own_artefacts(evaluation: Evaluation) -> bool:
+    evaluations = (evaluation, *(variant for _, variant in evaluation.variants))
+    return any(point.has_own_artefacts for each in evaluations for point in each.points)
+
+
 def is_correlated(evaluation: Evaluation) -> bool:
     evaluations = (evaluation, *(variant for _, variant in evaluation.variants))
     return any(point.correlated for each in evaluations for point in each.points)
@@ -42,7 +51,7 @@ def is_correlated(evaluation: Evaluation) -> bool:
 
 def undated(comparison: Comparison, evaluation: Evaluation) -> tuple[Comparison, Evaluation]:
     """For a comparison and an evaluation that are coded already."""
-    withhold = is_correlated(evaluation)
+    withhold = is_correlated(evaluation) or has_own_artefacts(evaluation)
     comparison = comparison.with_settings(lambda settings: _settings(settings, withhold=withhold))
 
     def of(part: Comparison, each: Evaluation) -> Evaluation:
@@ -96,7 +105,7 @@ def _point(comparison: Comparison, point: PointEvaluation, *, withhold: bool) ->
 def _withheld(seen: Observation) -> Observation:
     """The order of magnitude stays, since it chooses the unit of the tables."""
     size = Decimal(1).scaleb(seen.x.value.adjusted()) if seen.x.value else Decimal(0)
-    return replace(seen, x=Estimate(size, math.nan, math.nan), withheld=True, as_reported=None)
+    return replace(seen, x=Estimate(size, math.nan, math.nan), withheld=True, as_reported=None, reference=None)
 
 
 class _Rounding:
@@ -188,6 +197,21 @@ def remaining_traces(comparison: Comparison, evaluation: Evaluation) -> Iterator
         message = "d has more decimals than the laboratories reported, so its last digit hints at the date or the loop"
         hint = "set numbers.digits = 1 for this draft" if settings.numbers.digits > 1 else _NAMED_INSTEAD
         yield Reminder(place, message, hint, "warning")
+
+
+def stated_traces(comparison: Comparison, evaluation: Evaluation) -> Iterator[Diagnostic]:
+    """What a stated reference value tells of the codes. Both arguments hold the real names."""
+    place, coarse = comparison.place("reference", "method"), False
+    for point in evaluation.points:
+        typed = [-int((seen.reported or seen.x).value.as_tuple().exponent) for seen in point.observations]
+        digits = min(measurand_at(comparison, point)[0].settings.numbers.digits, _MOST_DIGITS)
+        coarse |= point.has_own_artefacts and any(decimals_for(doe.U, digits) > max(typed) for doe in point.doe)
+    if coarse:
+        message = "d has more decimals than the laboratories reported, so its last digit hints at the artefact"
+        yield Reminder(place, message, _NAMED_INSTEAD, "warning")
+    for lab in dict.fromkeys(entry.lab for point in evaluation.points if (entry := sole_contributor(point))):
+        message = f"the draft says which code gives the reference value, and the participants know that it is {lab}"
+        yield Reminder(place, message, _NAMED_INSTEAD, "warning")
 
 
 def traces_between_drafts(comparison: Comparison, difference: Difference, earlier: str) -> Iterator[Diagnostic]:

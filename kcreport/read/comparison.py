@@ -141,7 +141,11 @@ def _side_tables(
         want(settings.stability.file, ("stability", "file"), columns)
     if settings.link and settings.link.pairs:
         want(settings.link.pairs, ("link", "pairs"), ())
+    if settings.reference.file:
+        want(settings.reference.file, ("reference", "file"), ())
     for index, variant in enumerate(settings.variant):
+        if variant.reference and variant.reference.file:
+            want(variant.reference.file, ("variant", index, "reference", "file"), ())
         if variant.fit:
             want(variant.fit.file, ("variant", index, "fit", "file"), re.findall(r"\w+", variant.fit.formula))
     if settings.reference.method == "given":
@@ -197,8 +201,7 @@ def _measured(comparison: Comparison) -> list[KnownResults]:
 
 
 def _check_draws(comparison: Comparison, results: Sequence[Result]) -> None:
-    references = [comparison.settings.reference, *filter(None, (one.reference for one in comparison.settings.variant))]
-    for reference in references:
+    for reference in comparison.settings.references:
         choices: list[Reference | Override] = [reference, *reference.override]
         if any(one.method == "monte-carlo-median" or "trials" in one.model_fields_set for one in choices):
             trials = max(one.trials or 0 for one in choices)

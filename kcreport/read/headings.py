@@ -17,6 +17,8 @@ UNCERTAINTIES = ("u", "U", UNCERTAINTY)
 DIFFERENCES = ("d", "di", "doe", "degreeofequivalence")
 # Further columns of our own data/doe.csv, which a link can use.
 OF_A_DIFFERENCE = ("u_x", "u_pair", "correlated")
+# The stated reference value of a row's own artefact.
+OWN_REFERENCE = ("reference", "u_reference")
 RARE = 4
 RESULT_COLUMNS = ("lab", "run", "value", "u", "U", "k", "dof", "in_reference", "date", "loop", "cycle", "actual")
 

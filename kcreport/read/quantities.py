@@ -74,6 +74,14 @@ class QuantityReader:
         _check_digits(row["value"], value, found.u)
         return found._replace(k=second[0].k) if second else found
 
+    def of_reference(self, field: Field, dialect: Dialect, value: Decimal, point: Point) -> Decimal:
+        """The standard uncertainty of a stated value. Unlike that of a result, it may be neglected."""
+        stated = read_stated(field, dialect, self.unit, self.faults)
+        if stated.k not in (None, 1) or field.column.heading.expanded:
+            message = f"{quoted(field.column.heading.text)} is expanded, but u_reference is a standard uncertainty"
+            raise fault(field.column.place, message, "divide it by its coverage factor")
+        return self._standard(stated, Decimal(1), value, point).u if stated.number else stated.number
+
     def _coverage(self, stated: Stated, row: Row, dialect: Dialect, *, alone: bool, has_both: bool) -> Decimal | None:
         field, heading, k = stated.field, stated.field.column.heading, stated.k
         if "k" in row and not is_absent(row["k"].text):

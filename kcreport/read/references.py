@@ -12,7 +12,7 @@ from kcreport import limits
 from kcreport.diagnostics import Diagnostic, Place, did_you_mean
 from kcreport.model.comparison import Comparison, Key, dotted
 from kcreport.model.points import Axis, Entry, Point, axis_text, selects
-from kcreport.read.headings import RESULT_COLUMNS, folded
+from kcreport.read.headings import OWN_REFERENCE, RESULT_COLUMNS, folded
 from kcreport.read.units import conversion
 from kcreport.settings.base import MEASURAND, At, Selector, items_of
 from kcreport.settings.report import Tables
@@ -54,7 +54,8 @@ def column_faults(comparison: Comparison, axes: Sequence[Axis]) -> Iterator[Diag
             yield Diagnostic(place, f'an axis cannot be called "{axis.column}"', hint)
         elif names[index] in names[:index]:
             yield Diagnostic(place, f'"{axis.column}" stands twice under [[axis]]')
-    roles = [*RESULT_COLUMNS, *([MEASURAND] if comparison.label else []), *(axis.column for axis in axes)]
+    roles = [*RESULT_COLUMNS, *OWN_REFERENCE, *([MEASURAND] if comparison.label else [])]
+    roles += [axis.column for axis in axes]
     seen: dict[str, str] = {}
     for role, header in comparison.settings.input.columns.items():
         place = comparison.place("input", "columns", role)

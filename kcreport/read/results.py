@@ -15,7 +15,7 @@ from kcreport.model.comparison import Result
 from kcreport.model.points import Axis, Entry, Point
 from kcreport.read.fields import Dialect
 from kcreport.read.grid import Grid, StoredNumber, is_absent, quoted
-from kcreport.read.headings import OF_A_DIFFERENCE, UNCERTAINTIES
+from kcreport.read.headings import OF_A_DIFFERENCE, OWN_REFERENCE, UNCERTAINTIES
 from kcreport.read.numerals import numeral
 from kcreport.read.quantities import QuantityReader, Uncertainty, is_unmeasured
 from kcreport.read.questions import doubt, ignoring, question
@@ -124,6 +124,7 @@ def _dialects(rows: Sequence[Row], quantities: QuantityReader, binding: bool) ->
         "actual",
         "u_x",
         "u_pair",
+        *OWN_REFERENCE,
         *(axis.column for axis in quantities.axes if axis.numeric),
     }
     numbers: dict[Grid, list[str]] = defaultdict(list)
@@ -190,7 +191,7 @@ class _ResultsReader:
         place = replace(row["value"].place, column=None)
         u, rounding, dof = uncertainty.u, uncertainty.rounding, self._dof(row, dialect)
         result = Result(entry or Entry(""), point or (), value, u, rounding, place=place, dof=dof, k=uncertainty.k)
-        for role in ("in_reference", "date", "loop", "cycle", "actual", *OF_A_DIFFERENCE):
+        for role in ("in_reference", "date", "loop", "cycle", "actual", *OF_A_DIFFERENCE, *OWN_REFERENCE):
             if role in row and role not in self._columns and row[role].text:
                 with self.faults.collecting():
                     result = self._with(result, role, row, dialect)
@@ -270,6 +271,11 @@ class _ResultsReader:
             return result
         if role == "correlated":
             return replace(result, correlated=dialect.flag(field))
+        if role == "reference":
+            return replace(result, reference=self.quantities.value(field, dialect)[0])
+        if role == "u_reference":
+            of = Decimal(1) if result.reference is None else result.reference
+            return replace(result, u_reference=self.quantities.of_reference(field, dialect, of, result.point))
         if role in ("u_x", "u_pair"):
             u, _ = self.quantities.value(field, dialect)
             return replace(result, u_x=u) if role == "u_x" else replace(result, u_pair=u)

@@ -13,7 +13,7 @@ from kcreport.model.reading import Answer
 from kcreport.read import words
 from kcreport.read.account import Account
 from kcreport.read.grid import Grid, is_absent, quoted
-from kcreport.read.headings import ONE_SIDED, KnownHeaders, folded
+from kcreport.read.headings import ONE_SIDED, OWN_REFERENCE, KnownHeaders, folded
 from kcreport.read.notation import notation
 from kcreport.read.notes import NoteScope, contradiction
 from kcreport.read.numerals import numeral
@@ -57,6 +57,8 @@ def _advice(
 
     if not levels:
         return None
+    if folded(heading.name) in map(folded, OWN_REFERENCE) and holds_numbers(levels):
+        return 'if each artefact has its own reference value, set reference.method = "stated"', []
     near = [role for role in absent if SequenceMatcher(None, folded(heading.name), folded(role)).ratio() >= 0.75]
     if near and not heading.role and folded(header) not in ("note", "notes", "data", "rate"):
         return f'did you mean "{near[0]}"? Correct the header', use_as("", near[0])[1]

@@ -23,6 +23,8 @@ SYNONYMS = {
     "dof": "df, ν, νi, ν_eff, v_eff, nu, nu_eff, n_eff, dof_eff, df_eff, eff dof, effective dof, degrees of freedom, "
     "degree of freedom, effective degrees of freedom, number of degrees of freedom, freiheitsgrade, freiheitsgrad, "
     "effektive freiheitsgrade, degrés de liberté, ddl, grados de libertad, grados efectivos de libertad",
+    "reference": "reference value, x_ref, x_reference, referenzwert, valeur de référence, valor de referencia",
+    "u_reference": "u_ref, u_xref",
     "in_reference": "in ref, in kcrv, include, included, contributes",
     "measurand": "measurands, analyte, analytes, quantity, messgröße, messgrösse, analyt, mesurande, grandeur, "
     "mensurando, analito, magnitud, misurando",

@@ -73,6 +73,7 @@ def data_tables(comparison: Comparison, evaluation: Evaluation) -> dict[str, Dat
 
 _FURTHER = (
     *("comparison", "comparison_i", "comparison_j", "agrees", "d_low", "d_high", "x", "u_x", "d_rel", "U_rel"),
+    *("reference", "u_reference"),
     *(
         "tau",
         "k",
@@ -123,8 +124,8 @@ def _estimate(comparison: Comparison, estimate: Estimate | None) -> Iterator[_Ro
 def _coverage(comparison: Comparison, u: float | None, U: float, dof: float | None) -> _Row:
     """Nothing where U is simply `coverage_factor` times u."""
     settings = comparison.settings
-    # An anonymous draft with a drift or loops rounds both, so their ratio is not k.
-    if not u or (comparison.anonymous and (settings.drift or settings.loops)):
+    # An anonymous draft with a drift, loops or own artefacts rounds both, so their ratio is not k.
+    if not u or (comparison.anonymous and (settings.drift or settings.loops or settings.reference.is_stated_anywhere)):
         return {}
     if settings.coverage == "student":
         return {"k": tidy(U / u, 12), "dof": dof}
@@ -150,7 +151,10 @@ def _doe(comparison: Comparison, point: PointEvaluation) -> Iterator[_Row]:
     if point.expansion:
         results = {entry: replace(x, u=tidy(x.u * point.expansion)) for entry, x in results.items()}
     other_tau = {one.entry: one.U for one in point.doe_other_tau}
-    whole, added = relative_base(comparison, point), _added_in_pairs(comparison, point, results)
+    own = {seen.entry: seen.reference for seen in point.observations if seen.reference}
+    # A result brings the error of its own reference value into a pair.
+    paired = {entry: replace(x, u=math.hypot(x.u, own[entry].u)) if entry in own else x for entry, x in results.items()}
+    whole, added = relative_base(comparison, point), _added_in_pairs(comparison, point, paired)
     of_stability = StabilityShares.of(comparison.settings.stability, point.stability).in_pairs
     for doe in point.doe:
         row: _Row = {
@@ -175,8 +179,11 @@ def _doe(comparison: Comparison, point: PointEvaluation) -> Iterator[_Row]:
             # A later comparison that is linked to this one needs these two for the pairs.
             if added is None and not comparison.anonymous:
                 row["correlated"] = True
-            if added or point.stability:
-                row["u_pair"] = tidy(math.sqrt(x.u**2 + (of_stability if added is None else added) / 2), 12)
+            if added or point.stability or own:
+                variance = paired[doe.entry].u ** 2 + (of_stability if added is None else added) / 2
+                row["u_pair"] = tidy(math.sqrt(variance), 12)
+        if reference := own.get(doe.entry):
+            row["reference"], row["u_reference"] = reference.value, reference.u
         if whole:
             row["d_rel"], row["U_rel"] = doe.d / whole, doe.U / whole
         yield row

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     MethodName: TypeAlias = str
     ComparedMethod: TypeAlias = str
 else:
-    MethodName = Literal[(*estimator_names(), "link", "given")]
+    MethodName = Literal[(*estimator_names(), "stated", "link", "given")]
     # The last two are the weighted mean with those `outliers`.
     ComparedMethod = Literal[(*estimator_names(), "drop-largest", "largest-consistent-subset")]
 Outliers = Literal["keep", "drop-largest", "largest-consistent-subset"]
@@ -120,6 +120,9 @@ class Method(Model):
     )
     cutoff: Positive | None = Field(default=None, description="A stated cut-off, as a standard uncertainty.")
     fewest: int = Field(default=2, ge=1, description="The fewest results that make a reference value.")
+    value: Decimal | None = Field(default=None, description='The reference value, with `method = "stated"`.')
+    u: Decimal | None = Field(default=None, ge=0, description="The standard uncertainty of that value.")
+    dof: Positive | None = Field(default=None, description="The degrees of freedom of `u`; infinite if left out.")
 
 
 class _OverrideHead(AtPoints):
@@ -129,6 +132,7 @@ class _OverrideHead(AtPoints):
     )
     outliers: Outliers | None = Field(default=None, description="As in `[reference]`.")
     trials: int | None = Field(default=None, ge=1000, le=TRIALS.most, description="As in `[reference]`.")
+    value: Decimal | None = Field(default=None, description="The stated reference value at these points.")
 
 
 if TYPE_CHECKING:
@@ -158,8 +162,14 @@ class Override(_OverrideOptions):
 class Reference(Method):
     """The reference value."""
 
+    file: str | None = Field(
+        default=None, description="Stated values by point: a table of the axes, `value`, and `u` or `U`, `k`."
+    )
+    source: str = Field(default="", description="A sentence for the report on where the stated value comes from.")
     contributors: tuple[Selector, ...] | None = Field(
-        default=None, description="The results that enter the reference value; all of them if left out."
+        default=None,
+        description="The results that enter the reference value; all of them if left out. "
+        'With `method = "stated"`, the reference laboratory.',
     )
     exclude: tuple[Selector, ...] = Field(default=(), description="Results that do not enter it, yet are compared.")
     no_doe: tuple[Selector, ...] = Field(
@@ -174,6 +184,10 @@ class Reference(Method):
         "except in a variant.",
     )
     override: tuple[Override, ...] = Field(default=(), description="Other choices at some points.")
+
+    @property
+    def is_stated_anywhere(self) -> bool:
+        return "stated" in (self.method, *(override.method for override in self.override))
 
 
 class Correlation(AtPoints):
@@ -384,3 +398,8 @@ class Evaluating(Model):
     stability: Stability | None = None
     link: Link | None = None
     variant: tuple[Variant, ...] = ()
+
+    @property
+    def references(self) -> list[Reference]:
+        """That of the main evaluation, and those that variants have of their own."""
+        return [self.reference, *(variant.reference for variant in self.variant if variant.reference)]

@@ -57,6 +57,9 @@ def readings(evaluation: Evaluation, k: float, period: Decimal | None = None) ->
 def _at_point(point: PointEvaluation, k: float) -> Iterator[ScreenedResult]:
     # A result from a disturbed artefact has its explanation already.
     compared = [each for each in point.observations if each.role == "compared" and not each.disturbed]
+    if point.method.method == "stated" or point.has_own_artefacts:
+        yield from _against_stated(compared, point, k)
+        return
     if len({each.entry.lab for each in compared}) < 2:
         return
     panel = _trusted(compared, point, k)
@@ -67,6 +70,25 @@ def _at_point(point: PointEvaluation, k: float) -> Iterator[ScreenedResult]:
     if not odd or "median" in point.method.method:
         odd |= {entry for entry, agreed in agrees.items() if not agreed}
     yield from (replace(reading, anomalous=reading.entry in odd) for reading in found)
+
+
+def _against_stated(compared: list[Observation], point: PointEvaluation, k: float) -> Iterator[ScreenedResult]:
+    """No slip can move a stated value, so the report's own verdict holds."""
+    judged = {doe.entry: doe for doe in point.doe}
+    for own in (each for each in compared if each.entry in judged):
+        doe, typed = judged[own.entry], own.reported or own.x
+        yield ScreenedResult(
+            entry=own.entry,
+            point=point.point,
+            value=typed.value,
+            expected=EXACT.subtract(typed.value, as_decimal(doe.d)),
+            u=own.x.u,
+            u_expected=math.sqrt(max(doe.u**2 - own.x.u**2, 0.0)),
+            u_others=median([each.x.u for each in compared if each.entry.lab != own.entry.lab] or [own.x.u]),
+            k=k,
+            anomalous=not doe.agrees,
+            sources=tuple(run for run in own.pilot_runs if run.lab == own.entry.lab),
+        )
 
 
 def _trusted(compared: list[Observation], point: PointEvaluation, k: float) -> list[Observation]:

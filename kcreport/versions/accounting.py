@@ -1,12 +1,14 @@
 """Holds all that was measured against the last version: every difference needs a change that accounts for it."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping, Sequence, Set
 from decimal import Decimal
 
 from kcreport.changes.scope import ResultKey, covers, describe, key_of, may_cover, new_u, rows_of_file
 from kcreport.diagnostics import Diagnostic, Place
 from kcreport.model.comparison import COMPUTED_DOE, Comparison, Result
+from kcreport.model.points import describe_point
 from kcreport.settings.change import Change
 from kcreport.settings.method import Evaluating
 from kcreport.versions.capture import result_rows
@@ -16,7 +18,9 @@ from kcreport.versions.schedule import RECORD_IT, ScheduleCheck
 from kcreport.versions.snapshot import ResultRow, Snapshot
 from kcreport.versions.store import Version
 from kcreport.versions.supporting import PARENT, TableEdit, supporting_files, table_edits
+from kcreport.versions.telling import moved_values
 
+_STATED_KEY = re.compile(r"reference\.(override\[\d+\]\.)?(value|u|dof|file|at\..*)$")
 _EDITED = "restore it and record the change in changes.toml, or record it with already_applied = true"
 _RECORD_FOR_PILOT = RECORD_IT.replace("that laboratory", "the pilot")
 _VANISHED = 'restore it, or record a change of kind = "withdrawal"'
@@ -57,6 +61,7 @@ class _Account:
                 yield from self._variant(was, variant.file)
         yield from self._given()
         yield from self._further_columns()
+        yield from self._stated_values()
         yield from self._schedule()
         # A row that serves several measurands is told once.
         yield from dict.fromkeys(self._tables())
@@ -72,7 +77,8 @@ class _Account:
     def _stated(self, change: Change, key: ResultKey) -> dict[str, Decimal]:
         for row in rows_of_file(change, self.reported):
             if key_of(row) == key:
-                return {"value": row.value, "u": row.u}
+                numbers = {name: getattr(row, name) for name in ("value", "u", "reference", "u_reference")}
+                return {name: number for name, number in numbers.items() if number is not None}
         return {name: number for name, number in (("value", change.value), ("u", new_u(change))) if number is not None}
 
     def _results(self) -> Iterator[Diagnostic]:
@@ -120,7 +126,7 @@ class _Account:
         field = "u" if field == "dof" else field
         stated = [self._stated(change, key) for change in self._covering(self.accepted, key, "correction")]
         numbers = [each[field] for each in stated if field in each]
-        return any(same_u(number, row.u) if field == "u" else number == row.value for number in numbers)
+        return any(same_u(number, row.u) if field == "u" else number == getattr(row, field) for number in numbers)
 
     def _moves(self, key: ResultKey, field: str) -> bool:
         # A late result may take the place of a withdrawn one.
@@ -186,6 +192,19 @@ class _Account:
                 if was != now:
                     message = f"{column} of {describe(key, self.reported.axes)} was {was} in {self.since} and is {now}"
                     yield Diagnostic(result.place, f"{message}, and no change accounts for it", _EDITED)
+
+    def _stated_values(self) -> Iterator[Diagnostic]:
+        """A value in the settings is an input like a row of a table, and no choice of method."""
+        difference = compare(self.old, self.new)
+        stated = [{(p.variant, p.at) for p in one.points if p.method == "stated"} for one in (self.old, self.new)]
+        edited = [key for key in difference.settings if _STATED_KEY.search(key)]
+        for point in difference.points if edited else ():
+            if point.reference and all((point.variant, point.at) in points for points in stated):
+                at = describe_point(point.at, self.reported.axes)
+                if not self._excuses(TableEdit("", None, {}, self.file, "")):
+                    message = f"the stated reference value{f' at {at}' if at else ''} differs from {self.since}"
+                    message += f", {moved_values(point.reference)}, and no change accounts for it"
+                    yield Diagnostic(self.reported.place("reference", "value"), message, _RECORD_FOR_PILOT)
 
     def _schedule(self) -> Iterator[Diagnostic]:
         settings = self.reported.settings

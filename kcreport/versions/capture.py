@@ -65,6 +65,8 @@ def result_rows(results: Iterable[Result]) -> tuple[ResultRow, ...]:
             loop=result.loop,
             actual=result.actual,
             dof="inf" if result.dof is None else f"{float(result.dof):g}",
+            reference=result.reference,
+            u_reference=result.u_reference,
         )
         for result in results
     )

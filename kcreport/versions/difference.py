@@ -105,6 +105,9 @@ def changed_fields(old: ResultRow, new: ResultRow) -> list[str]:
         "loop": old.loop in ("", new.loop),
         "actual": old.actual == new.actual,
         "dof": old.dof in ("", new.dof),
+        # Only a stated reference value has them read, so they come and go with the method.
+        "reference": None in (old.reference, new.reference) or old.reference == new.reference,
+        "u_reference": None in (old.u_reference, new.u_reference) or old.u_reference == new.u_reference,
     }
     return [field for field, is_same in same.items() if not is_same]
 

@@ -6,7 +6,7 @@ A snapshot records those that it was made with. To add one, append it here, and 
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from kcreport.evaluation.methods import estimator
+from kcreport.evaluation.methods import estimator, estimators
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Evaluation, PointEvaluation
 from kcreport.versions.snapshot import Snapshot
@@ -38,7 +38,7 @@ def _loops(comparison: Comparison, point: PointEvaluation) -> bool:
 
 def _slope(comparison: Comparison, point: PointEvaluation) -> bool:
     method = point.method
-    if method.method == "given" or not _has_uncertain_slope(comparison):
+    if method.method not in ("link", *estimators()) or not _has_uncertain_slope(comparison):
         return False
     return method.method == "link" or estimator(method.method).correlations_with(method) == "propagated"
 

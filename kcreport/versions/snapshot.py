@@ -35,6 +35,9 @@ class ResultRow(Stored):
     actual: Exact | None = None
     # The degrees of freedom, or "inf". It is empty in a version of kcreport 0.1.0, which did not read them.
     dof: str = ""
+    # The stated value of its own artefact, where the method reads one.
+    reference: Exact | None = None
+    u_reference: Exact | None = None
 
     @property
     def key(self) -> tuple[Entry, Point, str]:

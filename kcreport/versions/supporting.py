@@ -53,6 +53,9 @@ def supporting_files(comparison: Comparison) -> dict[str, str]:
         if (stability := part.settings.stability) and stability.file:
             of = f" of {part.settings.measurand.name}" if part.label and stability != settings.stability else ""
             files[f"the stability{of}"] = stability.file
+        if stated := part.settings.reference.file:
+            of = f" of {part.settings.measurand.name}" if part.label and stated != settings.reference.file else ""
+            files[f"the stated reference value{of}"] = stated
     only_shown = {table.file for table in settings.table if not table.file.startswith("computed/")}
     # Computed degrees of equivalence are held against the snapshot.
     others = comparison.side_tables.keys() - {*files.values(), *only_shown, COMPUTED_DOE}

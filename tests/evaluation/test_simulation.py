@@ -9,11 +9,12 @@ from pytest import approx
 
 from kcreport.evaluation import evaluate
 from tests.support.evaluating import comparison_of, doe, pairs
-from tests.support.simulation import DRIFTS, ESTIMATORS, FEATURES, LINKS, LOOPS, PILOT, World
+from tests.support.simulation import DRIFTS, ESTIMATORS, FEATURES, LINKS, LOOPS, PILOT, STATED, World
 
 NOT_TOGETHER = [
-    *(pair for choice in (ESTIMATORS, PILOT, LOOPS | DRIFTS) for pair in combinations(choice, 2)),
-    *product(ESTIMATORS, LINKS),
+    *(pair for choice in (ESTIMATORS | STATED, PILOT, LOOPS | DRIFTS) for pair in combinations(choice, 2)),
+    *product(ESTIMATORS | STATED, LINKS),
+    *product(STATED, [*LOOPS, "sole reference"]),
     *product(LOOPS, ["each run", "one run"]),
     *product(["finished here"], [*LOOPS, *DRIFTS, "slope", "zero", "cycles"]),
 ]
@@ -32,7 +33,7 @@ def simulated(*features, change=lambda world: None):
     for at in evaluate(world.comparison(), brief=True).points:
         if at.point[1] == "load":
             found = {name: (one.d, one.U / 2) for name, one in (doe(at) | pairs(at)).items()}
-            value = at.reference or at.link.link
+            value = at.reference or at.observations[0].reference or at.link.link
             repeats.append(found | {"reference": (float(value.value), value.u)})
     return {name: tuple(np.sqrt(np.mean([np.square(one[name]) for one in repeats], axis=0))) for name in repeats[0]}
 

@@ -8,12 +8,13 @@ To add a feature, write a function that changes the `World`, and list it in `FEA
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from functools import cache
 
 import numpy as np
 
-from tests.support.evaluating import comparison_of
+from tests.support.evaluating import comparison_of, table_of
 
 # The day, the standard uncertainty, and how far the result lies off the nominal point.
 PARTICIPANTS = {"A": (4, 1.0, 0.2), "B": (9, 0.8, -0.3), "C": (20, 2.0, 0.1), "D": (26, 0.5, 0.4)}
@@ -38,6 +39,9 @@ class World:
     # Whether the parent's file, and the file here, hold degrees of equivalence with a weighted mean.
     parent_finished: bool = False
     here_finished: bool = False
+    # The standard uncertainty of a stated reference value, and whether each laboratory has one of its own.
+    u_stated: float = 0.0
+    own_artefacts: bool = False
 
     def comparison(self):
         names = {}
@@ -48,7 +52,26 @@ class World:
             f"[{name}]\n" + "".join(f"{key} = {value}\n" for key, value in keys.items())
             for name, keys in self.settings.items()
         )
-        return comparison_of(here, "".join(tables), parent=parent)
+        comparison = comparison_of(here, "".join(tables), parent=parent)
+        return self._with_stated(comparison, draws) if self.u_stated else comparison
+
+    def _stated(self, draw, lab):
+        return self.u_stated * draw(("stated", lab if self.own_artefacts else ""))
+
+    def _with_stated(self, comparison, draws):
+        """The true value is zero on the day that results are corrected to."""
+
+        def value(result):
+            return Decimal(f"{self._stated(draws.__getitem__, result.entry.lab)[int(result.point[0]) - 1]:.12f}")
+
+        u = Decimal(str(self.u_stated))
+        if self.own_artefacts:
+            results = tuple(replace(one, reference=value(one), u_reference=u) for one in comparison.results)
+            return replace(comparison, results=results)
+        rows = {f"{','.join(one.point)},{value(one)},{u}": None for one in comparison.results}
+        return replace(
+            comparison, side_tables={"stated.csv": table_of("stated.csv", "\n".join(["p,way,value,u", *rows]))}
+        )
 
     def _tables(self, draw):
         visits = {(lab, ""): visit for lab, visit in PARTICIPANTS.items()}
@@ -67,6 +90,8 @@ class World:
         for who, (day, u, off) in visits.items():
             # The pilot's runs that are combined count as one visit.
             visit = self.u_visit * draw(("visit", who[0] if self.pilot_r else who)) if self.u_visit else 0
+            if self.u_stated:
+                self._stated(draw, who[0])
             for cycle, way in layers:
                 # A reading is this much less certain than the result that it goes into.
                 scale = math.sqrt(len(self.cycles) / len(ways))
@@ -110,6 +135,16 @@ def excluded(world):
 
 def sole_reference(world):
     world.settings["reference"].update(contributors='["A"]', fewest=1)
+
+
+def stated_value(world):
+    world.settings["reference"].update(method='"stated"', file='"stated.csv"')
+    world.u_stated = 0.7
+
+
+def own_artefacts(world):
+    world.settings["reference"]["method"] = '"stated"'
+    world.u_stated, world.own_artefacts = 0.7, True
 
 
 def link(world, name="weighted-mean-of-differences"):
@@ -213,6 +248,7 @@ ESTIMATORS = {
     "propagated mean": method("mean", mean_uncertainty='"propagated"'),
     "cut-off": method("cutoff-weighted-mean"),
 }
+STATED = {"stated value": stated_value, "own artefacts": own_artefacts}
 PILOT = {"each run": pilot("each"), "one run": pilot("run", run=1), "mean of runs": pilot("mean")}
 LOOPS = {"loops": loops, "interpolated loops": interpolated_loops}
 DRIFTS = {"stated drift": stated_drift, "two runs": drift_from_two_runs, "residuals": drift_from_residuals}
@@ -224,7 +260,7 @@ LINKS = {
     "finished here": finished_here,
 }
 FEATURES = {
-    **(ESTIMATORS | LINKS | PILOT | LOOPS | DRIFTS),
+    **(ESTIMATORS | STATED | LINKS | PILOT | LOOPS | DRIFTS),
     "excluded": excluded,
     "sole reference": sole_reference,
     "traceable": traceable,

@@ -16,7 +16,7 @@ DATE = re.compile(
 )
 _TELLING_HEADER = re.compile(
     r"\b(?:dates?|datum|fecha|day|days|week|month|year|loop|petal|schleife|boucle|ciclo|order|sequence"
-    r"|institute?|country|economy|land|pays|pais|technique)\b"
+    r"|institute?|country|economy|land|pays|pais|technique|cylinder|serial)\b"
 )
 _RUN_HEADER = re.compile(r"run|lauf|serie|series")
 

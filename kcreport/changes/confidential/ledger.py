@@ -88,6 +88,8 @@ def of_results(results: Iterable[Result], k: Decimal) -> Iterator[OwnedNumber]:
     for result in results:
         yield result_number(result.entry.lab, result.value, k * result.u)
         yield from (OwnedNumber(result.entry.lab, number) for number in (result.u, k * result.u))
+        if result.reference is not None:
+            yield OwnedNumber(result.entry.lab, result.reference)
         if result.k not in (None, 1, k):
             yield OwnedNumber(result.entry.lab, Decimal(f"{(result.k or k) * result.u:.12e}").normalize())
 
@@ -112,7 +114,7 @@ def of_evaluation(evaluation: Evaluation) -> Iterator[OwnedNumber]:
         for doe in point.doe:
             yield from (OwnedNumber(doe.entry.lab, as_decimal(n), computed=True) for n in (doe.d, doe.U, doe.En))
         for seen in point.observations:
-            for x in filter(None, (seen.x, seen.reported)) if not seen.withheld else ():
+            for x in filter(None, (seen.x, seen.reported, seen.reference)) if not seen.withheld else ():
                 yield result_number(seen.entry.lab, x.value, x.U, computed=True)
                 yield from (OwnedNumber(seen.entry.lab, as_decimal(n), computed=True) for n in (x.u, x.U))
     for _, variant in evaluation.variants:

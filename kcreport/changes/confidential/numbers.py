@@ -65,11 +65,13 @@ def quoted_secrets(
 def quoted_readings(
     document: Document, reported: Comparison, comparison: Comparison, shown: Evaluation, folder: Folder
 ) -> Iterator[Diagnostic]:
-    """For an anonymous draft with a drift or loops. A value as reported, less the corrected one, tells its date."""
+    """For an anonymous draft that withholds results. A value as reported tells its date, or its artefact."""
     k = comparison.settings.coverage_factor
     values = [result_number(result.entry.lab, result.value, k * result.u) for result in comparison.results]
-    ledger = Ledger(values, of_evaluation(shown))
     message = "{} is a value as {} reported it, from which its date or loop would follow, and the draft is anonymous"
+    if own := [result_number(r.entry.lab, r.reference, k * r.u) for r in comparison.results if r.reference is not None]:
+        values, message = values + own, "{} tells which artefact {} measured, and the draft is anonymous"
+    ledger = Ledger(values, of_evaluation(shown))
     for place, typed, secret in _Search(document, reported, folder).quoted(ledger):
         yield Diagnostic(place, message.format(typed, secret.lab), _hint(place))
     # One is enough to tell that a whole table has to go.

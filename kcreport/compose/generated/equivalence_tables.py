@@ -37,6 +37,7 @@ def equivalence_tables(data: ReportData, chosen: str) -> list[Table]:
         _by_lab(data, subset, entry)
         for subset in subsets
         for entry in data.entries(doe.entry for at in subset.points for doe in at.doe)
+        if entry != data.reference_laboratory
     ]
 
 
@@ -83,15 +84,24 @@ def _body(data: ReportData, lines: Sequence[Line]) -> tuple[tuple[Group, ...], l
     if intervals:
         headings += [data.translator.say("Lower end"), data.translator.say("Upper end")]
     groups = [Group(tuple(Column(scale.heading(heading)) for heading in headings)) for scale in scales]
+    own = [next((seen.reference for seen in at.observations if seen.entry == doe.entry), None) for at, doe in lines]
+    if any(own):
+        symbols: tuple[Text, ...] = (data.reference_symbol, fill("$u$({x})", x=data.reference_symbol))
+        groups.insert(0, Group(tuple(Column(values.heading(symbol)) for symbol in symbols)))
     if any(observed):
         symbols = (data.symbol, fill("$u$"), fill("$U$"))
         groups.insert(0, Group(tuple(Column(values.heading(symbol)) for symbol in symbols)))
     rows = []
-    for (at, doe), x in zip(lines, observed, strict=True):
+    for (at, doe), x, reference in zip(lines, observed, own, strict=True):
         row = [Cell()] * 3 if any(observed) else []
         if x:
             value, U = values.measured(x.value, x.U, at.point)
             row = [Cell(value), Cell(values.uncertainty(x.u, at.point)), Cell(U)]
+        if reference:
+            value = values.measured(reference.value, reference.U, at.point)[0]
+            row += [Cell(value), Cell(values.uncertainty(reference.u, at.point))]
+        elif any(own):
+            row += [Cell(), Cell()]
         for scale in scales:
             d, U = scale.measured(doe.d, doe.U, at.point)
             row += [Cell(d, marks.result_marks(at, doe) if scale is scales[0] else ""), Cell(U)]

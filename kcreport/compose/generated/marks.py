@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+from kcreport.compose.findings import sole_contributor
 from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.generated.scale import Scale
 from kcreport.model.evaluation import Equivalence, PointEvaluation
@@ -33,8 +34,9 @@ def en_cell(data: ReportData, En: float, agrees: bool) -> Cell:
 
 
 def is_outside(at: PointEvaluation, doe: Equivalence) -> bool:
-    """Through a link no result contributes, so none is marked for that."""
-    return not (doe.in_reference or at.link or doe.entry.comparison)
+    """Through a link or beside a stated value no result contributes, so none is marked for that."""
+    is_stated = not at.contributors or (at.method.fewest == 1 and sole_contributor(at))
+    return not (doe.in_reference or at.link or is_stated or doe.entry.comparison)
 
 
 def is_disturbed(at: PointEvaluation, entry: Entry) -> bool:

@@ -62,6 +62,7 @@ class ParticipantFacts(Facts):
     def __init__(self, data: ReportData) -> None:
         labs = _labs_with_results(data)
         self.count, self.labs = len(labs), lab_names(data, labs)
+        self.bilateral = data.is_bilateral and self.count == 2
         pilot = "" if data.comparison.anonymous else data.settings.pilot
         self.pilot = lab_names(data, [pilot]) if pilot else ()
         table = _participants_table(data, labs)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from kcreport.compose.generated import marks
 from kcreport.compose.generated.advice import AdviceFacts
 from kcreport.compose.generated.naming import entry_names, extremes, labs_at, point_names
+from kcreport.compose.generated.own_artefacts import own_reference_tables
 from kcreport.compose.generated.reference_graphs import density_graphs, reference_curves
 from kcreport.compose.generated.report_data import ReportData, Subset
 from kcreport.compose.generated.sensitivity import SensitivityFacts
@@ -62,10 +63,10 @@ class ReferenceFacts(Facts):
     def __init__(self, data: ReportData, names: MethodNames, sensitivity: SensitivityFacts) -> None:
         scale = data.values("reference")
         references = {} if data.linked else {at.point: at.reference for at in data.points if at.reference}
-        self.count = len(data.points)
+        self.count, has_own = len(data.points), any(at.has_own_artefacts for at in data.points)
         self.spectrum = spectrum_facts(data)
         # For the title, which several measurands share.
-        self.in_report = max(self.count, 2) if data.measurand else self.count
+        self.in_report = max(self.count, 2) if data.measurand or has_own else self.count
         # With a single point, the value and its expanded uncertainty.
         self.value: Text = ()
         self.U: Text = ()
@@ -77,6 +78,7 @@ class ReferenceFacts(Facts):
         self.unreferenced_points = point_names(data, data.findings.unreferenced) if data.axes else ()
         subsets = [subset for subset in data.subsets if any(at.point in references for at in subset.points)]
         self.tables = placed(_reference_table(data, subset, names) for subset in subsets)
+        self.own_tables = placed(own_reference_tables(data))
         self.curves = placed(reference_curves(data) if data.spectrum and references and not data.variant else ())
         self.density_graphs = placed(density_graphs(data) if data.shows("density") else ())
         self.advice = AdviceFacts(data, names)
@@ -91,7 +93,7 @@ class ReferenceFacts(Facts):
 
 def _reference_table(data: ReportData, subset: Subset, names: MethodNames) -> Table:
     translator, scale, symbol = data.translator, data.values("reference"), data.reference_symbol
-    is_counted = data.settings.reference.method != "given"
+    is_counted = data.settings.reference.method not in ("given", "stated")
     names_methods = len({names.at(at) for at in subset.points if at.reference}) > 1
     # Columns that only some methods fill.
     extras = {

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
 
-from kcreport.compose.findings import Findings, findings
+from kcreport.compose.findings import Findings, findings, sole_contributor
 from kcreport.compose.generated.scale import Scale, in_unit, power_of_ten, suitable_power
 from kcreport.compose.letter_case import capitalised
 from kcreport.compose.tex import inline_math
@@ -74,6 +74,22 @@ class ReportData:
     @cached_property
     def findings(self) -> Findings:
         return findings(self.points)
+
+    @cached_property
+    def is_bilateral(self) -> bool:
+        return len({entry.lab for entry in self.evaluation.entries if not entry.comparison}) == 2
+
+    @cached_property
+    def reference_laboratory(self) -> Entry | None:
+        """The result that `method = "stated"` makes the reference value at every point."""
+        sole = {sole_contributor(at) for at in self.points if at.doe}
+        return sole.pop() if len(sole) == 1 and self.settings.reference.method == "stated" else None
+
+    @cached_property
+    def pairs_add_nothing(self) -> bool:
+        """Whether the only pair at each point is a result and the reference value."""
+        pairs = [(at, pair) for at in self.points for pair in at.pairs]
+        return self.is_bilateral and all(sole_contributor(at) in (pair.i, pair.j) for at, pair in pairs)
 
     @cached_property
     def reference_symbol(self) -> Text:

@@ -101,6 +101,9 @@ def reported_tables(data: ReportData) -> list[Table]:
 
 def overview_graphs(data: ReportData) -> list[Figure]:
     """All results across the range; with a single point, the graph of that point."""
+    if all(at.has_own_artefacts for at in data.points):
+        # Results of different artefacts meet only in the graph of equivalence.
+        return []
     if len(data.points) == 1:
         return [_band_graph(data, at, data.label("fig", "overview")) for at in data.points if _compared(data, at)]
     panels = [(facet, panel) for facet in plots.facets(data) if (panel := _overview_panel(data, facet))]

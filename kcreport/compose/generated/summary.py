@@ -30,7 +30,7 @@ class BasisFacts(Facts):
     """What the degrees of equivalence refer to."""
 
     def __init__(self, data: ReportData, names: MethodNames) -> None:
-        computed = [at for at in data.points if at.reference and at.method.method != "given"]
+        computed = [at for at in data.points if (at.reference or at.has_own_artefacts) and at.method.method != "given"]
         methods = list(dict.fromkeys(names.at(at) for at in computed))
         sole = dict.fromkeys(sole_contributor(at) for at in computed)
         # The laboratory whose result is the reference value at every point.

@@ -55,6 +55,9 @@ class AgreementFindings(Facts):
         self.uncounted = any(doe.entry == sole_contributor(at) for at in data.points for doe in at.doe)
         self.several_points = len(data.points) > 1
         self.by_tau = TauVerdicts(data)
+        # The one laboratory that is judged beside a reference laboratory, at one point after another.
+        is_alone = self.uncounted and len(totals) == 1 and not data.comparison.measurands
+        self.only_lab = entry_names(data, totals) if is_alone else ()
         self.agreeing_labs = entry_names(data, (entry for entry in data.entries(totals) if entry not in failures))
         failing_labs = dict.fromkeys(entry.lab for entry in failures)
         self.lab_count, self.labs = len(failing_labs), lab_names(data, failing_labs)
@@ -78,7 +81,11 @@ class PairFindings(Facts):
         # The other comparisons, if the tables hold pairs that have no result of this one.
         has_others = any(pair.i.comparison and pair.j.comparison for at in data.points for pair in at.pairs)
         self.comparison = parent_id(data) if has_others else ""
-        self.labs = _most_often_apart(data) if found.disagreeing_pairs and found.agreeing_pairs else ()
+        # Whether there is one pair at each point, and whether that only repeats the degree of equivalence.
+        self.bilateral = len({frozenset(pair[:2]) for at in data.points for pair in at.pairs}) == 1
+        self.repeated = data.pairs_add_nothing
+        is_mixed = found.disagreeing_pairs and found.agreeing_pairs
+        self.labs = _most_often_apart(data) if is_mixed and not self.bilateral else ()
 
 
 class TauFindings(Facts):
@@ -125,6 +132,7 @@ class EquivalenceFacts(Facts):
 class MutualFacts(Facts):
     def __init__(self, data: ReportData) -> None:
         self.pairs = PairFindings(data)
+        self.omitted = data.pairs_add_nothing and bool(data.reference_laboratory)
         self.spectrum = spectrum_facts(data)
         self.tables = placed(pairwise.pairwise_tables(data) if data.findings.pairs else ())
 

@@ -19,7 +19,10 @@ _MOST_LISTED = 5
 
 class ContributorFacts(Facts):
     def __init__(self, data: ReportData) -> None:
-        points = [at for at in data.points if at.reference]
+        points = [at for at in data.points if at.reference and at.method.method != "stated"]
+        # Whether there is no consensus anywhere, so that no result contributes.
+        self.stated = not points and data.settings.reference.is_stated_anywhere
+        self.reference_laboratory = entry_names(data, filter(None, [data.reference_laboratory]))
         outside = by_entry(data, points, lambda at: _compared(at) - _candidates(at))
         inside = by_entry(data, points, _candidates)
         self.everywhere = len(points) == len(data.points)
@@ -32,7 +35,9 @@ class ContributorFacts(Facts):
         counts = [Counter(entry.lab for entry in at.contributors) for at in points]
         self.several_runs = lab_names(data, dict.fromkeys(lab for count in counts for lab in count if count[lab] > 1))
         # How many a reference value needs, if some point has too few; else 0.
-        self.fewest = min({at.method.fewest for at in data.points if not at.reference} - {1}, default=0)
+        self.fewest = min(
+            {at.method.fewest for at in data.points if at.point in data.findings.unreferenced} - {1}, default=0
+        )
 
 
 @dataclass(frozen=True)
@@ -61,7 +66,7 @@ class CorrelationFacts(Facts):
 
 
 def without_equivalence(data: ReportData) -> list[Text]:
-    points = [at for at in data.points if at.reference or at.link]
+    points = [at for at in data.points if at.reference or at.link or at.has_own_artefacts]
     found = by_entry(data, points, lambda at: _compared(at) - {doe.entry for doe in at.doe})
     return results_at(data, found, [at.point for at in points])
 

@@ -37,6 +37,8 @@ class MethodFacts(Facts):
         self.unit = data.settings.measurand.unit
         # Whether the covariances of the results enter.
         self.correlated = takes_covariance(data, points)
+        # Of a stated value: whether each participant has its own artefact, and where the value comes from.
+        self.own, self.source = any(at.has_own_artefacts for at in points), data.settings.reference.source
         self.even = any(len(at.contributors) % 2 == 0 for at in points)
         self.zero_uncertainty = any(at.reference and not at.reference.u for at in points)
         self.has_tau = any(at.tau is not None for at in points)
@@ -75,14 +77,14 @@ class MethodNames:
         self._data, self._templates = data, templates
         self._names: dict[tuple[str, Method], Text] = {}
 
-    def of(self, method: Method, template: str = "") -> Text:
+    def of(self, method: Method, template: str = "", points: Points = ()) -> Text:
         key = (template or method.method, method)
         if key not in self._names:
-            self._names[key] = self._templates.method_name(key[0], MethodFacts(self._data, method))
+            self._names[key] = self._templates.method_name(key[0], MethodFacts(self._data, method, points))
         return self._names[key]
 
     def at(self, at: PointEvaluation) -> Text:
-        return self.of(at.method, template_of(at))
+        return self.of(at.method, template_of(at), [at] if at.has_own_artefacts else ())
 
 
 def as_title(name: Text) -> Text:

@@ -28,7 +28,7 @@ from kcreport.model.text import Text
 from kcreport.settings.method import Method
 
 # The section itself tells of these options, so points that differ only in them share the method's text.
-_TOLD_APART = ("outliers", "significance", "fewest")
+_TOLD_APART = ("outliers", "significance", "fewest", "value", "u", "dof")
 
 
 @dataclass(frozen=True)
@@ -78,6 +78,7 @@ class EvaluationFacts(Facts):
         # "reference" or "nominal", if the degrees of equivalence are relative.
         self.relative_to = settings.relative and ("reference" if settings.relative.of == "reference" else "nominal")
         self.has_pairs = any(at.pairs for at in data.points)
+        self.has_pairs &= not (data.pairs_add_nothing and data.reference_laboratory)
         self.usual_pairs = not self.methods or not all(method.pairs for method in self.methods)
         self.has_tau = any(
             at.tau is not None and not (at.tau_in_pairs or "pairs" in at.half_widths) for at in data.points
@@ -93,7 +94,7 @@ class EvaluationFacts(Facts):
             return [self._text("given", MethodFacts(data, reference))]
         if self.linked:
             return [self._text("link", LinkMethodFacts(data, reference, [at for at in data.points if at.link]))]
-        referenced = [at for at in data.points if at.reference]
+        referenced = [at for at in data.points if at.reference or at.has_own_artefacts]
         return [self._at(own, referenced) for _, own, _ in grouped(data, referenced, _same_text)]
 
     def _at(self, points: Points, referenced: Points) -> MethodText:
@@ -101,7 +102,7 @@ class EvaluationFacts(Facts):
         facts = MethodFacts(data, first.method, points)
         # One form of the equations for all the methods.
         facts.correlated = takes_covariance(data, referenced)
-        name = MethodNames(data, self._templates).of(_without_outliers(first.method), template_of(first))
+        name = MethodNames(data, self._templates).of(_without_outliers(first.method), template_of(first), points)
         named = only_at(data, (at.point for at in points), (at.point for at in referenced))
         return self._text(template_of(first), facts, as_title(name), named)
 
@@ -120,4 +121,4 @@ def _without_outliers(method: Method) -> Method:
 def _same_text(at: PointEvaluation) -> Hashable:
     if template_of(at) != at.method.method:
         return template_of(at)
-    return tuple(getattr(at.method, name) for name in Method.model_fields if name not in _TOLD_APART)
+    return at.has_own_artefacts, *(getattr(at.method, name) for name in Method.model_fields if name not in _TOLD_APART)

@@ -52,16 +52,23 @@ class Vocabulary:
             "findings": Narrowable(self.findings),
         }
 
-    def reference(self, *, variant: object = None, **at: object) -> NamedValues:
+    def reference(self, lab: object = None, *, run: object = None, variant: object = None, **at: object) -> NamedValues:
         data, here = self._where(variant, at)
-        x = _given(here.reference, "reference value")
+        found = here.reference
+        if here.has_own_artefacts:
+            _check_shown(here)
+            if lab is None:
+                raise fault(None, "each participant has its own reference value here", 'name one: reference("Lab A")')
+            own = {seen.entry: seen.reference for seen in here.observations if seen.reference}
+            found = own[self.names.entry(lab, run, own, "reference value")]
+        elif lab is not None:
+            raise fault(None, "all the laboratories have one reference value here", "name only the axes, as in p=100")
+        x = _given(found, "reference value")
         return self._in(data, data.values("reference"), here).record("the reference value", x.value, x.u, x.U)
 
     def result(self, lab: object, *, run: object = None, variant: object = None, **at: object) -> NamedValues:
         data, here = self._where(variant, at)
-        if any(seen.withheld for seen in here.observations):
-            hint = "use doe(), or put the sentence between {% if not anonymous %} and {% endif %}"
-            raise fault(None, "this anonymous draft gives no results, as dates or loops would follow from them", hint)
+        _check_shown(here)
         found = {seen.entry: seen.x for seen in here.observations}
         compared = [seen.entry for seen in here.observations if seen.role == "compared"]
         among = compared if run is None and self.names.entries(lab, None, compared) else found
@@ -211,6 +218,13 @@ class Vocabulary:
         if str(variant) not in self._variants:
             raise fault(None, f'unknown variant "{variant}"', did_you_mean(str(variant), self._variants))
         return self._variants[str(variant)]
+
+
+def _check_shown(here: PointEvaluation) -> None:
+    if any(seen.withheld for seen in here.observations):
+        hint = "use doe(), or put the sentence between {% if not anonymous %} and {% endif %}"
+        what = "the artefacts" if here.has_own_artefacts else "dates or loops"
+        raise fault(None, f"this anonymous draft gives no results, as {what} would follow from them", hint)
 
 
 def _of_variant(data: ReportData, name: str) -> ReportData:

@@ -104,21 +104,25 @@ def _observations(
         notes = (note for note in settings.run if note.status == status and not entry.comparison)
         return any(selects(note, comparison.axes, entry, point) for note in notes)
 
+    def estimate(x: Decimal, u: Decimal) -> Estimate:
+        return Estimate(x, float(u), float(EXACT.multiply(u, settings.coverage_factor)))
+
     def observed(entry: Entry, x: Decimal, u: Decimal) -> Observation:
         result = reported.get((entry, point))
         return Observation(
             entry,
-            Estimate(x, float(u), float(EXACT.multiply(u, settings.coverage_factor))),
+            estimate(x, u),
             disturbed=noted(entry, "disturbed"),
             date=result.date if result else None,
         )
 
     for row in rows:
         entry = row.entries[0]
+        own = estimate(row.numbers["reference"], row.numbers["u_reference"]) if row.has_own_reference else None
         if "x" in row.numbers and "u_x" in row.numbers:
-            yield observed(entry, row.numbers["x"], row.numbers["u_x"])
+            yield replace(observed(entry, row.numbers["x"], row.numbers["u_x"]), reference=own)
         elif result := reported.get((entry, point)):
-            yield observed(entry, result.value, result.u)
+            yield replace(observed(entry, result.value, result.u), reference=own)
     compared = {row.entries[0] for row in rows}
     for (entry, at), result in reported.items():
         if at == point and entry not in compared:

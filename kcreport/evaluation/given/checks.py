@@ -63,7 +63,8 @@ def check_numbers(comparison: Comparison, given: Given, reported: Reported, diag
 
 def follows_from(row: GivenRow, x: Decimal, given: Given) -> bool | None:
     """Whether d = x − reference value, or x + link. None where the tables hold neither at the point."""
-    for rows, combine in ((given.reference, EXACT.subtract), (given.link, EXACT.add)):
+    references = (replace(row, value=row.numbers["reference"]),) if row.has_own_reference else given.reference
+    for rows, combine in ((references, EXACT.subtract), (given.link, EXACT.add)):
         for other in rows:
             if other.point == row.point:
                 slack = half_unit(x) + half_unit(other.value) + half_unit(row.value) + _NOISE * row.U
@@ -138,7 +139,8 @@ def _difference_faults(given: Given, reported: Reported) -> Iterator[Diagnostic]
 
 
 def _origin(row: GivenRow, given: Given) -> str:
-    return "reference value" if any(other.point == row.point for other in given.reference) else "link"
+    has_reference = row.has_own_reference or any(other.point == row.point for other in given.reference)
+    return "reference value" if has_reference else "link"
 
 
 def _unmatched(comparison: Comparison, given: Given, reported: Reported) -> Iterator[Diagnostic]:

@@ -19,7 +19,7 @@ from kcreport.model.comparison import COMPUTED_DOE, Comparison, Record, SideTabl
 from kcreport.model.points import Entry, Point
 from kcreport.numbers import EXACT
 
-_FURTHER = ("u", "U", "k", "En", "x", "u_x", "d_low", "d_high")
+_FURTHER = ("u", "U", "k", "En", "x", "u_x", "d_low", "d_high", "reference", "u_reference")
 _FLAGS = ("in_reference", "agrees")
 
 
@@ -35,6 +35,10 @@ class GivenRow:
     numbers: dict[str, Decimal]
     flags: dict[str, bool]
     place: Place
+
+    @property
+    def has_own_reference(self) -> bool:
+        return self.numbers.keys() >= {"reference", "u_reference"}
 
     @property
     def name(self) -> str:
@@ -84,11 +88,28 @@ def read_pairs(comparison: Comparison, table: SideTable) -> tuple[GivenRow, ...]
     return rows
 
 
+def read_values(comparison: Comparison, table: SideTable) -> tuple[GivenRow, ...]:
+    """A table of stated reference values."""
+    diagnostics = Diagnostics()
+    rows = _GivenReader(comparison, table, (), "value", diagnostics, ("u", "U", "k", "dof")).rows()
+    for row in rows:
+        if not row.numbers.keys() & {"u", "k"}:
+            diagnostics.error(row.place, "U has no coverage factor", "add a column k, or head it U (k=2)")
+    diagnostics.raise_errors()
+    return rows
+
+
 class _GivenReader:
     """`sides` are the endings of the columns that name a row's laboratories."""
 
     def __init__(
-        self, comparison: Comparison, table: SideTable, sides: tuple[str, ...], value: str, diagnostics: Diagnostics
+        self,
+        comparison: Comparison,
+        table: SideTable,
+        sides: tuple[str, ...],
+        value: str,
+        diagnostics: Diagnostics,
+        further: tuple[str, ...] = _FURTHER,
     ) -> None:
         self.comparison = comparison
         self.table = table
@@ -96,7 +117,10 @@ class _GivenReader:
         self.value = value
         self.diagnostics = diagnostics
         axes = {axis.column for axis in comparison.axes}
-        headers = {name: column_named(table, name) for name in (value, *_FURTHER, *_FLAGS) if name not in axes}
+        headers = {name: column_named(table, name) for name in (value, *further, *_FLAGS) if name not in axes}
+        if not headers.get("u_reference"):
+            # By itself, a column of that name may hold anything, such as a citation.
+            headers.pop("reference", None)
         self.headers = {name: header for name, header in headers.items() if header}
 
     def rows(self) -> tuple[GivenRow, ...]:
@@ -184,7 +208,7 @@ def _fault_in(column: str, cell: Decimal | str) -> str | None:
         return f'"{cell}" is neither yes nor no' if truth(str(cell)) is None else None
     if not isinstance(cell, Decimal) or not cell.is_finite():
         return f'"{cell}" is not a number'
-    if (column in ("u", "U", "u_x") and cell < 0) or (column == "k" and cell <= 0):
+    if (column in ("u", "U", "u_x", "u_reference") and cell < 0) or (column in ("k", "dof") and cell <= 0):
         return f"{column} must be greater than zero, but is {cell}"
     if cell and abs(cell.adjusted()) > EXPONENT.most:
         return f"{cell} is out of range"

@@ -43,6 +43,7 @@ def sheets(data: ReportData) -> list[ExportSheet]:
         *([_every_point(data, withheld)] if data.spectrum else []),
         _pairs(data, withheld),
         _reference(data),
+        _own_references(data, withheld),
         _link(data),
     )
     return [sheet for sheet in found if sheet.rows]
@@ -149,6 +150,16 @@ def _reference(data: ReportData) -> ExportSheet:
     estimates = [(at, at.reference) for at in data.points if at.reference]
     name = plain(data.translator.count("Reference value", "Reference values", len(estimates)))
     return _estimates(data, name, name, data.values("reference"), estimates)
+
+
+def _own_references(data: ReportData, withheld: set[str]) -> ExportSheet:
+    own = [(at, seen.entry, seen.reference) for at in data.points for seen in at.observations if seen.reference]
+    own = [one for one in own if one[1].lab not in withheld]
+    title = data.translator.word("Reference values of the participants' artefacts")
+    name = data.translator.word("Artefacts")
+    sheet = _estimates(data, name, title, data.values("reference"), [(at, x) for at, _, x in own])
+    rows = tuple((plain(data.name(entry)), *row) for (_, entry, _), row in zip(own, sheet.rows, strict=True))
+    return replace(sheet, columns=(ExportColumn(data.translator.say("Laboratory")), *sheet.columns), rows=rows)
 
 
 def _link(data: ReportData) -> ExportSheet:

@@ -1,0 +1,42 @@
+"""Settings that have no meaning with a stated reference value, or with least squares."""
+
+from collections.abc import Iterator
+
+from kcreport.model.comparison import Comparison, Key
+from kcreport.settings.method import Override, Reference
+
+# The setting, what is wrong with it, and how to mend it.
+_Fault = tuple[Key, str, str | None]
+
+
+def stated_faults(comparison: Comparison) -> Iterator[_Fault]:
+    settings, reference = comparison.settings, comparison.settings.reference
+    tables: dict[Key, Reference | Override] = {("reference",): reference}
+    tables |= {("reference", "override", index): one for index, one in enumerate(reference.override)}
+    if not reference.is_stated_anywhere:
+        for key, table in tables.items():
+            for name in ("value", "u", "dof", "file", "source"):
+                if getattr(table, name, None) not in (None, ""):
+                    yield (*key, name), f"{name} belongs to a stated reference value", 'set method = "stated"'
+        return
+    has_own = any(result.reference is not None for result in comparison.results)
+    for key, table in tables.items():
+        if table.method not in (None, "stated") and table.value is not None:
+            yield (*key, "value"), f'a stated value has no place in "{table.method}"', 'set method = "stated" here'
+        if table.method == "stated" and table.contributors and (table.value is not None or reference.file or has_own):
+            message = "the reference value is stated, so no result contributes to it"
+            yield (*key, "contributors"), message, "remove contributors; they name a reference laboratory"
+    if reference.method == "stated" and reference.sensitivity:
+        yield ("reference", "sensitivity"), "a stated value has no other methods", "use a [[variant]] for a consensus"
+    if has_own and settings.relative and settings.relative.of == "reference":
+        message = "values cannot be relative to the reference value: each artefact has its own"
+        yield ("relative", "of"), message, "set relative.of to the column of an axis with the nominal value"
+    if not (has_own or reference.file or any(table.value is not None for table in tables.values())):
+        # A reference laboratory's result is corrected like any other.
+        return
+    if settings.loops:
+        message = "with [loops] a result is a difference from the pilot, which has no stated value"
+        yield ("loops",), message, "name the pilot in reference.contributors, as the reference laboratory"
+    for index, drift in enumerate(settings.drift):
+        if drift.date is None:
+            yield ("drift", index), "with a drift, a stated value holds for one date only", "give that as drift.date"
