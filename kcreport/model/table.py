@@ -68,5 +68,10 @@ class Table:
             raise ValueError(f"a row of {self.label} does not have one cell for each column")
 
     @property
+    def has_head(self) -> bool:
+        """A table of the prose may have no headings at all."""
+        return any(one.heading for one in self.columns) or any(group.heading for group in self.groups)
+
+    @property
     def columns(self) -> tuple[Column, ...]:
         return self.stub + tuple(column for group in self.groups for column in group.columns)

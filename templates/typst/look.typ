@@ -168,10 +168,10 @@
     inset: {
       let sides = columns.map(column => (left: column.left, right: column.right, bottom: 0.21em))
       let tops = (0pt,) * head.len() + spaces
-      (x, y) => sides.at(x) + (top: tops.at(y) + 0.21em)
+      (x, y) => sides.at(x) + (top: tops.at(y, default: 0pt) + 0.21em)
     },
     stroke: none,
-    table.header(..head.flatten(), table.hline(stroke: 0.45pt)),
+    ..if head.len() > 0 { (table.header(..head.flatten(), table.hline(stroke: 0.45pt)),) },
     ..cells,
   ),
 ))
