@@ -4,6 +4,7 @@ import ast
 import re
 import sys
 import tomllib
+from collections import Counter
 from importlib.metadata import packages_distributions
 from pathlib import Path
 
@@ -44,3 +45,10 @@ def test_the_dependencies_are_the_imported_libraries_and_are_pinned():
     pins = (ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines()
     pinned = {normalised(line) for line in pins if not line.startswith("#")}
     assert declared | set(map(normalised, project["optional-dependencies"]["dev"])) <= pinned
+
+
+def test_no_class_name_is_used_twice():
+    """But for the two public classes, which wrap those of the model."""
+    trees = (ast.parse(path.read_bytes()) for path in (ROOT / "kcreport").rglob("*.py"))
+    names = Counter(node.name for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ClassDef))
+    assert {name for name, count in names.items() if count > 1} == {"Comparison", "Evaluation"}

@@ -163,7 +163,8 @@ def _judged(cell: AuditedCell, computed: Decimal | float | None, reach: float) -
     if computed is None:
         return Departure(cell, None, 0.0)
     excess = difference(computed, cell.printed)
-    allowance = reach + cell.rounding[excess > 0]
+    below, above = cell.rounding
+    allowance = reach + (above if excess > 0 else below)
     noise = _ARITHMETIC * (allowance + (0.0 if isinstance(computed, Decimal) else abs(computed)))
     return Departure(cell, computed, allowance) if abs(excess) > allowance + noise else None
 

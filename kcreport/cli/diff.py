@@ -18,7 +18,7 @@ def diff(
     """Say what moved between two versions, or since one."""
     from kcreport.folder import Folder
     from kcreport.pipeline.comparing import compare_versions
-    from kcreport.versions.telling import told
+    from kcreport.versions.telling import difference_lines
 
     with reporting_faults(), progress() as step:
         step("Comparing")
@@ -27,7 +27,7 @@ def diff(
         typer.echo(f"Nothing has changed from {found.old} to {found.new}.")
         return
     typer.echo(f"From {found.old} to {found.new}:")
-    for line in told(found.difference, found.axes):
+    for line in difference_lines(found.difference, found.axes):
         typer.echo(line)
     if found.unaccounted:
         typer.echo("As it is, the folder cannot be issued:", err=True)

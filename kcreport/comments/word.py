@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from kcreport.comments.limits import COMMENT_COUNT, RETURNED_MARKUP
 from kcreport.comments.returned import ReturnedFile, one_line, paragraphs, shortened
-from kcreport.comments.word_text import Piece, WordParagraph, WordText, plain_text
+from kcreport.comments.word_text import ReturnedParagraph, ReturnedText, TextPiece, plain_text
 from kcreport.compose.word.archive import DocxArchive, Node, W, value
 from kcreport.diagnostics import Place, fault
 from kcreport.settings.comment import Comment
@@ -27,7 +27,7 @@ def read_word(content: bytes, file: str) -> ReturnedFile:
         for root in _parts(archive, "styles")
         for style in root.iter(f"{W}style")
     }
-    text = WordText(styles)
+    text = ReturnedText(styles)
     text.read(body)
     own = [original for paragraph in text.paragraphs if (original := paragraph.original)]
     others = [root for kind in _OTHER_PARTS for root in _parts(archive, kind)]
@@ -49,7 +49,7 @@ class _Edit:
     """Tracked changes of one author that follow each other."""
 
     author: str
-    paragraph: WordParagraph
+    paragraph: ReturnedParagraph
     before: str
     delete: str = ""
     insert: str = ""
@@ -64,7 +64,7 @@ class _Collector:
         self.parents = _parents(self.notes, _parts(archive, "commentsExtended"))
         self.added: dict[str, Comment] = {}
 
-    def collect(self, text: Sequence[WordParagraph]) -> None:
+    def collect(self, text: Sequence[ReturnedParagraph]) -> None:
         """In the order of the text."""
         quotes: dict[str, str] = {}
         starts: dict[int, list[str]] = {}
@@ -86,9 +86,9 @@ class _Collector:
             for edit in edits.get(id(paragraph), ()):
                 self._edit(edit)
         for key in [key for key in self.notes if key not in self.added]:
-            self._comment(key, WordParagraph(), "")
+            self._comment(key, ReturnedParagraph(), "")
 
-    def _comment(self, key: str, paragraph: WordParagraph, quote: str) -> None:
+    def _comment(self, key: str, paragraph: ReturnedParagraph, quote: str) -> None:
         note, parent = self.notes[key], self.added.get(self.parents.get(key, ""))
         words = paragraphs("\n".join(plain_text(one) for one in note.iter(f"{W}p")))
         found = _at(paragraph, value(note, "author"), quote="" if parent else shortened(quote), text=words)
@@ -114,12 +114,12 @@ class _Collector:
             self.returned.add(found, _context(edit.paragraph))
 
 
-def _at(paragraph: WordParagraph, author: str, **words: str) -> Comment:
+def _at(paragraph: ReturnedParagraph, author: str, **words: str) -> Comment:
     place = {"section": paragraph.section, "item": paragraph.item, "paragraph": paragraph.number}
     return Comment.model_validate({"author": one_line(author), **place, **words})
 
 
-def _context(paragraph: WordParagraph) -> str:
+def _context(paragraph: ReturnedParagraph) -> str:
     return f"{paragraph.section}{paragraph.item}{paragraph.original}"
 
 
@@ -135,7 +135,7 @@ def _attribute(node: Node, name: str) -> str:
     return next((str(text) for key, text in node.attrib.items() if key.endswith(f"}}{name}")), "")
 
 
-def _edits(text: Sequence[WordParagraph]) -> Iterator[_Edit]:
+def _edits(text: Sequence[ReturnedParagraph]) -> Iterator[_Edit]:
     """An edit may run on through several paragraphs or cells. Unchanged text ends it."""
     running: dict[str, _Edit] = {}
     for paragraph in text:
@@ -156,10 +156,10 @@ def _edits(text: Sequence[WordParagraph]) -> Iterator[_Edit]:
                 edit.after = original[end : end + 200]
             position = end
         for edit in running.values():
-            edit.delete += " " * bool(edit.delete)
-            edit.insert += " " * bool(edit.insert)
+            edit.delete += " " if edit.delete else ""
+            edit.insert += " " if edit.insert else ""
     yield from running.values()
 
 
-def _original(pieces: Sequence[Piece]) -> str:
+def _original(pieces: Sequence[TextPiece]) -> str:
     return "".join(piece.text for piece in pieces if piece.inserted_by is None).replace("\u00a0", " ")

@@ -15,7 +15,7 @@ _SYMBOLS = dict(zip("abcdefghiklmnpqrstuwxyzDSW±´£³°»-", "αβχδεφγη
 
 
 @dataclass(frozen=True, slots=True)
-class Piece:
+class TextPiece:
     text: str
     # The authors of the tracked changes that put it in or took it out.
     inserted_by: str | None = None
@@ -24,11 +24,11 @@ class Piece:
 
 
 @dataclass
-class WordParagraph:
+class ReturnedParagraph:
     section: str = ""
     item: str = ""
     number: int | None = None
-    pieces: list[Piece] = field(default_factory=list)
+    pieces: list[TextPiece] = field(default_factory=list)
 
     @property
     def original(self) -> str:
@@ -36,56 +36,56 @@ class WordParagraph:
         return one_line("".join(piece.text for piece in self.pieces if piece.inserted_by is None))
 
 
-class WordText:
+class ReturnedText:
     """Reads one part after another: the body first, then the notes, which take the place of their call."""
 
     def __init__(self, styles: Mapping[str, str]) -> None:
         """`styles` gives the name of each style by its id. Word translates the ids, but not the names."""
-        self.paragraphs: list[WordParagraph] = []
+        self.paragraphs: list[ReturnedParagraph] = []
         self._styles = styles
-        self._current = WordParagraph()
+        self._current = ReturnedParagraph()
         self._section = self._table = ""
         self._open: frozenset[str] = frozenset()
-        self._calls: dict[tuple[str, str], WordParagraph] = {}
+        self._calls: dict[tuple[str, str], ReturnedParagraph] = {}
 
     def read(self, root: Node) -> None:
         self._section, self._open = "", frozenset()
-        self._children(root, Piece(""))
+        self._children(root, TextPiece(""))
 
-    def _children(self, parent: Node, state: Piece) -> None:
+    def _children(self, parent: Node, state: TextPiece) -> None:
         for node in parent:
             self._node(node, local_name(node), state)
 
-    def _node(self, node: Node, name: str, state: Piece) -> None:
+    def _node(self, node: Node, name: str, state: TextPiece) -> None:
         if name in _NOT_TEXT:
             return
         if name == "p":
             self._paragraph(node, state)
         elif name in ("ins", "moveTo"):
-            self._children(node, Piece("", value(node, "author"), state.deleted_by))
+            self._children(node, TextPiece("", value(node, "author"), state.deleted_by))
         elif name in ("del", "moveFrom"):
-            self._children(node, Piece("", state.inserted_by, value(node, "author")))
+            self._children(node, TextPiece("", state.inserted_by, value(node, "author")))
         elif name == "commentRangeStart":
             self._open |= {value(node, "id")}
         elif name == "commentRangeEnd":
             self._open -= {value(node, "id")}
         elif name == "commentReference":
-            self._current.pieces.append(Piece("", comments=frozenset([value(node, "id")])))
+            self._current.pieces.append(TextPiece("", comments=frozenset([value(node, "id")])))
         elif name in ("footnoteReference", "endnoteReference"):
             self._calls[name.removesuffix("Reference"), value(node, "id")] = self._current
         elif name in ("footnote", "endnote"):
-            self._section = self._calls.get((name, value(node, "id")), WordParagraph()).section
+            self._section = self._calls.get((name, value(node, "id")), ReturnedParagraph()).section
             self._children(node, state)
         elif name == "r" and self._is_paragraph_number(node):
             self._current.number = int(plain_text(node))
         elif text := _sign(node, name):
-            self._current.pieces.append(Piece(text, state.inserted_by, state.deleted_by, self._open))
+            self._current.pieces.append(TextPiece(text, state.inserted_by, state.deleted_by, self._open))
         else:
             self._children(node, state)
 
-    def _paragraph(self, node: Node, state: Piece) -> None:
+    def _paragraph(self, node: Node, state: TextPiece) -> None:
         """A text box holds paragraphs within a paragraph."""
-        outer, paragraph = self._current, WordParagraph(self._section)
+        outer, paragraph = self._current, ReturnedParagraph(self._section)
         self._current = paragraph
         self.paragraphs.append(paragraph)
         self._children(node, state)

@@ -39,9 +39,9 @@ def advice_lines(evaluation: Evaluation) -> Iterator[str]:
 
 
 def _tests(advice: Advice) -> str:
-    def told(name: str, test: TreeTest) -> str:
+    def describe_test(name: str, test: TreeTest) -> str:
         p = f"= {test.p:.3f}" if test.p >= 0.0005 else "< 0.001"
         return f"{name} p {p}{'' if test.passed else ' (fails)'}"
 
     tests = {"homogeneity": advice.homogeneity, "normal shape": advice.shape, "symmetry": advice.symmetry}
-    return ", ".join(told(name, test) for name, test in tests.items())
+    return ", ".join(describe_test(name, test) for name, test in tests.items())

@@ -149,4 +149,9 @@ def _with_corner(grid: Grid, header: int, names: ResultNames) -> Grid:
     is_bare = widest == len(heads) == len(below) and all(numeral(cells[0]) or not cells[0] for cells in below)
     rows = [*grid.rows[:header], ["", *grid.rows[header]]]
     rows += [[name, *cells] for name, cells in zip(heads, below, strict=True)] if is_bare else below
-    return grid.rearranged(rows, lambda row, at: (row, max(at - (row == header or (is_bare and row > header)), 0)))
+
+    def origin(row: int, at: int) -> tuple[int, int]:
+        is_shifted = row == header or (is_bare and row > header)
+        return row, max(at - 1, 0) if is_shifted else at
+
+    return grid.rearranged(rows, origin)

@@ -175,7 +175,7 @@ class _Fitter:
         """In pt, where the deepest cell has so many `lines`. Seldom are all rows as deep."""
         table = self.table
         rows = len(table.rows) * ROW_HEIGHT * (1 + lines) / 2 + ROW_SPACE * sum(row.spaced for row in table.rows)
-        extra_lines = min(len(table.notes), 2) + any(group.heading for group in table.groups)
+        extra_lines = min(len(table.notes), 2) + (1 if any(group.heading for group in table.groups) else 0)
         return _CAPTION_AND_HEAD + _LINE * extra_lines + rows * size
 
     def _at_ease(self) -> float:

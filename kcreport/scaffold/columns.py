@@ -60,7 +60,7 @@ def _which(table: InputTable, what: str, roles: Mapping[str, str], columns: Sequ
         for role, kind in roles.items()
     ]
     options = " or ".join(
-        f'--column "{role}={headers[0]}"' + f" if {kind}" * bool(kind) for role, kind in roles.items()
+        f'--column "{role}={headers[0]}"' + (f" if {kind}" if kind else "") for role, kind in roles.items()
     )
     message = f"which column holds {what}: {' or '.join(map(quoted, headers))}?"
     if len(headers) == 1:

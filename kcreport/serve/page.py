@@ -29,7 +29,9 @@ def preview_page(state: State, edition: str) -> bytes:
 
 def _panel(state: State) -> str:
     if state.failed:
-        summary = "The report cannot be built." + " Above is the last one that could." * bool(state.html)
+        summary = "The report cannot be built."
+        if state.html:
+            summary += " Above is the last one that could."
     elif state.faults:
         summary = "The report has warnings."
     elif not state.html:

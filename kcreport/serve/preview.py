@@ -39,7 +39,7 @@ class Preview:
             state = replace(state, html=compiled.files["report.html"], faults=compiled.warnings)
         except Exception as error:
             state = replace(state, faults=faults_of(error))
-        self.state = replace(state, edition=state.edition + (state != self.state))
+        self.state = replace(state, edition=state.edition if state == self.state else state.edition + 1)
         return self.state
 
 

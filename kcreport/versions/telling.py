@@ -15,7 +15,7 @@ _NUMBERS = NumberFormat(grouping=False)
 _PLAIN = str.maketrans({"−": "-", "\u00a0": " "})
 
 
-def told(difference: Difference, axes: tuple[Axis, ...]) -> Iterator[str]:
+def difference_lines(difference: Difference, axes: tuple[Axis, ...]) -> Iterator[str]:
     points = [(_where(point, axes), point) for point in difference.points]
     moved = sum(point.moved for point in difference.points)
     topics = {

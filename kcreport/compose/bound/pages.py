@@ -60,7 +60,9 @@ def cleaned(content: bytes, file: str, diagnostics: Diagnostics) -> tuple[bytes,
         is_archival = copier.is_archival and _claims_pdf_a(reader)
     if scanned := [number for number, text in enumerate(texts, 1) if not text]:
         message = "this page has no text, so it cannot be searched for confidential numbers"
-        diagnostics.note(Place(file, scanned[0]), message + f"; nor can {len(scanned) - 1} more" * (len(scanned) > 1))
+        if len(scanned) > 1:
+            message += f"; nor can {len(scanned) - 1} more"
+        diagnostics.note(Place(file, scanned[0]), message)
     if lacking := sorted(font for font in copier.lacks_fonts if not font.startswith(_STANDARD_FONTS)):
         message = f"this PDF does not hold its fonts ({', '.join(lacking)[:80]}), so some signs may come out wrong"
         diagnostics.warning(Place(file), message, "save it as PDF/A, which holds all its fonts")

@@ -41,7 +41,7 @@ def as_reported_table(data: ReportData) -> Table | None:
         cells = (
             marks.lab_cell(data, result.entry),
             *data.axis_cells(points[result.point], every),
-            *[Cell(result.cycle)] * has_cycles,
+            *([Cell(result.cycle)] if has_cycles else []),
             *(expanded if has_factors else ()),
             Cell(scale.uncertainty(result.u, result.point)),
             dof,
@@ -50,17 +50,19 @@ def as_reported_table(data: ReportData) -> Table | None:
 
     rows = tuple(map(row, results))
     headings = [scale.heading(fill("$U$")), fill("$k$")] if has_factors else []
-    inferred = any(one.cells[-1].mark for one in rows)
+    stub = [marks.lab_column(data), *data.axis_columns(every)]
+    if has_cycles:
+        stub.append(Column(say("Cycle"), "left"))
+    notes = [say(r"$\nu$ is the number of degrees of freedom.")]
+    if any(one.cells[-1].mark for one in rows):
+        notes.append((Span("sup", (_INFERRED,)), " ", *say("Inferred from the coverage factor.")))
     return Table(
         label=data.label("tab", "reported-uncertainties"),
         caption=data.caption(say("Uncertainties as they were reported")),
-        stub=(marks.lab_column(data), *data.axis_columns(every), *[Column(say("Cycle"), "left")] * has_cycles),
+        stub=tuple(stub),
         groups=(Group(tuple(map(Column, (*headings, scale.heading(fill("$u$")), fill(r"$\nu$"))))),),
         rows=rows,
-        notes=(
-            say(r"$\nu$ is the number of degrees of freedom."),
-            *[(Span("sup", (_INFERRED,)), " ", *say("Inferred from the coverage factor."))] * inferred,
-        ),
+        notes=tuple(notes),
     )
 
 

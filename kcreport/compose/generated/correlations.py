@@ -101,9 +101,11 @@ def _name_columns(data: ReportData) -> tuple[Column, ...]:
 
 def _list(data: ReportData, pairs: list[CorrelatedPair]) -> Table:
     differ = len({pair.reason for pair in pairs}) > 1
-    columns = [Column(data.translator.fill("$r$")), Column(data.translator.say("Reason"), "left")][: 1 + differ]
+    columns = [Column(data.translator.fill("$r$"))]
+    if differ:
+        columns.append(Column(data.translator.say("Reason"), "left"))
     rows = [
-        Row((*_names(data, pair), _cell(data, max(pair.r.values())), *[Cell((pair.reason,))] * differ))
+        Row((*_names(data, pair), _cell(data, max(pair.r.values())), *([Cell((pair.reason,))] if differ else [])))
         for pair in pairs
     ]
     return _table(data, _name_columns(data), [Group(tuple(columns))], rows, [] if differ else _reasons(data, pairs))

@@ -119,7 +119,7 @@ def _density_graph(data: ReportData, at: PointEvaluation, reference: Estimate, d
     places = tuple(float(scale.of(EXACT.add(centre, Decimal(x)), at.point)) for x, _ in distribution.density)
     heights = tuple(height / peak for _, height in distribution.density)
     inside = (distribution.low <= x <= distribution.high for x, _ in distribution.density)
-    shaded = tuple(height * is_inside for height, is_inside in zip(heights, inside, strict=True))
+    shaded = tuple(height if is_inside else 0.0 for height, is_inside in zip(heights, inside, strict=True))
     interval = translator.say("{level} interval", level=f"95{NO_BREAK}%")
     band = Band(heights, (0.0,) * len(places), shaded, places, interval)
     name = translator.say("reference value")

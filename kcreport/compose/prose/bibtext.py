@@ -57,7 +57,8 @@ def _decoded_words(typed: str) -> str:
     import latexcodec  # noqa: F401  It registers the codec.
 
     # The codec drops leading spaces, and takes a bare % for a comment.
-    lead, text = " " * typed.startswith(" "), re.sub(r"(?<!\\)%", r"\\%", _STYLING.sub("", typed))
+    lead = " " if typed.startswith(" ") else ""
+    text = re.sub(r"(?<!\\)%", r"\\%", _STYLING.sub("", typed))
     text = _SIGN.sub(lambda sign: _shifted(sign[2] or sign[3] or _SIGNS[sign[1]], "\\{}$%#&_~^'\""), text)
     text = re.sub(r"(\\[`'^\"~=])\{?\\i(?![A-Za-z])\s*\}?", r"\1i", text)
     with contextlib.suppress(ValueError):

@@ -175,7 +175,7 @@ class _MarkdownReader:
         typed = self._lines[_line(row)].strip().lstrip("> ").removeprefix("|")
         found = len(escapedSplit(re.sub(r"(?<!\\)\|$", "", typed)))
         if found != len(row.children):
-            message = f"this row has {found} cell{'s' * (found != 1)}, but the header has {len(row.children)}"
+            message = f"this row has {found} cell{'' if found == 1 else 's'}, but the header has {len(row.children)}"
             hint = "leave an empty line after a table; for a | in a cell, write \\|"
             self._diagnostics.error(self._page.place(_line(row)), message, hint)
 

@@ -77,7 +77,7 @@ def _warn_of_losses(document: PreparedDocument, blocks: list[Element], diagnosti
     arrived: defaultdict[int, Counter[str]] = defaultdict(Counter)
     number = 0
     for element in elements(blocks):
-        text = element["c"] if element.get("t") == "Str" else "$" * (element.get("t") == "Math")
+        text = element["c"] if element.get("t") == "Str" else "$" if element.get("t") == "Math" else ""
         for key in MARK.findall(text):
             mark = document.marks[int(key)]
             number = mark.number if isinstance(mark, ParagraphMark) else number

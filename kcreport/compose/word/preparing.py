@@ -178,7 +178,7 @@ def _simplify(root: Node) -> None:
 def _numbered(body: Node) -> Iterator[tuple[int, Node]]:
     number = 0
     for block in list(body):
-        number += _shows_something(block) or block.tag == W + "altChunk"
+        number += 1 if _shows_something(block) or block.tag == W + "altChunk" else 0
         yield max(number, 1), block
 
 

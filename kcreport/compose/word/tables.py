@@ -83,7 +83,7 @@ def _header_rows(cells: list[_Cell], marked: int, rows: int) -> int:
     below = [cell for cell in cells if cell.row == 1]
     has_numbers = any(re.fullmatch(r"[-+−]?\d+[.,]\d+", cell.paragraphs[0].text) for cell in below)
     is_grouped = len(first) > 1 and any(cell.width > 1 for cell in first) and not has_numbers
-    count = max(marked, 1 + is_grouped, *(cell.height for cell in first))
+    count = max(marked, 2 if is_grouped else 1, *(cell.height for cell in first))
     return count if count < rows else 1
 
 

@@ -122,7 +122,9 @@ class Bootstrap:
         """A row of x − mean for each contributor, and a last row of the mean."""
         own = self.fit.own
         variances = own.u[:, None] ** 2
-        tau2 = self.fit.tau2_from(random.gamma(*self.fit.gamma, size)) * self.with_tau
+        # Drawn in either case, so that the same seed gives the same errors with and without tau.
+        drawn = self.fit.tau2_from(random.gamma(*self.fit.gamma, size))
+        tau2 = drawn if self.with_tau else np.zeros_like(drawn)
         x = random.standard_normal((len(own), size)) * np.sqrt(variances + tau2)
         if np.isfinite(own.dof).any():
             variances = np.repeat(variances, size, axis=1)
@@ -135,7 +137,7 @@ class Bootstrap:
         fit, own = self.fit, self.fit.own
         u, dof = fit.results.u[lab], fit.results.dof[lab]
         if lab not in fit.members:
-            u = math.sqrt(u**2 + self.with_tau * fit.tau2 + self.location.u**2)
+            u = math.sqrt(u**2 + (fit.tau2 if self.with_tau else 0) + self.location.u**2)
             return Uncertainty95(u, Z_95 * u)
         # The value does not enter the draws, so results of the same uncertainty share their trials.
         alike = (own.u == u) & (own.dof == dof)

@@ -79,7 +79,8 @@ class HierarchicalFit:
         error = student(u, self.results.dof[lab])
         grid = self.posterior
         width = self._predicted(error.sigma, error.weights[:, None, None] * grid.masses, with_tau).U
-        return Uncertainty95(math.sqrt(u**2 + grid.variance + with_tau * (grid.of_tau @ grid.tau.nodes**2)), width)
+        tau2 = grid.of_tau @ grid.tau.nodes**2 if with_tau else 0
+        return Uncertainty95(math.sqrt(u**2 + grid.variance + tau2), width)
 
     def pair(self, first: int, second: int, *, with_tau: bool) -> Uncertainty95:
         """μ cancels, and 2τ² remains."""

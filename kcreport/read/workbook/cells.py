@@ -73,8 +73,8 @@ def number_cell(value: float, shown: CellFormat, font: CellFont, *, from_1904: b
         return date_cell(_moment(value, from_1904), font, has_day=shown.has_day)
     # "100k" is the stored number, written short.
     scale = 0 if shown.after in ("k", "M") else shown.scale
-    number = number.scaleb(2 * shown.percent + scale, EXACT).normalize(EXACT)
-    text = StoredNumber(_spelled(number, shown) + "%" * shown.percent)
+    number = number.scaleb(scale + 2 if shown.percent else scale, EXACT).normalize(EXACT)
+    text = StoredNumber(_spelled(number, shown) + ("%" if shown.percent else ""))
     if shown.is_general and not font.struck and len(text) < 16:
         return SheetCell(text)
     seen = _seen(number, shown)
@@ -93,14 +93,14 @@ def _spelled(number: Decimal, shown: CellFormat) -> str:
         return str(number)
     whole, _, fraction = f"{number:f}".partition(".")
     fraction = fraction.ljust(min(shown.decimals, 20), "0")
-    return f"{whole.zfill(min(shown.width, 20))}{'.' * bool(fraction)}{fraction}"
+    return f"{whole.zfill(min(shown.width, 20))}{'.' if fraction else ''}{fraction}"
 
 
 def _seen(number: Decimal, shown: CellFormat) -> str:
     if not shown.has_digits:
         return shown.before
     digits = _spelled(_FIFTEEN_DIGITS.normalize(number.copy_abs() if shown.own_sign else number), shown)
-    return f"{shown.before}{digits}{' %' * shown.percent} {shown.after}".strip()
+    return f"{shown.before}{digits}{' %' if shown.percent else ''} {shown.after}".strip()
 
 
 def _doubt(value: float, shown: CellFormat, seen: str) -> str:

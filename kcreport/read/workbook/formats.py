@@ -119,7 +119,7 @@ def format_from_text(shown: str, value: float, *, percent: bool, scale: int, col
     if not digits:
         return found
     # In "1,000" for a thousand, the zeros are no decimals.
-    grouped = abs(value) * 10.0 ** (2 * percent + scale) > 10 ** len(digits[1][:30])
+    grouped = abs(value) * 10.0 ** (scale + 2 if percent else scale) > 10 ** len(digits[1][:30])
     return found._replace(
         decimals=0 if grouped else len(digits[2] or ""), width=len(digits[1]) if shown[0] == "0" else 1
     )

@@ -94,7 +94,7 @@ class _OdsTable:
         cells: dict[int, SheetCell] = {}
         first = 0
         for element in row:
-            end = first + _count(element, "number-columns-repeated") * (element.tag in _CELLS)
+            end = first + (_count(element, "number-columns-repeated") if element.tag in _CELLS else 0)
             if element.tag == "table-cell":
                 of_column = self._column_styles[first] if first < len(self._column_styles) else None
                 cell = self._cell(element, element.get("style-name") or row.get("default-cell-style-name") or of_column)

@@ -36,8 +36,11 @@ def page_fit(page: BoundPage, paper: str) -> PageFit:
     """A page is never enlarged."""
     turned = page.width > max(page.height, _WIDEST_UPRIGHT * text_area(paper).width)
     area = text_area(paper, turned)
-    is_first, is_last = page.index == 0, page.index == page.file.pages - 1
-    room = area.height - _SPARE_ROOM - is_first * _HEADING_ROOM - is_last * _COLOPHON_ROOM
+    room = area.height - _SPARE_ROOM
+    if page.index == 0:
+        room -= _HEADING_ROOM
+    if page.index == page.file.pages - 1:
+        room -= _COLOPHON_ROOM
     scale = min(1.0, area.width / page.width, room / page.height)
     return PageFit(scale * page.width, scale * page.height, turned)
 
@@ -45,7 +48,9 @@ def page_fit(page: BoundPage, paper: str) -> PageFit:
 def page_description(page: BoundPage) -> str:
     """What is read aloud for it."""
     text = " ".join(page.text.split())
-    return text[:_LONGEST_DESCRIPTION] + "…" * (len(text) > _LONGEST_DESCRIPTION) or f"PDF, {page.index + 1}"
+    if len(text) > _LONGEST_DESCRIPTION:
+        return text[:_LONGEST_DESCRIPTION] + "…"
+    return text or f"PDF, {page.index + 1}"
 
 
 def page_picture(page: BoundPage, cache: Cache) -> Image:

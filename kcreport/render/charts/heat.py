@@ -47,7 +47,9 @@ def draw_heat_map(chart: HeatMap, look: ChartStyle) -> Drawing:
         frame = Box(start, 1, start + width, 1 + pitch * max(len(own), 1))
         for index, (row, label, tiles) in enumerate(own):
             top = frame.top + index * pitch
-            name = ShapeGroup((aligned(label, start - 4, top + pitch / 2, 1),), values=row.name * is_cut([label]))
+            name = ShapeGroup(
+                (aligned(label, start - 4, top + pitch / 2, 1),), values=row.name if is_cut([label]) else ""
+            )
             items.append(ShapeGroup((name, *painter.row(tiles, start, top)), row.lab))
         items.append(Shape(frame.outline(), look.colour("axes.edgecolor"), look.length("axes.linewidth")))
         items += category_axis(columns, chart.x_label, frame.left, frame.right, look).labels(frame.bottom)

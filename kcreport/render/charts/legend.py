@@ -38,7 +38,7 @@ class Legend:
         self._room = look.width - 4
         every = [series for panel in plot.panels for series in panel.series if series.name and series.marks]
         named = {series.name: series for series in every if symbols[series.name] != UNNAMED}
-        self._size = look.length("legend.fontsize") - (len(named) > 20)
+        self._size = look.length("legend.fontsize") - (1 if len(named) > 20 else 0)
         series = self._series([named[name] for name in symbols if name in named], symbols)
         if plot.others and UNNAMED in symbols.values():
             series.append(_Entry(self._key(UNNAMED, Mark(0, 0)), 7, self._line(plot.others)))

@@ -42,7 +42,7 @@ class _Face(NamedTuple):
     bold: bool = False
 
 
-class _Letter(NamedTuple):
+class _PlacedLetter(NamedTuple):
     text: str
     face: _Face
     width: float
@@ -63,7 +63,7 @@ class Lettering:
 
     def wrapped(self, text: str | Text, size: float, width: float, breaks: str = "-/") -> list[Line]:
         """Broken after spaces, and after the `breaks` within a word. A word longer than `width` stays whole."""
-        lines: list[list[_Letter]] = [[]]
+        lines: list[list[_PlacedLetter]] = [[]]
         for word in _words(list(self._letters(text, _Face(size))), breaks):
             if lines[-1] and _joined(lines[-1] + word, size).width > width:
                 lines.append([])
@@ -120,7 +120,7 @@ class Lettering:
                     yield Path(*shapes[name]).transformed(to_ems)
             start += sum(self._glyph(letter, run.italic, run.bold)[1] for letter in text)
 
-    def _letters(self, text: str | Text, face: _Face) -> Iterator[_Letter]:
+    def _letters(self, text: str | Text, face: _Face) -> Iterator[_PlacedLetter]:
         for inline in (text,) if isinstance(text, str) else text:
             match inline:
                 case Span():
@@ -129,18 +129,18 @@ class Lettering:
                     yield from self._letters(inline.text, face)
                 case Math():
                     path, width = self._typeset(inline.tex)
-                    yield _Letter("", face, width * face.size, path)
+                    yield _PlacedLetter("", face, width * face.size, path)
                 case _:
                     yield from self._literal(plain((inline,)), face)
 
-    def _literal(self, text: str, face: _Face) -> Iterator[_Letter]:
+    def _literal(self, text: str, face: _Face) -> Iterator[_PlacedLetter]:
         for letter in unicodedata.normalize("NFC", _BLANKS.sub(" ", text)):
             # The text's typeface lacks most raised digits, and those of another would not match.
             shown, own = (letter.translate(_LOWERED), _styled(face, "sup")) if letter in _RAISED else (letter, face)
             font, width = self._glyph(shown, own.italic, own.bold)
             if not font.get_char_index(ord(shown)):
                 self.missing.add(shown)
-            yield _Letter(shown, own, width * own.size)
+            yield _PlacedLetter(shown, own, width * own.size)
 
     def _glyph(self, letter: str, italic: bool, bold: bool) -> tuple[FT2Font, float]:
         """The first font that has the letter, and the letter's width in ems."""
@@ -201,7 +201,7 @@ def _styled(face: _Face, style: str) -> _Face:
     return face._replace(italic=face.italic or style == "italic", bold=face.bold or style == "bold")
 
 
-def _words(letters: list[_Letter], breaks: str) -> Iterator[list[_Letter]]:
+def _words(letters: list[_PlacedLetter], breaks: str) -> Iterator[list[_PlacedLetter]]:
     start = 0
     for end, letter in enumerate(letters, 1):
         # "d / hPa" breaks before its slash, not after it.
@@ -214,11 +214,11 @@ def _words(letters: list[_Letter], breaks: str) -> Iterator[list[_Letter]]:
         yield letters[start:]
 
 
-def _joined(letters: list[_Letter], size: float) -> Line:
+def _joined(letters: list[_PlacedLetter], size: float) -> Line:
     """No run starts with a space or holds two together, as SVG would drop them."""
     runs: list[GlyphRun] = []
     start = end = 0.0
-    previous: _Letter | None = None
+    previous: _PlacedLetter | None = None
     for letter in letters:
         if letter.text == " " and (previous is None or previous.text == " "):
             continue

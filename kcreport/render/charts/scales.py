@@ -95,7 +95,7 @@ def date_ticks(low: float, high: float, most: int) -> Ticks:
         if len(days) <= most:
             return [(day, datetime.date.fromordinal(day).isoformat()) for day in days]
     start, end = datetime.date.fromordinal(first), datetime.date.fromordinal(last)
-    months = range(start.year * 12 + start.month - (start.day == 1), end.year * 12 + end.month)
+    months = range(start.year * 12 + start.month - (1 if start.day == 1 else 0), end.year * 12 + end.month)
     step = next((step for step in _MONTH_STEPS if len(months) <= step * most), _MONTH_STEPS[-1])
     dates = [datetime.date(month // 12, month % 12 + 1, 1) for month in months if month % step == 0]
     return [(date.toordinal(), date.isoformat()[: 7 if step < 12 else 4]) for date in dates]

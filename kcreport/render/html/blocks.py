@@ -63,7 +63,8 @@ class HtmlWriter(InlineWriter):
                 return self._heading(block)
             case Paragraph():
                 number = f'<span class="paragraph-number">{block.number}</span>' if block.number else ""
-                return f"<p{attribute('class', 'ragged' * is_ragged(block.text))}>{number}{self.text(block.text)}</p>"
+                kind = "ragged" if is_ragged(block.text) else ""
+                return f"<p{attribute('class', kind)}>{number}{self.text(block.text)}</p>"
             case Listing():
                 items = "".join(f"<li>{self.blocks(item)}</li>" for item in block.items)
                 if block.start is None:
@@ -111,9 +112,8 @@ class HtmlWriter(InlineWriter):
     def _heading(self, heading: Heading) -> str:
         tag, number = f"h{min(heading.level + 1, 6)}", self.heading_number(heading)
         shown = f'<span class="number">{escape(number)}</span> ' if number else ""
-        known_by = attribute("id", heading.label) + attribute(
-            "class", "appendix" * (heading.appendix and heading.level == 1)
-        )
+        kind = "appendix" if heading.appendix and heading.level == 1 else ""
+        known_by = attribute("id", heading.label) + attribute("class", kind)
         bookmark = attribute("data-bookmark", f"{number} {plain(heading.text)}".strip())
         return f"<{tag}{known_by}{bookmark}>{shown}{self.text(heading.text)}</{tag}>"
 
@@ -127,7 +127,7 @@ class HtmlWriter(InlineWriter):
         content = (
             self.image(figure.content, figure.alternative) if isinstance(figure.content, Image) else self.chart(figure)
         )
-        kind = ("picture" if is_image else "graph") + " floats" * bool(figure.number)
+        kind = ("picture" if is_image else "graph") + (" floats" if figure.number else "")
         if isinstance(figure.content, Plot) and figure.content.family:
             kind += " in-series"
         return f'<figure class="{kind}"{attribute("id", figure.label)}>{content}{self.caption(figure)}</figure>'

@@ -21,6 +21,8 @@ class CellWriter:
         self.columns = table.columns
 
     def head(self) -> str:
+        if not self.table.has_head:
+            return ""
         stub = self.indexes[: len(self.table.stub)]
         if not any(group.heading for group in self.groups):
             return f'<tr class="top last">{self._headings(self.indexes)}</tr>'
@@ -38,7 +40,7 @@ class CellWriter:
 
     def rows(self) -> str:
         rows = self.table.rows
-        return "\n".join(self._row(row, n == len(rows)) for n, row in enumerate(rows, 1))
+        return "\n".join(self._row(row, first=n == 1, last=n == len(rows)) for n, row in enumerate(rows, 1))
 
     def _group_heading(self, group: Group) -> str:
         return (
@@ -55,10 +57,11 @@ class CellWriter:
             headings.append(f'<th scope="col"{placed}>{text}</th>' if text else f"<td{placed}></td>")
         return "".join(headings)
 
-    def _row(self, row: Row, last: bool) -> str:
+    def _row(self, row: Row, *, first: bool, last: bool) -> str:
         stub = len(self.table.stub)
         cells = "".join([self._cell(index, row.cells[index], index < stub) for index in self.indexes])
-        classes = ("spaced " * row.spaced + "bottom" * last).strip()
+        applies = {"top": first and not self.table.has_head, "spaced": row.spaced, "bottom": last}
+        classes = " ".join(name for name in applies if applies[name])
         return f"<tr{attribute('class', classes)}{attribute('data-lab', row.lab)}>{cells}</tr>"
 
     def _cell(self, index: int, cell: Cell, in_stub: bool) -> str:

@@ -62,7 +62,7 @@ class ScreenWriter(HtmlWriter):
         shapes = _FOR_THE_PDF.sub("", typeset.shapes)
         drawn = f'<svg {attributes} aria-hidden="true" viewBox="{typeset.view_box}">{shapes}</svg>'
         spoken = f'<span class="spoken"><math alttext="{escape(tex)}">{typeset.mathml}</math></span>'
-        least = attribute("style", f"--least:{_SMALLEST_EQUATION * typeset.width:.1f}em" * display)
+        least = attribute("style", f"--least:{_SMALLEST_EQUATION * typeset.width:.1f}em" if display else "")
         return f'<span class="formula"{least}>{drawn}{spoken}</span>'
 
     def address(self, image: Image) -> str:
@@ -113,8 +113,12 @@ def _column_classes(table: Table, own: list[Extent]) -> tuple[list[str], str]:
     """The classes of each column's cells, and the style that tells where the stub's columns come to rest."""
     classes: list[str] = ["n" if column.align == "number" else column.align for column in table.columns]
     for index, extent in enumerate(own):
-        classes[index] += " wraps" * (extent.cells > extent.least) + " bracketed" * extent.bracketed
-        classes[index] += " sentences" * (extent.cells > _LONG_CELL)
+        if extent.cells > extent.least:
+            classes[index] += " wraps"
+        if extent.bracketed:
+            classes[index] += " bracketed"
+        if extent.cells > _LONG_CELL:
+            classes[index] += " sentences"
         if extent.bracketed and index:
             classes[index - 1] += " before-bracket"
     if len(table.groups) > 1 and any(len(group.columns) > 1 for group in table.groups):
@@ -123,6 +127,8 @@ def _column_classes(table: Table, own: list[Extent]) -> tuple[list[str], str]:
     widths = [extent.most + _PADDING for extent in own[: len(table.stub)][:3]]
     edges = [edge for edge in accumulate(widths) if edge <= _STICKY_WIDTH]
     for index in range(len(edges)):
-        classes[index] += f" stub-{index + 1}" + " last-stub" * (index + 1 == len(edges))
+        classes[index] += f" stub-{index + 1}"
+    if edges:
+        classes[len(edges) - 1] += " last-stub"
     offsets = "".join(f"--stub-{n}:{width:.2f}em;" for n, width in enumerate(widths[: len(edges)], 1))
     return classes, f"{offsets}--stub:{max(edges, default=0):.2f}"

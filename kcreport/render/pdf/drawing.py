@@ -126,7 +126,11 @@ def _shape(given: Mapping[str, str]) -> str:
     if stroked:
         dashes = given.get("stroke-dasharray", "")
         state += f" {_colour(given['stroke'], 'RG')} {given.get('stroke-width', 1)} w [{dashes}] 0 d"
-    return f"q {state} {outline} {('nS', 'fB')[filled][stroked]} Q"
+        # The PDF operators: B fills and strokes, S only strokes, f only fills, and n paints nothing.
+        operator = "B" if filled else "S"
+    else:
+        operator = "f" if filled else "n"
+    return f"q {state} {outline} {operator} Q"
 
 
 def _steps(path: str) -> Iterator[str]:

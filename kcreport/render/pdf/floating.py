@@ -101,7 +101,11 @@ class PageFiller:
         before, rest = self._blocks[:first], self._blocks[after:]
         self._blocks = before + passing + waiting + rest[len(passing) :]
         end = self._laid_out()
-        fitted = passing if end.block is None else _not_ending_in_heading(passing[: end.block - first + end.split])
+        fitted = (
+            passing
+            if end.block is None
+            else _not_ending_in_heading(passing[: end.block - first + (1 if end.split else 0)])
+        )
         if not end.split and end.block is not None:
             fitted = fitted[: max(len(fitted) - len(_stranded(self._placed())), 0)]
         if len(fitted) < len(passing):

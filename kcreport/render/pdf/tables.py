@@ -40,16 +40,19 @@ class PagedTable:
         notes = self.writer.notes(self.table)
         setting = Setting(self.table, part, self.fitted.size, self.writer.metrics, self.pen)
         head = Head(setting)
-        paintable = (
-            self.table.rows and _is_simple(self.table, part) and head.fits(setting.metrics) and setting.cells_fit()
-        )
+        is_usual = self.table.rows and self.table.has_head and _is_simple(self.table, part)
+        paintable = is_usual and head.fits(setting.metrics) and setting.cells_fit()
         content = self._strips(setting, head, notes) if paintable else self._cells(part, notes)
-        classes = "table" + " short" * part.short + " turned" * self.fitted.turned
-        classes += " further" * (n > 0) + " unfinished" * (n < len(self.fitted.parts) - 1)
-        if self.table.number and (part.short or self.fitted.turned):
-            classes += " floats"
-        if n and part.own_page:
-            classes += " new-page"
+        applies = {
+            "table": True,
+            "short": part.short,
+            "turned": self.fitted.turned,
+            "further": n > 0,
+            "unfinished": n < len(self.fitted.parts) - 1,
+            "floats": self.table.number and (part.short or self.fitted.turned),
+            "new-page": n > 0 and part.own_page,
+        }
+        classes = " ".join(name for name in applies if applies[name])
         label = attribute("id", "" if n else self.table.label)
         return f'<figure class="{classes}"{label} style="width:{part.width:.2f}pt">{caption}{content}</figure>'
 
@@ -97,10 +100,10 @@ class PagedTable:
         continued = f'<tr class="continued"><td colspan="{span}"><div>{self._running_caption(part)}</div></td></tr>'
         # WeasyPrint would drop a foot that is too tall for the page.
         repeated = sum(len(plain(note)) + 100 for note in self.table.notes) < _LONGEST_REPEATED_NOTES
+        in_foot, below = (notes, "") if repeated else ("", notes)
         return (
             f'<table class="long {kind}" {self._type}>{widths}<thead>{continued}{head}</thead>'
-            f'<tbody>{body}</tbody><tfoot><tr><td colspan="{span}">{notes * repeated}</td></tr></tfoot></table>'
-            f"{'' if repeated else notes}"
+            f'<tbody>{body}</tbody><tfoot><tr><td colspan="{span}">{in_foot}</td></tr></tfoot></table>{below}'
         )
 
     def _running_caption(self, part: Part) -> str:

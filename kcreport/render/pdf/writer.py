@@ -80,7 +80,7 @@ class PrintWriter(HtmlWriter):
     def bound_page(self, page: BoundPage) -> str:
         width, height, turned = page_fit(page, self.document.style.paper)
         source, size = self.store.add(stand_in(page).data, "image/png"), f"width:{width:.2f}pt;height:{height:.2f}pt"
-        classes = "bound-page" + " turned" * turned + " new-page" * bool(page.index)
+        classes = "bound-page" + (" turned" if turned else "") + (" new-page" if page.index else "")
         image = f'<img src="{source}" alt="{escape(page_description(page))}" style="{size}">'
         return f'<figure class="{classes}">{image}</figure>'
 

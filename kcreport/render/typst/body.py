@@ -32,7 +32,7 @@ def written_body(pages: Sequence[PlannedPage], writer: TypstWriter) -> Code:
 
 def _page(page: PlannedPage, writer: TypstWriter, *, stretched: bool) -> Iterator[Code]:
     elastic = [_is_elastic(*pair) for pair in pairwise(page.pieces)]
-    spare = page.room - 2 * LINE * bool(page.carried)
+    spare = page.room - 2 * LINE if page.carried else page.room
     stretch = max(0.0, min(_MOST_STRETCH, spare / sum(elastic))) if stretched and any(elastic) else 0.0
     row_stretch = _row_stretch(page, spare - stretch * sum(elastic)) if stretched else 0.0
     tightness = page.tightness

@@ -19,7 +19,7 @@ from kcreport.render.html.assets import glyph_warnings
 from kcreport.render.typst.blocks import TypstWriter
 from kcreport.render.typst.body import written_body
 from kcreport.render.typst.fonts import font_files
-from kcreport.render.typst.measuring import Measurement
+from kcreport.render.typst.measuring import BlockMeasuring
 from kcreport.render.typst.page import StageTemplate
 from kcreport.render.typst.paging import paginate
 
@@ -36,7 +36,7 @@ _UNREACHED = ("styles/*.css", "templates/*.html", "templates/typst/*")
 def typeset(document: Document, context: Context, meanwhile: Callable[[], None]) -> bytes:
     _note_unreached(context)
     writer = TypstWriter(document, context)
-    measurement, template = Measurement(writer), StageTemplate(writer)
+    measurement, template = BlockMeasuring(writer), StageTemplate(writer)
     sources = [template.source(questions=ruler.questions) for ruler in measurement.rulers]
     context.diagnostics.raise_errors()
     context.diagnostics.extend(glyph_warnings(writer.letters.missing, context.folder))

@@ -283,7 +283,7 @@ def _signs(text: str) -> str:
 
 def _length(length: str) -> str:
     if named := _NAMED_SPACES.get(length.removeprefix("negative")):
-        return f"{'-' * length.startswith('negative')}{named / 18:.3f}em"
+        return f"{'-' if length.startswith('negative') else ''}{named / 18:.3f}em"
     found = re.fullmatch(r"\s*([-+]?(?:\d+\.?\d*|\.\d+))\s*([a-z]{2})\s*", length)
     if not found or found[2] not in _UNITS:
         raise _Unsupported(f'the length "{length}"')

@@ -81,10 +81,11 @@ class PlannedPage:
 
     def room_with(self, more: Sequence[Piece], *, tight: bool) -> float:
         room, previous = self.height - self.carried - _SPARE, None
+        row_give, space_give = (ROW_GIVE, SPACE_GIVE) if tight else (0, 0)
         for piece in (*self.pieces, *more):
-            room -= piece.height + piece.footnotes - tight * ROW_GIVE * len(piece.rows)
+            room -= piece.height + piece.footnotes - row_give * len(piece.rows)
             if previous:
-                room -= piece.space_after(previous) * (1 - tight * SPACE_GIVE)
+                room -= piece.space_after(previous) * (1 - space_give)
                 room += previous.notes if piece.continues(previous) else 0
             elif self.carried:
                 room -= piece.space_after_text
@@ -153,7 +154,7 @@ class PagePlanner:
             lines = round(piece.height / LINE + 0.25)
             staying = min(int(lines - lacking / LINE), lines - _LEAST_LINES)
             if staying >= _LEAST_LINES:
-                page.overflow = (lines - staying + _LINES_LOST * piece.is_uneven) * LINE + piece.footnotes
+                page.overflow = (lines - staying + (_LINES_LOST if piece.is_uneven else 0)) * LINE + piece.footnotes
                 return piece
         if opens:
             page.overflow = lacking + LINE
@@ -168,7 +169,7 @@ class PagePlanner:
             lacking -= piece.rows[most].height + piece.rows[most].space
         least = _LEAST_ROWS_IF_SHORT if piece.short else _LEAST_ROWS
         ends = range(min(most, count - least), least - 1, -1)[:_LEAST_ROWS]
-        end = next((end for end in ends if piece.rows[end].space), ends[0] if ends else most * opens)
+        end = next((end for end in ends if piece.rows[end].space), ends[0] if ends else most if opens else 0)
         if not end:
             return None
         first, second = piece.split(end)

@@ -65,7 +65,8 @@ class TextWriter:
 
     def _inlines(self, text: Text, room: float) -> Iterator[Code]:
         for index, inline in enumerate(text):
-            self._changeable += isinstance(inline, Footnote | CrossReference | Math)
+            if isinstance(inline, Footnote | CrossReference | Math):
+                self._changeable += 1
             if isinstance(inline, Footnote):
                 yield self._footnote(inline, footnote_call(inline, text[:index]))
             elif isinstance(inline, str):

@@ -31,7 +31,7 @@ _WIDEST_EQUATION = 48
 _Pending = Callable[[], Piece]
 
 
-class Measurement:
+class BlockMeasuring:
     """Puts its questions to the `rulers` when it is made. `pieces` needs the answers."""
 
     def __init__(self, writer: TypstWriter) -> None:

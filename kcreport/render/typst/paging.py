@@ -83,9 +83,13 @@ class _PageStart:
 
 def _cost(page: PlannedPage, rest: Sequence[Piece]) -> float:
     gap = page.room / page.height if rest and not page.closed and not page.turned else 0
-    cost = _GAP_COST * max(0, gap - _FREE_GAP) ** 2 + _STRANDED_COST * page.ends_stranded * bool(rest)
+    cost = _GAP_COST * max(0, gap - _FREE_GAP) ** 2
+    if rest and page.ends_stranded:
+        cost += _STRANDED_COST
     cost += _SHRINKING_COST * sum(1 - piece.scale for piece in page.pieces)
-    cost += _TIGHT_PAGE_COST * page.tightness + _STRANDED_COST * (len(rest) == 1 and rest[0].block is None)
+    cost += _TIGHT_PAGE_COST * page.tightness
+    if len(rest) == 1 and rest[0].block is None:
+        cost += _STRANDED_COST
     if page.passing:
         cost += _PASSING_TEXT_COST
     if headings := sum(piece.kind == "heading" for piece in page.passing):

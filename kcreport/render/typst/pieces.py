@@ -86,7 +86,7 @@ class Piece:
             return _BETWEEN_PARTS
         # A heading stays close to what it heads.
         if previous.kind == "heading":
-            return previous.below + 3.0 * (self.kind == "heading" or self.is_exhibit)
+            return previous.below + (3.0 if self.kind == "heading" or self.is_exhibit else 0.0)
         return max(previous.below, self.above)
 
     def split(self, count: int) -> tuple["Piece", "Piece"]:

@@ -80,18 +80,16 @@ class GridWriter:
 
         def size(number: int) -> RowSize:
             tallest = max([self._size, *(height() for height in texts[number])])
-            return RowSize(
-                number, tallest + (ROW_HEIGHT - 1) * self._size, ROW_SPACE * self._size * rows[number].spaced
-            )
+            return RowSize(number, tallest + (ROW_HEIGHT - 1) * self._size, self._space_above(number))
 
         return lambda: tuple(map(size, range(len(rows))))
 
     def grid(self, numbers: Sequence[int], heights: Sequence[float] | None = None) -> Code:
         """The head, and the rows with these numbers. Typst is twice as quick if it is told their `heights`."""
-        rows, padding = self.table.rows, _PADDING * self._size
-        spaces = [ROW_SPACE * self._size * rows[number].spaced for number in numbers]
-        spaces[:1] = [padding] * bool(numbers)
-        head = self._head()
+        spaces = [self._space_above(number) for number in numbers]
+        if spaces:
+            spaces[0] = self.padding
+        head = self._head() if self.table.has_head else []
         lines = (", ".join(self._cells(number)) for number in numbers)
         return call(
             "grid-of",
@@ -106,7 +104,10 @@ class GridWriter:
     @property
     def padding(self) -> float:
         """What rows add to the height of the head alone, beside their own heights."""
-        return _PADDING * self._size * bool(self.table.rows)
+        return _PADDING * self._size if self.table.rows else 0.0
+
+    def _space_above(self, number: int) -> float:
+        return ROW_SPACE * self._size if self.table.rows[number].spaced else 0.0
 
     def _column(self, position: int) -> dict[str, object]:
         """A column of numbers is set to the right, so that most of its cells are bare strings."""

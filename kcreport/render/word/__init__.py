@@ -63,7 +63,9 @@ def _stretches(writer: WordWriter) -> list[tuple[bool, list[Block]]]:
     for is_turned, indexes in groupby(range(len(body)), turned.__getitem__):
         blocks = [body[index] for index in indexes]
         # A section starts on a new page anyway.
-        stretches.append((is_turned, blocks[isinstance(blocks[0], PageBreak) :]))
+        if isinstance(blocks[0], PageBreak):
+            del blocks[0]
+        stretches.append((is_turned, blocks))
     return stretches or [(False, [])]
 
 

@@ -78,8 +78,9 @@ def _group(nodes: list[Element]) -> str:
             "<m:eqArr>" + "".join(_argument("e", _row(nodes[start + 1 : end])) for start, end in lines) + "</m:eqArr>"
         )
     if len(nodes) > 1 and nodes[0].get("form") == "prefix" and nodes[0].get("fence"):
-        closed = nodes[-1].get("form") == "postfix"
-        return _bracketed(text_of(nodes[0]), text_of(nodes[-1]) if closed else "", nodes[1 : len(nodes) - closed])
+        if nodes[-1].get("form") == "postfix":
+            return _bracketed(text_of(nodes[0]), text_of(nodes[-1]), nodes[1:-1])
+        return _bracketed(text_of(nodes[0]), "", nodes[1:])
     return _row(nodes)
 
 
@@ -118,7 +119,10 @@ def _closing(nodes: Sequence[Element], start: int) -> int | None:
         sign = _sign(nodes[index])
         if sign == _PAIRS[opening] and not depth:
             return index
-        depth += (sign == opening) - (sign == _PAIRS[opening])
+        if sign == opening:
+            depth += 1
+        if sign == _PAIRS[opening]:
+            depth -= 1
     return None
 
 
@@ -225,7 +229,9 @@ def _set(**settings: str) -> str:
 
 def _argument(name: str, content: str) -> str:
     """LibreOffice cannot read an empty one, and loses the lines around it."""
-    return f"<m:{name}>{content or _NOTHING * (name in ('e', 'num', 'den'))}</m:{name}>"
+    if not content and name in ("e", "num", "den"):
+        content = _NOTHING
+    return f"<m:{name}>{content}</m:{name}>"
 
 
 def _made(name: str, settings: str, **arguments: str) -> str:

@@ -74,6 +74,8 @@ class PartWriter:
         return self._part.short or not _KEPT_ROWS - 1 <= index < len(self._table.rows) - _KEPT_ROWS
 
     def _head(self) -> str:
+        if not self._table.has_head:
+            return ""
         below = f"<w:tcBorders>{rule('bottom', 4)}</w:tcBorders>{element('vAlign', 'bottom')}"
         columns = self._table.columns
         headings = [
@@ -147,7 +149,11 @@ class PartWriter:
         slot, side = self._part.slots[at], _SIDES[self._aligns[at]]
         left, right = slot.left - self._edges[at], self._edges[at + 1] - slot.right
         slack = min(left, right) if side == "center" else _SLACK
-        return element("jc", side), _indent(left - slack * (side != "left"), right - slack * (side != "right"))
+        if side != "left":
+            left -= slack
+        if side != "right":
+            right -= slack
+        return element("jc", side), _indent(left, right)
 
 
 def _indent(left: float, right: float) -> str:

@@ -160,7 +160,7 @@ def test_a_footnote_in_a_repeated_head_is_printed_once(tmp_path):
 
 def test_thirty_authors_fit_on_the_cover(tmp_path):
     authors = tuple(Byline(f"Author Number {n}", (n,)) for n in range(1, 31))
-    institutes = tuple(f"Invented Institute of Measurement {n}, Some Town, Some Country" for n in range(1, 31))
+    institutes = tuple(f"Invented Institute of BlockMeasuring {n}, Some Town, Some Country" for n in range(1, 31))
     cover = replace(COVER, title=" ".join([COVER.title] * 3), authors=authors, affiliations=institutes)
     assert "All names and numbers are invented." in pdf_of(document_of(cover=cover), tmp_path).texts[0]
 
