@@ -69,8 +69,24 @@ def side_notes(
     numbers = {name: one for name, one in columns.items() if name not in remarks}
     scope = _SideScope((), unit, axes, columns=numbers, records=records)
     yield from NoteFinder(account, scope).doubts()
+    yield from _beside_stability(numbers, records)
     for name in remarks:
         first = {(cell := columns[name].at(row)).text: cell for row in reversed(table.body)}
         for text, cell in first.items():
             if found := contradiction(text, scope):
                 yield doubt(cell.place, f"the text {quoted(text)} {found[0]}", found[1], text)
+
+
+def _beside_stability(columns: Mapping[str, InputColumn], records: Sequence[Record]) -> Iterator[Diagnostic]:
+    """u_stab is read as a standard uncertainty, from that column alone."""
+    if "u_stab" not in columns:
+        return
+    own = columns["u_stab"]
+    factors = {own.heading.k, *(one.cells.get("k") for one in records if len(columns.keys() & {"U", "k"}) == 1)}
+    if factors - {None, 1}:
+        message = f"{quoted(own.heading.text)} is read as a standard uncertainty, but the table gives a k for it"
+        yield doubt(own.place, message, "divide it by k, and take the k away", own.heading.text)
+    for column in columns.values():
+        if column is not own and "u_stab" in column.heading.text:
+            message = f"the column {quoted(column.heading.text)} is not read, but {quoted(own.heading.text)} is"
+            yield doubt(column.place, message, "keep the one that counts", column.heading.text)

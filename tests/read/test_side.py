@@ -150,3 +150,20 @@ def test_a_note_in_the_table_of_a_parent(tmp_path):
     link += 'method = "weighted-mean-of-differences"'
     files = {"p.csv": "lab,pressure,d,u\nA,0,0.1,0.2\nA,-200,0.1,0.2\n\nAll values in Pa"}
     assert [str(one.place) for one in read(tmp_path, CLEAN, link, files=files).warnings] == ["p.csv:5"]
+
+
+@pytest.mark.parametrize(
+    ("content", "warned"),
+    [
+        ("pressure,u_stab (k=2)\n100,1", True),
+        ("pressure,u_stab,k\n100,1,2", True),
+        ("pressure,u_stab,u_stab revised\n100,1,2", True),
+        ("pressure,u_stab,unit\n100,1,Pa", True),
+        ("pressure,u_stab (k=1),unit\n100,1,hPa", False),
+        ("pressure,u_drift,U,k,u_stab\n100,1,2,2,1", False),
+    ],
+)
+def test_what_stands_beside_a_stability_term(tmp_path, content, warned):
+    folder = Folder(write_folder(tmp_path, files={"t": content}))
+    read_side_table(folder, "t", AXES, Input(), unit="hPa")
+    assert len(folder.warnings) == warned
