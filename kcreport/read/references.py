@@ -9,7 +9,7 @@ from typing import NamedTuple
 from pydantic import BaseModel
 
 from kcreport import limits
-from kcreport.diagnostics import Diagnostic, Place, did_you_mean
+from kcreport.diagnostics import Diagnostic, Place, Reminder, did_you_mean
 from kcreport.model.comparison import Comparison, Key, dotted
 from kcreport.model.points import Axis, Entry, Point, axis_text, selects
 from kcreport.read.headings import OWN_REFERENCE, RESULT_COLUMNS, folded
@@ -185,7 +185,9 @@ class _Known:
         hint = "if it did not measure, list it under [[lab]]"
         if alike := [f'"{lab}"' for lab in self.runs if lab.startswith(pilot)]:
             hint = f'if {" and ".join(alike)} are its runs, write them as "{pilot}, run 1", or add a column run; {hint}'
-        return Diagnostic(self.comparison.place("pilot"), f'the pilot "{pilot}" has no results', hint, "warning")
+        # A pilot need not measure. But its runs must not count as laboratories.
+        kind = Diagnostic if alike else Reminder
+        return kind(self.comparison.place("pilot"), f'the pilot "{pilot}" has no results', hint, "warning")
 
     def table_point_faults(self) -> Iterator[Diagnostic]:
         numeric = [(axis, values) for axis, values in self.values.values() if axis.numeric]

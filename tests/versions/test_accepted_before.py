@@ -28,3 +28,9 @@ def test_a_version_that_was_issued_with_such_a_name_still_verifies(tmp_path, mon
         assert issue(folder).exit_code == 0
     assert run("check", folder).exit_code == 2
     assert run("verify", folder).exit_code == 0
+
+
+@pytest.mark.parametrize(("names", "status"), [("A B C", 0), ("ALDER-1 B ALDER-2", 1)])
+def test_a_pilot_without_results_stops_the_final_only_if_it_seems_to_have_runs(tmp_path, names, status):
+    outcome = issue(folder_with(tmp_path, settings=QUICK, results=_results(names)), "final")
+    assert outcome.exit_code == status and 'the pilot "ALDER" has no results' in outcome.output
