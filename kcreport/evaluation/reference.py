@@ -11,7 +11,7 @@ from kcreport.evaluation.arrays import np
 from kcreport.evaluation.consistency import consistent
 from kcreport.evaluation.coverage import Coverage
 from kcreport.evaluation.equivalence import STABILITY, Differences, StabilityShares, equivalences, pairs
-from kcreport.evaluation.errors import Errors, Inapplicable, Input, is_diagonal, is_singular
+from kcreport.evaluation.errors import Errors, Inapplicable, Input, is_diagonal
 from kcreport.evaluation.estimator import Consensus, Spread, linear
 from kcreport.evaluation.methods import estimator
 from kcreport.evaluation.readings import who
@@ -176,7 +176,7 @@ def outcome(case: Case, method: Method, *, tested: bool = True) -> Outcome:
     sample = _as_the_method_takes_it(case, method)
     members, rounds = list(case.candidates), list[ChiSquared]()
     needs_test = tested or method.outliers != "keep" or method.expand == "birge"
-    if len(members) > 1 and needs_test and not is_singular(sample.weighting(members)):
+    if len(members) > 1 and needs_test and sample.can_be_weighted(members):
         # Only the search for the largest subset needs the test to take the results as independent.
         members, rounds = consistent(
             case.sample if method.outliers == "keep" else sample, members, method, case.coverage

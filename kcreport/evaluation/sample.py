@@ -10,6 +10,7 @@ from kcreport.diagnostics import fault
 from kcreport.evaluation.arithmetic import difference, shifted
 from kcreport.evaluation.arrays import Floats, np
 from kcreport.evaluation.errors import (
+    SINGULAR,
     Components,
     Errors,
     Input,
@@ -17,6 +18,7 @@ from kcreport.evaluation.errors import (
     correlations,
     identified,
     is_diagonal,
+    is_singular,
 )
 from kcreport.evaluation.readings import Measurement, where, who
 from kcreport.evaluation.stated_pairs import correlation_matrix
@@ -87,8 +89,16 @@ class Sample:
         covariance = self.weighting(members)
         u = np.sqrt(covariance.diagonal())
         inverse = u.min() / u
-        solved = inverse if is_diagonal(covariance) else np.linalg.solve(correlations(covariance), inverse)
+        solved = inverse if is_diagonal(covariance) else _solved(correlations(covariance), inverse)
         return normalised(inverse * solved)
+
+    def can_be_weighted(self, members: Sequence[int]) -> bool:
+        """Fully correlated results can be, if the error of a drift sets them apart."""
+        if not is_singular(self.weighting(members)):
+            return True
+        errors = self.errors[members]
+        drift = errors - errors.without(DRIFT)
+        return bool((drift - drift[[0]]).components.any())
 
     def widened(self, factor: float) -> "Sample":
         errors, common = (replace(one, components=factor * one.components) for one in (self.errors, self.common))
@@ -114,6 +124,17 @@ class SharedErrors:
 
 def normalised(weights: Floats) -> Floats:
     return weights / math.fsum(weights)
+
+
+def _solved(coefficients: Floats, vector: Floats) -> Floats:
+    """Up to a factor. With a full correlation, it is the limit that ever stronger correlations lead to."""
+    if not is_singular(coefficients):
+        return np.asarray(np.linalg.solve(coefficients, vector), dtype=float)
+    variances, axes = np.linalg.eigh(coefficients)
+    parts, exact = vector @ axes, variances < SINGULAR
+    if (parts[exact] ** 2).sum() > SINGULAR:
+        return np.asarray(axes[:, exact] @ parts[exact])
+    return np.asarray(axes[:, ~exact] @ (parts[~exact] / variances[~exact]))
 
 
 def block(matrix: Floats, members: Sequence[int]) -> Floats:

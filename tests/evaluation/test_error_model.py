@@ -97,6 +97,17 @@ def test_two_runs_have_one_correlation_in_the_rate_and_in_their_mean(r):
     assert any("fully correlated" in one for one in warnings(TWO_RUNS, f"{FITTED}r = {r}")) == (r == 1)
 
 
+@pytest.mark.parametrize(("r", "u"), [(1, 0.4), (1, 0.8), (-1, 0.4)])
+def test_a_full_correlation_with_a_drift_is_the_limit_of_strong_ones(r, u):
+    def evaluated(r, date):
+        settings = f'[[correlation]]\nlabs = ["A", "B"]\nr = {r}\nreason = "x"\n'
+        settings += f"[drift]\nrate = 0\nu = 0.003\ndate = {date}"
+        at = point_of(DATED.replace("0.3,0.4", f"0.3,{u}"), settings)
+        return [at.rounds[0].chi2, *(number for one in at.doe for number in (one.d, one.U))]
+
+    assert evaluated(r, "2019-01-01") == approx(evaluated(r * (1 - 1e-8), "2021-01-01"), abs=1e-3)
+
+
 def test_student_uses_the_one_degree_of_freedom_of_three_runs():
     """The residuals are −0.1, 0.2 and −0.1, and Σt² is 200. A and B measured 20 days apart."""
     rows = ["P,1,01,100,0.4", "P,2,11,101.3,0.4", "P,3,21,102,0.4", "A,,01,100,0.0001", "B,,21,102,0.0001"]

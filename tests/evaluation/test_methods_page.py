@@ -8,6 +8,7 @@ import pytest
 from kcreport.evaluation import evaluate
 from kcreport.folder import Folder
 from kcreport.read import read_comparison
+from tests.support.evaluating import listed, point_of
 from tests.support.folders import SETTINGS, write_folder
 
 PAGE = (Path(__file__).parents[2] / "docs" / "methods.md").read_text(encoding="utf-8")
@@ -25,3 +26,10 @@ def test_example(tmp_path, example):
     tables, keys = (example, "") if example.startswith("[") else ("", example)
     folder = write_folder(tmp_path, tables, "lab,run,pressure,date,value,u\n" + rows, FILES, keys + SETTINGS)
     assert all(at.doe for at in evaluate(read_comparison(Folder(folder))).points)
+
+
+def test_the_opening_table():
+    rows = re.findall(r"(?m)^\| Lab \w \| (.*) \|$", PAGE.replace("−", "-"))
+    x, u, d, U, En = zip(*(map(float, row.split(" | ")) for row in rows), strict=True)
+    found = [(round(one.d, 3), round(one.U, 3), round(one.En, 2)) for one in point_of(listed(x, u)).doe]
+    assert found == list(zip(d, U, En, strict=True))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from kcreport.evaluation.errors import Inapplicable, is_singular
+from kcreport.evaluation.errors import Inapplicable
 from kcreport.evaluation.estimator import Consensus, Estimator, Publication, linear
 from kcreport.evaluation.sample import Sample
 from kcreport.settings.method import Method
@@ -21,7 +21,7 @@ _COX_2007 = Publication(
 
 
 def weighted_mean(sample: Sample, members: Sequence[int], _: Method) -> Consensus:
-    if is_singular(sample.weighting(members)):
+    if not sample.can_be_weighted(members):
         raise Inapplicable(
             "weighted-mean cannot take results that are fully correlated", "let only one of them contribute"
         )
