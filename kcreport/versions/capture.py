@@ -16,7 +16,7 @@ from kcreport.model.evaluation import Estimate, Evaluation, PointEvaluation
 from kcreport.settings.change import Change
 from kcreport.versions.digest import read_presentation
 from kcreport.versions.errata import bearing
-from kcreport.versions.snapshot import ChangeRow, DoeRow, PairRow, PointRecord, ResultRow, Snapshot, Value
+from kcreport.versions.snapshot import EMPTY_TABLE, ChangeRow, DoeRow, PairRow, PointRecord, ResultRow, Snapshot, Value
 
 _TOLD_OTHERWISE = ("comparison.toml", "changes.toml")
 
@@ -110,6 +110,9 @@ def _flat(value: Any, key: str) -> Iterator[tuple[str, str]]:
     if key == "draft.secret":
         # `diff` prints the settings.
         yield key, f"(a secret, with checksum {hashlib.sha256(value.encode()).hexdigest()[:4]})"
+    elif value == {} and (key.count(".") == 0 or key.startswith("measurand[")):
+        # A table such as [loops] acts by being there.
+        yield key, EMPTY_TABLE
     elif isinstance(value, dict):
         for name, item in value.items():
             yield from _flat(item, f"{key}.{name}" if key else name)

@@ -89,6 +89,19 @@ def bearing(comparison: Comparison, evaluation: Evaluation) -> dict[str, bool]:
     return {erratum.name: any(erratum.bears_on(comparison, point) for point in points) for erratum in ERRATA}
 
 
+def refusing(snapshot: Snapshot, comparison: Comparison) -> list[Erratum]:
+    """Those that can have left a comparison without an evaluation, as by a variance that was cut to zero."""
+    settings = comparison.settings
+    in_use = {
+        "drift": settings.drift,
+        "loops": settings.loops,
+        "slope": _has_uncertain_slope(comparison),
+        "link-traceable": settings.link and settings.correlation,
+        "link-parent": any(row.u_x for rows in (comparison.results, *comparison.result_files.values()) for row in rows),
+    }
+    return [erratum for erratum in later_than(snapshot) if in_use.get(erratum.name)]
+
+
 def later_than(snapshot: Snapshot) -> list[Erratum]:
     return [erratum for erratum in ERRATA if erratum.name not in snapshot.errata]
 

@@ -13,6 +13,8 @@ from pydantic import BaseModel, ConfigDict, Field
 from kcreport.model.points import Entry, Point
 
 FORMAT = 1
+# The setting of a table without keys.
+EMPTY_TABLE = "{}"
 
 # Far beyond any measurement, yet 1e999999999 cannot fill the memory.
 Exact = Annotated[Decimal, Field(max_digits=1000)]

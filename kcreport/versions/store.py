@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+import tomllib
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -14,7 +15,7 @@ from kcreport.diagnostics import InputError, Place, fault
 from kcreport.folder import Folder
 from kcreport.settings.base import Stage
 from kcreport.versions.line_ends import ATTRIBUTES, RULE, conversion
-from kcreport.versions.snapshot import FORMAT, Snapshot, Stored
+from kcreport.versions.snapshot import EMPTY_TABLE, FORMAT, Snapshot, Stored
 
 ISSUED = "issued"
 PRIVATE = "pilot-only"
@@ -110,7 +111,16 @@ class Version:
     @cached_property
     def snapshot(self) -> Snapshot:
         _ = self.manifest
-        return self._parsed(SNAPSHOT, self._checked(SNAPSHOT), Snapshot)
+        snapshot = self._parsed(SNAPSHOT, self._checked(SNAPSHOT), Snapshot)
+        return snapshot.model_copy(update={"settings": {**self._empty_tables(), **snapshot.settings}})
+
+    def _empty_tables(self) -> dict[str, str]:
+        """The snapshots of kcreport 0.1.0 lack them. A damaged file of settings is for `verify` to name."""
+        try:
+            tables = tomllib.loads(self._read(f"{INPUTS}/comparison.toml").decode("utf-8-sig"))
+        except (InputError, ValueError, RecursionError):
+            return {}
+        return {key: EMPTY_TABLE for key, table in tables.items() if table == {}}
 
     def _regular(self, name: str) -> Path:
         path = self.path(name)

@@ -12,6 +12,7 @@ from kcreport.diagnostics import Diagnostic, Diagnostics, InputError
 from kcreport.evaluation import evaluate
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison
+from kcreport.model.evaluation import Evaluation
 from kcreport.model.points import describe_point
 from kcreport.numbers import EXACT, as_decimal
 from kcreport.read.comparison import read_past_faults
@@ -19,7 +20,7 @@ from kcreport.read.names import SummaryRow
 from kcreport.versions.capture import capture, point_records, result_rows
 from kcreport.versions.difference import Move, changed_fields
 from kcreport.versions.digest import is_litter
-from kcreport.versions.errata import Erratum, later_than, may_move_pairs
+from kcreport.versions.errata import Erratum, later_than, may_move_pairs, refusing
 from kcreport.versions.sent import sent_tables
 from kcreport.versions.snapshot import DoeRow, PairRow, PointRecord, Snapshot, Value
 from kcreport.versions.store import CHECKSUMS, INPUTS, SNAPSHOT, Version
@@ -30,6 +31,7 @@ _ARITHMETIC = 1e-6
 # Divided by √trials. NumPy may change its random streams; this is then about seven standard deviations of the noise.
 _MONTE_CARLO = 5.0
 _MOST_TOLD = 10
+_ISSUE_THE_NEXT = "issue the next version, which tells what moved"
 
 
 def verify_version(version: Version, others: Mapping[str, Version]) -> list[Diagnostic]:
@@ -87,11 +89,19 @@ def _numbers(version: Version) -> list[Diagnostic]:
     try:
         reported = _as_issued(folder)
         comparison = apply_changes(reported)
+    except InputError as error:
+        return _not_evaluated(version, error)
+    faults = list(_results(version, comparison))
+    try:
         evaluation = evaluate(comparison)
     except InputError as error:
-        errors = (found for found in error.diagnostics if found.severity == "error")
-        return [Diagnostic(version.place(INPUTS), f"cannot be evaluated again: {found}") for found in errors]
-    faults = list(_results(version, comparison))
+        faults += _other_inputs(snapshot, capture(folder, reported, comparison, Evaluation(comparison.axes, (), ())))
+        causes = refusing(snapshot, comparison)
+        if faults or not causes:
+            return _not_evaluated(version, error)
+        lines = ["its numbers cannot be worked out again, as these inputs have no right answer:"]
+        lines += (f"  {found.message}" for found in error.diagnostics if found.severity == "error")
+        return [_corrected(version, causes, lines, "mend what `kcreport check` names, and issue the next version")]
     frozen, again = (
         {(point.variant, point.at): point for point in each} for each in (snapshot.points, point_records(evaluation))
     )
@@ -108,7 +118,7 @@ def _numbers(version: Version) -> list[Diagnostic]:
         moved = list(_point(frozen[key], again[key]))
         errata = tuple(one for one in later_than(snapshot) if moved and one.bears_on(comparison, evaluated[key]))
         if errata and _could_be_corrected(frozen[key], again[key], may_move_pairs(comparison, evaluated[key])):
-            corrected.setdefault(errata, []).extend(f"{cell.name}{where}: {cell.how}" for cell in moved)
+            corrected.setdefault(errata, []).extend(f"  {cell.name}{where}: {cell.how}" for cell in moved)
         else:
             faults += (f"{cell.name}{where} does not follow from the frozen inputs" for cell in moved)
     if corrected:
@@ -118,8 +128,16 @@ def _numbers(version: Version) -> list[Diagnostic]:
     hint = f"it was issued with kcreport {version.manifest.packages.get('kcreport')}"
     return [
         *(Diagnostic(version.place(SNAPSHOT), text, hint if text is faults[-1] else None) for text in faults),
-        *(_corrected(version, errata, cells) for errata, cells in corrected.items()),
+        *(
+            _corrected(version, errata, ["these numbers now come out differently:", *cells], _ISSUE_THE_NEXT)
+            for errata, cells in corrected.items()
+        ),
     ]
+
+
+def _not_evaluated(version: Version, error: InputError) -> list[Diagnostic]:
+    errors = (found for found in error.diagnostics if found.severity == "error")
+    return [Diagnostic(version.place(INPUTS), f"cannot be evaluated again: {found}") for found in errors]
 
 
 def _could_be_corrected(frozen: PointRecord, again: PointRecord, pairs_may_move: bool) -> bool:
@@ -161,14 +179,13 @@ def _other_inputs(frozen: Snapshot, again: Snapshot) -> Iterator[str]:
             yield f"{name} is not the file that was evaluated"
 
 
-def _corrected(version: Version, errata: Sequence[Erratum], cells: Sequence[str]) -> Diagnostic:
+def _corrected(version: Version, errata: Sequence[Erratum], outcome: Sequence[str], hint: str) -> Diagnostic:
     lines = [
         "the files are intact, but kcreport was corrected after this version was issued",
         *(f"  {erratum_line(erratum)}" for erratum in errata),
-        "  these numbers now come out differently:",
-        *(f"    {printable(cell)}" for cell in cells),
+        *(f"  {printable(line)}" for line in outcome),
     ]
-    return Diagnostic(version.place(), "\n".join(lines), "issue the next version, which tells what moved", "note")
+    return Diagnostic(version.place(), "\n".join(lines), hint, "note")
 
 
 def _results(version: Version, comparison: Comparison) -> Iterator[str]:

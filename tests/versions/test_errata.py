@@ -84,3 +84,26 @@ def test_a_later_version_has_no_excuse(tmp_path):
     (version / SNAPSHOT).write_text(json.dumps(snapshot))
     reseal(version)
     assert "the reference value does not follow" in failure(tmp_path)
+
+
+def test_a_version_whose_inputs_have_no_right_answer(tmp_path):
+    """Two results with one and the same error differ. A drift rate that was taken as independent of it hid that."""
+    version = issued_before(tmp_path, "refused")
+    verified = run("verify", tmp_path)
+    assert verified.exit_code == 0
+    assert all(words in verified.output for words in ("the files are intact", '"drift"', "are fully correlated"))
+    edit(tmp_path / "comparison.toml", "r = 1", "r = 0.9")
+    assert issue(tmp_path).exit_code == 0
+    edit(version / "pilot-only/inputs/comparison.toml", "Before the", "After the")
+    reseal(version)
+    assert "intact" not in failure(tmp_path)
+
+
+def test_an_empty_table_is_a_setting(tmp_path):
+    issued_before(tmp_path, "empty-table")
+    assert "loops" not in run("diff", tmp_path, "draft-a-1").output
+    edit(tmp_path / "comparison.toml", "[loops]", "")
+    assert "loops: {} -> not set" in run("diff", tmp_path, "draft-a-1").output
+    assert issue(tmp_path).exit_code == 0
+    assert "loops: not set -> {}" in run("diff", tmp_path, "draft-a-2", "draft-a-1").output
+    assert run("verify", tmp_path).exit_code == 0
