@@ -17,7 +17,8 @@ ROOT = Path(__file__).resolve().parent.parent
 SAMPLE = "euramet-m-p-s9"
 # The parts that a build from the command line leaves out.
 _REST_OF_THE_LIBRARIES = """
-import kcreport, kcreport.serve, watchfiles, xlrd
+import pathlib, kcreport, kcreport.workbench.app as workbench, xlrd
+assert pathlib.Path(workbench.__file__).with_name('templates').joinpath('shell.html').is_file()
 assert len(kcreport.evaluate("copy").doe) == 168
 """
 

@@ -19,7 +19,21 @@ app = typer.Typer(
     epilog="Exit status: 0 done, 1 a check found something, 2 bad input.",
 )
 
-for _name in ("init", "check", "build", "serve", "sheets", "issue", "comments", "diff", "verify", "audit", "schema"):
+_COMMANDS = (
+    "open",
+    "init",
+    "check",
+    "build",
+    "serve",
+    "sheets",
+    "issue",
+    "comments",
+    "diff",
+    "verify",
+    "audit",
+    "schema",
+)
+for _name in _COMMANDS:
     app.command(_name)(getattr(import_module(f"kcreport.cli.{_name}"), _name))
 
 
