@@ -77,6 +77,11 @@ def test_the_runs_of_a_drift_are_one_thing():
     assert "It has 1 degree of freedom." in three and "a pair twice" in three
 
 
+def test_the_weights_of_a_mean_leave_a_drift_out():
+    text = Report(RUNS, QUICK + '[drift]\n[pilot_runs]\nenter = "mean"').text("evaluation")
+    assert "without the uncertainty of the drift" in text and "one common value" in text
+
+
 def test_a_pair_that_is_forced_to_be_equal_is_not_counted():
     report = Report(RUNS, QUICK + 'several_runs = ["P"]\n[drift]')
     assert "Of the 5 pairs" in report.text() and "forced to zero tests nothing" in report.text("evaluation")
