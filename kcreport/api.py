@@ -89,6 +89,11 @@ class Evaluation:
         return _frame(self._tables["pairwise"])
 
     @property
+    def residuals(self) -> "pd.DataFrame":
+        """The residuals of least squares over several artefacts. It has no rows under any other method."""
+        return _frame(self._tables["residuals"])
+
+    @property
     def link(self) -> "pd.DataFrame":
         """The axes, `value`, `u` and `U`; no rows unless the comparison is linked to a parent."""
         return _frame(self._tables["link"])

@@ -20,7 +20,7 @@ import urllib.request
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
-from itertools import count
+from itertools import count, product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -129,6 +129,22 @@ def spectrum(folder: Path) -> Path:
     return folder
 
 
+def petals(folder: Path, labs: int, points: int, artefacts: int) -> Path:
+    """Each laboratory measures one artefact, and the first two measure them all."""
+    draw = random.Random(1)
+    rows = ["lab,petal,pressure,value,u"]
+    for lab, petal, point in product(range(1, labs + 1), range(artefacts), range(points)):
+        if lab <= 2 or lab % artefacts == petal:
+            rows.append(f"Lab {lab},P{petal},{50 * point},{draw.gauss(petal + 0.05 * point, 0.02):.3f},0.020")
+    settings = _SETTINGS.replace("monte-carlo-median", "least-squares").replace(
+        "axis = [", 'axis = [{ column = "petal" }, '
+    )
+    folder.mkdir()
+    (folder / "comparison.toml").write_text(settings + 'least_squares = { artefact = "petal", r = 0.5 }\n')
+    (folder / "results.csv").write_text("\n".join(rows) + "\n")
+    return folder
+
+
 def edit(folder: Path) -> str:
     word = f"Edit{next(_EDITS)}x"
     with (folder / "text" / "conclusions.md").open("a", encoding="utf-8") as prose:
@@ -204,6 +220,7 @@ ROWS = {
     "bayes": Row("one hierarchical evaluation of CCQM-K25, once imported", lambda path, _: hierarchical(path)),
     "help": Row("--help", lambda *_: partial(process, *KCREPORT, "--help")),
     "14x12": Row("14 laboratories × 12 points", lambda path, _: cold(constructed(path, 14, 12))),
+    "petals": Row("the same in 3 petals, by least squares", lambda path, _: cold(petals(path, 14, 12, 3))),
     "30x25": Row("30 laboratories × 25 points", lambda path, _: cold(constructed(path, 30, 25))),
     "8x400": Row("a spectrum: 8 laboratories × 400 points", lambda path, _: cold(spectrum(path))),
 }

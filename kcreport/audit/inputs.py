@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from kcreport.audit.digits import finest_place, rounding_of
 from kcreport.model.comparison import Comparison, Result, SideTable
+from kcreport.model.design import artefact_axis
 from kcreport.model.points import Point, is_at
 from kcreport.numbers import EXACT, half_unit
 from kcreport.settings.base import Model
@@ -79,10 +80,12 @@ def _of_results(comparison: Comparison, file: str, results: Sequence[Result]) ->
     for result in results:
         values[result.point].append(result.value)
     middle = {point: median_low(found) for point, found in values.items()}
-    zero = comparison.settings.zero
+    zero, axis = comparison.settings.zero, artefact_axis(comparison)
     for row, result in enumerate(results):
         # A zero reading acts on the other points too.
-        group = (result.entry, result.cycle, bool(zero and is_at(zero.at, comparison.axes, result.point)))
+        is_zero = bool(zero and is_at(zero.at, comparison.axes, result.point))
+        # So does a result on the other artefacts, where they are solved together.
+        group = (result.entry, result.cycle, is_zero, None if axis is None else result.point[axis])
         side = 1 if result.value > middle[result.point] else -1
         yield RoundedInput("results", file, row, "value", rounding_of(result.value, finest, 2 * result.u), group, side)
         if result.u_rounding:

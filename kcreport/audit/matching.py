@@ -41,7 +41,9 @@ def match(table: SideTable, evaluation: Evaluation, lookup: Lookup) -> Matched:
     unit = lookup.comparison.settings.measurand.unit
     columns = tuple(column_of(header, unit) for header in table.columns if header and header not in axes)
     kind = kind_of(table, columns, evaluation)
-    if missing := [f'"{axis}"' for axis in axes if axis not in table.columns]:
+    # What holds for all the artefacts needs no column for them.
+    joint = {axes[at.point.index("")] for at in evaluation.points if at.joint and kind.quantities(at)}
+    if missing := [f'"{axis}"' for axis in axes if axis not in (*table.columns, *joint)]:
         raise fault(Place(table.file), f"no column for the axis {' or '.join(missing)}", "each axis needs its own")
     keys = {f"{name}{side}" for name in ("lab", "run", "comparison") for side in kind.sides} | {"round"}
     columns = tuple(column for column in columns if column.header not in keys)

@@ -13,6 +13,7 @@ from kcreport.evaluation import evaluate
 from kcreport.evaluation.arrays import Floats
 from kcreport.evaluation.variants import variant_comparison
 from kcreport.model.comparison import Comparison
+from kcreport.model.design import artefact_axis, joint_point
 from kcreport.model.evaluation import Evaluation
 from kcreport.model.points import is_at
 
@@ -27,6 +28,9 @@ class Probe:
         zero = comparison.settings.zero
         zeros = (point for point in comparison.points if zero and is_at(zero.at, comparison.axes, point))
         self._points = {*zeros, *(cell.point for cell in cells)}
+        if (axis := artefact_axis(comparison)) is not None:
+            joint = {joint_point(point, axis) for point in self._points}
+            self._points |= {point for point in comparison.points if joint_point(point, axis) in joint}
         self._brief = True
         try:
             self.evaluation = self._evaluated(comparison)

@@ -48,7 +48,7 @@ def findings(points: Iterable[PointEvaluation]) -> Findings:
         disagreeing=tuple((point, doe) for point, doe in results if not doe.agrees),
         pairs=len(pairs),
         disagreeing_pairs=tuple((point, pair) for point, pair in pairs.values() if not pair.agrees),
-        unreferenced=tuple(at.point for at in points if not (at.reference or at.link or _has_own_doe(at))),
+        unreferenced=tuple(at.point for at in points if not (at.reference or at.link or at.joint or _has_own_doe(at))),
         tested=sum(bool(at.rounds) for at in points),
         inconsistent=tuple(at.point for at in points if at.rounds and not at.rounds[0].passed),
     )
@@ -60,7 +60,10 @@ def _has_own_doe(at: PointEvaluation) -> bool:
 
 def sole_contributor(at: PointEvaluation) -> Entry | None:
     """The result that is the reference value by itself."""
-    computed_here = at.reference and not at.link and at.method.method != "given"
+    computed_here = bool(at.reference) and not at.link and at.method.method != "given"
+    if at.method.method == "least-squares":
+        # A result on another artefact may have a part in it.
+        computed_here = any(doe.in_reference and not doe.U for doe in at.residuals) and bool(at.doe)
     return at.contributors[0] if computed_here and len(at.contributors) == 1 else None
 
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 from kcreport.diagnostics import Diagnostic, did_you_mean
 from kcreport.evaluation.corrections import nominal_axis
-from kcreport.evaluation.design_checks import stated_faults
+from kcreport.evaluation.design_checks import least_squares_faults, stated_faults
 from kcreport.evaluation.methods import estimators
 from kcreport.evaluation.pilot import combined_entry
 from kcreport.evaluation.readings import Measurement, after_withdrawal, is_selected
@@ -28,6 +28,7 @@ def settings_faults(comparison: Comparison) -> list[Diagnostic]:
         for check in (
             _method_faults,
             stated_faults,
+            least_squares_faults,
             _link_faults,
             _pilot_faults,
             _correction_faults,
@@ -113,13 +114,16 @@ def _method_faults(comparison: Comparison) -> Iterator[_Fault]:
             "remove one of the two",
         )
     for index, override in enumerate(reference.override):
-        if override.method not in (None, reference.method) and {override.method, reference.method} & {"link", "given"}:
-            message = '"link" and "given" hold for all points or for none'
+        for_all_points = {override.method, reference.method} & {"least-squares", "link", "given"}
+        if override.method not in (None, reference.method) and for_all_points:
+            message = '"least-squares", "link" and "given" hold for all points or for none'
             yield ("reference", "override", index, "method"), message, "use a [[variant]] for the other method"
     for key, table in _method_tables(comparison) if reference.method not in estimator_names() else ():
         for name in ("leave_one_out", "expand"):
             if getattr(table, name) not in (None, Method.model_fields[name].default):
                 message = f'{name} needs a reference value from these results, and "{reference.method}" forms none'
+                if reference.method == "least-squares":
+                    message = f"{name} is not offered with least squares over several artefacts"
                 yield (*key, name), message, "remove it"
 
 

@@ -10,9 +10,10 @@ from dataclasses import replace
 from kcreport.evaluation.arithmetic import difference, tidy
 from kcreport.evaluation.arrays import Floats, Positions, np, special
 from kcreport.evaluation.coverage import Coverage
-from kcreport.evaluation.errors import SINGULAR, is_diagonal
+from kcreport.evaluation.errors import SINGULAR, Errors, is_diagonal
 from kcreport.evaluation.sample import Sample, block
 from kcreport.model.evaluation import ChiSquared
+from kcreport.model.points import Entry
 from kcreport.settings.method import Method
 
 # Statistics that agree to this many digits are tied.
@@ -30,16 +31,26 @@ def chi_squared(sample: Sample, members: Sequence[int], significance: float, cov
     least = z - (z / u).sum() / (u**-2).sum() / u
     chi2, dof = float(least @ least), len(members) - 1
     if not is_diagonal(block(sample.covariance, members)):
-        # Results that a fit has forced to be equal have a difference without variance, which tests nothing.
-        variances, axes = np.linalg.eigh((sample.errors[members] - of_mean).covariance / u / u[:, None])
-        free = variances > SINGULAR
-        chi2, dof = float(((z @ axes[:, free]) ** 2 / variances[free]).sum()), int(free.sum())
+        chi2, dof = generalised_chi2(z, sample.errors[members] - of_mean, u)
     if not dof:
         return None
+    terms = tuple((sample.entries[index], tidy(term)) for index, term in zip(members, z * z, strict=True))
+    return replace(judged_chi2(chi2, dof, significance, terms), mean=coverage.estimate(mean, of_mean + sample.common))
+
+
+def generalised_chi2(z: Floats, residuals: Errors, u: Floats) -> tuple[float, int]:
+    """χ² and its degrees of freedom, from the residuals in units of `u` and from their errors."""
+    # Results that a fit has forced to be equal have a difference without variance, which tests nothing.
+    variances, axes = np.linalg.eigh(residuals.covariance / u / u[:, None])
+    free = variances > SINGULAR
+    return float(((z @ axes[:, free]) ** 2 / variances[free]).sum()), int(free.sum())
+
+
+def judged_chi2(chi2: float, dof: int, significance: float, terms: tuple[tuple[Entry, float], ...]) -> ChiSquared:
     critical = float(special.chdtri(dof, significance))
     return ChiSquared(
-        mean=coverage.estimate(mean, of_mean + sample.common),
-        terms=tuple((sample.entries[index], tidy(term)) for index, term in zip(members, z * z, strict=True)),
+        mean=None,
+        terms=terms,
         chi2=tidy(chi2),
         dof=dof,
         critical=tidy(critical),

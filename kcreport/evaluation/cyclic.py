@@ -101,8 +101,9 @@ class _Convention:
             reference=reference,
             doe=tuple(map(self._shortest, at.doe)),
             doe_other_tau=tuple(map(self._shortest, at.doe_other_tau)),
+            residuals=tuple(map(self._shortest, at.residuals)),
             pairs=tuple(map(self._shortest, at.pairs)),
-            rounds=tuple(replace(test, mean=self._beside(test.mean, centre)) for test in at.rounds),
+            rounds=tuple(replace(test, mean=test.mean and self._beside(test.mean, centre)) for test in at.rounds),
             alternatives=tuple(
                 replace(other, reference=other.reference and self._beside(other.reference, centre))
                 for other in at.alternatives

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
+from kcreport.diagnostics import did_you_mean
 from kcreport.model.comparison import Comparison, Key
+from kcreport.model.design import artefact_axis
 from kcreport.settings.method import Override, Reference
 
 # The setting, what is wrong with it, and how to mend it.
@@ -40,3 +42,37 @@ def stated_faults(comparison: Comparison) -> Iterator[_Fault]:
     for index, drift in enumerate(settings.drift):
         if drift.date is None:
             yield ("drift", index), "with a drift, a stated value holds for one date only", "give that as drift.date"
+
+
+def least_squares_faults(comparison: Comparison) -> Iterator[_Fault]:
+    settings, table = comparison.settings, comparison.settings.least_squares
+    if settings.reference.method != "least-squares":
+        if table and not any(reference.method == "least-squares" for reference in settings.references):
+            hint = 'set reference.method = "least-squares", here or in a variant'
+            yield ("least_squares",), "[least_squares] is not used by this method", hint
+        return
+    columns, axis = [axis.column for axis in comparison.axes], artefact_axis(comparison)
+    if table is None:
+        hint = 'name the axis of the artefacts in it, as in artefact = "petal"'
+        yield ("reference", "method"), 'method = "least-squares" needs a [least_squares] table', hint
+        return
+    if axis is None:
+        known = f"the axes are {', '.join(columns)}" if columns else "add an [[axis]] for the column of the artefacts"
+        hint = did_you_mean(table.artefact or "", columns) or known
+        yield ("least_squares", "artefact"), "least_squares.artefact must name the axis of the artefacts", hint
+        return
+    column = columns[axis]
+    if settings.reference.sensitivity:
+        message = "the other methods cannot solve the artefacts together"
+        yield ("reference", "sensitivity"), message, "use a [[variant]] to evaluate each artefact by itself"
+    if settings.loops:
+        yield ("loops",), "[loops] and least squares would both join the artefacts", "remove one of the two"
+    if settings.zero and column in settings.zero.at:
+        yield ("zero", "at"), "an artefact cannot be the zero of the others", "give the differences as the results"
+    if settings.relative and table.model == "laboratories" and settings.relative.of in ("reference", column):
+        message = "a laboratory's degree of equivalence is of all its artefacts, so it is relative to none of them"
+        yield ("relative", "of"), message, 'set least_squares.model = "artefacts", or give relative results'
+    for index, correlation in enumerate(settings.correlation):
+        if any(column in selector.at for selector in correlation.labs):
+            message = "with least squares, a correlation holds between laboratories"
+            yield ("correlation", index, "labs"), message, "name the artefacts in the `at` of the whole correlation"

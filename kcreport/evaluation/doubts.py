@@ -24,7 +24,7 @@ def doubts(
     comparison: Comparison, points: Sequence[Prepared], choices: Sequence[Choice], evaluated: Sequence[PointEvaluation]
 ) -> list[Diagnostic]:
     found = [*_changed_by_student(comparison, evaluated)]
-    for ready, choice, point in zip(points, choices, evaluated, strict=True):
+    for ready, choice, point in zip(points, choices, (one for one in evaluated if not one.joint), strict=True):
         found += [*_unnoticed_runs(comparison, ready, choice), *_of_drift(comparison, point), *_of_link(point)]
     return [Diagnostic(comparison.place(*key), message, hint, "warning") for key, message, hint in found]
 

@@ -13,6 +13,7 @@ from kcreport.evaluation.circulation import Circulation
 from kcreport.evaluation.corrections import corrected_readings
 from kcreport.evaluation.cyclic import in_convention
 from kcreport.evaluation.doubts import doubts
+from kcreport.evaluation.least_squares import solved
 from kcreport.evaluation.parent import Parent
 from kcreport.evaluation.pilot import combined_entry
 from kcreport.evaluation.point import Prepared, evaluated_point, in_file_order, prepared
@@ -87,8 +88,11 @@ def _prepared(comparison: Comparison, diagnostics: Diagnostics) -> list[Prepared
 def _computed(comparison: Comparison, points: Sequence[Prepared], *, brief: bool, trials: int | None) -> Evaluation:
     choices = [_choice(comparison, ready, trials) for ready in points]
     rank = {entry: index for index, entry in enumerate(_all_entries(comparison))}
-    found = in_convention(comparison, _each_point(comparison, points, choices, brief=brief))
-    evaluated = tuple(in_file_order(one, rank) for one in found)
+    if comparison.settings.reference.method == "least-squares":
+        found = solved(comparison, points, choices)
+    else:
+        found = _each_point(comparison, points, choices, brief=brief)
+    evaluated = tuple(in_file_order(one, rank) for one in in_convention(comparison, found))
     if not any(point.reference or point.link or point.has_own_artefacts for point in evaluated):
         raise _nothing_to_compare_with(comparison)
     compared = {one.entry for point in evaluated for one in point.observations if one.role == "compared"}
@@ -142,6 +146,8 @@ def _all_entries(comparison: Comparison) -> list[Entry]:
         entries += [Entry(one.entry.lab, one.entry.run, link.comparison) for one in comparison.result_files[link.file]]
     combined = combined_entry(settings)
     for result in comparison.results:
+        # Least squares may give all the runs of a laboratory one degree of equivalence.
+        entries += [Entry(result.entry.lab)] if settings.least_squares else []
         entries += [combined, result.entry] if combined and result.entry.lab == combined.lab else [result.entry]
     return list(dict.fromkeys(entries))
 

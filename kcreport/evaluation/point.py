@@ -84,10 +84,7 @@ def evaluated_point(
 
     `advised`: whether other methods are tried here, and advice is given.
     """
-    observations = _observations(comparison, ready)
-    bare = PointEvaluation(
-        ready.point, choice.method, observations, None, (), (), stability=ready.stability, drift=ready.drift
-    )
+    bare = bare_point(comparison, ready, choice)
     compared = [reading for reading in ready.readings if reading.role == "compared"]
     if not compared:
         return bare
@@ -116,11 +113,22 @@ def evaluated_point(
         key = ("correlation",) if is_correlation else choice.key
         at = where(comparison.axes, ready.point) if not is_correlation else ""
         raise fault(comparison.place(*key), f"{at.strip()}: {error}" if at else str(error), error.hint) from None
-    if (
-        comparison.settings.stability
-        and not ready.stability
-        and (full.reference or full.link or full.has_own_artefacts)
-    ):
+    if full.reference or full.link or full.has_own_artefacts:
+        check_stability(comparison, ready)
+    return full
+
+
+def bare_point(comparison: Comparison, ready: Prepared, choice: Choice) -> PointEvaluation:
+    """With its results, before anything is compared."""
+    observations = _observations(comparison, ready)
+    return PointEvaluation(
+        ready.point, choice.method, observations, None, (), (), stability=ready.stability, drift=ready.drift
+    )
+
+
+def check_stability(comparison: Comparison, ready: Prepared) -> None:
+    """For a point with degrees of equivalence."""
+    if comparison.settings.stability and not ready.stability:
         from_pilot = comparison.settings.stability.method.startswith("pilot")
         since = after_withdrawal(comparison, comparison.settings.pilot)
         why = f"the pilot has fewer than two runs there{since}" if from_pilot else "the file gives none"
@@ -129,7 +137,6 @@ def evaluated_point(
             f"there is no stability term{where(comparison.axes, ready.point)}: {why}",
             "stability.u states a value for such points",
         )
-    return full
 
 
 def _observations(comparison: Comparison, ready: Prepared) -> tuple[Observation, ...]:
@@ -232,6 +239,7 @@ def in_file_order(point: PointEvaluation, rank: Mapping[Entry, int]) -> PointEva
         point,
         observations=ordered(point.observations),
         doe=ordered(point.doe),
+        residuals=ordered(point.residuals),
         doe_other_tau=ordered(point.doe_other_tau),
         larger_subset=tuple(sorted(point.larger_subset, key=rank.__getitem__)),
         pairs=tuple(sorted(point.pairs, key=lambda pair: (rank[pair.i], rank[pair.j]))),

@@ -31,7 +31,7 @@ def divisor(comparison: Comparison, evaluated: PointEvaluation) -> Decimal | Non
         base = evaluated.reference.value if evaluated.reference else Decimal(0)
     else:
         index = [axis.column for axis in comparison.axes].index(relative.of)
-        base = EXACT.multiply(Decimal(evaluated.point[index]), _factor(comparison, index) or 0)
+        base = EXACT.multiply(Decimal(evaluated.point[index] or 0), _factor(comparison, index) or 0)
     return EXACT.multiply(base.copy_abs(), Decimal("1e-2" if relative.unit == "%" else relative.unit)) or None
 
 

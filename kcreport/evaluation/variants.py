@@ -20,6 +20,8 @@ def variant_comparison(comparison: Comparison, variant: Variant) -> Comparison:
     changes: dict[str, Any] = {"variant": (variant,), "reference": reference}
     if reference.method != "link":
         changes["link"] = None
+    if reference.method != "least-squares":
+        changes["least_squares"] = None
     if variant.file and not (variant.reference and variant.reference.contributors is not None):
         outside = {(result.entry, result.point) for result in comparison.results if not result.in_reference}
         results = tuple(replace(r, in_reference=False) if (r.entry, r.point) in outside else r for r in results)

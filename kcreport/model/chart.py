@@ -115,4 +115,20 @@ class HeatMap:
     scale_label: Text
 
 
-Chart = Plot | HeatMap
+@dataclass(frozen=True, slots=True)
+class Measured:
+    runs: int
+    contributes: bool
+
+
+@dataclass(frozen=True, slots=True)
+class DesignChart:
+    """Who measured what, by artefact (rows) and laboratory (columns)."""
+
+    labs: tuple[Category, ...]
+    artefacts: tuple[str, ...]
+    measured: tuple[tuple[Measured | None, ...], ...]
+    y_label: Text
+
+
+Chart = Plot | HeatMap | DesignChart

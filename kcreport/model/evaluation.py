@@ -80,7 +80,8 @@ class Observation:
 class ChiSquared:
     """One round of the consistency test, about the weighted mean of `terms`' entries."""
 
-    mean: Estimate
+    # None for the test of a least-squares fit.
+    mean: Estimate | None
     terms: tuple[tuple[Entry, float], ...]
     chi2: float
     dof: int
@@ -241,6 +242,10 @@ class PointEvaluation:
     # The robust standard deviation of Algorithm A.
     scatter: float | None = None
     advice: Advice | None = None
+    # Of a least-squares fit, for each result that is compared.
+    residuals: tuple[Equivalence, ...] = ()
+    # Whether this point stands for all the artefacts together; see model/design.py.
+    joint: bool = False
 
     @property
     def has_own_artefacts(self) -> bool:

@@ -27,6 +27,7 @@ from kcreport.pipeline.answering import redactor, with_comments
 from kcreport.pipeline.options import Options
 from kcreport.pipeline.superseded import before_changes, of_draft
 from kcreport.pipeline.undated import (
+    check_design,
     depends_on_dates,
     has_own_artefacts,
     is_correlated,
@@ -73,6 +74,7 @@ class Staging:
     def shown(self, evaluation: Evaluation) -> tuple[Comparison, Evaluation]:
         if not self.codes:
             return self.comparison, evaluation
+        check_design(self.comparison, evaluation)
         coded = anonymised(self.comparison, evaluation, self.codes)
         self.diagnostics.extend(stated_traces(self.comparison, evaluation))
         if not (depends_on_dates(self.comparison.settings) or has_own_artefacts(evaluation)):

@@ -18,9 +18,10 @@ from decimal import Decimal
 from kcreport.changes.validate import Reminder
 from kcreport.compose.findings import sole_contributor
 from kcreport.compose.prose.outline import slug
-from kcreport.diagnostics import Diagnostic
+from kcreport.diagnostics import Diagnostic, fault
 from kcreport.evaluation.relative import divisor
 from kcreport.model.comparison import Comparison
+from kcreport.model.design import artefact_axis
 from kcreport.model.evaluation import Equivalence, Estimate, Evaluation, Observation, Pair, PointEvaluation
 from kcreport.model.measurands import each_measurand, joined_evaluation, measurand_at
 from kcreport.numbers import EXACT, Number, as_decimal
@@ -88,7 +89,7 @@ def _point(comparison: Comparison, point: PointEvaluation, *, withhold: bool) ->
     doe = tuple(map(differences.doe, point.doe))
     shown = replace(shown, doe_other_tau=() if withhold else tuple(map(differences.doe, point.doe_other_tau)))
     # A density or a quantile would give back digits that are rounded away, and so would the tests of the results.
-    shown = replace(shown, distribution=None, tau_mean=None, advice=None)
+    shown = replace(shown, distribution=None, residuals=(), tau_mean=None, advice=None)
     shown = replace(shown, tau=plain.size(point.tau), scatter=plain.size(point.scatter))
     shown = replace(shown, expansion=point.expansion and float(rounded(point.expansion, 2)))
     link = replace(point.link, link=plain.estimate(point.link.link)) if point.link else None
@@ -197,6 +198,17 @@ def remaining_traces(comparison: Comparison, evaluation: Evaluation) -> Iterator
         message = "d has more decimals than the laboratories reported, so its last digit hints at the date or the loop"
         hint = "set numbers.digits = 1 for this draft" if settings.numbers.digits > 1 else _NAMED_INSTEAD
         yield Reminder(place, message, hint, "warning")
+
+
+def check_design(comparison: Comparison, evaluation: Evaluation) -> None:
+    """The participants know who got which artefact, and least squares cannot be reported without that."""
+    for part, own in each_measurand(comparison, evaluation):
+        points = [at for one in (own, *dict(own.variants).values()) for at in one.points if at.residuals]
+        axis = artefact_axis(part)
+        measured = {(one.entry.lab, at.point[axis or 0]) for at in points for one in at.residuals}
+        if len(measured) < len({lab for lab, _ in measured}) * len({artefact for _, artefact in measured}):
+            message = "this draft cannot be anonymous: who measured which artefact would give the codes away"
+            raise fault(part.place("least_squares"), message, "send the sheets, and then a named Draft A")
 
 
 def stated_traces(comparison: Comparison, evaluation: Evaluation) -> Iterator[Diagnostic]:

@@ -93,7 +93,9 @@ def without_idle_tables(part: Comparison) -> Comparison:
     variants = pruner.pruned(settings.variant, ("variant",))
     references = [settings.reference, *(variant.reference for variant in variants if variant.reference)]
     link = settings.link if any(reference.method == "link" for reference in references) else None
-    settings = settings.model_copy(update={"variant": variants, "link": link})
+    is_solved = any(reference.method in ("least-squares", "given") for reference in references)
+    least_squares = settings.least_squares if is_solved else None
+    settings = settings.model_copy(update={"variant": variants, "link": link, "least_squares": least_squares})
     return replace(part, settings=settings, places=pruner.places(part.places))
 
 
@@ -103,6 +105,9 @@ def sharing_faults(whole: Comparison) -> Iterator[Diagnostic]:
     yield from _shared_numbers(whole.measurands)
     if whole.settings.link and not any(part.settings.link for part in whole.measurands):
         yield Diagnostic(whole.place("link"), "[link] is not used by any measurand", 'set reference.method = "link"')
+    if whole.settings.least_squares and not any(part.settings.least_squares for part in whole.measurands):
+        hint = 'set reference.method = "least-squares"'
+        yield Diagnostic(whole.place("least_squares"), "[least_squares] is not used by any measurand", hint)
     for index, axis in enumerate(whole.axes[1:]):
         if not any(axis.column == own.column for part in whole.measurands for own in part.axes):
             hint = f'if its column has another header, set input.columns.{axis.column} = "Header"'

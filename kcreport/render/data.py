@@ -65,6 +65,7 @@ def data_tables(comparison: Comparison, evaluation: Evaluation) -> dict[str, Dat
         "pairwise": table(
             ("lab_i", "run_i", "lab_j", "run_j"), ("d", "U", "En"), lambda point: _pairs(comparison, point)
         ),
+        "residuals": table(("lab", "run"), ("residual", "u", "U", "in_reference"), _residuals),
         "link": table(
             (), ("value", "u", "U"), lambda point: _estimate(comparison, point.link.link if point.link else None)
         ),
@@ -187,6 +188,12 @@ def _doe(comparison: Comparison, point: PointEvaluation) -> Iterator[_Row]:
         if whole:
             row["d_rel"], row["U_rel"] = doe.d / whole, doe.U / whole
         yield row
+
+
+def _residuals(point: PointEvaluation) -> Iterator[_Row]:
+    for one in point.residuals:
+        lab, run, _ = one.entry
+        yield {"lab": lab, "run": run, "residual": one.d, "u": one.u, "U": one.U, "in_reference": one.in_reference}
 
 
 def _pairs(comparison: Comparison, point: PointEvaluation) -> Iterator[_Row]:

@@ -6,7 +6,7 @@ from pydantic import Discriminator, Field, Tag
 
 from kcreport.settings.base import Model, Name, Positive
 from kcreport.settings.input import Input
-from kcreport.settings.method import Cycles, Reference, Stability
+from kcreport.settings.method import Cycles, LeastSquares, Reference, Stability
 from kcreport.settings.report import Graphs, Numbers, Relative, Tables
 
 
@@ -30,6 +30,7 @@ class ListedMeasurand(Measurand):
     )
     input: Input | None = Field(default=None, description="Where its results are, if they have a place of their own.")
     reference: Reference | None = Field(default=None, description="Its own method.")
+    least_squares: LeastSquares | None = Field(default=None, description="How its artefacts are solved together.")
     cycles: Cycles | None = Field(default=None, description="How its cycles are averaged.")
     stability: Stability | None = Field(default=None, description="Its own term for instability.")
     numbers: Numbers | None = Field(default=None, description="Its own number format.")

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     MethodName: TypeAlias = str
     ComparedMethod: TypeAlias = str
 else:
-    MethodName = Literal[(*estimator_names(), "stated", "link", "given")]
+    MethodName = Literal[(*estimator_names(), "stated", "least-squares", "link", "given")]
     # The last two are the weighted mean with those `outliers`.
     ComparedMethod = Literal[(*estimator_names(), "drop-largest", "largest-consistent-subset")]
 Outliers = Literal["keep", "drop-largest", "largest-consistent-subset"]
@@ -128,7 +128,7 @@ class Method(Model):
 class _OverrideHead(AtPoints):
     at: At = Field(description="The points.")
     method: MethodName | None = Field(
-        default=None, description="The estimator here; `link` and `given` hold for all points or none."
+        default=None, description="The estimator here; `least-squares`, `link` and `given` hold for all points or none."
     )
     outliers: Outliers | None = Field(default=None, description="As in `[reference]`.")
     trials: int | None = Field(default=None, ge=1000, le=TRIALS.most, description="As in `[reference]`.")
@@ -356,6 +356,20 @@ class Link(Model):
     )
 
 
+class LeastSquares(Model):
+    """Several artefacts that are solved together, for `method = "least-squares"`."""
+
+    artefact: str | None = Field(
+        default=None, description="The column of the axis that names the artefacts, if there are several axes."
+    )
+    model: Literal["laboratories", "artefacts"] = Field(
+        default="laboratories", description="Whether each laboratory gets one degree of equivalence, or each result."
+    )
+    r: float = Field(
+        default=0, ge=0, lt=1, description="The correlation between one laboratory's results on different artefacts."
+    )
+
+
 class Fit(Model):
     """Values computed from each laboratory's fitted parameters, with the uncertainties of its results."""
 
@@ -396,6 +410,7 @@ class Evaluating(Model):
     loops: Loops | None = None
     drift: Annotated[tuple[Drift, ...], _OneOrMore] = ()
     stability: Stability | None = None
+    least_squares: LeastSquares | None = None
     link: Link | None = None
     variant: tuple[Variant, ...] = ()
 

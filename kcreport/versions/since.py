@@ -132,11 +132,11 @@ class SinceFacts(Facts):
         verdicts = []
         for old, new in flips:
             what = self._who(new.entry)
-            if point.at:
+            if any(point.at):
                 what = self._translator.say("{lab}, at {points}", lab=what, points=point_names(self._data, [point.at]))
             was, now = (en_text(self._data, doe.En, doe.agrees) for doe in (old, new))
             verdicts.append(ChangedVerdict(what, new.agrees, was, now))
-        return ChangedPoint(point_names(self._data, [point.at]) if point.at else (), verdicts, point.consistent)
+        return ChangedPoint(point_names(self._data, [point.at]) if any(point.at) else (), verdicts, point.consistent)
 
 
 def _fields(move: Move[ResultRow]) -> set[str]:

@@ -1,6 +1,7 @@
 """Every uncertainty against the scatter of simulated comparisons, for every allowed pair of features."""
 
 import math
+from collections import defaultdict
 from itertools import combinations, product
 
 import numpy as np
@@ -9,7 +10,7 @@ from pytest import approx
 
 from kcreport.evaluation import evaluate
 from tests.support.evaluating import comparison_of, doe, pairs
-from tests.support.simulation import DRIFTS, ESTIMATORS, FEATURES, LINKS, LOOPS, PILOT, STATED, World
+from tests.support.simulation import DRIFTS, ESTIMATORS, FEATURES, LINKS, LOOPS, PILOT, STATED, Petals, World
 
 NOT_TOGETHER = [
     *(pair for choice in (ESTIMATORS | STATED, PILOT, LOOPS | DRIFTS) for pair in combinations(choice, 2)),
@@ -58,6 +59,38 @@ def test_uncertainties_equal_the_scatter(features):
 def test_three_features_of_a_link_together():
     for scatter, u in simulated("persisting errors", "parent's doe.csv", "traceable", "two runs", "slope").values():
         assert u == approx(scatter, rel=1e-7, abs=1e-7)
+
+
+@pytest.mark.parametrize("model", ["artefacts", "laboratories"])
+@pytest.mark.parametrize(
+    "features",
+    [
+        {"r": 0.5},
+        {"r": 0.5, "excluded": "A"},
+        {"r": 0.3, "shared": 0.3},
+        {"drift": "stated", "excluded": "C"},
+        {"drift": "fitted", "shared": 0.3},
+        {"r": 0.5, "u_visit": 0.6},
+    ],
+    ids=str,
+)
+def test_least_squares_against_the_scatter(model, features):
+    found, tests = defaultdict(list), []
+    for at in evaluate(Petals(model, **features).comparison(), brief=True).points:
+        own = {name: (one.d, one.U / 2) for name, one in pairs(at).items()}
+        # The stability enters a degree of equivalence by convention.
+        if "u_visit" not in features:
+            own |= {name: (one.d, one.u) for name, one in doe(at).items()}
+            own |= {("residual", one.entry): (one.d, one.u) for one in at.residuals}
+            own |= {"reference": (float(at.reference.value), at.reference.u)} if at.reference else {}
+            tests += (test.chi2 / test.dof for test in at.rounds)
+        for name, numbers in own.items():
+            found[at.point[1], name].append(numbers)
+    assert len(found) > 10
+    for repeats in found.values():
+        scatter, u = np.sqrt(np.mean(np.square(repeats), axis=0))
+        assert u == approx(scatter, rel=1e-7, abs=1e-7)
+    assert np.mean(tests or [1]) == approx(1, rel=1e-7)
 
 
 def errs(found, name):

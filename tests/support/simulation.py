@@ -106,6 +106,46 @@ class World:
         return _table(rows, self.here_finished), parent and _table(parent, self.parent_finished)
 
 
+@dataclass
+class Petals:
+    """Three artefacts for least squares. P and A join them, and `r` of each laboratory's variance persists."""
+
+    model: str
+    r: float = 0.0
+    excluded: str = ""
+    # "stated" or "fitted". Each artefact has a rate of its own.
+    drift: str = ""
+    # The variance of a standard that B and C share, and the standard uncertainty of an error at each visit.
+    shared: float = 0.0
+    u_visit: float = 0.0
+
+    def comparison(self):
+        names = {}
+        self._rows(lambda name: names.setdefault(name, np.zeros(1)))
+        rows = self._rows(dict(zip(names, _orthonormal(len(names)), strict=True)).__getitem__)
+        settings = f'[least_squares]\nartefact = "way"\nmodel = "{self.model}"\nr = {self.r}\n'
+        settings += f'[reference]\nmethod = "least-squares"\nexclude = {list(self.excluded)}\n'
+        if self.drift:
+            settings += '[drift]\ndate = "2025-12-31"\n' + "rate = 0.1\nu = 0.05\n" * (self.drift == "stated")
+        if self.shared:
+            settings += f'[[correlation]]\nlabs = ["B", "C"]\nr = {self.shared / (0.8 * 2.0)}\n'
+        if self.u_visit:
+            settings += f'[stability]\nu = {self.u_visit}\nin_pairs = "twice"\n'
+        return comparison_of("\n".join(["lab,run,way,date,p,value,u", *rows]), settings)
+
+    def _rows(self, draw):
+        visits = [(lab, "", way, *PARTICIPANTS[lab][:2]) for lab, way in ("Aa", "Ab", "Ba", "Cb", "Db", "Dc")]
+        visits += [("P", run, way, *RUNS[run][:2]) for way in "abc" for run in ("13" if self.drift else "1")]
+        rows = []
+        for lab, run, way, day, u in visits:
+            # B and C measure one artefact each, so nothing of theirs needs to persist.
+            name, part = ("standard", self.shared) if lab in "BC" else (lab, self.r * u**2)
+            x = math.sqrt(part) * draw(name) + math.sqrt(u**2 - part) * draw((lab, run, way))
+            x = x + self.u_visit * draw(("visit", lab, way)) + bool(self.drift) * (0.1 + 0.05 * draw(way)) * day
+            rows += (f"{lab},{run},{way},2026-01-{day:02},{p},{value:.12f},{u}" for p, value in enumerate(x, 1))
+        return rows
+
+
 @cache
 def _orthonormal(count):
     return math.sqrt(count) * np.linalg.qr(np.random.default_rng(count).normal(size=(count, count)))[0]

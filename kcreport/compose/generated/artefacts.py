@@ -17,6 +17,8 @@ def holds_artefacts(data: ReportData, index: int) -> bool:
     stated = next((one.artefacts for one in data.settings.axis if one.column == axis.column), None)
     if stated is not None:
         return stated
+    if index == data.artefact_axis:
+        return True
     if len({at.point[index] for at in data.points}) > _MOST_ARTEFACTS:
         return False
     return not axis.unit or bool(_UNIT.fullmatch(axis.unit) or _NAME.search(f"{axis.column} {axis.name}"))

@@ -17,6 +17,7 @@ from kcreport.model.text import plain
 
 
 def equivalence_graphs(data: ReportData) -> list[Figure]:
+    data = data.judged
     size = data.settings.graphs.points_per_panel
     graphs = []
     for subset in data.split(data.split_by, data.graphed("equivalence")):
@@ -74,6 +75,7 @@ def _marks(data: ReportData, at: PointEvaluation, scale: Scale, entries: Sequenc
 
 
 def en_graphs(data: ReportData) -> list[Figure]:
+    data = data.judged
     scale, symbol = data.differences("doe")[0], data.translator.fill("$E_n$")
     panels = []
     for facet in plots.facets(data) if len(data.points) > 1 else ():
@@ -90,6 +92,7 @@ def en_graphs(data: ReportData) -> list[Figure]:
 
 def heat_maps(data: ReportData) -> list[Figure]:
     """With a single point the graph of equivalence is the summary."""
+    data = data.judged
     return [
         _heat_map(data, subset) for subset in data.split(data.split_by) if sum(bool(at.doe) for at in subset.points) > 1
     ]

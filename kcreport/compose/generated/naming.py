@@ -8,6 +8,7 @@ from itertools import groupby
 from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.generated.scale import Scale
 from kcreport.compose.templating.facts import Facts
+from kcreport.model.design import without_axis
 from kcreport.model.evaluation import PointEvaluation
 from kcreport.model.measurands import own_point
 from kcreport.model.points import Entry, Point
@@ -27,6 +28,9 @@ def point_names(data: ReportData, points: Iterable[Point]) -> Text:
         return ()
     if data.comparison.measurands:
         return translator.apart(_of_measurands(data, chosen))
+    if data.solutions and data.artefact_axis is not None and not any(point[data.artefact_axis] for point in chosen):
+        joint = [without_axis(point, data.artefact_axis) for point in chosen]
+        return point_names(data.solutions, joint) if data.solutions.axes else ()
     if along is None:
         return translator.points(chosen)
     others = [axis for index, axis in enumerate(data.axes) if index != along]
@@ -49,7 +53,7 @@ def point_names(data: ReportData, points: Iterable[Point]) -> Text:
 def _of_measurands(whole: ReportData, points: Sequence[Point]) -> Iterator[Text]:
     for data in whole.measurands:
         if own := [own_point(one, data.comparison, whole.comparison) for one in points if one[0] == data.measurand]:
-            yield (*point_names(data, own), f" ({data.measurand})") if data.axes else (data.measurand,)
+            yield (*point_names(data, own), f" ({data.measurand})") if any(map(any, own)) else (data.measurand,)
 
 
 def leading_axis(data: ReportData) -> int | None:

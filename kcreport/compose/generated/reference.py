@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from kcreport.compose.generated import marks
 from kcreport.compose.generated.advice import AdviceFacts
+from kcreport.compose.generated.design import residual_tables
 from kcreport.compose.generated.naming import entry_names, extremes, labs_at, point_names
 from kcreport.compose.generated.own_artefacts import own_reference_tables
 from kcreport.compose.generated.reference_graphs import density_graphs, reference_curves
@@ -34,6 +35,9 @@ class LargerSubset(Facts):
 
 class ConsistencyFindings(Facts):
     def __init__(self, data: ReportData) -> None:
+        # Whether the test is that of a least-squares fit.
+        self.of_fit = bool(data.solutions)
+        data = data.solutions or data
         found = data.findings
         self.total, self.tested, self.failed = len(data.points), found.tested, len(found.inconsistent)
         self.points = point_names(data, found.inconsistent)
@@ -83,9 +87,12 @@ class ReferenceFacts(Facts):
         self.density_graphs = placed(density_graphs(data) if data.shows("density") else ())
         self.advice = AdviceFacts(data, names)
         self.consistency = ConsistencyFindings(data)
+        self.residual_tables = placed(residual_tables(data))
+        self.has_exact_residuals = any(not residual.U for at in data.points for residual in at.residuals)
+        tested = data.solutions or data
         self.test_tables = placed(
-            _round_table(data, subset, number)
-            for subset in data.subsets
+            _round_table(tested, subset, number)
+            for subset in tested.subsets
             for number in range(max(len(at.rounds) for at in subset.points))
         )
         self.sensitivity = sensitivity
@@ -185,14 +192,16 @@ def _round_table(data: ReportData, subset: Subset, number: int) -> Table:
         Row(
             (
                 *data.axis_cells(at, subset),
-                Cell(scale.measured(test.mean.value, test.mean.U, at.point)[0]),
+                Cell(scale.measured(test.mean.value, test.mean.U, at.point)[0] if test.mean else str(test.dof)),
                 *test_cells(data, test),
                 *([Cell(translator.series(map(data.name, test.dropped)))] if dropping else []),
             )
         )
         for at, test in tests
     )
-    columns = (Column(scale.heading(translator.say("Weighted mean"))), *test_columns(data))
+    is_of_mean = all(test.mean for _, test in tests)
+    first = scale.heading(translator.say("Weighted mean")) if is_of_mean else translator.fill(r"$\nu$")
+    columns = (Column(first), *test_columns(data))
     if dropping:
         columns += (Column(translator.say("Taken out"), "left"),)
     caption = translator.say(r"The $\chi^2$ test")

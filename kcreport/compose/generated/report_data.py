@@ -13,6 +13,7 @@ from kcreport.compose.tex import inline_math
 from kcreport.compose.translator import NO_BREAK, Translator
 from kcreport.evaluation.relative import divisor
 from kcreport.model.comparison import Comparison
+from kcreport.model.design import without_artefacts
 from kcreport.model.evaluation import Evaluation, PointEvaluation
 from kcreport.model.measurands import each_measurand
 from kcreport.model.points import Axis, Entry, Point
@@ -46,7 +47,8 @@ class ReportData:
         self.settings = comparison.settings
         self.evaluation = evaluation
         self.axes = evaluation.axes
-        self.points = evaluation.points
+        # The joint points of least squares are in `solutions`. Several measurands together only count their findings.
+        self.points = tuple(at for at in evaluation.points if comparison.measurands or not at.joint)
         self.translator = translator
         self.numbers = translator.numbers
         # The name of a further evaluation, and of one of several measurands; else empty.
@@ -73,7 +75,27 @@ class ReportData:
 
     @cached_property
     def findings(self) -> Findings:
-        return findings(self.points)
+        return findings(self.evaluation.points)
+
+    @cached_property
+    def artefact_axis(self) -> int | None:
+        """The axis whose values are solved together."""
+        joint = (at for at in self.evaluation.points if at.joint and not self.comparison.measurands)
+        return next((at.point.index("") for at in joint), None)
+
+    @cached_property
+    def solutions(self) -> "ReportData | None":
+        """What holds for all the artefacts together, as a comparison without their axis."""
+        if self.artefact_axis is None:
+            return None
+        comparison, evaluation = without_artefacts(self.comparison, self.evaluation, self.artefact_axis)
+        translator = Translator(self.translator.language, self.settings.numbers, comparison.axes)
+        return ReportData(comparison, evaluation, translator, self.variant)
+
+    @property
+    def judged(self) -> "ReportData":
+        """The data that hold the degrees of equivalence and the pairs."""
+        return self.solutions if self.solutions and any(at.doe for at in self.solutions.points) else self
 
     @cached_property
     def is_bilateral(self) -> bool:
@@ -88,7 +110,7 @@ class ReportData:
     @cached_property
     def pairs_add_nothing(self) -> bool:
         """Whether the only pair at each point is a result and the reference value."""
-        pairs = [(at, pair) for at in self.points for pair in at.pairs]
+        pairs = [(at, pair) for at in self.evaluation.points for pair in at.pairs]
         return self.is_bilateral and all(sole_contributor(at) in (pair.i, pair.j) for at, pair in pairs)
 
     @cached_property
@@ -252,7 +274,7 @@ class ReportData:
     def _absolute(self) -> Scale:
         power = self.settings.numbers.power
         if power is None:
-            power = suitable_power(doe.U for at in self.points for doe in at.doe)
+            power = suitable_power(doe.U for at in self.evaluation.points for doe in at.doe)
         return in_unit(self.numbers, self.settings.measurand.unit, power)
 
     @cached_property
@@ -271,7 +293,7 @@ class ReportData:
         if relative is None:
             return None
         unit = ("%",) if relative.unit == "%" else power_of_ten(int(relative.unit.removeprefix("1e")))
-        divisors = {at.point: divisor(self.comparison, at) for at in self.points}
+        divisors = {at.point: divisor(self.comparison, at) for at in self.evaluation.points}
         return replace(Scale(self.numbers, unit), divisors=divisors, fixed_decimals=relative.decimals)
 
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from kcreport.compose.generated import marks, plots
 from kcreport.compose.generated.as_reported import as_reported_table
+from kcreport.compose.generated.design import design_facts
 from kcreport.compose.generated.matrix import matrix
 from kcreport.compose.generated.naming import extremes
 from kcreport.compose.generated.report_data import ReportData, Subset
@@ -36,6 +37,7 @@ class ResultFacts(Facts):
         self.several_points = len(data.points) > 1
         self.spectrum = spectrum_facts(data)
         self.uncertainty = extremes(data, data.values("results"), compared)
+        self.design = design_facts(data)
         self.reported_tables = placed(reported_tables(data))
         self.tables = placed(results_tables(data))
         self.as_reported_tables = placed([as_reported_table(data)])
@@ -60,7 +62,7 @@ def results_tables(data: ReportData) -> list[Table]:
     scale = data.values("results")
 
     def cells(at: PointEvaluation) -> dict[Entry, tuple[Cell, Cell]]:
-        outside = {doe.entry for doe in at.doe if marks.is_outside(at, doe)}
+        outside = {doe.entry for doe in at.residuals or at.doe if marks.is_outside(at, doe)}
         found = {}
         for seen in shown(data, at):
             value, U = scale.measured(seen.x.value, seen.x.U, at.point)

@@ -10,6 +10,7 @@ from kcreport.compose.generated.report_data import ReportData, Subset
 from kcreport.compose.generated.scale import Scale, in_unit, suitable_power
 from kcreport.compose.translator import sentences
 from kcreport.model.chart import Category, Mark, Panel, Plot, Series
+from kcreport.model.cyclic import side_by_side
 from kcreport.model.document import Figure
 from kcreport.model.evaluation import DriftTerm, Observation, PointEvaluation
 from kcreport.model.points import Entry
@@ -169,7 +170,7 @@ def _stability_panel(data: ReportData, facet: Subset) -> Panel | None:
     scale = data.differences()[0]
     runs = {
         at.point: found
-        for at in facet.points
+        for at in (side_by_side(at, data.settings.measurand.period) for at in facet.points)
         if len(found := [seen for seen in pilot_runs(data, at) if not is_combined(data, seen)]) > 1
         and scale.covers(at.point)
     }

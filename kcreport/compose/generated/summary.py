@@ -44,6 +44,8 @@ class BasisFacts(Facts):
             scale = data.values("reference")
             texts = scale.measured(x.value, x.U, data.points[0].point)
             self.value, self.U = (data.quantity(scale, text) for text in texts)
+        # Whether each laboratory has one degree of equivalence for all its artefacts.
+        self.by_laboratory = data.judged is not data
         self.with_stability = stability_in_doe(data) and any(at.stability for at in data.points)
         self.unreferenced = bool(data.findings.unreferenced)
         self.points = point_names(data, data.findings.unreferenced) if data.axes else ()

@@ -46,6 +46,7 @@ class AgreementFindings(Facts):
     """Of the results with the reference value."""
 
     def __init__(self, data: ReportData) -> None:
+        data = data.judged
         found, failures = data.findings, _failures(data)
         judged = [(at.point, doe) for at in data.points for doe in at.doe if is_judged(at, doe)]
         totals = Counter(doe.entry for _, doe in judged)
@@ -75,6 +76,7 @@ class AgreementFindings(Facts):
 
 class PairFindings(Facts):
     def __init__(self, data: ReportData) -> None:
+        data = data.judged
         found = data.findings
         self.total, self.agreeing = found.pairs, found.agreeing_pairs
         self.share = data.translator.percent(found.agreeing_pairs, found.pairs) if found.pairs else ""
@@ -104,6 +106,7 @@ class TauFindings(Facts):
 
 class EquivalenceFacts(Facts):
     def __init__(self, data: ReportData) -> None:
+        data = data.judged
         failures = _failures(data) if data.findings.agreeing else {}
         in_words = sum(map(len, failures.values())) <= _MOST_IN_WORDS
         self.agreement = AgreementFindings(data)
@@ -131,6 +134,7 @@ class EquivalenceFacts(Facts):
 
 class MutualFacts(Facts):
     def __init__(self, data: ReportData) -> None:
+        data = data.judged
         self.pairs = PairFindings(data)
         self.omitted = data.pairs_add_nothing and bool(data.reference_laboratory)
         self.spectrum = spectrum_facts(data)

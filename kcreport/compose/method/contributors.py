@@ -66,6 +66,11 @@ class CorrelationFacts(Facts):
 
 
 def without_equivalence(data: ReportData) -> list[Text]:
+    if data.judged is not data:
+        judged = {doe.entry.lab for at in data.judged.points for doe in at.doe}
+        return [
+            lab_names(data, [lab]) for lab in dict.fromkeys(e.lab for e in data.evaluation.entries) if lab not in judged
+        ]
     points = [at for at in data.points if at.reference or at.link or at.has_own_artefacts]
     found = by_entry(data, points, lambda at: _compared(at) - {doe.entry for doe in at.doe})
     return results_at(data, found, [at.point for at in points])

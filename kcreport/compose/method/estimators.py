@@ -68,7 +68,7 @@ def stability_in_pairs(data: ReportData) -> bool:
 
 
 def template_of(at: PointEvaluation) -> str:
-    return SINGLE_RESULT if sole_contributor(at) else at.method.method
+    return SINGLE_RESULT if sole_contributor(at) and not at.residuals else at.method.method
 
 
 class MethodNames:

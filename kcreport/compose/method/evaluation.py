@@ -19,6 +19,7 @@ from kcreport.compose.method.estimators import (
     takes_covariance,
     template_of,
 )
+from kcreport.compose.method.least_squares import LeastSquaresFacts
 from kcreport.compose.method.link import LinkMethodFacts
 from kcreport.compose.method.symbol import is_renamed
 from kcreport.compose.templating.facts import Facts
@@ -54,6 +55,9 @@ class EvaluationFacts(Facts):
         self._data, self._templates = data, templates
         self.given = settings.reference.method == "given"
         self.linked = settings.reference.method == "link"
+        self.least_squares = settings.reference.method == "least-squares"
+        self.by_laboratory = data.judged is not data
+        self.several_solutions = bool(data.solutions and len(data.solutions.points) > 1)
         self.several_points = len(data.points) > 1
         self.several_measurands = bool(data.measurand)
         self.k = data.setting(settings.coverage_factor)
@@ -77,7 +81,7 @@ class EvaluationFacts(Facts):
         self.by_en = not self.methods or not all(method.verdict for method in self.methods)
         # "reference" or "nominal", if the degrees of equivalence are relative.
         self.relative_to = settings.relative and ("reference" if settings.relative.of == "reference" else "nominal")
-        self.has_pairs = any(at.pairs for at in data.points)
+        self.has_pairs = any(at.pairs for at in data.judged.points)
         self.has_pairs &= not (data.pairs_add_nothing and data.reference_laboratory)
         self.usual_pairs = not self.methods or not all(method.pairs for method in self.methods)
         self.has_tau = any(
@@ -85,8 +89,8 @@ class EvaluationFacts(Facts):
         )
         # Whether some method has 95 % intervals of its own in place of k u; and whether any U(d) or U(D) is still k u.
         self.half_widths = any(at.half_widths for at in data.points)
-        self.doe_by_factor = any("doe" not in at.half_widths for at in data.points if at.doe)
-        self.pairs_by_factor = any("pairs" not in at.half_widths for at in data.points if at.pairs)
+        self.doe_by_factor = any("doe" not in at.half_widths for at in data.judged.points if at.doe)
+        self.pairs_by_factor = any("pairs" not in at.half_widths for at in data.judged.points if at.pairs)
 
     def _methods(self) -> list[MethodText]:
         data, reference = self._data, self._data.settings.reference
@@ -95,6 +99,8 @@ class EvaluationFacts(Facts):
         if self.linked:
             return [self._text("link", LinkMethodFacts(data, reference, [at for at in data.points if at.link]))]
         referenced = [at for at in data.points if at.reference or at.has_own_artefacts]
+        if self.least_squares:
+            return [self._text("least-squares", LeastSquaresFacts(data, reference, referenced))]
         return [self._at(own, referenced) for _, own, _ in grouped(data, referenced, _same_text)]
 
     def _at(self, points: Points, referenced: Points) -> MethodText:

@@ -1,11 +1,12 @@
 """From the laboratories and points that the pilot types to those of the evaluation. Nothing is guessed."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 
 from kcreport.compose.prose.values import Labs, NamedValues, PrintedLab
 from kcreport.diagnostics import did_you_mean, fault
 from kcreport.model.comparison import Comparison
+from kcreport.model.design import covers
 from kcreport.model.evaluation import Evaluation, PointEvaluation
 from kcreport.model.points import Axis, Entry, axis_text
 
@@ -77,7 +78,7 @@ def selected_points(evaluation: Evaluation, selection: Mapping[str, object]) -> 
     at = wanted.pop("at", {})
     if not isinstance(at, PointValues | dict):
         raise fault(None, "at= takes a point, or a table of axis values", 'as in at={"air speed": 0.5}')
-    points = list(evaluation.points)
+    points = [at for at in evaluation.points if not at.joint]
     columns = [axis.column for axis in evaluation.axes]
     for column, value in (dict(at.selects if isinstance(at, PointValues) else at) | wanted).items():
         if column not in columns:
@@ -91,8 +92,16 @@ def selected_points(evaluation: Evaluation, selection: Mapping[str, object]) -> 
     return points
 
 
-def selected_point(evaluation: Evaluation, selection: Mapping[str, object]) -> PointEvaluation:
-    first, *others = selected_points(evaluation, selection)
+def joint_points(evaluation: Evaluation, points: Sequence[PointEvaluation]) -> list[PointEvaluation]:
+    """Those that stand for these artefacts together with the others."""
+    return [joint for joint in evaluation.points if joint.joint and any(covers(joint.point, at.point) for at in points)]
+
+
+def selected_point(evaluation: Evaluation, selection: Mapping[str, object], part: str = "") -> PointEvaluation:
+    """`part` names the field that is wanted. Least squares may have it for all the artefacts together."""
+    points = selected_points(evaluation, selection)
+    joints = [joint for joint in joint_points(evaluation, points) if part and getattr(joint, part)]
+    first, *others = (*joints, *(at for at in points if not any(covers(joint.point, at.point) for joint in joints)))
     if others:
         open_ = [
             f"{axis.column}={value}" if axis.numeric else f'{axis.column}="{value}"'

@@ -9,7 +9,7 @@ from kcreport.compose.findings import findings, is_judged
 from kcreport.compose.generated.marks import en_text
 from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.generated.scale import Scale
-from kcreport.compose.prose.lookup import NameLookup, PointValues, selected_point, selected_points
+from kcreport.compose.prose.lookup import NameLookup, PointValues, joint_points, selected_point, selected_points
 from kcreport.compose.prose.quantities import OwnNumbers, QuantityPrinter, with_unit
 from kcreport.compose.prose.values import NamedValues, Narrowable, NumberStyle, PrintedLab, PrintedNumber
 from kcreport.compose.translator import unit_text
@@ -48,7 +48,7 @@ class Vocabulary:
             "stage": settings.report.stage,
             "anonymous": self._comparison.anonymous,
             "labs": self.names.labs(self.names.with_results),
-            "points": [self._point(at.point) for at in self._main.points],
+            "points": [self._point(at.point) for at in self._main.points if not at.joint],
             "findings": Narrowable(self.findings),
         }
 
@@ -77,7 +77,7 @@ class Vocabulary:
         return self._in(data, data.values(kind), here).record("the result", x.value, x.u, x.U)
 
     def doe(self, lab: object, *, run: object = None, variant: object = None, **at: object) -> NamedValues:
-        data, here = self._where(variant, at)
+        data, here = self._where(variant, at, "doe")
         found = {doe.entry: doe for doe in here.doe}
         doe = found[self.names.entry(lab, run, found, "degree of equivalence")]
         return self._difference("the degree of equivalence", data, here, doe)
@@ -92,7 +92,7 @@ class Vocabulary:
         variant: object = None,
         **at: object,
     ) -> NamedValues:
-        data, here = self._where(variant, at)
+        data, here = self._where(variant, at, "pairs")
         pairs = {(pair.i, pair.j): pair for pair in here.pairs}
         entries = dict.fromkeys(entry for both in pairs for entry in both)
         i, j = self.names.entry(lab, run, entries, "pair"), self.names.entry(other, other_run, entries, "pair")
@@ -109,7 +109,7 @@ class Vocabulary:
 
     def chi2(self, *, variant: object = None, **at: object) -> NamedValues:
         """The first round, before any result is dropped."""
-        test = _given(next(iter(self._where(variant, at)[1].rounds), None), "χ² test")
+        test = _given(next(iter(self._where(variant, at, "rounds")[1].rounds), None), "χ² test")
         fixed = self._translator.numbers.fixed
         value = with_unit(test.chi2, fixed(test.chi2, 2))
         fields = {
@@ -124,6 +124,7 @@ class Vocabulary:
     def findings(self, lab: object = None, *, run: object = None, variant: object = None, **at: object) -> NamedValues:
         data = self._data(variant)
         points = selected_points(data.evaluation, at)
+        points += joint_points(data.evaluation, points)
         if lab is not None:
             own = (entry for entry in data.evaluation.entries if not entry.comparison)
             entries = self.names.entries(lab, run, own)
@@ -204,9 +205,9 @@ class Vocabulary:
     def _in(self, data: ReportData, scale: Scale, here: PointEvaluation) -> QuantityPrinter:
         return QuantityPrinter(scale, here.point, concise=data.settings.numbers.notation == "concise")
 
-    def _where(self, variant: object, at: Mapping[str, object]) -> tuple[ReportData, PointEvaluation]:
+    def _where(self, variant: object, at: Mapping[str, object], field: str = "") -> tuple[ReportData, PointEvaluation]:
         data = self._data(variant)
-        part, here = measurand_at(data.comparison, selected_point(data.evaluation, at))
+        part, here = measurand_at(data.comparison, selected_point(data.evaluation, at, field))
         if part is data.comparison:
             return data, here
         own = next(one for one in self._main.measurands if one.comparison is part)

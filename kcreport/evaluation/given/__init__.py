@@ -43,8 +43,11 @@ def given_evaluation(comparison: Comparison) -> Evaluation:
             doe=tuple(_equivalence(comparison, row, reported) for row in doe[point]),
             pairs=tuple(sorted(_pairs(pairs[point]), key=lambda pair: (order[pair.i], order[pair.j]))),
             link=link.get(point),
+            joint="" in point,
         )
-        for point in dict.fromkeys((*comparison.points, *(row.point for row in (*given.doe, *given.pairwise))))
+        for point in dict.fromkeys(
+            (*comparison.points, *(row.point for row in (*given.doe, *given.pairwise, *given.reference)))
+        )
     )
     points = tuple(replace(at, contributors=tuple(doe.entry for doe in at.doe if doe.in_reference)) for at in points)
     return Evaluation(comparison.axes, tuple(entries), points, diagnostics.warnings)

@@ -13,6 +13,7 @@ from kcreport.evaluation.given.cells import at_point, entry_name
 from kcreport.evaluation.given.tables import Given, GivenRow
 from kcreport.model.comparison import COMPUTED_DOE, Comparison, Result
 from kcreport.model.cyclic import nearest
+from kcreport.model.design import artefact_axis, covers, joint_point
 from kcreport.model.points import Entry, Point, selects
 from kcreport.numbers import EXACT, half_unit
 
@@ -41,7 +42,7 @@ def check_places(comparison: Comparison, given: Given, diagnostics: Diagnostics)
                 message = f"{entry_name(entry)} has no row in computed/doe.csv"
                 diagnostics.error(row.place, message, None if entry.lab in labs else did_you_mean(entry.lab, labs))
     for row in (*given.reference, *given.link):
-        if row.point not in points:
+        if row.point not in points and not any(covers(point, row.point) for point in points):
             diagnostics.error(row.place, f"computed/doe.csv has no row{at_point(row.point)}")
 
 
@@ -147,6 +148,8 @@ def _unmatched(comparison: Comparison, given: Given, reported: Reported) -> Iter
     if not comparison.results:
         return
     measured = {(result.entry.lab, result.point) for result in comparison.results}
+    if (axis := artefact_axis(comparison)) is not None:
+        measured |= {(lab, joint_point(point, axis)) for lab, point in measured}
     for row in given.doe:
         entry = row.entries[0]
         if not entry.comparison and (entry.lab, row.point) not in measured:

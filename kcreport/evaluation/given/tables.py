@@ -16,6 +16,7 @@ from kcreport.evaluation.given.cells import (
 )
 from kcreport.limits import EXPONENT
 from kcreport.model.comparison import COMPUTED_DOE, Comparison, Record, SideTable
+from kcreport.model.design import artefact_axis
 from kcreport.model.points import Entry, Point
 from kcreport.numbers import EXACT
 
@@ -178,10 +179,16 @@ class _GivenReader:
         )
 
     def _point(self, record: Record) -> Point:
-        for axis in self.comparison.axes:
-            if not record.at.get(axis.column):
-                raise fault(place_of(self.table, record, axis.column), "the point is missing")
-        return tuple(record.at[axis.column] for axis in self.comparison.axes)
+        joint = artefact_axis(self.comparison) if self.sides else None
+        for index, axis in enumerate(self.comparison.axes):
+            if not record.at.get(axis.column) and index != joint:
+                hint = (
+                    "if the row is of all the artefacts, name this axis in least_squares.artefact"
+                    if self.sides
+                    else None
+                )
+                raise fault(place_of(self.table, record, axis.column), "the point is missing", hint)
+        return tuple(record.at.get(axis.column, "") for axis in self.comparison.axes)
 
     def _entry(self, record: Record, side: str) -> Entry:
         lab = text_of(record, f"lab{side}")

@@ -9,8 +9,9 @@ from xml.etree import ElementTree
 from matplotlib.path import Path
 
 from kcreport.cache import Cache
-from kcreport.model.chart import HeatMap
+from kcreport.model.chart import DesignChart, HeatMap
 from kcreport.model.document import Document, Figure, Image
+from kcreport.render.charts.design import draw_design
 from kcreport.render.charts.drawing import Box, Drawing, Photograph, merged, placed
 from kcreport.render.charts.heat import draw_heat_map
 from kcreport.render.charts.lettering import Lettering, height, stacked
@@ -48,6 +49,8 @@ class ChartRenderer:
         content = figure.content
         if isinstance(content, HeatMap):
             return draw_heat_map(content, self._look)
+        if isinstance(content, DesignChart):
+            return draw_design(content, self._look)
         if not isinstance(content, Image):
             return draw_plot(content, self._look)
         from kcreport.render.bitmaps import bitmap

@@ -39,9 +39,9 @@ def sheets(data: ReportData) -> list[ExportSheet]:
     if data.comparison.measurands:
         return [_named(sheet, own.measurand) for own in data.measurands for sheet in sheets(own)]
     found = (
-        *(_equivalence(data, at, withheld) for at in data.tabulated),
-        *([_every_point(data, withheld)] if data.spectrum else []),
-        _pairs(data, withheld),
+        *(_equivalence(data.judged, at, withheld) for at in data.judged.tabulated),
+        *([_every_point(data.judged, withheld)] if data.judged.spectrum else []),
+        _pairs(data.judged, withheld),
         _reference(data),
         _own_references(data, withheld),
         _link(data),
