@@ -13,14 +13,23 @@ _SHORT_WORDS = frozenset(
 _SPELLED_SYMBOL = re.compile(
     "alpha|gamma|delta|epsilon|theta|kappa|lambda|sigma|omega|[mk]?torr|mmhg|[udtpv](?:stab|drift|mean|corr|meas)"
 )
-# Quantities are named after these people, so they keep their capital within a sentence.
-_PEOPLE = frozenset(
+# Only these lose their capital within a sentence. Any other word may be a person's name, as in "Knudsen number".
+_ORDINARY_WORDS = _SHORT_WORDS | frozenset(
     """
-    abbe allan avogadro boltzmann bragg brinell celsius charpy compton coriolis curie doppler fahrenheit faraday
-    fresnel gaussian josephson kelvin knoop lambertian larmor leeb martens newtonian peltier planck poisson raman
-    rayleigh redwood reynolds rockwell rydberg sauter saybolt seebeck shore stokes strouhal verdet vickers young
-    zeeman zener
+    absolute absorbed ambient amount amplitude angle angular apparent arsenic artefact artifact atomic average carbon
+    caudal certified change channel charge coefficient content copper corriente country current cycle delay depth
+    diameter direct dynamic débit electric energy equivalent erreur error ethanol expanded factor filter force fréquence
+    fuerza gauge height indicated input institut institute instituto iron isotope kerma kinematic lead length level
+    linear liquid longitud longueur luminous magnetic magnitude masa masse measurand measured mercury methane molar
+    nickel nitrogen nominal normalised normalized number offset output oxygen pays país period phase pitch point power
+    puissance radiant radius range ratio reading response result sample scale sensor series signal slope sound source
+    specific spectral speed standard static surface technique thermal torque total transfer técnica valeur valor value
+    vitesse voltage volume volumen water wavelength weight width zinc ángulo área écart
     """.split()  # noqa: SIM905
+)
+# So do the words with an ending that names of people hardly ever have.
+_ORDINARY_ENDING = re.compile(
+    r"..(?:[st]ion|ity|ness|ment|ture|sure|[ta]ive|sive|ical|tial|ium|[ctid]ance|erence|ency|ité|[cs]ión|dad|tura|ncia)$"
 )
 
 
@@ -30,15 +39,16 @@ def capitalised(name: str, shortest: int = 5) -> str:
 
 
 def within_sentence(name: str, language: str) -> str:
-    """ "effective area", but "Rockwell hardness" and "DC voltage". German nouns keep their capital."""
-    word = _first_word(name)
+    """ "effective area", but "Rockwell hardness" and "DC voltage". In doubt, and in German, it stays as typed."""
+    word = _first_word(name, shortest=4)
+    is_ordinary = word in _ORDINARY_WORDS or _ORDINARY_ENDING.search(word)
     in_title_case = any(_WORD.fullmatch(other) and other.istitle() and len(other) > 2 for other in name.split()[1:])
-    if not word or word in _PEOPLE or in_title_case or language not in ("en", "fr", "es"):
+    if not is_ordinary or in_title_case or language not in ("en", "fr", "es"):
         return name
     return name[:1].lower() + name[1:]
 
 
-def _first_word(name: str, shortest: int = 5) -> str:
+def _first_word(name: str, shortest: int) -> str:
     """In lower case. It is empty where the name may start with a symbol or a unit."""
     found = _WORD.match(name)
     word = found[0].lower() if found else ""

@@ -64,6 +64,8 @@ def test_a_symbol_or_unit_keeps_its_case(name):
     [
         *(("Effective area", "effective area"), ("Mass", "mass"), ("Air speed", "air speed")),
         *((name, name) for name in ("Rockwell hardness", "Young's modulus", "DC voltage", "Pb in wine", "Q factor")),
+        *((name, name) for name in ("Knudsen number", "Prandtl number", "Hall resistance", "Co activity", "NaCl")),
+        *(("Lead content", "lead content"), ("Cadmium", "cadmium"), ("Spectral responsivity", "spectral responsivity")),
     ],
 )
 def test_a_name_within_a_sentence(name, expected):
