@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 
 from kcreport.compose.generated.report_data import ReportData
-from kcreport.compose.letter_case import capitalised
+from kcreport.compose.letter_case import capitalised, within_sentence
 from kcreport.compose.prose.tree import Blocks, map_blocks
 from kcreport.compose.templating.templates import labelled
-from kcreport.model.document import Block, Heading, Listing, Paragraph
+from kcreport.model.document import Block, Equation, Heading, Listing, Paragraph
 from kcreport.model.text import Span, Text
 
 # The blocks that a measurand's template gave.
@@ -34,15 +35,40 @@ def topic_by_topic(found: Sequence[OfMeasurand]) -> Blocks:
     joined: list[Block] = []
     for heading in _merged([list(own) for _, own in topics]):
         texts = [(data, own.get(heading, ())) for data, own in topics]
-        groups = _groups(texts)
         joined += [heading] if heading else []
-        if _is_shared(texts):
-            joined += texts[0][1]
-        elif heading is None or all(_is_brief(blocks) for _, blocks in groups):
-            joined += (block for members, blocks in groups for block in _run_in(members, blocks))
-        else:
-            joined += under_own_headings(heading.label.removeprefix("sec:"), texts, level=3)
+        joined += texts[0][1] if _is_shared(texts) else _one_topic(heading, texts)
     return tuple(joined)
+
+
+def _one_topic(heading: Heading | None, texts: Sequence[OfMeasurand]) -> Blocks:
+    """The passages that open or close the text of every measurand stand once, around those that differ."""
+    passages = [_passages(blocks) for _, blocks in texts]
+    opening: Blocks = ()
+    closing: Blocks = ()
+    while all(own and own[0] == passages[0][0] for own in passages):
+        opening += passages[0][0]
+        passages = [own[1:] for own in passages]
+    with_closing = [tuple(chain(*own)) for own in passages]
+    while all(own and own[-1] == passages[0][-1] for own in passages):
+        closing = passages[0][-1] + closing
+        passages = [own[:-1] for own in passages]
+    groups = _groups([(data, tuple(chain(*own))) for (data, _), own in zip(texts, passages, strict=True)])
+    if heading is None or all(_is_brief(blocks) for _, blocks in groups):
+        return (*opening, *(block for members, blocks in groups for block in _run_in(members, blocks)), *closing)
+    # After subsections, a shared closing would seem to belong to the last of them.
+    rest = [(data, blocks) for (data, _), blocks in zip(texts, with_closing, strict=True)]
+    return opening + under_own_headings(heading.label.removeprefix("sec:"), rest, level=3)
+
+
+def _passages(blocks: Blocks) -> list[Blocks]:
+    """A paragraph stays with the equations and lists that follow it, and a heading with all that follows."""
+    passages: list[Blocks] = []
+    for block in blocks:
+        if passages and (not isinstance(block, Paragraph | Heading) or isinstance(passages[-1][0], Heading)):
+            passages[-1] += (block,)
+        else:
+            passages.append((block,))
+    return passages
 
 
 def _is_shared(found: Sequence[OfMeasurand]) -> bool:
@@ -85,7 +111,7 @@ def _merged(orders: Sequence[list[Heading | None]]) -> list[Heading | None]:
 
 
 def _is_brief(blocks: Blocks) -> bool:
-    return len(blocks) <= 3 and all(isinstance(block, Paragraph | Listing) for block in blocks)
+    return len(blocks) <= 3 and all(isinstance(block, Paragraph | Listing | Equation) for block in blocks)
 
 
 def _run_in(members: Sequence[ReportData], blocks: Blocks) -> Blocks:
@@ -99,7 +125,9 @@ def _run_in(members: Sequence[ReportData], blocks: Blocks) -> Blocks:
 
 def _names(members: Sequence[ReportData]) -> Text:
     first, *others = (data.measurand for data in members)
-    return members[0].translator.series([capitalised(first), *others])
+    translator = members[0].translator
+    language = translator.language.text_locale.language
+    return translator.series([capitalised(first), *(within_sentence(name, language) for name in others)])
 
 
 def _one_level_down(block: Block) -> Block:

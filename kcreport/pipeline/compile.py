@@ -82,7 +82,10 @@ def compile_report(
     data = ReportData(comparison, evaluation, translator)
     templates = report_templates(data, folder, diagnostics, cache, staging.aliases)
     several = data.measurands if comparison.measurands else ()
-    own_templates = [report_templates(one, folder, diagnostics, cache, staging.aliases) for one in several]
+    own_templates = [
+        report_templates(one, folder, diagnostics, cache, staging.aliases).sharing_explanations(templates)
+        for one in several
+    ]
     parts = staging.with_news(generate(data, templates, own_templates), named, data, templates)
     abstract, body = assemble(parts, comparison, evaluation, translator, folder, diagnostics, cache, staging.aliases)
     logo = read_logo(folder, comparison, diagnostics)

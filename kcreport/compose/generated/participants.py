@@ -1,5 +1,6 @@
 """Who took part, in what order, and what they measured."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -55,7 +56,16 @@ class MeasurandFacts(Facts):
 
 class IntroductionFacts(Facts):
     def __init__(self, *measurands: ReportData) -> None:
-        self.quantities = [MeasurandFacts(data) for data in measurands]
+        # Measurands with the same points are introduced together.
+        self.groups = [[MeasurandFacts(data) for data in group] for group in by_points(measurands)]
+
+
+def by_points(measurands: Iterable[ReportData]) -> list[list[ReportData]]:
+    groups: dict[object, list[ReportData]] = {}
+    for data in measurands:
+        axes = tuple(axis.column for axis in data.axes)
+        groups.setdefault((axes, frozenset(at.point for at in data.points)), []).append(data)
+    return list(groups.values())
 
 
 class ParticipantFacts(Facts):

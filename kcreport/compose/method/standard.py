@@ -76,6 +76,9 @@ class StabilityFacts(Facts):
         lacking = [at.point for at in data.points if at.pairs and not at.stability]
         self.lacking = point_names(data, lacking) if lacking else ()
         self.size = extremes(data, data.absolute("stability"), ((term.u, point) for point, term in terms.items()))
+        # A table would then only repeat one stated number.
+        relative = any(scale.relative for scale in data.differences())
+        self.is_constant = self.method == "stated" and len({term.u for term in terms.values()}) == 1 and not relative
 
 
 class StandardFacts(Facts):

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Self
 
 from kcreport.cache import Cache
 from kcreport.compose.parts import Section
@@ -51,9 +52,18 @@ class Templates:
         self._engine = TextEnvironment(folder, translator, diagnostics, cache or Cache())
         symbols = {"x_i": self._math("X_i"), "x_R": self._math(r"X_\mathrm{R}"), "math": self._math}
         self._engine.globals |= {**self._names, **symbols, SAY: self._say, "cite": self._cite}
+        self._engine.globals["first_time"] = self._first_time
         self._reading = prose_context(self._engine, folder)
         self._given: dict[str, Table | Figure] = {}
         self._placed: set[str] = set()
+        # The section that is being written, and the topics that each section has explained.
+        self._section = ""
+        self._explained: set[tuple[str, str]] = set()
+
+    def sharing_explanations(self, other: "Templates") -> Self:
+        """For the measurands of one report. What a section has explained for one is not repeated for the next."""
+        self._explained = other._explained
+        return self
 
     @property
     def unplaced(self) -> list[Table | Figure]:
@@ -91,6 +101,12 @@ class Templates:
         """A formula as a value, so that a translation need not repeat it."""
         return Phrase(inline_math(self._symbol_in(str(tex)).strip()))
 
+    def _first_time(self, topic: object) -> bool:
+        key = (self._section, str(topic))
+        is_new = key not in self._explained
+        self._explained.add(key)
+        return is_new
+
     def _cite(self, exhibits: object) -> Phrase:
         blocks = exhibits.blocks if isinstance(exhibits, Content) else ()
         labels = [block.label for block in blocks if isinstance(block, Table | Figure)]
@@ -100,7 +116,7 @@ class Templates:
         return Phrase(self._translator.cite(labels))
 
     def _blocks(self, section: str, context: Mapping[str, object]) -> Blocks:
-        name = f"sections/{section}.md"
+        self._section, name = section, f"sections/{section}.md"
         if self._folder.exists(f"templates/{name}") and not is_frame(self._folder, section, self._names):
             with self._diagnostics.collecting():
                 return self._read(name, context)

@@ -1,0 +1,44 @@
+"""What holds for several measurands is said once."""
+
+import pytest
+
+from kcreport.folder import Folder
+from kcreport.model.document import Table, walk
+from kcreport.pipeline.compile import compile_report
+from kcreport.pipeline.options import Options
+from tests.support.measurands import several
+from tests.support.prose import paragraphs, section
+
+
+@pytest.fixture(scope="module")
+def document(tmp_path_factory):
+    settings = '[reference]\nsensitivity = ["mean"]\n[stability]\nu = 0.01\n'
+    files = {"text/acknowledgements.md": "The term is in [@tab:phase-stability]."}
+    folder = several(
+        tmp_path_factory.mktemp("f"), settings, files=files, mass='[measurand.reference]\nmethod = "median"'
+    )
+    return compile_report(Folder(folder), Options(formats=())).document
+
+
+def text(document, name):
+    return " ".join(paragraphs(section(document, name)))
+
+
+@pytest.mark.parametrize(
+    ("name", "sentence"),
+    [
+        ("introduction", "compared at 2 points"),
+        ("evaluation", "The degree of equivalence of a result is"),
+        ("evaluation", "Every verdict is reached"),
+        ("reference-values", "Homogeneity is tested"),
+        ("reference-values", "These rules are only advice"),
+    ],
+)
+def test_an_explanation_stands_once(document, name, sentence):
+    assert text(document, name).count(sentence) == 1
+
+
+def test_one_stated_term_gets_a_table_only_where_the_prose_refers_to_it(document):
+    assert "stated standard uncertainty of ustab = 0.010 dB" in text(document, "transfer-standard")
+    labels = [block.label for block in walk(document.body) if isinstance(block, Table)]
+    assert [label for label in labels if "stability" in label] == ["tab:phase-stability"]
