@@ -40,7 +40,7 @@ def capitalised(name: str, shortest: int = 5) -> str:
 
 def within_sentence(name: str, language: str) -> str:
     """ "effective area", but "Rockwell hardness" and "DC voltage". In doubt, and in German, it stays as typed."""
-    word = _first_word(name, shortest=4)
+    word = _first_word(name)
     is_ordinary = word in _ORDINARY_WORDS or _ORDINARY_ENDING.search(word)
     in_title_case = any(_WORD.fullmatch(other) and other.istitle() and len(other) > 2 for other in name.split()[1:])
     if not is_ordinary or in_title_case or language not in ("en", "fr", "es"):
@@ -48,9 +48,9 @@ def within_sentence(name: str, language: str) -> str:
     return name[:1].lower() + name[1:]
 
 
-def _first_word(name: str, shortest: int) -> str:
+def _first_word(name: str, shortest: int = 5) -> str:
     """In lower case. It is empty where the name may start with a symbol or a unit."""
     found = _WORD.match(name)
     word = found[0].lower() if found else ""
-    is_word = word in _SHORT_WORDS or (len(word) >= shortest and not _SPELLED_SYMBOL.fullmatch(word))
+    is_word = word in _ORDINARY_WORDS or (len(word) >= shortest and not _SPELLED_SYMBOL.fullmatch(word))
     return word if is_word and "/" not in name else ""

@@ -125,7 +125,7 @@ class TestTheReport:
         document = compiled(several(tmp_path, mass='[measurand.reference]\nmethod = "median"')).document
         titles = [plain(block.text) for block in document.body if isinstance(block, Heading)]
         start = titles.index("Reference value")
-        assert titles[start + 1 : start + 3] == ["Level and Phase", "Mass"]
+        assert titles[start + 1 : start + 3] == ["Level and phase", "Mass"]
 
     def test_live_values(self, tmp_path):
         prose = (
