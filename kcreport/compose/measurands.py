@@ -53,7 +53,10 @@ def _one_topic(heading: Heading | None, texts: Sequence[OfMeasurand]) -> Blocks:
         closing = passages[0][-1] + closing
         passages = [own[:-1] for own in passages]
     groups = _groups([(data, tuple(chain(*own))) for (data, _), own in zip(texts, passages, strict=True)])
-    if heading is None or all(_is_brief(blocks) for _, blocks in groups):
+    has_equations = any(isinstance(block, Equation) for _, blocks in groups for block in blocks)
+    # A method that shares nothing with the others is worth a heading, however short its text.
+    stands_alone = has_equations and not opening and not closing
+    if heading is None or (not stands_alone and all(_is_brief(blocks) for _, blocks in groups)):
         return (*opening, *(block for members, blocks in groups for block in _run_in(members, blocks)), *closing)
     # After subsections, a shared closing would seem to belong to the last of them.
     rest = [(data, blocks) for (data, _), blocks in zip(texts, with_closing, strict=True)]

@@ -12,11 +12,10 @@ from tests.support.prose import paragraphs, section
 
 @pytest.fixture(scope="module")
 def document(tmp_path_factory):
-    settings = '[reference]\nsensitivity = ["mean"]\n[stability]\nu = 0.01\n'
+    term = "[measurand.stability]\nu = 0.01"
     files = {"text/acknowledgements.md": "The term is in [@tab:phase-stability]."}
-    folder = several(
-        tmp_path_factory.mktemp("f"), settings, files=files, mass='[measurand.reference]\nmethod = "median"'
-    )
+    own = {"level": term, "phase": term, "mass": '[measurand.reference]\nmethod = "median"'}
+    folder = several(tmp_path_factory.mktemp("f"), '[reference]\nsensitivity = ["mean"]', files=files, **own)
     return compile_report(Folder(folder), Options(formats=())).document
 
 
