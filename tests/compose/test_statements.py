@@ -78,7 +78,7 @@ def test_the_runs_of_a_drift_are_one_thing():
 
 
 def test_the_weights_of_a_mean_leave_a_drift_out():
-    text = Report(RUNS, QUICK + '[drift]\n[pilot_runs]\nenter = "mean"').text("evaluation")
+    text = Report(RUNS, QUICK + '[drift]\n[pilot_runs]\nenter = "mean"\nr = 0').text("evaluation")
     assert "without the uncertainty of the drift" in text and "one common value" in text
 
 
