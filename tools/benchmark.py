@@ -145,6 +145,22 @@ def petals(folder: Path, labs: int, points: int, artefacts: int) -> Path:
     return folder
 
 
+def family(folder: Path) -> Path:
+    """The 14 × 12 results, linked to a parent of 12 laboratories, beside three earlier comparisons of 6."""
+    draw, settings = random.Random(2), constructed(folder, 14, 12) / "comparison.toml"
+    members = {"P": range(1, 13), "A": [1, *range(21, 26)], "B": [2, *range(31, 36)], "C": [3, *range(41, 46)]}
+    rows = ["comparison,lab,pressure,d,u"]
+    for point in range(12):
+        d = {lab: f"{draw.gauss(0, 0.02):.3f}" for labs in members.values() for lab in labs}
+        for name, labs in members.items():
+            rows += [f"{name},Lab {lab},{50 * point},{d[lab]},{0.02 if lab < 20 else 0.04}" for lab in labs]
+    (folder / "family.csv").write_text("\n".join(rows) + "\n")
+    link = 'comparison = "P"\nfile = "family.csv"\nlabs = ["Lab 1", "Lab 2"]\nmethod = "weighted-mean-of-differences"'
+    earlier = (f'[[link.earlier]]\ncomparison = "{name}"\nlabs = ["Lab {members[name][0]}"]' for name in "ABC")
+    settings.write_text("\n".join([_SETTINGS.replace("monte-carlo-median", "link"), "[link]", link, *earlier]))
+    return folder
+
+
 def edit(folder: Path) -> str:
     word = f"Edit{next(_EDITS)}x"
     with (folder / "text" / "conclusions.md").open("a", encoding="utf-8") as prose:
@@ -223,6 +239,7 @@ ROWS = {
     "petals": Row("the same in 3 petals, by least squares", lambda path, _: cold(petals(path, 14, 12, 3))),
     "30x25": Row("30 laboratories × 25 points", lambda path, _: cold(constructed(path, 30, 25))),
     "8x400": Row("a spectrum: 8 laboratories × 400 points", lambda path, _: cold(spectrum(path))),
+    "family": Row("a family: 14 × 12, beside 30 results of four comparisons", lambda path, _: cold(family(path))),
 }
 # Rows whose target is a multiple of another row.
 COMPARED = {"30x25": "14x12", "8x400": "14x12"}

@@ -40,7 +40,7 @@ class Inputs:
     def __init__(self, comparison: Comparison) -> None:
         self.comparison = comparison
         settings = comparison.settings
-        files = [settings.link and settings.link.file, *(variant.file for variant in settings.variant)]
+        files = [*(settings.link.files if settings.link else ()), *(variant.file for variant in settings.variant)]
         self.results = {"": comparison.results} | {name: comparison.result_files[name] for name in files if name}
         self.all = [
             *(one for name, results in self.results.items() for one in _of_results(comparison, name, results)),

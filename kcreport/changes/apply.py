@@ -196,6 +196,6 @@ def _restated(result: Result, change: Change) -> Result:
 def _evaluated_files(comparison: Comparison) -> dict[str, tuple[Result, ...]]:
     """Files of replacements have served, and may hold refused values."""
     settings = comparison.settings
-    needed = {variant.file for variant in settings.variant} | {settings.link.file if settings.link else None}
+    needed = {variant.file for variant in settings.variant} | {*(settings.link.files if settings.link else ())}
     served = {change.file for change in comparison.changes} - needed
     return {name: rows for name, rows in comparison.result_files.items() if name not in served}

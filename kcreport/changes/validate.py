@@ -16,6 +16,7 @@ from kcreport.changes.scope import (
 from kcreport.diagnostics import Diagnostic, did_you_mean
 from kcreport.diagnostics import Reminder as Reminder
 from kcreport.model.comparison import Comparison
+from kcreport.model.family import published
 from kcreport.settings.change import Change
 
 _NUMBERS = ("value", "u", "U", "k")
@@ -91,7 +92,7 @@ class Checker:
         listed = [settings.pilot, *(lab.name for lab in settings.lab), *(stop.lab for stop in settings.circulation)]
         if settings.link and change.kind == "correction":
             # A slip in copying the parent's results is recorded under the laboratory whose row it was.
-            listed += [row.entry.lab for row in self.comparison.result_files.get(settings.link.file, ())]
+            listed += [row.entry.lab for rows in published(self.comparison).values() for row in rows]
         near = did_you_mean(change.lab, [*listed, *(entry.lab for entry, _, _ in self.ever)])
         possible = (
             change.already_applied

@@ -12,6 +12,7 @@ from kcreport.evaluation.readings import Measurement, after_withdrawal, is_selec
 from kcreport.evaluation.relative import relative_faults
 from kcreport.evaluation.stated_pairs import idle_rows
 from kcreport.model.comparison import Comparison, Key, dotted
+from kcreport.model.family import comparisons_of, published
 from kcreport.model.points import is_at
 from kcreport.resources import estimator_names
 from kcreport.settings.base import At, Selector
@@ -159,11 +160,16 @@ def _link_faults(comparison: Comparison) -> Iterator[_Fault]:
         return
     if link.comparison in ("", settings.id):
         yield ("link", "comparison"), "the parent comparison needs an id of its own", None
-    parent = list(dict.fromkeys(result.entry.lab for result in comparison.result_files[link.file]))
-    for index, selector in enumerate(link.labs):
-        if selector.lab is not None and selector.lab not in parent:
-            message = f"the link laboratory {selector.lab} is not in {link.file}"
-            yield ("link", "labs", index), message, did_you_mean(selector.lab, parent)
+    family = published(comparison)
+    for index, lab in enumerate(selector.lab for selector in link.labs):
+        having = comparisons_of(lab, family) if lab else []
+        if lab and not having:
+            known = (result.entry.lab for results in family.values() for result in results)
+            message = f"the link laboratory {lab} is not in {' or '.join(link.files)}"
+            yield ("link", "labs", index), message, did_you_mean(lab, known)
+        elif len(having) > 1 and lab not in link.through:
+            message = f"the link laboratory {lab} has results in {' and '.join(having)}"
+            yield ("link", "labs", index), message, f'choose one, as in through = {{ "{lab}" = "{having[-1]}" }}'
     if link.input == "degrees-of-equivalence":
         for name in ("zero", "nominal", "loops", "drift"):
             if getattr(settings, name):

@@ -73,6 +73,14 @@ def _of_link(point: PointEvaluation) -> Iterator[_Doubt]:
             "part link.r of it is taken to persist",
             "laboratories that are traceable to the same one are also correlated with each other: state that too",
         )
+    for earlier in point.link.earlier:
+        if earlier.too_small:
+            message = f"the uncertainties in {earlier.comparison} are less than its link laboratories bring in"
+            hint = "check its `labs` and `r` under [[link.earlier]]; labs = [] takes it as independent"
+            yield ("link", "earlier"), message, hint
+        if earlier.offset:
+            message = f"the link laboratories of {earlier.comparison} have other degrees of equivalence in the parent"
+            yield ("link", "earlier"), message, "its file must hold those with the parent's reference value"
     for key, told in ((("link", "file"), point.link.parent_errors), (("link", "input"), point.link.here_errors)):
         if told == "contradictory":
             message = "the uncertainties of d cannot follow from those in the column u_x, so u_x is not used"

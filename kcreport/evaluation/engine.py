@@ -22,6 +22,7 @@ from kcreport.evaluation.variants import variant_comparison
 from kcreport.limits import Limit
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Evaluation, PointEvaluation
+from kcreport.model.family import published
 from kcreport.model.points import Entry
 from kcreport.model.spectrum import spectrum_of
 from kcreport.numbers import EXACT
@@ -142,8 +143,8 @@ def _all_entries(comparison: Comparison) -> list[Entry]:
     """In the order of the files, a parent's first. The pilot's combined result stands before its first run."""
     settings = comparison.settings
     entries = []
-    if link := settings.link if settings.reference.method == "link" else None:
-        entries += [Entry(one.entry.lab, one.entry.run, link.comparison) for one in comparison.result_files[link.file]]
+    if settings.reference.method == "link":
+        entries += [result.entry for results in published(comparison).values() for result in results]
     combined = combined_entry(settings)
     for result in comparison.results:
         # Least squares may give all the runs of a laboratory one degree of equivalence.

@@ -16,7 +16,7 @@ from kcreport.evaluation.arrays import Floats, np
 from kcreport.evaluation.errors import Components, Input, is_singular, summed
 from kcreport.evaluation.readings import Measurement
 from kcreport.model.comparison import Result
-from kcreport.model.evaluation import Finished
+from kcreport.model.evaluation import EarlierLink, Finished
 
 _NOISE = 1e-9
 
@@ -28,6 +28,8 @@ class Recovered(NamedTuple):
     # The error of the reference value, with the sign that it has in each d.
     common: Components
     told: Finished
+    # Of a parent: the comparisons whose readings follow its own.
+    earlier: tuple[EarlierLink, ...] = ()
 
 
 def recovered(readings: Sequence[Measurement], pair_u: Floats | None = None) -> Recovered:
@@ -53,12 +55,12 @@ def recovered(readings: Sequence[Measurement], pair_u: Floats | None = None) -> 
     if rest > 0 and not any(row.u_pair for row in rows) and _is_weighted_mean(rows, weights, u_x):
         # Only a stability term leaves such a rest, and by default that enters a pair once.
         visits, rest = visits + rest / 2, rest / 2
-    parted = [_parted(*one) for one in zip(readings, u_x.tolist(), visits.tolist(), strict=True)]
-    common = summed(zip((-weights).tolist(), (reading.own for reading in parted), strict=True))
+    behind = [parted(*one) for one in zip(readings, u_x.tolist(), visits.tolist(), strict=True)]
+    common = summed(zip((-weights).tolist(), (reading.own for reading in behind), strict=True))
     if rest > _NOISE * u_x.min() ** 2:
         common[Input("reference", readings[0].entry.comparison)] = math.sqrt(rest)
     told: Finished = "correlated" if pair_u is None and any(row.correlated for row in rows) else "known"
-    return Recovered(parted, covariance / u_x / u_x[:, None], common, told)
+    return Recovered(behind, covariance / u_x / u_x[:, None], common, told)
 
 
 def _contradictory(found: Recovered) -> Recovered:
@@ -66,11 +68,16 @@ def _contradictory(found: Recovered) -> Recovered:
 
 
 def _with_uncertainties(found: Recovered) -> Recovered:
-    for reading in found.readings:
+    check_uncertainties(found.readings)
+    return found
+
+
+def check_uncertainties(readings: Sequence[Measurement]) -> None:
+    """For degrees of equivalence that are taken as they are."""
+    for reading in readings:
         if not reading.u_own:
             hint = "that holds only in a whole table with u_x, as kcreport writes it; or take this row out"
             raise fault(reading.place, "the uncertainty is zero", hint)
-    return found
 
 
 def _floats(numbers: Sequence[Decimal | None]) -> Floats:
@@ -96,7 +103,8 @@ def _is_weighted_mean(rows: Sequence[Result], weights: Floats, u_x: Floats) -> b
     )
 
 
-def _parted(reading: Measurement, u_x: float, visit: float) -> Measurement:
+def parted(reading: Measurement, u_x: float, visit: float) -> Measurement:
+    """With the error of the result behind it in place of that of d. `visit` is a variance."""
     (source,) = reading.own
     shared = {Input("visit", reading.entry): math.sqrt(visit)} if visit else {}
     return replace(reading, own={source: u_x}, shared=shared)

@@ -3,7 +3,7 @@
 Either link is a linear combination of the results here and the parent's degrees of equivalence.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import combinations, product
@@ -42,6 +42,8 @@ class LinkedSide:
     shared: SharedErrors
     # What is known of their errors, if they are finished degrees of equivalence.
     told: Finished | None
+    # For each laboratory, the comparison in which its result can form the link.
+    sources: Mapping[str, str]
 
 
 def linked(comparison: Comparison, case: Case, side: LinkedSide, parent: Recovered, significance: float) -> Linked:
@@ -56,12 +58,13 @@ def linked(comparison: Comparison, case: Case, side: LinkedSide, parent: Recover
         exact = link.differences(term.link.value, error, own_covariance=True).errors
         term = replace(term, understated=bool((differences.errors.u < exact.u * (1 - 1e-9)).any()))
     doe += equivalences(differences, case.judged, link.here, case.coverage, case.stability.in_doe)
-    across = pairs(differences, list(product(case.judged, link.shown)), case.coverage, case.stability.in_pairs)
+    chosen = link.distinct(product(case.judged, link.shown), differences.errors)
+    across = pairs(differences, chosen, case.coverage, case.stability.in_pairs)
     return Linked(term, doe, within + across)
 
 
 class _Link:
-    """Positions count the results here, and then the parent's."""
+    """Positions count the results here, then the parent's, and then those of the earlier comparisons."""
 
     def __init__(self, comparison: Comparison, case: Case, side: LinkedSide, parent: Recovered) -> None:
         assert comparison.settings.link
@@ -91,7 +94,8 @@ class _Link:
             if not any(selects(selector, comparison.axes, entries[i], point) for selector in self.settings.labs):
                 continue
             lab = entries[i].lab
-            same_lab = [j for j in range(self.n, len(entries)) if entries[j].lab == lab]
+            there = (j for j in range(self.n, len(entries)) if entries[j].comparison == self.side.sources.get(lab))
+            same_lab = [j for j in there if entries[j].lab == lab]
             found = [j for j in same_lab if entries[j].run == entries[i].run] or same_lab
             if len(found) == 1 and lab not in ends:
                 ends[lab] = i, found[0]
@@ -115,7 +119,24 @@ class _Link:
             doe.append(Equivalence(reading.entry, d, given.u, given.U, *verdict, index in self.there, dof=given.dof))
         errors = errors_of(readings, self.parent.correlation, SharedErrors({}))[range(len(readings))]
         of = Differences(self.sample.entries[self.n :], self.sample.values[self.n :], errors, errors.u)
-        return tuple(doe), pairs(of, list(combinations(range(len(readings)), 2)), coverage, 0.0)
+        distinct = self.distinct(combinations(self.shown, 2), self.sample.errors + self.common_there)
+        return tuple(doe), pairs(of, [(i - self.n, j - self.n) for i, j in distinct], coverage, 0.0)
+
+    def distinct(self, chosen: Iterable[tuple[int, int]], errors: Errors) -> list[tuple[int, int]]:
+        """The sole link laboratory of an earlier comparison has its d of the parent there. That makes no pair."""
+        entries = self.sample.entries
+
+        def is_same(i: int, j: int) -> bool:
+            if entries[i].lab != entries[j].lab or not self._earlier(j):
+                return False
+            return bool(errors.covariance[i, j] >= (1 - 1e-9) * errors.u[i] * errors.u[j])
+
+        return [(i, j) for i, j in chosen if not is_same(i, j)]
+
+    def _earlier(self, index: int) -> str:
+        """The id of a result's comparison, unless that is the parent."""
+        name = self.sample.entries[index].comparison
+        return "" if name == self.settings.comparison else name
 
     def term(self, significance: float) -> tuple[LinkTerm, Errors]:
         """With the link comes its error, less the common error here, which cancels when a result is added."""
@@ -142,6 +163,7 @@ class _Link:
             [_as_given(self.readings[j], coverage) for j in self.there],
             coverage.estimates([sample.values[i] for i in self.here], sample.errors[self.here] + sample.common),
             coverage.estimates(list(gaps.values), gaps.errors + gaps.common),
+            map(self._earlier, self.there),
         )
         own_covariance = self.settings.own_covariance
         if own_covariance is None:
@@ -156,6 +178,7 @@ class _Link:
             persists_in_proportion=self.in_proportion,
             parent_errors=self.parent.told,
             here_errors=self.side.told,
+            earlier=self.parent.earlier,
         )
         return term, error + self.common_there
 

@@ -95,7 +95,7 @@ def evaluated_point(
         case = _case(comparison, ready, compared, choice)
         bare = replace(bare, correlated=not is_diagonal(case.sample.covariance))
         if isinstance(basis, Parent):
-            side = LinkedSide(compared, ready.shared, ready.finished)
+            side = LinkedSide(compared, ready.shared, ready.finished, basis.sources)
             found = linked(comparison, case, side, basis.at(ready.point), choice.method.significance)
             labs = tuple(lab.entry for lab in found.term.labs) if found.term else ()
             full = replace(bare, link=found.term, doe=found.doe, pairs=case.pairs() + found.pairs, contributors=labs)

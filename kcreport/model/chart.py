@@ -67,6 +67,8 @@ class Panel:
     categories: tuple[Category, ...] = ()
     # A dividing line stands before each of these categories, as between two linked comparisons.
     dividers: tuple[int, ...] = ()
+    # The name of each part between those lines.
+    sections: tuple[str, ...] = ()
     band: Band | None = None
     # Horizontal lines: solid at 0, and dashed elsewhere, as at En = ±1.
     levels: tuple[float, ...] = ()

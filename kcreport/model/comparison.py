@@ -120,7 +120,7 @@ class Comparison:
     def own_results(self) -> list[Result]:
         """Those of every file, such as a variant's, unless it is another comparison's."""
         link = self.settings.link
-        files = [rows for name, rows in self.result_files.items() if not link or name != link.file]
+        files = [rows for name, rows in self.result_files.items() if not link or name not in link.files]
         return [result for rows in (self.results, *files) for result in rows]
 
     @property

@@ -158,6 +158,24 @@ class LinkLab:
     parent: Estimate
     here: Estimate
     difference: Estimate
+    # The earlier comparison that `parent` is from, if it is not the parent itself.
+    through: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class EarlierLink:
+    """What is known of a comparison that was linked to the parent before this one."""
+
+    comparison: str
+    # The results that its link started from. Without them it is taken as independent of all the others.
+    labs: tuple[Entry, ...]
+    # Whether its table tells their weights, and the uncertainties of the pairs within it.
+    weights_known: bool
+    own_pairs_known: bool
+    # Whether its uncertainties are less than its link must have brought in.
+    too_small: bool = False
+    # Whether its link laboratories all lie to one side of their results in the parent, as if it were not linked.
+    offset: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -179,6 +197,7 @@ class LinkTerm:
     parent_errors: Finished = "independent"
     # None unless the results here are finished degrees of equivalence.
     here_errors: Finished | None = None
+    earlier: tuple[EarlierLink, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -21,7 +21,7 @@ class Axis:
 
 
 class Entry(NamedTuple):
-    """A laboratory's run. `comparison` is empty in this comparison, and holds the id in a linked parent."""
+    """A laboratory's run. `comparison` is empty in this comparison, and holds the id in any other of its family."""
 
     lab: str
     run: str = ""

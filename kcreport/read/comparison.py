@@ -12,6 +12,7 @@ from kcreport.model.measurands import joined
 from kcreport.model.points import Axis
 from kcreport.model.scoping import on_own_axes
 from kcreport.read.correlations import with_correlations
+from kcreport.read.family import family_faults, sorted_by_comparison
 from kcreport.read.measurands import sharing_faults, to_be_read, without_idle_tables
 from kcreport.read.references import KnownResults, reference_faults, settings_faults
 from kcreport.read.reported import Reported, ResultReader
@@ -74,6 +75,8 @@ def _read(
     comparison = replace(
         comparison, side_tables={**comparison.side_tables, **_shown_tables(comparison, folder, faults)}
     )
+    if not faults.errors:
+        faults.extend(family_faults(comparison))
     if measured := _measured(comparison):
         found = list(reference_faults(comparison, measured))
         # Where rows could not be read, a name may be among them; a near miss is worth telling all the same.
@@ -103,7 +106,7 @@ def _with_tables(
     others = {name: reader.other(name, key, lab) for name, key, lab in _result_files(comparison)}
     _check_draws(comparison, max((one.results for one in (main, *others.values())), key=len))
     tables = _side_tables(comparison, scope, folder, faults)
-    files = {name: other.results for name, other in others.items()}
+    files = sorted_by_comparison(comparison, {name: other.results for name, other in others.items()}, faults)
     complete = main.complete and all(other.complete for other in others.values())
     return replace(comparison, result_files=files, side_tables=tables), complete
 
@@ -113,6 +116,12 @@ def _result_files(comparison: Comparison) -> Iterator[tuple[str, Key, str | None
     settings = comparison.settings
     if settings.link:
         yield settings.link.file, ("link", "file"), None
+        for index, earlier in enumerate(settings.link.earlier):
+            if earlier.file and earlier.file not in (
+                settings.link.file,
+                *(one.file for one in settings.link.earlier[:index]),
+            ):
+                yield earlier.file, ("link", "earlier", index, "file"), None
     for index, variant in enumerate(settings.variant):
         if variant.file:
             yield variant.file, ("variant", index, "file"), None

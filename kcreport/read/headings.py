@@ -19,6 +19,8 @@ DIFFERENCES = ("d", "di", "doe", "degreeofequivalence")
 OF_A_DIFFERENCE = ("u_x", "u_pair", "correlated")
 # The stated reference value of a row's own artefact.
 OWN_REFERENCE = ("reference", "u_reference")
+# The column that tells the comparisons of a family apart.
+COMPARISON = "comparison"
 RARE = 4
 RESULT_COLUMNS = ("lab", "run", "value", "u", "U", "k", "dof", "in_reference", "date", "loop", "cycle", "actual")
 
@@ -103,7 +105,8 @@ class KnownHeaders:
     @property
     def keys(self) -> tuple[str, ...]:
         """The roles that say whose result a row holds, and where."""
-        return ("lab", "run", "cycle", "loop", *([MEASURAND] if self.scope else []), *self.axes)
+        family = [COMPARISON] if self.differences and COMPARISON in self.roles else []
+        return ("lab", "run", "cycle", "loop", *family, *([MEASURAND] if self.scope else []), *self.axes)
 
     def ignores(self, text: str) -> bool:
         return bool(self._ignored) and not self._ignored.isdisjoint(map(folded, (text, self._parsed(text[:200]).name)))

@@ -14,7 +14,15 @@ from kcreport.model.points import Axis, Point
 from kcreport.read.account import Account
 from kcreport.read.delimited import grid_of
 from kcreport.read.files import Opener
-from kcreport.read.headings import DIFFERENCES, OF_A_DIFFERENCE, OWN_REFERENCE, RESULT_COLUMNS, KnownHeaders, folded
+from kcreport.read.headings import (
+    COMPARISON,
+    DIFFERENCES,
+    OF_A_DIFFERENCE,
+    OWN_REFERENCE,
+    RESULT_COLUMNS,
+    KnownHeaders,
+    folded,
+)
 from kcreport.read.measurand_rows import filled_axes, own_rows, with_axes
 from kcreport.read.names import doubtful_names, with_plain_names
 from kcreport.read.notes import NoteScope
@@ -62,7 +70,13 @@ def result_vocabulary(
     called_d = settings.link or any(folded(name) in DIFFERENCES for name in (*names, given.columns.get("value", "")))
     stated = not parent and any(reference.is_stated_anywhere for reference in settings.references)
     return KnownHeaders(
-        (*RESULT_COLUMNS, UNCERTAINTY, *(OF_A_DIFFERENCE if differences else ()), *(OWN_REFERENCE if stated else ())),
+        (
+            *RESULT_COLUMNS,
+            UNCERTAINTY,
+            *(OF_A_DIFFERENCE if differences else ()),
+            *(OWN_REFERENCE if stated else ()),
+            *([COMPARISON] if parent else []),
+        ),
         axes,
         given.columns,
         ignored=(*given.ignore, *(OWN_REFERENCE if settings.reference.method == "given" else ())),

@@ -15,7 +15,7 @@ from kcreport.model.comparison import Result
 from kcreport.model.points import Axis, Entry, Point
 from kcreport.read.fields import Dialect
 from kcreport.read.grid import Grid, StoredNumber, is_absent, quoted
-from kcreport.read.headings import OF_A_DIFFERENCE, OWN_REFERENCE, UNCERTAINTIES
+from kcreport.read.headings import COMPARISON, OF_A_DIFFERENCE, OWN_REFERENCE, UNCERTAINTIES
 from kcreport.read.numerals import numeral
 from kcreport.read.quantities import QuantityReader, Uncertainty, is_unmeasured
 from kcreport.read.questions import doubt, ignoring, question
@@ -71,7 +71,7 @@ def read_results(
     limits.RESULTS.check(len(measured), place)
     reader = _ResultsReader(quantities, _dialects(rows, quantities, binding), faults, dated)
     points = {id(row): point for row in rows if (point := reader.readable_point(row)) is not None}
-    entries = {id(row): Entry(row["lab"].text, _run(row)) for row in measured}
+    entries = {id(row): Entry(row["lab"].text, _run(row), _comparison(row)) for row in measured}
     check_size({(entry, points[key]) for key, entry in entries.items() if key in points}, place)
     read = []
     for row in measured:
@@ -84,6 +84,10 @@ def read_results(
 def _run(row: Row) -> str:
     """A dash names no run."""
     return row["run"].text if "run" in row and row["run"].text.strip("-–—−") else ""
+
+
+def _comparison(row: Row) -> str:
+    return row[COMPARISON].text if COMPARISON in row else ""
 
 
 def _in_order(rows: Sequence[tuple[Entry | None, Point]]) -> tuple[Point, ...]:
@@ -213,7 +217,11 @@ class _ResultsReader:
             raise fault(
                 row["lab"].place, shown, "name the laboratory on every row; in a workbook, its cells may be merged"
             )
-        return Entry(dialect.name(row["lab"]), dialect.name(row["run"]) if _run(row) else "")
+        return Entry(
+            dialect.name(row["lab"]),
+            dialect.name(row["run"]) if _run(row) else "",
+            dialect.name(row[COMPARISON]) if _comparison(row) else "",
+        )
 
     def _numbers(self, row: Row, dialect: Dialect, point: Point) -> tuple[Decimal, str, Uncertainty]:
         value, unit = None, ""

@@ -325,6 +325,20 @@ class Stability(Model):
         return 2 if self.in_pairs == "twice" else int(bool(self.in_pairs))
 
 
+class EarlierComparison(Model):
+    """A comparison that was linked to the same parent before, and is shown under its own name."""
+
+    comparison: Name = Field(min_length=1, description="Its id.")
+    file: str | None = Field(
+        default=None,
+        description="Its degrees of equivalence with the parent's reference value; by default rows of `link.file`.",
+    )
+    labs: tuple[Name, ...] | None = Field(
+        default=None, description="Its own link laboratories. Its `data/doe.csv` tells them by itself."
+    )
+    r: float = Field(default=0, gt=-1, lt=1, description="The `link.r` of its own report.")
+
+
 class Link(Model):
     """The link to a parent comparison, for `method = "link"`."""
 
@@ -354,6 +368,17 @@ class Link(Model):
         description="Whether a link laboratory's own uncertainties allow for its share in the link. By default they do "
         "where a file of degrees of equivalence has the column `u_x`.",
     )
+    earlier: Annotated[tuple[EarlierComparison, ...], _OneOrMore] = Field(
+        default=(), description="Further comparisons of the family."
+    )
+    through: dict[Name, Name] = Field(
+        default={}, description="For a link laboratory with several earlier results, the comparison whose result links."
+    )
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        """The parent's comes first."""
+        return tuple(dict.fromkeys((self.file, *(earlier.file for earlier in self.earlier if earlier.file))))
 
 
 class LeastSquares(Model):

@@ -255,7 +255,7 @@ class _Account:
             wanted = [edit.at.get(axis.column) for axis in axes]
             if points and not any(all(one in (None, at) for one, at in zip(wanted, p, strict=False)) for p in points):
                 return True
-        if edit.role.startswith(PARENT):
+        if edit.role.startswith(PARENT) or (edit.entry and edit.entry.comparison):
             # It is published, so only a slip in copying it can change it.
             linking = [selector.lab for selector in settings.link.labs] if settings.link else []
             return not told.isdisjoint((settings.pilot, *linking, edit.entry.lab if edit.entry else ""))

@@ -8,12 +8,13 @@ from functools import partial
 
 from kcreport.diagnostics import Place
 from kcreport.model.comparison import COMPUTED_DOE, Comparison, SideTable
+from kcreport.model.family import family_ids
 from kcreport.model.points import Entry
 from kcreport.versions.difference import same_u
 
 PARENT = "the link's parent"
 _CORRELATIONS = "the correlation"
-_LISTED = (_CORRELATIONS,)
+_EARLIER = "the earlier comparison"
 
 # Whose row it is, and its value on each axis that it has.
 _RowKey = tuple[tuple[Entry, ...], tuple[tuple[str, str], ...]]
@@ -46,6 +47,7 @@ def supporting_files(comparison: Comparison) -> dict[str, str]:
     files = {f'the fit of "{variant.name}"': variant.fit.file for variant in settings.variant if variant.fit}
     if settings.link:
         files[f"{PARENT}, {settings.link.comparison}"] = settings.link.file
+        files |= {f"{_EARLIER} in {file}": file for file in settings.link.files[1:]}
     correlations = [one.file for one in settings.correlation if one.file and one.file in comparison.side_tables]
     for number, file in enumerate(dict.fromkeys(correlations), 1):
         files[_CORRELATIONS + (f" (file {number})" if number > 1 else "")] = file
@@ -64,17 +66,23 @@ def supporting_files(comparison: Comparison) -> dict[str, str]:
 
 def table_edits(old: Comparison, new: Comparison, since: str) -> Iterator[TableEdit]:
     before, files = supporting_files(old), supporting_files(new)
+    in_both = {*family_ids(old)} & {*family_ids(new)}
     for role, file in files.items():
         earlier = before.get(role)
-        # Files of one kind may change places in their list.
-        if role.startswith(_LISTED) and (file in before.values() or earlier in files.values()):
+        # Files of correlations may change places in their list.
+        if role.startswith(_CORRELATIONS) and (file in before.values() or earlier in files.values()):
             earlier = file if file in before.values() else None
-        if earlier is None:
+        # The whole family is held together with its parent, so that a row cannot slip into another file.
+        if earlier is None or role.startswith(_EARLIER):
             continue
         was, now = _rows(old, earlier), _rows(new, file)
         for key in was | now:
             entry, second, *_ = (*key[0], None, None)
-            edit = partial(TableEdit, role, entry, dict(key[1]), second=second)
+            name = entry.comparison if entry else ""
+            # To show one more comparison, or one less, is a choice like any setting.
+            if name and name not in in_both:
+                continue
+            edit = partial(TableEdit, f"{_EARLIER} {name}" if name else role, entry, dict(key[1]), second=second)
             if key not in now:
                 yield edit(Place(file), f"had a row in {since} that is gone", is_gone=True)
             elif key not in was:
@@ -99,7 +107,8 @@ def _shown(cell: Decimal | str | None) -> str:
 
 def _rows(comparison: Comparison, file: str) -> dict[_RowKey, SupportingRow]:
     if file in comparison.result_files:
-        columns = [axis.column for axis in comparison.axes]
+        columns, link = [axis.column for axis in comparison.axes], comparison.settings.link
+        files = link.files if link and file == link.file else (file,)
         return {
             ((row.entry,), tuple(zip(columns, row.point, strict=True))): SupportingRow(
                 {
@@ -113,7 +122,8 @@ def _rows(comparison: Comparison, file: str) -> dict[_RowKey, SupportingRow]:
                 },
                 row.place,
             )
-            for row in comparison.result_files[file]
+            for name in files
+            for row in comparison.result_files[name]
         }
     table = comparison.side_tables[file]
     used = _used_columns(comparison, table)

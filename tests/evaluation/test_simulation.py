@@ -16,6 +16,9 @@ NOT_TOGETHER = [
     *(pair for choice in (ESTIMATORS | STATED, PILOT, LOOPS | DRIFTS) for pair in combinations(choice, 2)),
     *product(ESTIMATORS | STATED, LINKS),
     *product(STATED, [*LOOPS, "sole reference"]),
+    ("traceable", "traceable by file"),
+    # The simulated errors persist from the parent only.
+    ("persisting errors", "through an earlier"),
     *product(LOOPS, ["each run", "one run"]),
     *product(["finished here"], [*LOOPS, *DRIFTS, "slope", "zero", "cycles"]),
 ]

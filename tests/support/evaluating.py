@@ -23,7 +23,7 @@ def rows(text):
 def results_of(text):
     return tuple(
         Result(
-            Entry(row["lab"], row.get("run", "")),
+            Entry(row["lab"], row.get("run", ""), row.get("comparison") or ""),
             tuple(row[column] for column in AXES if column in row),
             Decimal(row["value"]),
             Decimal(row["u"]),

@@ -20,6 +20,8 @@ from tests.support.evaluating import comparison_of, table_of
 PARTICIPANTS = {"A": (4, 1.0, 0.2), "B": (9, 0.8, -0.3), "C": (20, 2.0, 0.1), "D": (26, 0.5, 0.4)}
 RUNS = {"1": (1, 0.6, 0), "2": (13, 0.7, 0), "3": (30, 0.9, 0)}
 IN_PARENT = {"A": 1.5, "B": 1.0, "X": 0.7, "Y": 1.2}
+# A comparison that was linked to the parent before, through A and X.
+IN_EARLIER = {"A": 0.9, "X": 1.3, "D": 0.6, "Z": 1.1}
 
 
 @dataclass
@@ -42,6 +44,8 @@ class World:
     # The standard uncertainty of a stated reference value, and whether each laboratory has one of its own.
     u_stated: float = 0.0
     own_artefacts: bool = False
+    has_earlier: bool = False
+    correlations: str = ""
 
     def comparison(self):
         names = {}
@@ -52,7 +56,8 @@ class World:
             f"[{name}]\n" + "".join(f"{key} = {value}\n" for key, value in keys.items())
             for name, keys in self.settings.items()
         )
-        comparison = comparison_of(here, "".join(tables), parent=parent)
+        tables_beside = {"r.csv": self.correlations} if self.correlations else {}
+        comparison = comparison_of(here, "".join(tables), parent=parent, tables=tables_beside)
         return self._with_stated(comparison, draws) if self.u_stated else comparison
 
     def _stated(self, draw, lab):
@@ -69,9 +74,8 @@ class World:
             results = tuple(replace(one, reference=value(one), u_reference=u) for one in comparison.results)
             return replace(comparison, results=results)
         rows = {f"{','.join(one.point)},{value(one)},{u}": None for one in comparison.results}
-        return replace(
-            comparison, side_tables={"stated.csv": table_of("stated.csv", "\n".join(["p,way,value,u", *rows]))}
-        )
+        stated = table_of("stated.csv", "\n".join(["p,way,value,u", *rows]))
+        return replace(comparison, side_tables={**comparison.side_tables, "stated.csv": stated})
 
     def _tables(self, draw):
         visits = {(lab, ""): visit for lab, visit in PARTICIPANTS.items()}
@@ -103,7 +107,22 @@ class World:
         for lab, u in IN_PARENT.items() if "link" in self.settings else ():
             signed = (own(("parent", lab), u, layer) * (1 if layer[1] == "load" else -1) for layer in layers)
             parent.append((f"{lab},,,load,", 0, sum(signed) / math.sqrt(len(layers)), u))
-        return _table(rows, self.here_finished), parent and _table(parent, self.parent_finished)
+        earlier = _earlier(parent, self.parent_finished, draw) if self.has_earlier else ""
+        return _table(rows, self.here_finished), parent and _table(parent, self.parent_finished) + earlier
+
+
+def _earlier(parent, finished, draw):
+    """Further rows for the parent's table. Each states the scatter of its d."""
+    there = {row[0][0]: row[2] for row in parent}
+    reference = np.average([*there.values()], axis=0, weights=[u**-2 for u in IN_PARENT.values()]) if finished else 0
+    x = {lab: u * draw(("earlier", lab)) for lab, u in IN_EARLIER.items()}
+    weights = [1 / (IN_PARENT[lab] ** 2 + IN_EARLIER[lab] ** 2) for lab in "AX"]
+    link = np.average([there[lab] - reference - x[lab] for lab in "AX"], axis=0, weights=weights)
+    return "".join(
+        f"\n{lab},,,load,,{p},{p},{d:.12f},{np.sqrt(np.mean((x[lab] + link) ** 2))},{u},CC.1"
+        for lab, u in IN_EARLIER.items()
+        for p, d in enumerate(x[lab] + link, 1)
+    )
 
 
 @dataclass
@@ -162,7 +181,7 @@ def _table(rows, finished):
         for index, row in enumerate(rows)
         for p, value in enumerate(x[index], 1)
     )
-    return "\n".join(["lab,run,cycle,way,date,p,actual,value,u,u_x", *lines])
+    return "\n".join(["lab,run,cycle,way,date,p,actual,value,u,u_x,comparison", *lines])
 
 
 def method(name, **options):
@@ -217,6 +236,23 @@ def finished_here(world):
     world.here_finished = True
 
 
+def family(world):
+    link(world)
+    world.has_earlier = True
+    world.settings["link"]["earlier"] = '[{ comparison = "CC.1", labs = ["A", "X"] }]'
+
+
+def link_through_an_earlier_comparison(world):
+    family(world)
+    world.settings["link"]["labs"] = '["A", "B", "D"]'
+
+
+def traceable_by_file(world):
+    traceable(world)
+    world.correlations = f"lab_i,run_i,lab_j,run_j,r,reason\nA,,C,,{world.settings['[correlation]']['r']},"
+    world.settings["[correlation]"] = {"file": '"r.csv"'}
+
+
 def traceable(world):
     world.settings["[correlation]"].update(labs='["A", "C"]', r=0.5 / (1 * 2))
     world.parts["A", ""]["standard of A"] = world.parts["C", ""]["standard of A"] = math.sqrt(0.5)
@@ -245,6 +281,11 @@ def interpolated_loops(world):
     loops(world)
     world.settings["loops"]["interpolate"] = "true"
     world.rate = (0.1, 0.3)
+
+
+def yearly_drift(world):
+    stated_drift(world)
+    world.settings["drift"].update(rate=36.525, u=18.2625, per='"year"')
 
 
 def stated_drift(world):
@@ -291,19 +332,27 @@ ESTIMATORS = {
 STATED = {"stated value": stated_value, "own artefacts": own_artefacts}
 PILOT = {"each run": pilot("each"), "one run": pilot("run", run=1), "mean of runs": pilot("mean")}
 LOOPS = {"loops": loops, "interpolated loops": interpolated_loops}
-DRIFTS = {"stated drift": stated_drift, "two runs": drift_from_two_runs, "residuals": drift_from_residuals}
+DRIFTS = {
+    "stated drift": stated_drift,
+    "yearly drift": yearly_drift,
+    "two runs": drift_from_two_runs,
+    "residuals": drift_from_residuals,
+}
 LINKS = {
     "link of differences": link,
     "link of means": link_of_means,
     "persisting errors": persisting_errors,
     "parent's doe.csv": parent_with_its_reference_value,
     "finished here": finished_here,
+    "family": family,
+    "through an earlier": link_through_an_earlier_comparison,
 }
 FEATURES = {
     **(ESTIMATORS | STATED | LINKS | PILOT | LOOPS | DRIFTS),
     "excluded": excluded,
     "sole reference": sole_reference,
     "traceable": traceable,
+    "traceable by file": traceable_by_file,
     "slope": slope,
     "zero": zero,
     "cycles": cycles,

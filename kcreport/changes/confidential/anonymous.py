@@ -35,7 +35,7 @@ def _comparison(comparison: Comparison, codes: Codes) -> Comparison:
     )
     files = dict(comparison.result_files)
     for name, rows in files.items():
-        parent = settings.link.comparison if settings.link and settings.link.file == name else ""
+        parent = settings.link.comparison if settings.link and name in settings.link.files else ""
         files[name] = _results(rows, codes, parent)
     return replace(
         comparison,
@@ -93,7 +93,8 @@ def coded_change(change: Change, codes: Codes) -> Change:
 
 def _results(results: tuple[Result, ...], codes: Codes, parent: str = "") -> tuple[Result, ...]:
     def code(result: Result) -> Result:
-        entry = codes.entry(result.entry._replace(comparison=parent))._replace(comparison=result.entry.comparison)
+        entry = codes.entry(result.entry._replace(comparison=result.entry.comparison or parent))
+        entry = entry._replace(comparison=result.entry.comparison)
         if entry.lab == codes.pilot_runs:
             entry = Entry(codes.lab(result.entry.lab))
         return replace(result, entry=entry, date=None, loop="", place=None)

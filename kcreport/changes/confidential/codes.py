@@ -101,9 +101,7 @@ class Codes:
 def _own_entries(reported: Comparison) -> Iterator[Entry]:
     """Every laboratory and run of this comparison; those with results first, in the order of the files."""
     settings = reported.settings
-    parent = settings.link.file if settings.link else None
-    files = [rows for name, rows in reported.result_files.items() if name != parent]
-    entries = [result.entry for rows in (reported.results, *files) for result in rows]
+    entries = [result.entry for result in reported.own_results]
     for table in reported.side_tables.values():
         found = [entry for record in table.records for entry in entries_of(record, settings.id)]
         with_results = {entry.lab for entry in entries}

@@ -21,6 +21,7 @@ from kcreport.diagnostics import Diagnostic, Place
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison, Key
 from kcreport.model.document import Bibliography, Document
+from kcreport.model.family import family_ids
 
 _HINT = "reword it, or keep it for the named report with {% if not anonymous %} … {% endif %} in the prose"
 _IMAGE_CODE = re.compile(r'base64,[\w+/=\s]+|\s(?:d|points|transform)="[^"]*"|font-family[:=]"?[^";]*')
@@ -33,9 +34,7 @@ class ParticipantNames:
     def __init__(self, reported: Comparison, labs: Collection[str], *, countries: bool = False) -> None:
         settings = reported.settings
         # An identifier such as BIPM.EM-K11 names a comparison, not a participant.
-        self._ids = [
-            without_accents(one) for one in (settings.id, *([settings.link.comparison] if settings.link else []))
-        ]
+        self._ids = [without_accents(one) for one in (settings.id, *family_ids(reported))]
         # The generated text names this method whoever takes part.
         self._ids.append("NIST Decision Tree")
         self._patterns = [(lab, re.compile(_spellings(lab))) for lab in labs]

@@ -41,6 +41,8 @@ def _graph(data: ReportData, subset: Subset, points: Sequence[PointEvaluation]) 
     panel = Panel(series, y_label, categories=plots.categories(data, entries), dividers=dividers, levels=(0,))
     caption = data.caption(translator.say("Graph of equivalence"), plain(translator.points(at.point for at in points)))
     sides = [entries[index].comparison or data.settings.id for index in (0, *dividers)]
+    if data.is_family:
+        panel = replace(panel, sections=tuple(sides))
     if len(sides) == 2:
         left, right = sides
         order = translator.say(

@@ -37,8 +37,18 @@ def equivalence_tables(data: ReportData, chosen: str) -> list[Table]:
         _by_lab(data, subset, entry)
         for subset in subsets
         for entry in data.entries(doe.entry for at in subset.points for doe in at.doe)
-        if entry != data.reference_laboratory
+        if entry != data.reference_laboratory and has_own_table(data, entry)
     ]
+
+
+def has_own_table(data: ReportData, entry: Entry) -> bool:
+    """A table for every laboratory of a linked family would bury this comparison's. Given results are all shown."""
+    return not (entry.comparison and data.is_family and data.settings.reference.method == "link")
+
+
+def family_tables(data: ReportData, chosen: str) -> list[Table]:
+    """Beside tables by laboratory, the whole family in one."""
+    return equivalence_tables(data, "matrix") if data.is_family and chosen == "by-lab" else []
 
 
 def _by_lab(data: ReportData, subset: Subset, entry: Entry) -> Table:
@@ -62,16 +72,16 @@ def _by_point(data: ReportData, at: PointEvaluation) -> Table:
     entries = data.entries(found)
     groups, cells = _body(data, [(at, found[entry]) for entry in entries])
     rows = tuple(
-        Row((marks.lab_cell(data, entry), *cells[index]), entry.lab, opens_side(entries, index))
+        Row((*marks.name_cells(data, entry, entries), *cells[index]), entry.lab, opens_side(entries, index))
         for index, entry in enumerate(entries)
     )
     return Table(
         label=data.label("tab", "doe", *(at.point if len(data.points) > 1 else ())),
         caption=data.caption(data.translator.say("Degrees of equivalence"), data.translator.point(at.point)),
-        stub=(marks.lab_column(data),),
+        stub=marks.name_columns(data, entries),
         groups=groups,
         rows=rows,
-        notes=(*_relative_notes(data), *marks.notes(data, rows, entries)),
+        notes=(*_relative_notes(data), *marks.name_notes(data, rows, entries)),
     )
 
 

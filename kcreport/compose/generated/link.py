@@ -17,7 +17,9 @@ _Links = list[tuple[PointEvaluation, LinkTerm]]
 
 
 def parent_id(data: ReportData) -> str:
-    """With given results there can be several."""
+    """Given results without a [link] may have several."""
+    if data.settings.link:
+        return data.settings.link.comparison
     named = plain(data.translator.series(data.other_comparisons))
     return named or data.translator.word("the parent comparison")
 
@@ -42,6 +44,9 @@ class LinkFacts(Facts):
         links = {at.point: at.link.link for at in data.points if at.link}
         self.comparison = parent_id(data)
         self.link = LinkFindings(data)
+        # The other comparisons of the family that the report shows.
+        earlier = [name for name in data.other_comparisons if data.settings.link and name != self.comparison]
+        self.earlier, self.earlier_count = data.translator.series(earlier), len(earlier)
         # With a single point, the link and its expanded uncertainty.
         self.value: Text = ()
         self.U: Text = ()
@@ -76,7 +81,7 @@ def _labs_table(data: ReportData, subset: Subset, links: _Links) -> Table:
         Row(
             (
                 *data.axis_cells(at, subset),
-                Cell(data.name(lab.entry)),
+                Cell((*data.name(lab.entry), *([f" ({lab.through})"] if lab.through else []))),
                 *_cells(scale, at.point, lab.parent, lab.here, lab.difference),
             ),
             lab.entry.lab,
@@ -154,6 +159,8 @@ def link_graphs(data: ReportData) -> list[Figure]:
             levels=(0,),
         )
         caption = translator.say("Degrees of equivalence of the laboratories that took part in both comparisons")
+        if data.is_family:
+            caption = translator.say("Degrees of equivalence of the laboratories that also have an earlier result")
         label = data.label("fig", "link", *(at.point if len(data.points) > 1 else ()))
         caption = plots.with_link_sign(data, data.caption(caption, translator.point(at.point)), entries)
         graphs.append(plots.figure(data, label, caption, [panel]))

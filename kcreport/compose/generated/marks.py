@@ -53,8 +53,11 @@ def side_mark(data: ReportData, entry: Entry) -> str:
 
 
 def is_link_lab(data: ReportData, entry: Entry) -> bool:
-    links = {lab.entry for at in data.points if at.link for lab in at.link.labs}
-    return any(link.lab == entry.lab for link in links) if entry.comparison else entry in links
+    links = [lab for at in data.points if at.link for lab in at.link.labs]
+    if not (entry.comparison and data.settings.link):
+        return any(link.entry == entry for link in links)
+    parent = data.settings.link.comparison
+    return any((link.entry.lab, link.through or parent) == (entry.lab, entry.comparison) for link in links)
 
 
 def _comparison_sign(data: ReportData, comparison: str) -> str:
@@ -71,6 +74,29 @@ def lab_column(data: ReportData) -> Column:
 
 def lab_cell(data: ReportData, entry: Entry) -> Cell:
     return Cell(lab_heading(data, entry))
+
+
+def name_columns(data: ReportData, entries: Sequence[Entry]) -> tuple[Column, ...]:
+    """The stub of a table with a row for each entry. In a family each row names its comparison."""
+    comparison = [Column(data.translator.say("Comparison"), "left")] if _names_comparisons(data, entries) else []
+    return (*comparison, lab_column(data))
+
+
+def name_cells(data: ReportData, entry: Entry, entries: Sequence[Entry], mark: str = "") -> tuple[Cell, ...]:
+    if not _names_comparisons(data, entries):
+        return (lab_cell(data, entry)._replace(mark=mark),)
+    sign = [Span("sup", (LINK,))] if is_link_lab(data, entry) else []
+    return Cell((entry.comparison or data.settings.id,)), Cell((*data.name(entry), *sign), mark)
+
+
+def name_notes(data: ReportData, rows: Sequence[Row], entries: Sequence[Entry]) -> tuple[Text, ...]:
+    """The notes of a table with that stub."""
+    own = [entry for entry in entries if not entry.comparison]
+    return notes(data, rows, own if _names_comparisons(data, entries) else entries)
+
+
+def _names_comparisons(data: ReportData, entries: Sequence[Entry]) -> bool:
+    return data.is_family and any(entry.comparison for entry in entries)
 
 
 def lab_heading(data: ReportData, entry: Entry) -> Text:

@@ -20,25 +20,31 @@ def matrix(
     filled = [(point, cells) for point in subset.points if (cells := at(point))]
     entries = data.entries(entry for _, cells in filled for entry in cells)
     rows = tuple(
-        Row(_cells(data, entry, [cells.get(entry) for _, cells in filled]), entry.lab, opens_side(entries, index))
+        Row(
+            _cells(data, entry, entries, [cells.get(entry) for _, cells in filled]),
+            entry.lab,
+            opens_side(entries, index),
+        )
         for index, entry in enumerate(entries)
     )
     columns = (Column(symbol), Column(data.translator.fill("($U$)")))
     return Table(
         label=label,
         caption=data.caption(caption, subset.name),
-        stub=(marks.lab_column(data),),
+        stub=marks.name_columns(data, entries),
         groups=tuple(Group(columns, _heading(data.point_name(point, subset))) for point, _ in filled),
         rows=rows,
-        notes=(*marks.unit_note(data, scale, bracketed=True, of=of), *marks.notes(data, rows, entries)),
+        notes=(*marks.unit_note(data, scale, bracketed=True, of=of), *marks.name_notes(data, rows, entries)),
     )
 
 
-def _cells(data: ReportData, entry: Entry, found: Sequence[tuple[Cell, Cell] | None]) -> tuple[Cell, ...]:
+def _cells(
+    data: ReportData, entry: Entry, entries: Sequence[Entry], found: Sequence[tuple[Cell, Cell] | None]
+) -> tuple[Cell, ...]:
     """A sign that holds for the whole row stands once, at the name. A failure always stays at its number."""
     signs = (marks.OUTSIDE, marks.DISTURBED, marks.LEFT_OUT)
     shared = "".join(sign for sign in signs if all(sign in pair[0].mark for pair in found if pair))
-    cells = [marks.lab_cell(data, entry)._replace(mark=shared)]
+    cells = list(marks.name_cells(data, entry, entries, shared))
     for value, U in (pair or (Cell(marks.DASH), Cell()) for pair in found):
         cells += [value._replace(mark="".join(sign for sign in value.mark if sign not in shared)), U]
     return tuple(cells)

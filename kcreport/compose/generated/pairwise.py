@@ -1,6 +1,7 @@
 """The degrees of equivalence between pairs of laboratories."""
 
 from kcreport.compose.generated import marks
+from kcreport.compose.generated.equivalence_tables import has_own_table
 from kcreport.compose.generated.matrix import opens_side
 from kcreport.compose.generated.report_data import ReportData, Subset
 from kcreport.compose.generated.scale import Scale
@@ -30,7 +31,7 @@ def pairwise_tables(data: ReportData) -> list[Table]:
         for at in subset.points:
             for pair in at.pairs:
                 of.setdefault(pair.i, {}).setdefault(at.point, {})[pair.j] = pair
-        tables += [_by_lab(data, subset, entry, of[entry]) for entry in data.entries(of)]
+        tables += [_by_lab(data, subset, entry, of[entry]) for entry in data.entries(of) if has_own_table(data, entry)]
     return tables
 
 

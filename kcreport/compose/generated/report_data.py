@@ -124,6 +124,11 @@ class ReportData:
         shown = tuple(dict.fromkeys(entry.comparison for entry in self.evaluation.entries if entry.comparison))
         return shown or ((self.settings.link.comparison,) if self.settings.link else ())
 
+    @property
+    def is_family(self) -> bool:
+        """Whether the report holds more than one other comparison."""
+        return len(self.other_comparisons) > 1
+
     @cached_property
     def subsets(self) -> tuple[Subset, ...]:
         """The points that go into one table."""

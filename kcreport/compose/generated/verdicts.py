@@ -127,6 +127,7 @@ class EquivalenceFacts(Facts):
         self.both_bars = any(equivalence_graphs.has_both_bars(data, at) for at in data.points)
         self.intervals = any(doe.interval for at in data.points for doe in at.doe)
         self.tables = placed(equivalence_tables.equivalence_tables(data, self.layout))
+        self.family_tables = placed(equivalence_tables.family_tables(data, self.layout))
         self.heat_maps = placed(equivalence_graphs.heat_maps(data) if data.shows("heat-map") else ())
         self.en_graphs = placed(equivalence_graphs.en_graphs(data) if data.shows("en") else ())
         self.graphs = placed(equivalence_graphs.equivalence_graphs(data) if data.shows("equivalence") else ())
@@ -139,6 +140,10 @@ class MutualFacts(Facts):
         self.omitted = data.pairs_add_nothing and bool(data.reference_laboratory)
         self.spectrum = spectrum_facts(data)
         self.tables = placed(pairwise.pairwise_tables(data) if data.findings.pairs else ())
+        # Whether the tables leave out the pairs that have no result of this comparison.
+        self.own_only = pairwise.layout(data) == "by-lab" and not all(
+            equivalence_tables.has_own_table(data, entry) for entry in data.evaluation.entries
+        )
 
 
 def _disagreeing_result(data: ReportData, point: Point, doe: Equivalence) -> DisagreeingResult:

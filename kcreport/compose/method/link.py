@@ -1,12 +1,39 @@
 """What the template of the link is given."""
 
-from kcreport.compose.generated.naming import by_entry, entry_names, labs_at, only_at
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from kcreport.compose.generated.naming import by_entry, entry_names, lab_names, labs_at, only_at
 from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.method.consistency import significance_levels
 from kcreport.compose.method.estimators import MethodFacts, Points, stability_in_pairs
+from kcreport.compose.templating.facts import Facts
+from kcreport.model.evaluation import EarlierLink
+from kcreport.model.text import Text
 from kcreport.settings.method import Method
 
 _RESTORED = ("known", "correlated")
+
+
+@dataclass(frozen=True)
+class LinkedThrough(Facts):
+    """A link laboratory whose earlier result is not one of the parent."""
+
+    lab: Text
+    comparison: str
+
+
+class EarlierFacts(Facts):
+    """A comparison that was linked to the parent before. `links` are those of its points."""
+
+    def __init__(self, data: ReportData, links: Sequence[EarlierLink]) -> None:
+        self.comparison = links[0].comparison
+        self.labs = lab_names(data, dict.fromkeys(entry.lab for link in links for entry in link.labs))
+        # Whether it is taken as independent at some points.
+        self.independent = not all(link.labs for link in links)
+        self.weights_known = all(link.weights_known for link in links)
+        count = sum(entry.comparison == self.comparison for entry in data.evaluation.entries)
+        self.own_pairs_known = count < 2 or all(link.own_pairs_known for link in links)
 
 
 class LinkMethodFacts(MethodFacts):
@@ -35,8 +62,14 @@ class LinkMethodFacts(MethodFacts):
         self.parent_correlated = any(term.parent_errors == "correlated" for term in terms)
         self.here_known = all(term.here_errors in _RESTORED for term in terms)
         # Whether u(L) holds more than its weights do, so that no short formula gives it.
+        through = dict.fromkeys((lab.entry, lab.through) for term in terms for lab in term.labs if lab.through)
         corrected = any(at.drift for at in points) or bool(link.r and (data.settings.nominal or data.settings.loops))
-        self.propagated = self.parent_known or self.here_known or corrected
+        self.propagated = self.parent_known or self.here_known or corrected or bool(through)
+        self.through = [LinkedThrough(data.name(entry), name) for entry, name in through]
+        earlier: dict[str, list[EarlierLink]] = {name: [] for name in data.other_comparisons}
+        for one in (one for term in terms for one in term.earlier):
+            earlier.setdefault(one.comparison, []).append(one)
+        self.earlier = [EarlierFacts(data, own) for own in earlier.values() if own]
         self.stability_twice = bool(stability and stability.times_in_pairs == 2)
         self.show_parent = link.show_parent
         self.stability_in_link = bool(stability and stability.in_reference)

@@ -16,6 +16,8 @@ class NameLookup:
 
     def __init__(self, comparison: Comparison, evaluation: Evaluation, aliases: Mapping[Entry, Entry]) -> None:
         self._aliases = aliases
+        others_shown = (entry.comparison for entry in evaluation.entries if entry.comparison)
+        self._ids = [comparison.settings.id, *dict.fromkeys(others_shown)]
         compared = (entry.lab for entry in evaluation.entries if not entry.comparison)
         self.with_results = list(dict.fromkeys((*comparison.labs, *compared)))
         others = [lab.name for lab in comparison.settings.lab] + [one.change.lab for one in comparison.history]
@@ -50,12 +52,19 @@ class NameLookup:
             raise fault(None, f'{lab} has no run "{run}" here', _runs(found))
         return [entry for entry in found if entry.run == wanted]
 
-    def entry(self, lab: object, run: object, among: Iterable[Entry], what: str) -> Entry:
-        """A laboratory of this comparison goes before its namesake in a linked parent."""
+    def entry(self, lab: object, run: object, among: Iterable[Entry], what: str, comparison: object = None) -> Entry:
+        """A laboratory of this comparison goes before its namesake in another, unless `comparison` names that."""
+        if comparison is not None:
+            if comparison not in self._ids:
+                raise fault(None, f'unknown comparison "{comparison}"', f"there are {', '.join(self._ids)}")
+            among = [entry for entry in among if (entry.comparison or self._ids[0]) == comparison]
         found = self.entries(lab, run, among)
         found = [entry for entry in found if not entry.comparison] or found
         if not found:
             raise fault(None, f"{lab} has no {what} here")
+        if len(ids := dict.fromkeys(entry.comparison for entry in found)) > 1:
+            hint = "choose " + " or ".join(f'comparison="{name}"' for name in ids)
+            raise fault(None, f"{lab} has results in several comparisons here", hint)
         if len(found) > 1:
             raise fault(None, f"{lab} has several runs here", _runs(found))
         return found[0]

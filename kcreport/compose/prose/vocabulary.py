@@ -76,10 +76,12 @@ class Vocabulary:
         kind: TableKind = "results" if "results" in data.settings.numbers.decimals else "doe"
         return self._in(data, data.values(kind), here).record("the result", x.value, x.u, x.U)
 
-    def doe(self, lab: object, *, run: object = None, variant: object = None, **at: object) -> NamedValues:
+    def doe(
+        self, lab: object, *, run: object = None, comparison: object = None, variant: object = None, **at: object
+    ) -> NamedValues:
         data, here = self._where(variant, at, "doe")
         found = {doe.entry: doe for doe in here.doe}
-        doe = found[self.names.entry(lab, run, found, "degree of equivalence")]
+        doe = found[self.names.entry(lab, run, found, "degree of equivalence", comparison)]
         return self._difference("the degree of equivalence", data, here, doe)
 
     def pair(
@@ -89,13 +91,16 @@ class Vocabulary:
         *,
         run: object = None,
         other_run: object = None,
+        comparison: object = None,
+        other_comparison: object = None,
         variant: object = None,
         **at: object,
     ) -> NamedValues:
         data, here = self._where(variant, at, "pairs")
         pairs = {(pair.i, pair.j): pair for pair in here.pairs}
         entries = dict.fromkeys(entry for both in pairs for entry in both)
-        i, j = self.names.entry(lab, run, entries, "pair"), self.names.entry(other, other_run, entries, "pair")
+        i = self.names.entry(lab, run, entries, "pair", comparison)
+        j = self.names.entry(other, other_run, entries, "pair", other_comparison)
         return self._difference("the pair", data, here, _given(pairs.get((i, j)), "such pair"))
 
     def link(self, *, variant: object = None, **at: object) -> NamedValues:

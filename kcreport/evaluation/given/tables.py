@@ -17,6 +17,7 @@ from kcreport.evaluation.given.cells import (
 from kcreport.limits import EXPONENT
 from kcreport.model.comparison import COMPUTED_DOE, Comparison, Record, SideTable
 from kcreport.model.design import artefact_axis
+from kcreport.model.family import family_ids
 from kcreport.model.points import Entry, Point
 from kcreport.numbers import EXACT
 
@@ -117,6 +118,9 @@ class _GivenReader:
         self.sides = sides
         self.value = value
         self.diagnostics = diagnostics
+        self.ids = [comparison.settings.id, *family_ids(comparison)]
+        typed = {text_of(record, f"comparison{side}") for record in table.records for side in sides}
+        self.in_full = {(name or self.ids[0]).casefold() for name in typed}
         axes = {axis.column for axis in comparison.axes}
         headers = {name: column_named(table, name) for name in (value, *further, *_FLAGS) if name not in axes}
         if not headers.get("u_reference"):
@@ -202,10 +206,11 @@ class _GivenReader:
         name = text_of(record, column)
         if not name:
             return ""
-        ids = [settings.id, *([settings.link.comparison] if settings.link else [])]
+        # Beside X-K1.1 written in full, X-K1 is another comparison and no abbreviation.
+        ids = [one for one in self.ids if one.casefold() == name.casefold() or one.casefold() not in self.in_full]
         known = comparison_named(name, ids)
         if known is None and settings.link:
-            hint = did_you_mean(name, ids) or f'it is "{ids[0]}" or "{ids[1]}"'
+            hint = did_you_mean(name, self.ids) or "it is " + " or ".join(f'"{one}"' for one in self.ids)
             raise fault(place_of(self.table, record, column), f'unknown comparison "{name}"', hint)
         return "" if known == settings.id else known or name
 

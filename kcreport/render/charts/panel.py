@@ -14,6 +14,7 @@ from kcreport.render.charts.marks import drawn_mark, joining_line, place_marks
 from kcreport.render.charts.off_scale import ROW, OffScaleStrip
 from kcreport.render.charts.ranges import panel_range
 from kcreport.render.charts.scales import AxisScale, linear_ticks, padded
+from kcreport.render.charts.sections import SectionNames
 from kcreport.render.charts.symbols import UNNAMED, Symbol
 
 _DASHED = (3.5, 2.0)
@@ -66,6 +67,7 @@ class PanelLayout:
         across = (axis.scale.start, axis.scale.end)
         every = [placed for series in self._marks for placed in series]
         self._over, self._under = (OffScaleStrip(every, self.limits, across, side, look) for side in (-1, 1))
+        self._sections = SectionNames(panel, axis.scale, look)
         # Whether a row is kept above the frame even without a title or a value that is off scale.
         self.keeps_top_row = False
         self._title = look.lettering.fitted(panel.title, look.length("axes.titlesize"), across[1] - across[0], 2)
@@ -76,12 +78,12 @@ class PanelLayout:
 
     @property
     def above(self) -> float:
-        return 3 + max(height(self._title) + self._over.depth, ROW if self.keeps_top_row else 0)
+        return 3 + max(height(self._title) + self._sections.depth + self._over.depth, ROW if self.keeps_top_row else 0)
 
     def free_above(self, width: float) -> float | None:
         """The rightmost start at which something of this `width` fits into the row above the frame."""
-        if self._over.has_markers:
-            # They would be taken for keys of the legend.
+        # Markers there would be taken for keys of the legend, and the names of sections need the whole row.
+        if self._over.has_markers or self._sections.depth:
             return None
         left, right = self.axis.scale.start, self.axis.scale.end
         taken = self._over.spans or [(left, left + widest(self._title))]
@@ -106,6 +108,7 @@ class PanelLayout:
         items = [*self._grid(frame, heights), *self._band(frame, scale), *self._rules(frame, scale, heights)]
         items += self._failing(frame)
         items += stacked(self._title, frame.left, top + 0.5 + height(self._title) / 2)
+        items += self._sections.items(frame.top - self._over.depth)
         items += stacked(ordinate.title, left + 1 + height(ordinate.title) / 2, frame.top + length / 2, 0.5, 90)
         items += [aligned(line, frame.left - pad, scale(value), 1) for value, line in ordinate.ticks]
         if self._labelled:

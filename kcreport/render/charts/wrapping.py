@@ -26,13 +26,15 @@ def _row(panel: Panel, places: range) -> Panel:
     for each in panel.series:
         marks = (replace(mark, x=coordinate(mark.x) - start) for mark in each.marks if coordinate(mark.x) in places)
         series.append(replace(each, marks=tuple(marks)))
+    first = sum(index <= start for index in panel.dividers)
     return replace(
         panel,
         series=tuple(series),
         title=() if start else panel.title,
         x_label=panel.x_label if places.stop >= len(panel.categories) else (),
         categories=categories + (Category(""),) * (len(places) - len(categories)),
-        dividers=tuple(index - start for index in panel.dividers if index in places),
+        dividers=tuple(index - start for index in panel.dividers if index in places[1:]),
+        sections=panel.sections[first:],
         band=panel.band and _band(panel.band, places),
     )
 
