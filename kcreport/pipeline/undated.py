@@ -15,10 +15,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 
-from kcreport.changes.validate import Reminder
 from kcreport.compose.findings import sole_contributor
 from kcreport.compose.prose.outline import slug
-from kcreport.diagnostics import Diagnostic, fault
+from kcreport.diagnostics import Diagnostic, Reminder, fault
 from kcreport.evaluation.relative import divisor
 from kcreport.model.comparison import Comparison
 from kcreport.model.design import artefact_axis
@@ -90,6 +89,9 @@ def _point(comparison: Comparison, point: PointEvaluation, *, withhold: bool) ->
     shown = replace(shown, doe_other_tau=() if withhold else tuple(map(differences.doe, point.doe_other_tau)))
     # A density or a quantile would give back digits that are rounded away, and so would the tests of the results.
     shown = replace(shown, distribution=None, residuals=(), tau_mean=None, advice=None)
+    tau, cutoff, scatter = map(plain.size, (point.tau, point.cutoff, point.scatter))
+    expansion = point.expansion and float(rounded(point.expansion, 2))
+    shown = replace(shown, tau=tau, cutoff=cutoff, scatter=scatter, expansion=expansion)
     shown = replace(shown, tau=plain.size(point.tau), scatter=plain.size(point.scatter))
     shown = replace(shown, expansion=point.expansion and float(rounded(point.expansion, 2)))
     link = replace(point.link, link=plain.estimate(point.link.link)) if point.link else None

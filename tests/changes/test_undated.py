@@ -161,3 +161,14 @@ def test_the_pilot_is_told_what_cannot_be_hidden(tmp_path):
     folder_with(tmp_path, settings=DRIFT + QUICK, results=RESULTS)
     issue(tmp_path, "draft-a", "--anonymous")
     assert "two drafts together" in warnings(DRIFT.replace(str(RATE), "0.0001"))
+
+
+@pytest.mark.parametrize(
+    ("choice", "column"),
+    [('method = "dersimonian-laird"', "tau"), ('method = "algorithm-a"', "s"), ('expand = "birge"', "expand")],
+)
+def test_the_spread_of_a_consensus_method_is_rounded_too(tmp_path, choice, column):
+    folder = folder_with(tmp_path, settings=DRIFT + QUICK + choice, results=RESULTS.replace("1.008", "1.108"))
+    named, coded = (compiled(folder, ("data",), anonymous=flag) for flag in (False, True))
+    exact, sent = (float(rows(made, "reference")[0][column]) for made in (named, coded))
+    assert exact != sent == (round(exact, 2) if column == "expand" else float(f"{exact:.2g}"))
