@@ -88,7 +88,7 @@ def _by_point(data: ReportData, at: PointEvaluation) -> Table:
 def _body(data: ReportData, lines: Sequence[Line]) -> tuple[tuple[Group, ...], list[list[Cell]]]:
     """x, u, U, d, U(d) and En, for the tables that give each result a row."""
     fill, values, scales = data.translator.fill, data.values("doe"), data.differences("doe")
-    observed = [next((seen.x for seen in shown(data, at) if seen.entry == doe.entry), None) for at, doe in lines]
+    observed = [next((seen for seen in shown(data, at) if seen.entry == doe.entry), None) for at, doe in lines]
     intervals = any(doe.interval for _, doe in lines)
     headings: list[Text] = [fill("$d$"), fill("$U(d)$")]
     if intervals:
@@ -102,11 +102,12 @@ def _body(data: ReportData, lines: Sequence[Line]) -> tuple[tuple[Group, ...], l
         symbols = (data.symbol, fill("$u$"), fill("$U$"))
         groups.insert(0, Group(tuple(Column(values.heading(symbol)) for symbol in symbols)))
     rows = []
-    for (at, doe), x, reference in zip(lines, observed, own, strict=True):
+    for (at, doe), seen, reference in zip(lines, observed, own, strict=True):
         row = [Cell()] * 3 if any(observed) else []
-        if x:
+        if seen:
+            x = seen.x
             value, U = values.measured(x.value, x.U, at.point)
-            row = [Cell(value), Cell(values.uncertainty(x.u, at.point)), Cell(U)]
+            row = [Cell(value), Cell(values.uncertainty(x.u, at.point)), Cell(U, marks.factor_mark(seen))]
         if reference:
             value = values.measured(reference.value, reference.U, at.point)[0]
             row += [Cell(value), Cell(values.uncertainty(reference.u, at.point))]

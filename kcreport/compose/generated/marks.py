@@ -1,11 +1,12 @@
 """The signs in cells, and the notes that explain them."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 from kcreport.compose.findings import sole_contributor
 from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.generated.scale import Scale
-from kcreport.model.evaluation import Equivalence, PointEvaluation
+from kcreport.model.evaluation import Equivalence, Observation, PointEvaluation
 from kcreport.model.points import Entry
 from kcreport.model.table import Cell, Column, Row
 from kcreport.model.text import Span, Text
@@ -15,6 +16,7 @@ FAILED = "*"
 OUTSIDE = "†"
 DISTURBED = "‡"
 LEFT_OUT = "§"
+OTHER_FACTOR = "¶"
 LINK = "L"
 PARENT = "P"
 
@@ -45,6 +47,12 @@ def is_disturbed(at: PointEvaluation, entry: Entry) -> bool:
 
 def result_marks(at: PointEvaluation, doe: Equivalence) -> str:
     return (OUTSIDE if is_outside(at, doe) else "") + (DISTURBED if is_disturbed(at, doe.entry) else "")
+
+
+def factor_mark(seen: Observation) -> str:
+    """For an expanded uncertainty that a reader could take for the one that was reported."""
+    k, x = seen.as_reported.k if seen.as_reported else None, seen.reported or seen.x
+    return OTHER_FACTOR if k and k != 1 and not math.isclose(float(k) * x.u, x.U, rel_tol=1e-9) else ""
 
 
 def side_mark(data: ReportData, entry: Entry) -> str:
@@ -114,6 +122,7 @@ def notes(data: ReportData, rows: Sequence[Row], entries: Iterable[Entry] = (), 
         OUTSIDE: say("Does not contribute to the reference value."),
         DISTURBED: say("Measured on a disturbed transfer standard."),
         LEFT_OUT: say("Left out of the evaluation."),
+        OTHER_FACTOR: say("Not the uncertainty that the laboratory reported, which has another coverage factor."),
     }
     named = {
         _comparison_sign(data, other): say("Result in {comparison}.", comparison=other)
@@ -163,5 +172,5 @@ def relative_note(data: ReportData, scale: Scale) -> tuple[Text, ...]:
     return (say("Relative to the nominal value, in {unit}.", unit=scale.unit),)
 
 
-def bracketed(text: str) -> Cell:
-    return Cell(f"({text})" if text else "")
+def bracketed(text: str, mark: str = "") -> Cell:
+    return Cell(f"({text})" if text else "", mark)

@@ -42,7 +42,7 @@ def runs_table(data: ReportData, subset: Subset) -> Table | None:
             return Cell(marks.DASH), Cell()
         value, U = scale.measured(seen.x.value, seen.x.U, at.point)
         mark = (marks.DISTURBED if seen.disturbed else "") + (marks.LEFT_OUT if seen.role == "left-out" else "")
-        return Cell(value, mark), marks.bracketed(U)
+        return Cell(value, mark), marks.bracketed(U, marks.factor_mark(seen))
 
     rows = tuple(
         Row((*data.axis_cells(at, subset), *(cell for entry in entries for cell in cells(at, entry))))
