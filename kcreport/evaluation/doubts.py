@@ -8,7 +8,7 @@ from kcreport.evaluation.arithmetic import score
 from kcreport.evaluation.arrays import np
 from kcreport.evaluation.choices import Choice
 from kcreport.evaluation.coverage import student_factors
-from kcreport.evaluation.pilot import combined_entry
+from kcreport.evaluation.pilot import combined_entry, is_correlation_unstated
 from kcreport.evaluation.point import Prepared
 from kcreport.evaluation.readings import is_selected, where, who
 from kcreport.evaluation.stated_pairs import file_rows, pair_of
@@ -55,7 +55,9 @@ def _unnoticed_runs(comparison: Comparison, ready: Prepared, choice: Choice) -> 
 
 def _of_drift(comparison: Comparison, point: PointEvaluation) -> Iterator[_Doubt]:
     settings = comparison.settings
-    if point.drift and point.drift.u_from == "runs" and combined_entry(settings) and settings.pilot_runs.r == 1:
+    if not (point.drift and point.drift.u_from == "runs"):
+        return
+    if combined_entry(settings) and settings.pilot_runs.r == 1 and not is_correlation_unstated(settings):
         yield (
             ("drift",),
             "the pilot's two runs are taken as fully correlated, so their errors cancel from the drift rate",

@@ -13,7 +13,7 @@ from kcreport.evaluation.arrays import np
 from kcreport.evaluation.corrections import mean_date
 from kcreport.evaluation.coverage import finite
 from kcreport.evaluation.errors import Components, Input, summed
-from kcreport.evaluation.pilot import combined_entry
+from kcreport.evaluation.pilot import combined_entry, is_correlation_unstated
 from kcreport.evaluation.readings import Measurement, pilot_runs, where, who
 from kcreport.evaluation.sample import DRIFT, SharedErrors, errors_of, stated_correlations
 from kcreport.model.comparison import Comparison
@@ -99,6 +99,10 @@ def _fitted(
     residual = residual if residual > 1e-12 * math.hypot(*x) else 0.0
     if drift.u is not None:
         term = DriftTerm(rate, float(_in_a_day(drift, drift.u)), date, True, "stated")
+    elif n == 2 and is_correlation_unstated(comparison.settings):
+        # What independent runs would add. Every difference is then at least as uncertain as under any correlation.
+        u = math.sqrt(u_runs**2 + runs[0].u_own * runs[1].u_own / spread)
+        term = DriftTerm(rate, tidy(u), date, True, "runs", finite(min(source.dof for source in runs[0].own)))
     elif n == 2:
         term = DriftTerm(rate, tidy(u_runs), date, True, "runs", finite(propagated.dof[0]) if u_runs else None)
     else:
@@ -106,7 +110,7 @@ def _fitted(
     if not (term.u and u_runs):
         return term, {}
     # The scatter of the runs is a part of their stated errors; or, if it is the larger, holds them.
-    part = 1 / u_runs if term.u_from == "runs" else min(term.u / u_runs**2, 1 / term.u)
+    part = 1 / u_runs if term.u == tidy(u_runs) else min(term.u / u_runs**2, 1 / term.u)
     return term, summed([(part, of_runs)])
 
 

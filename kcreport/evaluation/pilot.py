@@ -18,6 +18,11 @@ def combined_entry(settings: Settings) -> Entry | None:
     return Entry(settings.pilot, enter) if enter in ("mean", "median") else None
 
 
+def is_correlation_unstated(settings: Settings) -> bool:
+    """Of runs that are combined. The default is then the safe side for their mean, and the opposite for a drift."""
+    return combined_entry(settings) is not None and "r" not in settings.pilot_runs.model_fields_set
+
+
 def with_runs_correlated(comparison: Comparison, readings: list[Measurement]) -> list[Measurement]:
     """Runs that will be combined get an error in common, as `pilot_runs.r` says, and each keeps the rest of its own."""
     runs, r = pilot_runs(comparison, readings), comparison.settings.pilot_runs.r

@@ -71,7 +71,10 @@ def test_the_runs_of_a_drift_are_one_thing():
     settings = QUICK + '[drift]\n[pilot_runs]\nenter = "mean"\n[stability]\nmethod = "pilot-range"'
     report = Report(RUNS, settings)
     text = report.text("transfer-standard")
-    assert ("fully correlated" in text, "independent" in text, "a pair once" in text) == (True, False, True)
+    assert ("fully correlated" in text, "independent" in text, "a pair once" in text) == (False, False, True)
+    assert "their correlation is not stated" in text and "the most that any correlation" in text
+    stated = Report(RUNS, settings.replace('"mean"', '"mean"\nr = 1')).text("transfer-standard")
+    assert ("fully correlated" in stated, "independent" in stated, "not stated" in stated) == (True, False, False)
     assert report.rows("tab:stability") == [["0", "0"]]
     three = Report(RUNS + "\nP,3,0.1,1,2020-06-01", settings + '\nin_pairs = "twice"').text("transfer-standard")
     assert "It has 1 degree of freedom." in three and "a pair twice" in three

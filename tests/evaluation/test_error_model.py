@@ -108,6 +108,17 @@ def test_a_full_correlation_with_a_drift_is_the_limit_of_strong_ones(r, u):
     assert evaluated(r, "2019-01-01") == approx(evaluated(r * (1 - 1e-8), "2021-01-01"), abs=1e-3)
 
 
+@pytest.mark.parametrize("u", [1, 0.4, 3])
+def test_two_runs_fail_nobody_by_a_correlation_that_was_never_stated(u):
+    results = TWO_RUNS.replace("0.4,1,", f"0.4,{u},")
+    at = point_of(results, FITTED)
+    assert (at.drift.u, warnings(results, FITTED)) == (approx(math.hypot(1, u) / 365), [])
+    for r in (0, 0.5, 1):
+        stated = pairs(point_of(results, f"{FITTED}r = {r}"))
+        assert all(pair.U >= stated[names].U - 1e-12 for names, pair in pairs(at).items())
+    assert all(one.agrees for one in at.doe) or u < 1
+
+
 def test_student_uses_the_one_degree_of_freedom_of_three_runs():
     """The residuals are −0.1, 0.2 and −0.1, and Σt² is 200. A and B measured 20 days apart."""
     rows = ["P,1,01,100,0.4", "P,2,11,101.3,0.4", "P,3,21,102,0.4", "A,,01,100,0.0001", "B,,21,102,0.0001"]

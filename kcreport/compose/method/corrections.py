@@ -9,6 +9,7 @@ from kcreport.compose.method.consistency import grouped
 from kcreport.compose.templating.facts import Facts
 from kcreport.compose.translator import unit_text
 from kcreport.evaluation.corrections import nominal_axis
+from kcreport.evaluation.pilot import is_correlation_unstated
 from kcreport.model.evaluation import DriftTerm
 from kcreport.model.points import axis_text, is_at
 from kcreport.model.text import Text
@@ -50,8 +51,10 @@ class DriftRate(Facts):
 class DriftFacts(Facts):
     points: Text
     rates: list[DriftRate]
+    fitted: bool
     uncertain: bool
     runs_independent: bool
+    correlation_unstated: bool
     student: bool
 
 
@@ -122,8 +125,10 @@ def drift(data: ReportData) -> DriftFacts | None:
     return DriftFacts(
         points=only_at(data, (at.point for at in points)),
         rates=rates,
+        fitted=any(rate.fitted for rate in rates),
         uncertain=any(at.drift and at.drift.u for at in points),
         runs_independent=independent,
+        correlation_unstated=is_correlation_unstated(settings),
         student=settings.coverage == "student",
     )
 
