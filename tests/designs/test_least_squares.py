@@ -15,6 +15,8 @@ from kcreport.audit import audit_tables
 from kcreport.evaluation import evaluate
 from kcreport.folder import Folder
 from kcreport.model.document import Figure, walk
+from kcreport.sheets.anomalies import readings
+from kcreport.sheets.screening import screen
 from tests.support.designs import given_again, rows, text_of
 from tests.support.evaluating import comparison_of, doe, pairs, point_of
 from tests.support.evaluating import refusal as not_evaluated
@@ -164,6 +166,13 @@ def test_live_values_and_the_api(tmp_path):
     assert "µg; 0.13; 7; 2; " in text_of(compiled(tmp_path).document)
     found = kcreport.evaluate(tmp_path)
     assert (len(found.doe), len(found.pairwise), len(found.residuals)) == (7, 42, 9)
+
+
+def test_the_sheets_hold_a_result_against_those_of_its_own_artefact(tmp_path):
+    petals(tmp_path, "laboratories", results=RESULTS.replace("-131.7", "131.7"))
+    comparison = applied(tmp_path)
+    found = screen(readings(evaluate(comparison), 2), comparison.axes)
+    assert [(one.entry.lab, one.points, one.slip) for one in found] == [("Elder", (("B",),), "wrong sign")]
 
 
 def test_the_audit_needs_no_artefact_for_a_laboratory(tmp_path):

@@ -166,7 +166,8 @@ def _origins(data: ReportData, facet: Subset) -> dict[Point, Decimal]:
         return {}
     spread = max(EXACT.subtract(max(found), min(found)) for found in values.values())
     extent = EXACT.subtract(max(references.values()), min(references.values()))
-    return references if extent > EXACT.multiply(spread, _DISCERNIBLE) else {}
+    # The values of artefacts that are solved together say nothing beside each other.
+    return references if data.solutions or extent > EXACT.multiply(spread, _DISCERNIBLE) else {}
 
 
 def _band_graph(data: ReportData, at: PointEvaluation, label: str) -> Figure:

@@ -40,6 +40,8 @@ class MethodFacts(Facts):
         # Of a stated value: whether each participant has its own artefact, and where the value comes from.
         self.own, self.source = any(at.has_own_artefacts for at in points), data.settings.reference.source
         self.uncertain_drift = any(at.drift and at.drift.u for at in points)
+        compared = ([doe.entry.lab for doe in at.doe] for at in points)
+        self.several_runs = any(len(set(labs)) < len(labs) for labs in compared)
         self.even = any(len(at.contributors) % 2 == 0 for at in points)
         self.zero_uncertainty = any(at.reference and not at.reference.u for at in points)
         self.has_tau = any(at.tau is not None for at in points)
