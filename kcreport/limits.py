@@ -53,6 +53,14 @@ PAIRS = Limit(500_000, "pairs of results")
 TRIALS = Limit(100_000_000, "Monte Carlo trials at a point")
 DRAWS = Limit(20_000_000_000, "Monte Carlo draws (trials times results)")
 
+STOPS = Limit(1_000, "rows in a sheet of participants or of the circulation")
+BUDGET_FILES = Limit(1_000, "files of uncertainty budgets")
+BUDGET_BYTES = Limit(10_000_000, "bytes of uncertainty budgets in text or xls files")
+BUDGET_CELLS = Limit(500_000, "cells in the uncertainty budgets")
+BUDGET_MARKUP = Limit(2_000_000, "XML tags and attributes in the workbooks of uncertainty budgets")
+BUDGET_ROWS = Limit(20_000, "rows in a sheet of uncertainty budgets")
+BUDGET_LINES = Limit(300, "components in one uncertainty budget")
+
 NAME = Limit(200, "characters in a name")
 DIGITS = Limit(60, "digits in a number")
 # Squares and inverse squares of such numbers still fit a float.
@@ -71,6 +79,10 @@ class Budget:
     @classmethod
     def for_results(cls) -> "Budget":
         return cls(RESULT_BYTES, RESULT_CELLS, RESULT_MARKUP)
+
+    @classmethod
+    def for_budgets(cls) -> "Budget":
+        return cls(BUDGET_BYTES, BUDGET_CELLS, BUDGET_MARKUP)
 
     @property
     def is_overdrawn(self) -> bool:

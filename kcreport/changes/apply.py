@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
+from kcreport.changes.budgets import with_budget_checks
 from kcreport.changes.scope import (
     ResultKey,
     computed_doe,
@@ -58,6 +59,7 @@ def apply_changes(comparison: Comparison, preview: Sequence[int] = ()) -> Compar
         result_files=_evaluated_files(current),
         warnings=diagnostics.warnings,
     )
+    current = with_budget_checks(comparison, current)
     return _with_measurands(current, list(ever)) if current.measurands else without_withdrawn(current, list(ever))
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from kcreport.cache import Cache
 from kcreport.compose.generated import equivalence_graphs, link, reference_graphs, results, stability
+from kcreport.compose.generated.budgets import BudgetFacts
 from kcreport.compose.generated.csv_tables import csv_tables
 from kcreport.compose.generated.link import LinkFacts
 from kcreport.compose.generated.participants import CirculationFacts, IntroductionFacts, ParticipantFacts
@@ -22,7 +23,7 @@ from kcreport.compose.method.evaluation import EvaluationFacts
 from kcreport.compose.method.standard import StandardFacts
 from kcreport.compose.method.symbol import equation_symbol
 from kcreport.compose.parts import Parts, Section
-from kcreport.compose.prose.outline import SENSITIVITY
+from kcreport.compose.prose.outline import BUDGETS, SENSITIVITY
 from kcreport.compose.prose.vocabulary import Vocabulary
 from kcreport.compose.templating.templates import Templates, labelled
 from kcreport.diagnostics import Diagnostics
@@ -79,6 +80,8 @@ def generate(data: ReportData, templates: Templates, of_measurands: Sequence[Tem
             blocks = labelled(varied[0][1], variant.name)
         sections.append(Section(variant.name, (variant.title,), blocks, appendix=True))
         spare += (graph for other, _ in varied for graph in _spare_graphs(other))
+    if data.comparison.has_budgets:
+        sections.append(templates.section(BUDGETS, BudgetFacts(data), appendix=True))
     sections += (section for section in evaluated.values() if section.appendix)
     sections.append(Section("tables", data.translator.say("Further tables"), tuple(csv_tables(data)), appendix=True))
     abstract = templates.text("abstract", summary)

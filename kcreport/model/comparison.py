@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from kcreport.diagnostics import Diagnostic, Place
+from kcreport.model.budget import BudgetCheck, UncertaintyBudget
 from kcreport.model.points import Axis, Entry, Point
 from kcreport.settings.change import Change
 from kcreport.settings.root import Settings
@@ -103,6 +104,11 @@ class Comparison:
     measurands: tuple["Comparison", ...] = ()
     # Of one of those: its name as it stands in labels. Otherwise empty.
     label: str = ""
+    # As they were read. Once the changes are applied there are only the checks, one for each result with a budget.
+    budgets: tuple[UncertaintyBudget, ...] = ()
+    budget_checks: tuple[BudgetCheck, ...] = ()
+    # It stays true where all of them are left out, so that the prose can refer to their appendix in every draft.
+    has_budgets: bool = False
 
     def with_settings(self, edit: Callable[[Settings], Settings]) -> "Comparison":
         """The edit reaches the settings of each measurand too."""

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from kcreport.diagnostics import Diagnostic, Diagnostics, InputError
+from kcreport.model.budget import BudgetCheck
 from kcreport.model.comparison import Applied, Comparison, Result, SideTable
 from kcreport.model.evaluation import Evaluation, PointEvaluation
 from kcreport.model.points import Axis, Point
@@ -105,6 +106,16 @@ def _history(whole: Comparison, part: Comparison) -> Iterator[Applied]:
         if change := scoped(applied.change, name, columns):
             touched = ((entry, own_point(point, part, whole)) for entry, point in applied.touched if point[0] == name)
             yield Applied(change, applied.in_force, tuple(touched))
+
+
+def measurand_of(whole: Comparison, point: Point) -> Comparison:
+    return next((part for part in whole.measurands if part.settings.measurand.name == point[0]), whole)
+
+
+def own_checks(whole: Comparison, part: Comparison) -> list[BudgetCheck]:
+    """The checks of a measurand's budgets, on its own axes."""
+    own = (check for check in whole.budget_checks if measurand_of(whole, check.point).label == part.label)
+    return [replace(check, point=own_point(check.point, part, whole)) for check in own]
 
 
 def measurand_at(whole: Comparison, at: PointEvaluation) -> tuple[Comparison, PointEvaluation]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Final
 
 from kcreport.cache import Cache
+from kcreport.changes.budgets.telling import budget_notes
 from kcreport.changes.confidential.anonymous import anonymised
 from kcreport.changes.confidential.codes import Codes
 from kcreport.changes.confidential.ledger import OwnedNumber
@@ -72,6 +73,7 @@ class Staging:
         return self.codes.aliases if self.codes else {}
 
     def shown(self, evaluation: Evaluation) -> tuple[Comparison, Evaluation]:
+        self.diagnostics.extend(budget_notes(self.comparison, anonymous=bool(self.codes)))
         if not self.codes:
             return self.comparison, evaluation
         check_design(self.comparison, evaluation)

@@ -11,6 +11,7 @@ from kcreport.model.comparison import COMPUTED_DOE, Comparison, Key, Result, Sid
 from kcreport.model.measurands import joined
 from kcreport.model.points import Axis
 from kcreport.model.scoping import on_own_axes
+from kcreport.read.budgets.files import read_budgets
 from kcreport.read.correlations import with_correlations
 from kcreport.read.family import family_faults, sorted_by_comparison
 from kcreport.read.measurands import sharing_faults, to_be_read, without_idle_tables
@@ -81,6 +82,7 @@ def _read(
         found = list(reference_faults(comparison, measured))
         # Where rows could not be read, a name may be among them; a near miss is worth telling all the same.
         faults.extend(one for one in found if complete or (one.hint or "").startswith("did you mean"))
+        comparison = replace(comparison, budgets=read_budgets(comparison, folder, faults))
     return comparison
 
 

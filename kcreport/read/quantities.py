@@ -125,17 +125,20 @@ class QuantityReader:
             raise fault(field.place, message, "an uncertainty is greater than zero; give more digits if it was rounded")
         if stated.shared and self.settings.relative and not field.column.part:
             stated = stated._replace(unit="", unit_from=None, shared=False)
-        relative = None if stated.shared else self._relative(stated)
-        if relative is None:
-            # A difference of temperatures is the same in kelvin and in degrees Celsius.
-            kelvin = stated.unit.endswith("K") and same_unit(self.unit, "°C")
-            scale = Decimal((0, (1,), self._power(stated, "K" if kelvin else self.unit)))
-        else:
-            scale = self._base(field, value, point).scaleb(relative, EXACT)
+        power, is_relative = self.scale_of(stated)
+        scale = (self._base(field, value, point) if is_relative else Decimal(1)).scaleb(power, EXACT)
         u, rounding = (EXACT.multiply(one, scale) for one in (number, half_unit(number)))
         if k != 1:
             u, rounding = _QUOTIENT.divide(u, k), _QUOTIENT.divide(rounding, k)
-        return Uncertainty(u, rounding, relative is not None, None if k == 1 else k, stated.unit)
+        return Uncertainty(u, rounding, is_relative, None if k == 1 else k, stated.unit)
+
+    def scale_of(self, stated: Stated) -> tuple[int, bool]:
+        """The power of ten of an uncertainty's unit, and whether that is a fraction and not the measurand's unit."""
+        if not stated.shared and (relative := self._relative(stated)) is not None:
+            return relative, True
+        # A difference of temperatures is the same in kelvin and in degrees Celsius.
+        kelvin = stated.unit.endswith("K") and same_unit(self.unit, "°C")
+        return self._power(stated, "K" if kelvin else self.unit), False
 
     def _relative(self, stated: Stated) -> int | None:
         """The power of ten of a relative uncertainty's unit; None for an absolute one."""

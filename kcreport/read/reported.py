@@ -135,7 +135,8 @@ class ResultReader:
         expected = self.folder.read_text("comparison.toml")
         opener = Opener(self.folder, limits.Budget.for_results(), given.encoding, expected)
         vocabulary = result_vocabulary(settings, self.comparison.axes, given, parent=key[0] == "link", scope=self.scope)
-        return Finder(opener, vocabulary, Diagnostics(), main=key[0] == "input")
+        elsewhere = [name for name in (given.participants, given.circulation) if name]
+        return Finder(opener, vocabulary, Diagnostics(), main=key[0] == "input", elsewhere=elsewhere)
 
     def _reported(
         self, sources: Sequence[Source], finder: Finder, given: Input, where: Place, *, main: bool, binding: bool

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from kcreport.diagnostics import Diagnostics, InputError, Place, fault
 from kcreport.folder import Folder
 from kcreport.model.comparison import Key
+from kcreport.read.participants import with_participants
 from kcreport.read.toml import TomlFile, read_toml
 from kcreport.read.validation import error_key, validated
 from kcreport.settings.change import Change, Changes
@@ -29,13 +30,14 @@ def read_settings(folder: Folder, faults: Diagnostics) -> tuple[Settings, dict[K
         message = f"this folder has format {stated}, and this kcreport reads only format {FORMAT}"
         raise fault(document.places["format",], message, "install a newer kcreport")
     try:
-        return validated(Settings, document, SETTINGS), document.places
+        settings = validated(Settings, document, SETTINGS)
     except InputError as error:
         sound = _sound_part(copy.deepcopy(document.data))
         if sound is None:
             raise
         faults.extend(error.diagnostics)
-        return sound, document.places
+        settings = sound
+    return with_participants(settings, document.places, folder, faults)
 
 
 def read_changes(folder: Folder, faults: Diagnostics) -> tuple[tuple[Change, ...], dict[Key, Place]]:

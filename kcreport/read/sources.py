@@ -9,6 +9,7 @@ from kcreport import limits
 from kcreport.diagnostics import Diagnostic, Diagnostics, Place, fault
 from kcreport.folder import Folder
 from kcreport.read.account import Account
+from kcreport.read.budgets.form import is_form_sheet
 from kcreport.read.files import ALL_SHEETS, Opener, sheet_hint, sheet_list
 from kcreport.read.grid import Grid, cleaned, filled, quoted
 from kcreport.read.headings import ColumnHeader, KnownHeaders
@@ -75,6 +76,8 @@ class Finder:
     # Whether these are the files of [input], for which input.sheet holds.
     main: bool = True
     account: Account = field(default_factory=Account)
+    # Sheets that hold something else, as "results.xlsx#Participants".
+    elsewhere: Sequence[str] = ()
 
     def sources(
         self,
@@ -86,6 +89,9 @@ class Finder:
     ) -> list[Source]:
         """`lab` is whose file it is, should it not say so itself."""
         grids = self.opener.grids(name, named_at, sheets, sheets_at)
+        others = [one.casefold() for one in self.elsewhere]
+        own = [one for one in grids if f"{one.file}#{one.sheet}".casefold() not in others and not is_form_sheet(one)]
+        grids = own or grids
         self.account.open(grids)
         if matrices := separate_matrices(grids, self.vocabulary, self.faults):
             return [matrices]

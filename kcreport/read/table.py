@@ -190,20 +190,20 @@ def body_rows(grid: Grid, header: range, columns: Sequence[InputColumn], faults:
         if cells in repeats or _is_comment(cells):
             continue
         if (grid.delimiter == " " and len(cells) != last + 1) or (
-            grid.delimiter and (len(cells) < least or _overflows(cells[last + 1 :], width - last - 1, grid.delimiter))
+            grid.delimiter and (len(cells) < least or overflows(cells[last + 1 :], width - last - 1, grid.delimiter))
         ):
-            _note_ragged(grid, row, last + 1, faults)
+            note_ragged(grid, row, last + 1, faults)
         else:
             rows.append(row)
     return rows
 
 
-def _overflows(beyond: Sequence[str], unnamed: int, delimiter: str) -> bool:
+def overflows(beyond: Sequence[str], unnamed: int, delimiter: str) -> bool:
     """A remark under an empty header is harmless. Digits there may be the decimals of the last number."""
     return any(beyond[unnamed:]) or (delimiter == "," and any(text.isdigit() for text in beyond[:1]))
 
 
-def _note_ragged(grid: Grid, row: int, width: int, faults: Diagnostics) -> None:
+def note_ragged(grid: Grid, row: int, width: int, faults: Diagnostics) -> None:
     count = len(grid.rows[row])
     hint = "leave a cell empty, but keep its separator"
     if grid.delimiter == " ":

@@ -46,49 +46,49 @@ RARER_SYNONYMS = {
 }
 
 
-def _any_of(*patterns: str) -> re.Pattern[str]:
+def any_of(*patterns: str) -> re.Pattern[str]:
     """Finds one of the patterns as a whole word."""
     return re.compile(rf"(?<![^\W_])(?:{'|'.join(patterns)})(?![^\W_])", re.IGNORECASE)
 
 
-UNCERTAINTY_WORD = _any_of(
+UNCERTAINTY_WORD = any_of(
     r"uncert\w*|unc|\w*unsicherheit\w*|incert\w+|\w*onzekerhe\w+|niepewnoś\w+|неопредел\w+|\w*不確かさ\w*|\w*不确定度\w*",
     r"(?-i:[uU](?:_?(?:c|rel|r|i|x|95))?(?![.']\w))",
 )
-EXPANDED = _any_of(r"expanded|extended uncert\w+|erweitert\w*|[ée]largies?|expandidas?|estes[ae]|uitgebreide")
-STANDARD = _any_of(
+EXPANDED = any_of(r"expanded|extended uncert\w+|erweitert\w*|[ée]largies?|expandidas?|estes[ae]|uitgebreide")
+STANDARD = any_of(
     r"(?:standard|std\.?) (?:measurement )?unc\w*|standard\w*unsicherheit\w*|incertitudes?[- ]types?|standaardonzek\w+",
     r"incert\w+ (?:típicas?|estándar|tipo|padrão)|(?:are|is) standard",
 )
-COVERAGE_FACTOR = _any_of(
+COVERAGE_FACTOR = any_of(
     r"coverage factors?|k[- ]fa[ck]tor\w*|(?:erweiterungs|überdeckungs)faktor\w*|facteurs? d.[ée]largissement",
     r"fa\w+ d[ei] (?:cobertura|copertura|abrangência)|dekkingsfactor",
 )
-RELATIVE = _any_of(r"relati[vf]\w*(?! (?:hum|to |\w*feucht|air|zu|à|au?\b))(?<!humidité relative)|rel(?!\.? ?hum)")
+RELATIVE = any_of(r"relati[vf]\w*(?! (?:hum|to |\w*feucht|air|zu|à|au?\b))(?<!humidité relative)|rel(?!\.? ?hum)")
 # A measure of spread that is not a standard or an expanded uncertainty.
-SPREAD = _any_of(
+SPREAD = any_of(
     r"half[- ]?widths?|rectangular|uniform|variances?|varianz|tolerances?",
     r"st(?:andar)?d\.? ?(?:dev|err)\w*|r?sd|sigma|σ",
     r"standardabweichung\w*|halbbreite|rechteck\w*|[ée]carts?[- ]types?|desviación \w+|type [ab] only|only type [ab]",
 )
-VALUE_WORD = _any_of(
+VALUE_WORD = any_of(
     r"values?|results?|deviations?|errors?|corrections?|readings?|means?|data|all|\w*werte?|\w*ergebnis\w*",
     r"\w*abweichung\w*|angaben|alle|valeurs?|résultats?|écarts?|erreurs?|valore?s?|valori|resultados?|desviaci\w+",
     r"risultat[oi]|\w*waarden?|reported",
 )
-UNIT_WORD = _any_of(
+UNIT_WORD = any_of(
     r"(?:measur\w+ )?units?(?: of measure\w*| of)?|uom|(?:ma(?:ß|ss))?einheit(?:en)?|unités?(?: de mesure)?",
     r"unidad(?:es|e)?(?: de medida)?|unità(?: di misura)?|eenheid",
 )
 # A result that is not meant to count, or not as it stands.
-NOT_TO_COUNT = _any_of(
+NOT_TO_COUNT = any_of(
     r"withdr[ae]wn?|exclu(?:ded?|e?s?|id[oa]s?)|outliers?|invalid|superseded|rejected|discard\w*|wrong|typo|obsolete",
     r"(?:not|don't|never) (?:to be |be )?(?:used?|included?|valid|contribut\w+|in (?:the )?(?:kcrv|ref\w*))",
     r"should (?:be|read)|for information only",
     r"zurückgezogen|ausgeschlossen|ausrei(?:ß|ss)er|ungültig|nicht (?:verwende[nt]|berücksichtig\w+)",
     r"retirée?s?|aberrante?s?|retirad[oa]s?|ritirat[oi]|esclus[oi]",
 )
-RESCALED = _any_of(
+RESCALED = any_of(
     r"(?:multipl|divid|divis)\w+ (?:by|with|mit|durch|par|por) \d\S*|(?:[×x*]|times|mal) ?10(?:0+|[-−^⁻⁰¹²³⁴⁵⁶⁷⁸⁹]\S*)",
     r"signs? (?:\w+ )?(?:reversed|inverted|changed)|(?:opposite|reversed?) sign|vorzeichen\w*|signe invers\w+",
     r"in thousands|in units of \d\S*",
@@ -96,27 +96,27 @@ RESCALED = _any_of(
 # Ordinary words that are also the symbol of a unit.
 UNIT_OR_WORD = frozenset(["am", "as", "um", "us", "das", "dam", "pm", "ms", "min", "bar", "fs", "ps", "pa", "al", "ul"])
 # Numbers beside a result that cannot change it: its conditions, counts and codes, and what is worked out from it.
-CONDITION = _any_of(
+CONDITION = any_of(
     r"temp\w*|\w*temperatur|\w*humid\w*|\w*feuchte\w*|humedad|umidità|rh|(?-i:[Tt](?=$| ?[/(\[]))|density|dichte",
     r"air|ambient\w*|atmospheric|barometric|luft\w+|room",
 )
-COUNT = _any_of(
+COUNT = any_of(
     r"n|no|nr|n[°º]|number|n[uú]m\w*|count|\w*anzahl|nombre|repl\w+|repe[at]\w+s|index|id|code|row|serial|s/n|\w*nummer",
     r"order|year|jahr|année|año|week|days?|time|duration|phone|tel|page|certificate|version",
 )
-DERIVED = _any_of(
+DERIVED = any_of(
     r"(?-i:E_?[nN]|^[dD]_?i?(?=$| ?[/(\[])|DoE|[uU] ?\([dD]_?i?\))|degrees? of equivalence|z|zeta|ζ|score",
     r"nominal|nenn\w+|(?:air|ambient|atmospheric|barometric) pressure|luftdruck",
 )
 # A name that consists of these words alone is a row of figures about the laboratories.
-SUMMARY = _any_of(
+SUMMARY = any_of(
     r"mean|average|avg|median|ref|reference|[ks]?c?rv|xref|xpt|consensus|assigned|certified|target|(?:sub)?totals?|sum",
     r"st(?:andar)?d ?dev(?:iation)?|minimum|maximum|\w*mittel(?:wert)?|(?:referenz|bezugs|soll|konsens)wert",
     r"referenz|summe|standardabweichung|zugewiesener|moyenne|médiane|référence|assignée|certifiée",
     r"media|média|mediana|promedio",
     r"refer[eê]ncia|asignado|consenso|certificado|riferimento|gemiddelde|referentiewaarde|gravimetric|nominal|true",
 )
-SUMMARY_FILLER = _any_of(
+SUMMARY_FILLER = any_of(
     r"(?:un)?weighted|arithmetic|robust|grand|overall|general|key|comparison|of|the|all|labs|results|values?|x|w|wert",
     r"gewichtete[rs]|arithmetische[rs]|valeur|valor|valore|de|di|pondérée|arithmétique|ponderad[ao]|pesata|gewogen",
 )

@@ -12,6 +12,7 @@ from kcreport.diagnostics import Diagnostics, InputError, Place, fault
 from kcreport.folder import Folder
 from kcreport.model.points import Axis
 from kcreport.model.reading import Question
+from kcreport.read.budgets.form import is_form_sheet
 from kcreport.read.files import ALL_SHEETS, Opener, sheet_list
 from kcreport.read.grid import Grid, filled, quoted
 from kcreport.read.headings import RESULT_COLUMNS, UNCERTAINTIES, ColumnHeader, KnownHeaders, folded
@@ -57,6 +58,7 @@ def survey(folder: Folder, names: Sequence[str], given: Mapping[str, object]) ->
     stated = Input.model_validate({key: given[key] for key in ("sheet", "columns") if key in given})
     grids = Opener(folder, limits.Budget.for_results()).grids(names[0], sheets=as_tuple(stated.sheet))
     headers = dict(stated.columns)
+    grids = [grid for grid in grids if not is_form_sheet(grid)] or grids
     tables = separate_matrices(grids, _vocabulary(), Diagnostics())
     likely = [] if tables else _likely_sheets(grids, found, headers)
     tables = tables or [_table(likely[0], headers, owned="file" in found.input or len(likely) > 1)]

@@ -20,6 +20,10 @@ class Input(Model):
     sheet: Name | tuple[Name, ...] | None = Field(
         default=None, description='The sheet of a workbook, a list of sheets, or `"*"` for all of them.'
     )
+    participants: str | None = Field(
+        default=None, description='A table in place of `[[lab]]`, such as `"participants.csv"` or `"plan.xlsx#Labs"`.'
+    )
+    circulation: str | None = Field(default=None, description="A table in place of `[[circulation]]`.")
     columns: dict[str, str] = Field(default={}, description='The header for each column, as in `value = "Deviation"`.')
     ignore: tuple[str, ...] = Field(default=(), description="Headers of columns that are not read, without a warning.")
     acknowledge: tuple[str, ...] = Field(

@@ -13,7 +13,7 @@ from kcreport.compose.templating.templates import Templates
 from kcreport.diagnostics import Diagnostic, Diagnostics, Place, fault
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison
-from kcreport.model.measurands import each_measurand, whole_point
+from kcreport.model.measurands import each_measurand, own_checks, whole_point
 from kcreport.model.points import Entry, Point, describe_point
 from kcreport.pipeline.compile import make_translator, read_logo
 from kcreport.pipeline.engines import chosen_engine, render_pdf_with
@@ -71,7 +71,7 @@ def make_sheets(
     files = {}
     for lab, name in zip(comparison.labs, file_names(comparison.labs), strict=True):
         progress(f"Making the sheet of {lab}")
-        own = [one for part, odd in queried if (one := own_results(lab, part, odd))]
+        own = [one for part, odd in queried if (one := own_results(lab, part, odd, own_checks(comparison, part)))]
         sheet = make_sheet(own, codes.get(lab), settings, translator, templates, logo)
         files[f"{TO_SEND}/{name}.pdf"] = render_pdf_with(chosen, sheet, Context(folder, cache, diagnostics))
     diagnostics.raise_errors()

@@ -11,6 +11,7 @@ from kcreport.compose.prose.markup import Content
 from kcreport.compose.templating.facts import Facts, placed
 from kcreport.compose.templating.templates import Templates
 from kcreport.compose.translator import Translator
+from kcreport.model.budget import BudgetCheck
 from kcreport.model.comparison import Comparison, Result
 from kcreport.model.document import Block, Cover, Document, Heading, Image
 from kcreport.model.points import Axis, Entry, Point
@@ -18,6 +19,7 @@ from kcreport.model.table import Cell, Column, Group, Row, Table
 from kcreport.model.text import Span, Text, plain
 from kcreport.numbers import EXACT, rounded
 from kcreport.settings.root import Settings
+from kcreport.sheets.budget import mismatch_table
 
 _QUERY = "†"
 # An uncertainty with more digits than this is a quotient, such as U/1.96, and not what was typed.
@@ -30,6 +32,8 @@ class SheetFacts(Facts):
     # The sign at the results that are to be checked; empty if there is none.
     mark: str
     code: Text
+    # Where its uncertainty budget does not fit.
+    mismatches: Content
 
 
 @dataclass(frozen=True)
@@ -41,12 +45,16 @@ class OwnResults:
     results: tuple[Result, ...]
     # Whether each is to be checked once more.
     flags: tuple[bool, ...]
+    budget_checks: tuple[BudgetCheck, ...] = ()
 
 
-def own_results(lab: str, part: Comparison, queried: Collection[tuple[Entry, Point]]) -> OwnResults | None:
+def own_results(
+    lab: str, part: Comparison, queried: Collection[tuple[Entry, Point]], checks: Sequence[BudgetCheck] = ()
+) -> OwnResults | None:
     results = tuple(result for result in part.results if result.entry.lab == lab)
     flags = tuple((result.entry, result.point) in queried for result in results)
-    return OwnResults(part.settings, part.axes, results, flags) if results else None
+    own = tuple(check for check in checks if check.entry.lab == lab)
+    return OwnResults(part.settings, part.axes, results, flags, own) if results else None
 
 
 def make_sheet(
@@ -69,13 +77,18 @@ def make_sheet(
         logo=logo,
     )
     blocks: list[Block] = []
+    mismatches = []
     for name, own in zip(names, measurands, strict=True):
         if len(measurands) > 1:
             blocks.append(Heading(2, (capitalised(name),), numbered=False))
         of_measurand = Translator(translator.language, own.settings.numbers, own.axes)
         blocks.append(_table(own.results, own.flags, own.settings, of_measurand))
+        named = name if len(measurands) > 1 else ""
+        mismatches.append(mismatch_table(own.budget_checks, named, own.settings.measurand.unit, of_measurand))
     is_queried = any(flag for own in measurands for flag in own.flags)
-    facts = SheetFacts(placed(blocks), _QUERY if is_queried else "", (Span("bold", (code,)),) if code else ())
+    facts = SheetFacts(
+        placed(blocks), _QUERY if is_queried else "", (Span("bold", (code,)),) if code else (), placed(mismatches)
+    )
     return Document(
         cover=cover,
         abstract=(),

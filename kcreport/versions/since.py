@@ -84,7 +84,8 @@ class SinceFacts(Facts):
         titles = [section.title for section in sections if f"text/{section.name}" in revised]
         self.titles = data.translator.series(titles) if len(titles) == len(revised) else ()
         files = {file for name in data.comparison.side_tables for file in (name, name.partition("#")[0])}
-        self.side_tables = bool(files & difference.files.keys())
+        budgets = [name for name in difference.files if name.casefold().startswith("budgets/")]
+        self.side_tables = bool(files & difference.files.keys() or (budgets and not data.comparison.anonymous))
         varied = {point.variant for point in difference.points}
         self.variants = [variant.title for variant in data.settings.variant if variant.name in varied]
         # The corrections of kcreport itself, by their names.

@@ -46,6 +46,7 @@ def _comparison(comparison: Comparison, codes: Codes) -> Comparison:
         result_files=files,
         side_tables={name: coded_table(table, comparison, codes) for name, table in comparison.side_tables.items()},
         warnings=(),
+        budget_checks=(),
         anonymous=True,
         measurands=tuple(_comparison(part, codes) for part in comparison.measurands),
     )

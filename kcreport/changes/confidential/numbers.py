@@ -22,6 +22,7 @@ from kcreport.changes.confidential.names import ParticipantNames
 from kcreport.changes.confidential.passages import (
     PROSE,
     Passage,
+    budget_passages,
     contents,
     file_passages,
     markup_passages,
@@ -98,7 +99,7 @@ class _Search:
             for index, lab in enumerate(self.reported.settings.lab)
         )
         typed = (*file_passages(self.folder, *PROSE, live=True), *setting_passages(self.reported), *techniques)
-        for passage in (*typed, *markup_passages(self.folder)):
+        for passage in (*typed, *budget_passages(self.reported), *markup_passages(self.folder)):
             numbers = list(typed_numbers(passage.text))
             named = self._named(passage.context) if numbers else set()
             for number in numbers:

@@ -114,6 +114,17 @@ def setting_passages(comparison: Comparison) -> Iterator[Passage]:
             yield Passage(comparison.place(*key), text, f"{lab}\n{text}")
 
 
+def budget_passages(reported: Comparison) -> Iterator[Passage]:
+    """The words of the budgets, in which a laboratory may quote its result."""
+    seen = set()
+    for budget in reported.budgets:
+        for one in budget.components:
+            text = f"{one.group}; {one.name}; {one.as_typed}"
+            if (budget.entry.lab, text) not in seen:
+                seen.add((budget.entry.lab, text))
+                yield Passage(one.place or budget.place, text, budget.entry.lab)
+
+
 def _texts(value: object, key: Key, lab: str) -> Iterator[tuple[Key, str, str]]:
     if isinstance(value, str):
         yield key, value, lab

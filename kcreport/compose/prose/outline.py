@@ -18,7 +18,7 @@ ABSTRACT, REFERENCES = "abstract", "references"
 
 # What the pilot has not asked to lose by listing the other sections.
 CHANGES_SINCE, SENSITIVITY, _TABLES = "changes-since", "appendix-sensitivity", "tables"
-COMMENTS_AND_REPLIES = "comments-and-replies"
+BUDGETS, COMMENTS_AND_REPLIES = "appendix-budgets", "comments-and-replies"
 _AFTER_CONCLUSIONS = ("acknowledgements", "acknowledgments", "acknowledgement")
 
 
@@ -133,6 +133,6 @@ def _chosen(usual: list[Section], comparison: Comparison, diagnostics: Diagnosti
         left[SENSITIVITY] = replace(left[SENSITIVITY], blocks=())
     for section in left.values():
         unlisted = (report.appendices if section.appendix else report.sections) is None
-        if unlisted or section.name in (SENSITIVITY, _TABLES):
+        if unlisted or section.name in (SENSITIVITY, _TABLES) or (section.name == BUDGETS and section.blocks):
             lists[section.appendix].append(section)
     return [*first, *lists[False], *lists[True], *last]

@@ -1,0 +1,1 @@
+"""The laboratories' uncertainty budgets."""

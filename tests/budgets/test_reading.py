@@ -1,0 +1,248 @@
+"""Budgets as laboratories write them. The contributions were worked out by hand."""
+
+import shutil
+import subprocess
+from decimal import Decimal
+
+import openpyxl
+import pytest
+
+from kcreport.folder import Folder
+from kcreport.read import read_comparison
+from tests.support.budgets import BUDGET, RESULTS, read_budgets, sizes, with_budget
+from tests.support.spreadsheets import xlsx
+from tests.support.stages import applied, folder_with, refusal, run
+
+THREE = [0.003, 0.004, 0.012]
+
+GUM_TABLE = """\
+Uncertainty budget of the laboratory;;;;;;;;;
+Calibration of the transfer standard, March 2026;;;;;;;;;
+
+No.;Source of uncertainty;Symbol;Estimate;Uncertainty;Unit;Probability distribution;Divisor;Sensitivity coefficient;ν
+;Type A;;;;;;;;
+1;Repeatability;p;1,0100;0,0030;hPa;normal;1;1;9
+;Type B;;;;;;;;
+2;Temperature;t;20,1;0,3464;°C;rectangular;√3;-0,02;∞
+3;Piston gauge;ps;100;2,4;Pa;normal;2;1;50
+;Combined standard uncertainty;;;0,013;;;;;
+;Effective degrees of freedom;;;;;;;;67
+;Coverage factor;;;2;;;;;
+;Expanded uncertainty (k = 2);;;0,026;;;;;
+All input quantities are uncorrelated.;;;;;;;;;
+"""
+
+SAME = {
+    "plain": BUDGET,
+    "gum": GUM_TABLE,
+    "german": "Einflussgröße;Wert;Verteilung;Empfindlichkeit\nA1;0,003;Normal;1\nB1;0,006928;Rechteck;-1\n"
+    "C1;0,029394;Dreieck;1\nKombinierte Standardunsicherheit;0,013;;\nErweiterte Messunsicherheit;0,026;;\n",
+    "french": "Composante;Demi-étendue;Loi;Diviseur\nRépétabilité;0,006;normale;2\nRésolution;0,005657;arcsinus;\n"
+    "Étalon;0,04157;uniforme;2√3\nIncertitude-type composée;0,013;;\nIncertitude élargie;0,026;;\n",
+    "spanish": "Fuente de incertidumbre;Tipo;Contribución (Pa)\nUno;A;0,3\nDos;B;0,4\nTres;B;1,2\n"
+    "Incertidumbre combinada;;1,3\n",
+    "ea-4/02": "Quantity X_i,Estimate x_i,Standard uncertainty u(x_i),Distribution,Sensitivity coefficient c_i,"
+    "Uncertainty contribution u_i(y),Index\nm,10 kg,1.5 mg,normal,0.002,0.003 hPa,5.3 %\n"
+    "t,20 °C,0.2 K,rectangular,-0.02,-0.004 hPa,9.5 %\ng,9.81,,,,,\nA,1,12,normal,0.001,0.012 hPa,85.2 %\n",
+    "share": "component,u,Contribution (%)\none,0.003,5.3\ntwo,0.004,9.5\nthree,0.012,85.2\nTotal,0.013,100\n",
+    "units of c": "component,u(x),unit,c,unit\none,3,mK,100,Pa/K\ntwo,2,mm,2,hPa/m\nthree,30,ppm,400,hPa\n",
+    "c converts": "component,u,unit,sensitivity\none,0.3,Pa,0.01\ntwo,0.4,Pa,1\nthree,6,K,0.002\n",
+    "u is last": "component,value,divisor,sensitivity,u\none,0.003,2,2,0.003\ntwo,0.002,1,2,0.004\nthree,6,1,.002,.012\n",
+    "in words": "component,value,distribution\none,0.006,normal (k=2)\ntwo,0.006928,Rect. √3\nthree,0.036,normal 3σ\n",
+    "expanded": "component,U (k=2)\none,0.006\ntwo,0.008\nthree,0.024\n",
+    "unit in title": "All values in Pa,\ncomponent,u\none,0.3\ntwo,0.4\nthree,1.2\n",
+    "row of units": "Source,Standard uncertainty,Contribution\n,u(xi),ui(y)\n,,Pa\none,1,0.3\ntwo,1,0.4\nthree,1,1.2\n",
+    "subtotals": "component,u\none,0.003\ntwo,0.004\nCombined uncertainty of the gauge,0.005\nthree,0.012\n"
+    "Subtotal type B,0.012\nTotal uncertainty of the deviation,0.013\nU,0.026\n",
+    "no totals": "component,type,u\nTotal mass,B,0.003\nType A uncertainty,A,0.004\n"
+    "Expanded uncertainty of the reference,B,0.012\n",
+    "unnamed total": BUDGET + ",0.013\n",
+    "total in one cell": BUDGET + "Combined standard uncertainty: u = 0.013 hPa\n",
+    "two types": "Source,Type A,Type B\none,0.003,0.004\ntwo,,0.012\nCombined,0.003,0.0126\n",
+    "two tables": "Type A\ncomponent,u\none,0.003\nTotal,0.003\n\nType B\ncomponent,u\ntwo,0.004\nthree,0.012\n",
+}
+
+
+@pytest.mark.parametrize("text", SAME.values(), ids=SAME)
+def test_the_same_budget_in_many_forms(tmp_path, text):
+    comparison = applied(with_budget(tmp_path, text))
+    assert [str(one) for one in comparison.warnings] == []
+    assert [check.point for check in comparison.budget_checks] == [("100",), ("200",)]
+    check = comparison.budget_checks[0]
+    assert sizes(check.budget) == THREE
+    assert check.combined == pytest.approx(0.013, rel=1e-3)
+
+
+def test_types_distributions_totals_and_degrees_of_freedom(tmp_path):
+    check = applied(with_budget(tmp_path, GUM_TABLE)).budget_checks[0]
+    assert [(one.name, one.evaluation_type, one.distribution, one.dof) for one in check.budget.components] == [
+        ("Repeatability", "A", "normal", 9),
+        ("Temperature", "B", "rectangular", None),
+        ("Piston gauge", "B", "normal", 50),
+    ]
+    assert (check.budget.u.size, check.budget.U.size, check.budget.k) == (Decimal("0.013"), Decimal("0.026"), 2)
+    assert check.dof == pytest.approx(13**4 / (3**4 / 9 + 12**4 / 50), rel=1e-3)
+
+
+def _rows(*rows):
+    return [["component", "u"], *map(list, rows)]
+
+
+BY_POINT = {
+    "long": "component,pressure,u\none,100,0.006\ntwo,100,0.008\none,200,0.015\ntwo,200,0.008\n",
+    "shared rows": "component,pressure,u\none,100,0.006\none,200,0.015\ntwo,,0.008\n",
+    "blocks": "pressure,component,u\n100,one,0.006\n,two,0.008\n,Combined,0.010\n200,one,0.015\n,two,0.008\n",
+    "columns": "component,type,100,200\none,A,0.006,0.015\ntwo,B,0.008,0.008\nCombined,,0.010,0.017\nk,,2,2\n",
+    "with units": "Source,u at 10 kPa (Pa),u at 20 kPa (Pa)\none,0.6,1.5\ntwo,0.8,0.8\n",
+    "two rows": "Component,Pressure / kPa,\n,10,20\none,0.006,0.015\ntwo,0.008,0.008\n",
+    "unit above": "Component,Contribution / Pa,\n,100 hPa,200 hPa\none,0.6,1.5\ntwo,0.8,0.8\n",
+    "groups": ",,100 hPa,,200 hPa,\nComponent,c,u(x),Contribution,u(x),Contribution\n"
+    "one,2,0.003,0.006,0.0075,0.015\ntwo,1,0.008,0.008,0.008,0.008\n",
+    "headings": "component,u\n100 hPa,\none,0.006\ntwo,0.008\n200 hPa,\none,0.015\ntwo,0.008\n",
+    "titles": "Budget of the gauge at 100 hPa\ncomponent,u\none,0.006\ntwo,0.008\nTotal,0.010\n\n"
+    "Pressure:,200\ncomponent,u\none,0.015\ntwo,0.008\n",
+    "turned": "pressure,one,two (Pa),Combined\n100,0.006,0.8,0.010\n200,0.015,0.8,0.017\n",
+    "sheets": xlsx({"100 hPa": _rows(("one", 0.006), ("two", 0.008)), "200": _rows(("one", 0.015), ("two", 0.008))}),
+}
+
+
+@pytest.mark.parametrize("content", BY_POINT.values(), ids=BY_POINT)
+def test_a_budget_for_each_point(tmp_path, content):
+    comparison = applied(with_budget(tmp_path, content, "hazel.csv"))
+    assert [str(one) for one in comparison.warnings] == []
+    assert [(check.point, sizes(check.budget)) for check in comparison.budget_checks] == [
+        (("100",), [0.006, 0.008]),
+        (("200",), [0.015, 0.008]),
+    ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "component,u (%)\none,0.6\ntwo,0.8\n",
+        "component,u\none,0.6 %\ntwo,0.8 %\n",
+        "component,relative u\none,0.006\ntwo,0.008\n",
+        "Relative standard uncertainties in 10^-6,\ncomponent,u\none,6000\ntwo,8000\n",
+        "component,u,unit,sensitivity\none,0.3,%,2\ntwo,0.008,hPa,1\n",
+    ],
+)
+def test_relative_contributions_are_fractions_of_the_result(tmp_path, text):
+    first, _ = applied(with_budget(tmp_path, text, "ALDER.csv")).budget_checks
+    assert (first.combined, first.mismatches) == (pytest.approx(0.010), ())
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("component,u\none,0.0O2\n", 'BEECH.csv:2, column u: "0.0O2" is not a number'),
+        ("component,u\none,0,012\n", "BEECH.csv:2: this row has 3 cells"),
+        ("component,u (mg)\none,0.012\n", 'the header gives the unit "mg"'),
+        ("component,value,unit,divisor\none,0.1,K,2\n", 'BEECH.csv:2, column value: "one" is in "K", and has no sens'),
+        ("component,U,distribution\none,0.1,normal\n", 'it is not said what divides "0.1"'),
+        ("component,value,distribution\none,0.1,trapezoid\n", 'it is not said what divides "0.1"'),
+        ("component,value,divisor\none,0.1,0.577\n", '"0.577" is not a divisor'),
+        ("component,u,unit,sensitivity\none,3,Pa,0.7\n", "may or may not convert that unit"),
+        ("component,u,unit,c,unit\none,3,K,0.7,hPa/m\n", '"hPa/m" times "K" is not the measurand\'s unit'),
+        ("component,u,u\none,1,2\n", "stand for the same"),
+        ("component,u\none,0.003\n,0.004\n", "BEECH.csv:3, column u: this row has a number, but no name"),
+        (BUDGET + "Total,0.013\nResolution,0.004\n", "if a second budget starts here"),
+        ("Laboratory: HAZEL,\n" + BUDGET, 'BEECH.csv:1: this says "HAZEL", but the name of the file'),
+        ("component,u\n" + "one,1\n" * 301, "limit of 300 components"),
+        (b"PK\x03\x04 broken", "budgets/BEECH.csv: the workbook is damaged"),
+        ("x" * 10_000_001, "budgets/BEECH.csv: more than the limit"),
+    ],
+    ids=lambda given: str(given)[:40],
+)
+def test_what_cannot_be_read_is_refused_at_its_place(tmp_path, text, message):
+    assert message in refusal(read_budgets, with_budget(tmp_path, text))
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("BEECH.pdf", "%PDF", "this file is not used"),
+        ("BEACH.csv", BUDGET, 'did you mean "BEECH"?'),
+        ("BEECH.csv", "", "it has no budget"),
+        ("BEECH.csv", "Posten,Betrag\none,1\n", "it has no budget"),
+        ("BEECH.csv", "component,u\n", "no component has an uncertainty"),
+        ("BEECH/300 hPa.csv", BUDGET, "BEECH at 300 hPa is not used, as there is no result"),
+        ("BEECH.csv", "component,u,gain\none,0.013,2\n", 'the column "gain" holds numbers, but is not read'),
+        ("BEECH.csv", "component,limit,divisor,c,contribution\none,0.1,2,1,0.013\n", "but its row gives 0.05"),
+        ("BEECH.xlsx", xlsx({"A": _rows(("one", 0.013)), "More": [[1, 2]]}), 'sheet "More": warning: this sheet is'),
+    ],
+    ids=lambda given: str(given)[:30],
+)
+def test_nothing_is_passed_over_without_a_word(tmp_path, name, content, message):
+    [warning] = applied(with_budget(tmp_path, content, name)).warnings
+    assert str(warning).startswith(f"budgets/{name}")
+    assert message in str(warning)
+
+
+def test_the_name_of_a_file_a_sheet_or_a_column_tells_the_laboratory(tmp_path):
+    files = {
+        "budgets/_old.csv": "anything",
+        "budgets/all.csv": "lab,component,u\nALDER,one,0.010\n",
+        "budgets/Budget_hazel_100hPa.csv": "component,u\none,0.010\n",
+    }
+    budgets = read_budgets(with_budget(tmp_path, name="beech final.csv", files=files))
+    assert {one.entry.lab: dict(one.at) for one in budgets} == {"ALDER": {}, "BEECH": {}, "HAZEL": {"pressure": "100"}}
+
+
+def test_two_budgets_for_the_same_results_are_refused(tmp_path):
+    folder = with_budget(tmp_path, files={"budgets/BEECH old.csv": BUDGET})
+    assert "has a budget for the same results in budgets/BEECH old.csv:2" in refusal(read_budgets, folder)
+
+
+def test_a_file_that_the_settings_name_as_a_table_is_no_budget(tmp_path):
+    table = '[[table]]\nname = "own"\nfile = "budgets/BEECH.csv"\ncaption = "Ours"'
+    comparison = read_comparison(Folder(with_budget(tmp_path, settings=table)))
+    assert (comparison.budgets, comparison.warnings) == ((), ())
+
+
+@pytest.mark.parametrize("place", ["budgets/BEECH.xlsx", "labs/BEECH.xlsx"])
+def test_a_filled_form_is_read_back(tmp_path, place):
+    folder_with(tmp_path, results=RESULTS)
+    assert run("init", tmp_path, "--workbook").exit_code == 0
+    book = openpyxl.load_workbook(tmp_path / "form.xlsx")
+    for row in (7, 8):
+        book["Results"][f"B{row}"], book["Results"][f"C{row}"], book["Results"][f"D{row}"] = 1.5, 0.026, 2
+    rows = [
+        ["Repeatability", 100, "A", None, None, None, None, None, 0.003, 9],
+        ["Temperature", None, "B", 0.3464, "K", "rectangular", None, -0.02],
+        ["Piston gauge", None, "B", 2.4, "Pa", "normal", 2],
+        ["Repeatability", 200, "A", None, None, None, None, None, 0.003, 9],
+    ]
+    for number, row in enumerate(rows, 7):
+        for column, value in enumerate(row, 1):
+            book["Budget"].cell(number, column, value)
+    (tmp_path / place).parent.mkdir()
+    book.save(tmp_path / place)
+    if place.startswith("labs"):
+        others = "".join(line for line in RESULTS.splitlines(True) if "BEECH" not in line)
+        folder_with(tmp_path, settings='[input]\nfile = ["results.csv", "labs/*.xlsx"]', results=others)
+    comparison = applied(tmp_path)
+    assert comparison.warnings == ()
+    assert [(one.entry.lab, sorted(sizes(one.budget))) for one in comparison.budget_checks] == [("BEECH", THREE)] * 2
+
+
+@pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
+def test_a_workbook_with_formulas_that_libreoffice_saved(tmp_path):
+    rows = [
+        ["Budget of BEECH"],
+        ["Source", "Value", "Distribution", "Divisor", "Sensitivity", "Contribution (hPa)", "Share"],
+        ["Repeatability", 0.003, "normal", 1, 1, "=B3/D3*E3", "=F3^2/F6^2"],
+        ["Temperature", 0.3464, "rectangular", "=SQRT(3)", -0.02, "=B4/D4*E4", "=F4^2/F6^2"],
+        ["Piston gauge", 0.024, "normal", 2, 1, "=B5/D5*E5", "=F5^2/F6^2"],
+        [None, None, None, None, "Combined", "=SQRT(SUMSQ(F3:F5))"],
+        [None, None, None, None, "U (k=2)", "=2*F6"],
+    ]
+    (tmp_path / "BEECH.xlsx").write_bytes(xlsx(rows, merged=[(0, 0, 0, 6)]))
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    for kind in ("ods", "xlsx"):
+        folder = folder_with(tmp_path / kind, results=RESULTS)
+        command = ["soffice", profile, "--headless", "--convert-to", kind, "--outdir", folder / "budgets"]
+        subprocess.run([*command, tmp_path / "BEECH.xlsx"], check=True, capture_output=True, timeout=120)
+        comparison = applied(folder)
+        assert comparison.warnings == ()
+        assert sizes(comparison.budget_checks[0].budget) == THREE
+        assert float(comparison.budget_checks[0].budget.U.size) == pytest.approx(0.026, rel=1e-4)
