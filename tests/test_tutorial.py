@@ -72,10 +72,16 @@ def test_the_tutorial_leads_to_a_final_report(tmp_path, monkeypatch):
     assert final.text.count("Accepted on") == 5
     assert final.text.count("Refused on") == 1
 
+    # Only Cedar's sheet told of its budget, and the final report has the corrected one.
+    sheets = {path.stem: Pdf(path.read_bytes()).text for path in (FOLDER / "sheets/to-send").iterdir()}
+    assert [lab for lab, text in sheets.items() if "budget" in text] == ["Cedar"]
+    assert "ReferencegaugeB0.00520.00650.00770.0083" in squeezed(final.text)
+    assert "TemperatureBrectangular0.29K" in squeezed(final.text)
+
     # The live value in Birch's Word file follows its correction, and both files are frozen with the version.
     assert "theresultis(0.172±0.014)kPa" in squeezed(final.text)
     assert any("resonating element" in page and "FICTION.M.P-S1" in page for page in final.texts)
-    for name in ("birch.docx", "appendix-data-sheet.pdf"):
+    for name in ("birch.docx", "appendix-data-sheet.pdf", "elder.xlsx"):
         [frozen] = (issued / "final-1").rglob(name)
         assert frozen.read_bytes() == (FOLDER / "received" / name).read_bytes()
 

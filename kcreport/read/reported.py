@@ -150,7 +150,7 @@ class ResultReader:
             rows = with_axes(rows, axes, faults)
         complete, known = not faults.errors, {result.entry for result in self.comparison.results}
         rows = with_plain_names(
-            rows, [axis.column for axis in axes], _names_in(settings) | self._changed(), known, faults
+            rows, [axis.column for axis in axes], names_in(settings) | self._changed(), known, faults
         )
         measured = [row for row in rows if not is_unmeasured(row)]
         # Any other file may be about the other measurands alone.
@@ -195,8 +195,8 @@ class ResultReader:
         for table in (table for table in tables if table.others):
             own = [one for one in read if one.row["value"].column.grid is table.grid]
             yield from unused_columns(table, own, finder.vocabulary)
-        settled = self._changed() | _names_in((settings.reference.exclude, settings.reference.override, settings.run))
-        if contributors := _names_in(settings.reference.contributors):
+        settled = self._changed() | names_in((settings.reference.exclude, settings.reference.override, settings.run))
+        if contributors := names_in(settings.reference.contributors):
             settled |= {one.result.entry.lab for one in read} - contributors
         notes = NoteFinder(finder.account, NoteScope(read, settings.measurand.unit, axes, settled))
         yield from notes.doubts()
@@ -223,12 +223,12 @@ class ResultReader:
             self.faults.error(self.comparison.place("input", "k"), message, hint)
 
 
-def _names_in(settings: object) -> set[str]:
+def names_in(settings: object) -> set[str]:
     """Every text in these settings, but for those that only describe the files."""
     if isinstance(settings, BaseModel) and not isinstance(settings, Input):
         settings = tuple(value for _, value in settings)
     if isinstance(settings, tuple):
-        return {name for inner in settings for name in _names_in(inner)}
+        return {name for inner in settings for name in names_in(inner)}
     return {settings} if isinstance(settings, str) else set()
 
 

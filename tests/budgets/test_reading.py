@@ -188,6 +188,11 @@ def test_the_name_of_a_file_a_sheet_or_a_column_tells_the_laboratory(tmp_path):
     assert {one.entry.lab: dict(one.at) for one in budgets} == {"ALDER": {}, "BEECH": {}, "HAZEL": {"pressure": "100"}}
 
 
+def test_a_folder_that_is_read_again_has_its_budgets(tmp_path):
+    folder = Folder(with_budget(tmp_path))
+    assert [len(read_comparison(folder).budgets) for _ in range(2)] == [1, 1]
+
+
 def test_two_budgets_for_the_same_results_are_refused(tmp_path):
     folder = with_budget(tmp_path, files={"budgets/BEECH old.csv": BUDGET})
     assert "has a budget for the same results in budgets/BEECH old.csv:2" in refusal(read_budgets, folder)

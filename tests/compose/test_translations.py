@@ -28,7 +28,15 @@ every_language = pytest.mark.parametrize("locale", LANGUAGES)
 # What these languages write as English does.
 ALIKE = {
     "de": {"{caption}: {scope}", "{labs}: $r$ = {r}.", "{labs}: {reason}", "{author} et al."},
-    "es": {"{caption}: {scope}", "{labs}: $r$ = {r}.", "{labs}: {reason}", "{author} et al."},
+    "es": {
+        "normal",
+        "rectangular",
+        "triangular",
+        "{caption}: {scope}",
+        "{labs}: $r$ = {r}.",
+        "{labs}: {reason}",
+        "{author} et al.",
+    },
     "fr": {
         *(
             "Circulation",
@@ -39,6 +47,7 @@ ALIKE = {
             "Notes",
             "Participants",
             "Technique",
+            "Type",
             "Verdict",
         ),
         *("Figure {number}", "Section {number}", "Version {n}"),

@@ -68,13 +68,19 @@ def _mismatch_warnings(comparison: Comparison) -> Iterator[Diagnostic]:
             if found:
                 first, mismatch = found[0]
                 message = _about([check for check, _ in found], mismatch_text(first, mismatch, comparison), comparison)
-                yield doubt(first.budget.place, message, _remedy(first, checks), message.removeprefix("the "))
+                yield doubt(first.budget.place, message, _remedy(first, checks), _summary(first, mismatch, len(found)))
         if unchecked := [check for check in checks if check.combined is None]:
             message = _about(unchecked, "cannot be checked: it has a formula or a correlation term", comparison)
             remedy = 'add a row "combined" with the total at each point'
             yield doubt(
                 unchecked[0].budget.place, message, remedy, f"budget of {unchecked[0].entry.lab} is not checked"
             )
+
+
+def _summary(check: BudgetCheck, mismatch: Mismatch, count: int) -> str:
+    """What the pilot acknowledges. It changes with the numbers, so that a new mismatch is told again."""
+    found, expected = (f"{one:.{mismatch.digits}g}" for one in mismatch[1:])
+    return f"budget of {check.entry.lab}: {found} for {expected}" + f", {count} times" * (count > 1)
 
 
 def _remedy(check: BudgetCheck, others: Sequence[BudgetCheck]) -> str:

@@ -1,5 +1,6 @@
 """One laboratory's budgets as a table of the same form for all: a row for each component, a column for each point."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
@@ -13,6 +14,7 @@ from kcreport.model.text import Span, Text
 from kcreport.numbers import Number, as_decimal
 
 _MOST_POINTS = 12
+_DECIMAL_SIGN = re.compile(r"(?<=\d)\.(?=\d)")
 # A number with more digits was worked out, and not typed.
 _TYPED_DIGITS = 3
 
@@ -157,7 +159,7 @@ class BudgetPrinter:
 
     def _contribution(self, check: BudgetCheck, component: BudgetComponent | None) -> str | Text:
         if component is None or component.contribution is None:
-            return (component.as_typed,) if component else ""
+            return (_DECIMAL_SIGN.sub(self.data.numbers.decimal_sign, component.as_typed),) if component else ""
         size = component.contribution.size if self.is_relative else check.absolute(component.contribution)
         return self._number(self.scale.of(size, check.point), 0)
 

@@ -57,7 +57,7 @@ class ComponentReader:
             _evaluation_type(line),
             _distribution(line),
             dof=dof,
-            group=line.group,
+            group="" if words.is_type_heading(line.group) else line.group,
             place=line.place,
         )
         own, source = _given(line, "contribution"), _input_cell(line)
@@ -66,7 +66,7 @@ class ComponentReader:
         if words.NEGLIGIBLE.match(cell.text):
             return replace(component, contribution=Amount(Decimal(0), Decimal(0)))
         if words.CORRELATION_TERM.match(line.name) or is_formula(cell.text):
-            return replace(component, as_typed=str(cell.text))
+            return replace(component, as_typed=_as_typed(line, cell))
         if own is None:
             return self._worked_out(component, line, cell)
         stated = replace(component, contribution=self.amount(line, own))
@@ -117,8 +117,8 @@ class ComponentReader:
                 message = f"{quoted(line.name)} is in {quoted(given.stated.unit)}, and has no sensitivity"
                 raise fault(cell.place, message, "give its sensitivity coefficient, or its contribution")
             return replace(component, contribution=self._scaled(given.stated, given.u, given.rounding))
-        if is_formula(factor.text) and not _WITH_UNIT.fullmatch(factor.text):
-            return replace(component, as_typed=f"{cell.text} × {factor.text}")
+        if is_formula(factor.text) and re.search(r"\+|√|sqrt|\d ?[·*×] ?[^\W\d]", factor.text):
+            return replace(component, as_typed=f"{_as_typed(line, cell)} × {factor.text}")
         c = self._stated(line, factor, "sensitivity_unit")
         size = given.u * abs(c.number)
         c_rounding = Decimal(0) if abs(c.number) in _EXPONENTS else _input_rounding(c.number)
@@ -175,6 +175,15 @@ class ComponentReader:
 
 def is_formula(text: str) -> bool:
     return not isinstance(text, StoredNumber) and not has_number(text) and bool(words.FORMULA.match(text[:200]))
+
+
+def _as_typed(line: BudgetLine, cell: Field) -> str:
+    """With the unit of its row or column, since the report's table may be in another."""
+    found = numeral(cell.text)
+    text = f"{line.dialect.quantity(cell)[0]:.3g}{' %' * found.percent}" if found else str(cell.text)
+    units = (_given(line, role) for role in ("contribution_unit", "unit"))
+    unit = cell.column.heading.unit or next((one.text for one in units if one), "")
+    return text if unit in text else f"{text} {unit}" if found else f"({text}) {unit}"
 
 
 def _given(line: BudgetLine, role: str) -> Field | None:

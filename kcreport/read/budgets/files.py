@@ -1,5 +1,6 @@
 """Reads the files of `budgets/`, and the budgets in forms that hold results. No file is passed over in silence."""
 
+import posixpath
 from collections.abc import Iterator
 from pathlib import PurePosixPath
 
@@ -20,7 +21,7 @@ from kcreport.read.grid import Grid, quoted
 from kcreport.read.layouts import has_results
 from kcreport.read.quantities import QuantityReader
 from kcreport.read.questions import doubt, unacknowledged
-from kcreport.read.reported import result_vocabulary
+from kcreport.read.reported import names_in, result_vocabulary
 from kcreport.read.sources import ENDINGS, has_numbers
 from kcreport.read.workbook import is_workbook, read_workbook
 from kcreport.settings.base import MEASURAND
@@ -39,9 +40,11 @@ def budget_files(folder: Folder) -> list[str]:
 
 def read_budgets(comparison: Comparison, folder: Folder, faults: Diagnostics) -> tuple[UncertaintyBudget, ...]:
     """`comparison` has its results and its tables. A file that serves as one of those tables is no budget."""
-    with_results = {result.place.file: result for result in comparison.results if result.place}
+    with_results = dict.fromkeys(result.place.file for result in comparison.results if result.place)
     workbooks = [name for name in with_results if folder.exists(name) and is_workbook(folder.read_bytes(name))]
-    used = {name.casefold() for name in folder.inputs} - {name.casefold() for name in workbooks}
+    named = {*with_results, *names_in(comparison.settings), *comparison.result_files} - {*workbooks}
+    named |= {comparison.settings.input.participants or "", comparison.settings.input.circulation or ""}
+    used = {posixpath.normpath(name.replace("\\", "/")).partition("#")[0].casefold() for name in named}
     files = [name for name in budget_files(folder) if name.casefold() not in used]
     if not files and not workbooks:
         return ()
@@ -54,7 +57,8 @@ def read_budgets(comparison: Comparison, folder: Folder, faults: Diagnostics) ->
             if reader.opener.budget.is_overdrawn:
                 break
     faults.extend(unacknowledged(reader.faults, comparison.settings.input.acknowledge))
-    return tuple(reader.budgets.values())
+    # Beside an error, a budget or a result may be incomplete, and a mismatch would only follow from that.
+    return () if faults.errors else tuple(reader.budgets.values())
 
 
 class BudgetFileReader:

@@ -86,7 +86,9 @@ TOTAL_FILLER = _either(
     STANDARD,
     UNCERTAINTY_WORD,
     any_of(r"standard|std|measurement|relati[vf]\w*|rel|absolute|abs|results?|reported|rounded|stated|final|quadratic"),
-    any_of(r"of|the|in|at|for|de|la|der|des|mesure|medida|medición|types?|típica|tipo|all|components|[kpyx]|\d+"),
+    any_of(
+        r"of|the|in|at|for|de|la|der|des|mesure|medida|medición|types?|evaluations?|típica|tipo|all|components|[kpyx]|\d+"
+    ),
 )
 # Rows under a budget that are neither a component nor a total.
 DERIVED_ROW = _either(
@@ -133,6 +135,13 @@ def total_kind(name: str) -> Literal["", "u", "U", "k", "subtotal", "derived"]:
     if EXPANDED_TOTAL.search(plain):
         return "U"
     return "u" if TOTAL.search(plain) or STANDARD.search(plain) or plain.strip(" :=") == "u" else ""
+
+
+def is_type_heading(text: str) -> bool:
+    """Whether it says no more than "Type A uncertainties"."""
+    return bool(TYPE_HEADING.search(text)) and not any(
+        map(str.isalpha, TOTAL_FILLER.sub("", TYPE_HEADING.sub("", text)))
+    )
 
 
 def is_total(name: str) -> bool:
