@@ -125,8 +125,7 @@ def _by_role(columns: Sequence[InputColumn], faults: Diagnostics) -> dict[str, I
         role = column.heading.role or ""
         if role == "unit" and before in ("sensitivity", "contribution"):
             role = f"{before}_unit"
-        elif role in ("u", "uncertainty") and "sensitivity" in chosen and not chosen.keys().isdisjoint(INPUTS):
-            # It follows both the input's uncertainty and the sensitivity.
+        elif role in ("u", "uncertainty") and "sensitivity" in chosen and _is_product(column, chosen):
             role = role if any(one.heading.role == "contribution" for one in columns) else "contribution"
         first = chosen.setdefault(role, column)
         if first is not column and role in (*AMOUNTS, AT_POINT, "sensitivity", "divisor"):
@@ -134,11 +133,24 @@ def _by_role(columns: Sequence[InputColumn], faults: Diagnostics) -> dict[str, I
         before = role
     if column_at_point := chosen.pop(AT_POINT, None):
         chosen[_role_at_point(column_at_point, chosen, faults)] = column_at_point
+    if "divisor" in chosen and chosen.keys() & {*INPUTS, "contribution"} == {"u"}:
+        divisor, u = chosen["divisor"], quoted(chosen["u"].heading.text)
+        message = f"{quoted(divisor.heading.text)} is not applied, as {u} is a standard uncertainty"
+        faults.extend([doubt(divisor.place, message, 'if it is to be divided, head it "value"', divisor.heading.text)])
     if "u" in chosen and chosen.keys().isdisjoint(("contribution", "sensitivity")):
         chosen["contribution"] = chosen.pop("u")
     if "unit" in chosen and chosen.keys().isdisjoint(INPUTS):
         chosen.setdefault("contribution_unit", chosen.pop("unit"))
     return chosen
+
+
+def _is_product(column: InputColumn, before: dict[str, InputColumn]) -> bool:
+    """Whether an uncertainty that stands after the sensitivity is the contribution, and not that of the input."""
+    if re.search(r"[(_]x", column.heading.text):
+        return False
+    is_divided = "value" in before and not before.keys().isdisjoint(("divisor", "distribution"))
+    is_bare = column.heading.name == "u" and "unit" not in before
+    return is_divided or is_bare or not before.keys().isdisjoint(INPUTS[:-1])
 
 
 def _one_of(first: InputColumn, second: InputColumn) -> InputColumn:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from kcreport.model.comparison import Comparison
 from kcreport.read.budgets.locating import Locator, Where
-from kcreport.read.budgets.words import ROLES
+from kcreport.read.budgets.words import ROLES, SQUARE
 from kcreport.read.grid import Grid, filled, is_absent
 from kcreport.read.headings import ColumnHeader, KnownHeaders, folded
 from kcreport.read.notation import notation
@@ -24,6 +24,7 @@ AMOUNTS = ("contribution", "A", "B", *INPUTS)
 AT_POINT = "at_point"
 
 _ARGUMENT = re.compile(r"(?<=[uUi]) ?\((?:([yY])|[xXqQ]_?[iI]?)\)")
+_POWER_OF_TEN = re.compile(r"(?:[x×] ?)?(?:1[eE]|10\^?)[-−⁻]\S+$")
 _MOST_HEADER_ROWS = 3
 
 
@@ -47,14 +48,18 @@ class BudgetHeaders(KnownHeaders):
         unit = parsed.unit if self.is_unit(parsed.unit) else self._unit_among(parsed.unit)
         wordings = (parsed.name.strip(". "), f"{parsed.name} {parsed.unit}", parsed.unit)
         role = next((role for words in wordings for role, pattern in ROLES if pattern.search(words)), None)
-        if self.ignores(text) or (role and ROLES[1][1].search(text)):
+        if self.ignores(text) or (role and SQUARE.search(text)):
             role = "other"
         # Here "quantity" names the components, and "u" is no axis's symbol.
         is_key = known.role in self.locating and (not role or known.rank < 2 or role in ("other", "value"))
         if is_key or (known.role == MEASURAND and folded(known.name) != "quantity"):
             return known
-        if role in ("sensitivity", *INPUTS) and not unit and not any(one.search(parsed.unit) for _, one in ROLES):
+        is_word = parsed.unit.count(" ") < 2 and not any(one.search(parsed.unit) for _, one in ROLES)
+        if role in ("sensitivity", *AMOUNTS) and not unit and is_word:
+            # An input may have any unit, and a contribution in an unknown one has to be refused.
             unit = parsed.unit
+        if role in AMOUNTS and (power := _POWER_OF_TEN.search(parsed.name)):
+            unit = f"{power[0]} {unit}".strip()
         return parsed._replace(role=role, unit=unit)
 
     def _unit_among(self, text: str) -> str:

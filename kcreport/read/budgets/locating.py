@@ -51,7 +51,7 @@ class Locator:
             if key not in where and (found := pattern.search(_without_accents(rest))):
                 where[key] = name
                 rest = f"{rest[: found.start()]} {rest[found.end() :]}"
-        rest = rest.replace("_", " ") if where else rest
+        rest = rest.replace("_", " ") if where else re.sub(r"_(?=[-−]?\d)", " ", rest)
         if (run := _RUN.search(rest)) and run[1] in self._runs:
             where["run"] = run[1]
             rest = rest.replace(run[0], " ")

@@ -5,9 +5,10 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from itertools import takewhile
 
 from kcreport import limits
-from kcreport.diagnostics import fault
+from kcreport.diagnostics import Diagnostics, fault
 from kcreport.model.budget import Amount, BudgetComponent, UncertaintyBudget
 from kcreport.model.points import Entry
 from kcreport.read.budgets import words
@@ -43,6 +44,8 @@ class BudgetBuilder:
         self.reader, self.vocabulary = reader, vocabulary
         self.components: list[BudgetComponent] = []
         self.totals: dict[str, Amount] = {}
+        # Totals that stand above all the components.
+        self._leading: dict[str, Amount] = {}
         self.k: Decimal | None = None
         self.correlated = False
         # The names of the components that a total has summed.
@@ -51,21 +54,28 @@ class BudgetBuilder:
     def budget(self, where: Where, lines: Sequence[BudgetLine], notes: Sequence[str]) -> UncertaintyBudget | None:
         """None if it has no component, as at a point that was not measured."""
         limits.BUDGET_LINES.check(len(lines), lines[0].place, "if these are several budgets, name the point of each")
+        lines = _without_signatures(lines)
         named = [index for index, line in enumerate(lines) if _amount_cell(line) and not _may_be_total(line.name)]
+        if named and self._is_result_row(lines[named[-1]], [lines[index] for index in named[:-1]]):
+            lines[named[-1]] = replace(lines[named[-1]], name="")
         for index, line in enumerate(lines):
             with self.reader.faults.collecting():
                 self._add(line, is_below=index > max(named, default=len(lines)))
         if not self.components:
             return None
+        self.totals = self.totals or self._leading
         correlated = self.correlated or any(map(_tells_of_correlation, notes))
         at = {key: value for key, value in where.items() if key not in ("lab", "run")}
         place = self.components[0].place or lines[0].place
         entry, u, U = Entry(where["lab"], where.get("run", "")), self.totals.get("u"), self.totals.get("U")
-        return UncertaintyBudget(entry, at, tuple(self.components), place, u, U, self.k, correlated)
+        return UncertaintyBudget(entry, at, tuple(_without_parents(self.components)), place, u, U, self.k, correlated)
 
     def _add(self, line: BudgetLine, *, is_below: bool) -> None:
         """`is_below`: whether it stands under the last line that is surely a component."""
         kind, cell = words.total_kind(line.name), _amount_cell(line)
+        if len(line.name) == 1 and not is_below and not self.totals:
+            # An input quantity may be called U or k.
+            kind = ""
         if is_below and not kind and line.name and _may_be_total(line.name):
             kind = "U" if words.EXPANDED_TOTAL.search(line.name) else "u"
             # "Expanded uncertainty of the reference" may be the last component; its row then says how it is divided.
@@ -74,10 +84,23 @@ class BudgetBuilder:
             return
         if kind == "k":
             self._set_k(line, cell or line.cells.get("divisor"))
+        elif kind and cell and not self.components and words.TOTAL.search(line.name) and not self._is_described(line):
+            self._set_total(kind, line, cell, is_below=False)
+            self._leading, self.totals = self._leading | self.totals, {}
         elif kind and cell and self.components and (is_below or not self._is_described(line)):
             self._set_total(kind, line, cell, is_below=is_below)
         elif not (kind and self.components and cell is None):
             self._add_component(line)
+
+    def _is_result_row(self, last: BudgetLine, others: Sequence[BudgetLine]) -> bool:
+        """As in EA-4/02, the last row may have the measurand's name, its estimate and the total, and nothing else."""
+        if len(others) < 2 or self._is_described(last) or not all(map(self._is_described, others)):
+            return False
+        quiet = replace(self.reader, faults=Diagnostics())
+        with quiet.faults.collecting():
+            total, *parts = filter(None, map(quiet.component, (last, *others)))
+            return _summed_count(total.contribution, parts) == len(parts)
+        return False
 
     def _is_described(self, line: BudgetLine) -> bool:
         return any(role in line.cells and line.cells[role].text for role in ("type", "sensitivity"))
@@ -87,7 +110,8 @@ class BudgetBuilder:
         if component is None:
             self._doubt_empty(line)
             return
-        if (not line.name or _may_be_total(line.name)) and self._is_sum(component.contribution):
+        may_be_total = len(line.name) != 1 and _may_be_total(line.name)
+        if may_be_total and _summed_count(component.contribution, self.components[::-1]):
             self.totals |= {"u": component.contribution} if component.contribution and not line.name else {}
             return
         if not line.name:
@@ -143,16 +167,44 @@ class BudgetBuilder:
             if not 1 <= self.k <= _MOST_K:
                 raise fault(cell.place, f"{quoted(cell.text)} is not a coverage factor", "k is often 2, for 95 %")
 
-    def _is_sum(self, amount: Amount | None) -> bool:
-        """Whether the last two or more components give it."""
-        squares = slack = 0.0
-        for count, part in enumerate((one.contribution for one in reversed(self.components)), 1):
-            if not (amount and part and part.relative == amount.relative):
-                return False
-            squares, slack = squares + float(part.size) ** 2, math.hypot(slack, float(part.rounding))
-            if count > 1 and abs(math.sqrt(squares) - float(amount.size)) <= slack + float(amount.rounding):
-                return True
-        return False
+
+def _summed_count(amount: Amount | None, components: Sequence[BudgetComponent]) -> int:
+    """How many of the first components give the amount; 0 unless it is two or more."""
+    squares = slack = 0.0
+    found = 0
+    for count, part in enumerate((one.contribution for one in components), 1):
+        if not (amount and part and part.relative == amount.relative):
+            break
+        squares, slack = squares + float(part.size) ** 2, math.hypot(slack, float(part.rounding))
+        if count > 1 and abs(math.sqrt(squares) - float(amount.size)) <= slack + float(amount.rounding):
+            found = count
+    return found
+
+
+def _without_parents(components: Sequence[BudgetComponent]) -> list[BudgetComponent]:
+    """A heading may carry the total of the rows under it. Those are marked as its parts, or described as it is not."""
+
+    def is_part(one: BudgetComponent) -> bool:
+        return one.name.startswith(("-", "–", "•", "·")) or bool(one.distribution or one.sensitivity)
+
+    kept = list(components)
+    for index in reversed(range(len(components))):
+        parent, parts = components[index], list(takewhile(is_part, components[index + 1 :]))
+        if (
+            not is_part(parent)
+            and parent.input_u is None
+            and parts
+            and _summed_count(parent.contribution, parts) == len(parts)
+        ):
+            kept[index : index + len(parts) + 1] = [replace(one, group=parent.name) for one in parts]
+    return kept
+
+
+def _without_signatures(lines: Sequence[BudgetLine]) -> list[BudgetLine]:
+    """Words and dates under the last total, such as "Prepared by", are no part of the budget."""
+    last = max((index for index, line in enumerate(lines) if words.is_total(line.name)), default=len(lines))
+    below = (line for line in lines[last + 1 :] if not (cell := _amount_cell(line)) or has_number(cell.text))
+    return [*lines[: last + 1], *below]
 
 
 def _amount_cell(line: BudgetLine) -> Field | None:

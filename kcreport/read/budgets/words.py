@@ -27,10 +27,10 @@ _NAMES = (
     r"grandeurs? d.\w+|magnitud(?:es)? de \w+"
 )
 
+SQUARE = re.compile(r"(?:[uU)\]](?:_?i)?|[^\W\d]{5})(?:[²⁴]|\^[24])")
 # The role of a column, by its header. The first pattern that is found counts.
 ROLES: tuple[tuple[str, re.Pattern[str]], ...] = (
     ("other", any_of(r"index|share|percentage|of (?:the )?total|\w*anteil|variances?|varianza?|squared?|rank")),
-    ("other", re.compile(r"[uU)\]](?:_?i)?(?:[²⁴]|\^[24])")),
     ("dof", _DOF),
     ("correlation", _either(any_of(r"[ck]orr?[eé]la[tcz]\w+"), _whole("r"))),
     ("sensitivity_unit", _whole(r"(?:sensitivity|c_?i?)[ _]unit|unit of (?:the )?(?:sensitivity.*|c_?i?)")),
@@ -100,7 +100,7 @@ DERIVED_ROW = _either(
 )
 K_ROW = _either(re.compile(rf"^(?:{COVERAGE_FACTOR.pattern})(?! (?:of|der|des|de) )"), _whole(r"k(?:_?p|95)? ?[=:]?"))
 
-CORRELATION_TERM = re.compile(r"^(?:[ck]orr?[eé]la(?:tion|ci[oó]n|zion|ç)|[ck]ovarian)", re.IGNORECASE)
+CORRELATION_TERM = re.compile(r"^(?:[ck]orr?[eé]la(?:tion|ci[oó]n|zion|ç)|[ck]ovarian|(?:r|cov) ?\()", re.IGNORECASE)
 CORRELATED = any_of(r"[ck]orr?[eé]l[aié]\w+|[ck]ovarian\w+")
 NOT_CORRELATED = any_of(r"no|not|non|none|without|negle\w+|negli\w+|keine?|nicht|ohne|sans|pas|aucune|sin|senza|0")
 # "0.5 + 1.2e-5 p", "Q[20, 0.2 L]", "2e-6 × p".
@@ -112,7 +112,7 @@ FORMULA = re.compile(
 LABEL_FILLER = _either(
     UNCERTAINTY_WORD,
     any_of(r"\w*budgets?|bilan|presupuesto|measurement|nominal|points?|punkt|lab|laborator\w+|labor|participant|form"),
-    any_of(r"measurand|table|of|the|at|for|bei|für|à|pour|para|en|de|d|a"),
+    any_of(r"measurand|table|of|the|at|for|bei|für|à|pour|para|en|de|d|a|\w(?= ?=)"),
 )
 
 
