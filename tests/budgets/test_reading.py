@@ -47,7 +47,8 @@ SAME = {
     "share": "component,u,Contribution (%)\none,0.003,5.3\ntwo,0.004,9.5\nthree,0.012,85.2\nTotal,0.013,100\n",
     "units of c": "component,u(x),unit,c,unit\none,3,mK,100,Pa/K\ntwo,2,mm,2,hPa/m\nthree,30,ppm,400,hPa\n",
     "c converts": "component,u,unit,sensitivity\none,0.3,Pa,0.01\ntwo,0.4,Pa,1\nthree,6,K,0.002\n",
-    "u is last": "component,value,divisor,sensitivity,u\none,0.003,2,2,0.003\ntwo,0.002,1,2,0.004\nthree,6,1,.002,.012\n",
+    "u is last": "component,value,divisor,sensitivity,u\n"
+    "one,0.003,2,2,0.003\ntwo,0.002,1,2,0.004\nthree,6,1,.002,.012\n",
     "in words": "component,value,distribution\none,0.006,normal (k=2)\ntwo,0.006928,Rect. √3\nthree,0.036,normal 3σ\n",
     "expanded": "component,U (k=2)\none,0.006\ntwo,0.008\nthree,0.024\n",
     "unit in title": "All values in Pa,\ncomponent,u\none,0.3\ntwo,0.4\nthree,1.2\n",

@@ -11,7 +11,13 @@ from tests.support.stages import RESULTS, SECRET, compiled, edit, folder_with, i
 
 SHEETS = '[input]\nparticipants = "labs.csv"\ncirculation = "stops.csv"\n'
 LABS = "Participants;;;\nAcronym;Institute;Country;KCDB\nALDER;Alder Office;Nowhere;yes\nROWAN;Rowan Bureau;;no\n"
-STOPS = "No.,Laboratory,Date,Remark\n1,ALDER,13.01.2026,\n2,BEECH,02.02.2026,Late\n3,HAZEL,02.03.2026,\n4,ROWAN,01.04.2026,\n"
+STOPS = """\
+No.,Laboratory,Date,Remark
+1,ALDER,13.01.2026,
+2,BEECH,02.02.2026,Late
+3,HAZEL,02.03.2026,
+4,ROWAN,01.04.2026,
+"""
 BLOCKS = """\
 [[lab]]
 name = "ALDER"

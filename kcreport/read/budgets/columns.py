@@ -26,7 +26,7 @@ from kcreport.read.units import fraction
 
 
 @dataclass(frozen=True)
-class Series:
+class BudgetSeries:
     """Columns that give one line in each row of the table."""
 
     columns: dict[str, InputColumn]
@@ -42,7 +42,7 @@ class Series:
 
 def series_of(
     header: BudgetHeader, body: Sequence[int], scale: ColumnHeader, vocabulary: BudgetHeaders, faults: Diagnostics
-) -> list[Series]:
+) -> list[BudgetSeries]:
     """`scale` has the unit that a title gives, for contributions whose header gives none."""
     if header.is_turned:
         series = _turned(header.columns, vocabulary)
@@ -55,7 +55,7 @@ def series_of(
         series = []
         for where in _places(columns):
             own = [one.column for one in columns if one.where in ({}, where)]
-            series += _by_type(Series(_by_role(own, faults), names, where))
+            series += _by_type(BudgetSeries(_by_role(own, faults), names, where))
     return [_with_scale(one, scale) for one in series]
 
 
@@ -68,14 +68,16 @@ def _places(columns: Sequence[BudgetColumn]) -> list[Where]:
     return list(located.values()) or [{}]
 
 
-def _turned(columns: Sequence[BudgetColumn], vocabulary: BudgetHeaders) -> list[Series]:
+def _turned(columns: Sequence[BudgetColumn], vocabulary: BudgetHeaders) -> list[BudgetSeries]:
     keys = {one.role: one.column for one in columns if one.role and one.role in vocabulary.locating}
     series = []
     for column in (one.column for one in columns if one.column not in keys.values()):
         text, unit = column.heading.text, column.heading.unit
         name = re.sub(rf" ?(?:/| in)? ?[(\[]?{re.escape(unit)}[)\]]?$", "", text) if unit else text
         if not vocabulary.ignores(text):
-            series.append(Series(keys | {"contribution": _with_role(column, "contribution")}, (), {}, name or text))
+            series.append(
+                BudgetSeries(keys | {"contribution": _with_role(column, "contribution")}, (), {}, name or text)
+            )
     return series
 
 
@@ -173,7 +175,7 @@ def _role_at_point(column: InputColumn, chosen: dict[str, InputColumn], faults: 
     return "uncertainty"
 
 
-def _by_type(series: Series) -> list[Series]:
+def _by_type(series: BudgetSeries) -> list[BudgetSeries]:
     """Columns "Type A" and "Type B" give two components in each row, unless a third one has their total."""
     others = {role: column for role, column in series.columns.items() if role not in ("A", "B")}
     if "contribution" in others or others.keys() == series.columns.keys():
@@ -183,7 +185,7 @@ def _by_type(series: Series) -> list[Series]:
     return [replace(series, columns=others | {role: column}, evaluation_type=kind) for kind, column in typed]
 
 
-def _with_scale(series: Series, scale: ColumnHeader) -> Series:
+def _with_scale(series: BudgetSeries, scale: ColumnHeader) -> BudgetSeries:
     roles = ["contribution"] if "sensitivity" in series.columns else AMOUNTS
     columns = dict(series.columns)
     for role in (role for role in roles if role in columns and not columns[role].heading.unit):

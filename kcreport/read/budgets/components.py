@@ -11,7 +11,7 @@ from kcreport.model.budget import Amount, BudgetComponent, Distribution
 from kcreport.numbers import half_unit
 from kcreport.read.budgets import words
 from kcreport.read.budgets.headers import INPUTS, has_number
-from kcreport.read.budgets.lines import BudgetLine
+from kcreport.read.budgets.lines import LineOfBudget
 from kcreport.read.grid import StoredNumber, is_absent, quoted
 from kcreport.read.numerals import numeral
 from kcreport.read.quantities import QuantityReader
@@ -46,7 +46,7 @@ class ComponentReader:
     quantities: QuantityReader
     faults: Diagnostics
 
-    def component(self, line: BudgetLine) -> BudgetComponent | None:
+    def component(self, line: LineOfBudget) -> BudgetComponent | None:
         """None for a line that gives no uncertainty."""
         limits.NAME.check(len(line.name), line.place)
         dof = line.dialect.degrees_of_freedom(line.cells["dof"]) if "dof" in line.cells else None
@@ -81,7 +81,7 @@ class ComponentReader:
             self._doubt_product(line, source, worked.contribution, stated.contribution)
         return stated
 
-    def amount(self, line: BudgetLine, cell: Field) -> Amount:
+    def amount(self, line: LineOfBudget, cell: Field) -> Amount:
         """Of a contribution or a total. Its sign is that of the sensitivity, and does not count."""
         stated = self._stated(line, cell, "contribution_unit")
         if stated.k not in (None, 1) and not words.is_total(line.name):
@@ -89,7 +89,7 @@ class ComponentReader:
             return self._scaled(stated, abs(stated.number), _input_rounding(stated.number))
         return self._scaled(stated, abs(stated.number), half_unit(stated.number))
 
-    def _stated(self, line: BudgetLine, cell: Field, unit_role: str) -> Stated:
+    def _stated(self, line: LineOfBudget, cell: Field, unit_role: str) -> Stated:
         cell = cell._replace(text=cell.text.lstrip("±<≤ ")) if cell.text[0] in "±<≤" else cell
         found = None if has_number(cell.text) else _WITH_UNIT.fullmatch(cell.text[:200])
         if found and numeral(found[1]) and unit_role != "contribution_unit" and not re.search(r"\d\d", found[2]):
@@ -108,7 +108,7 @@ class ComponentReader:
         power, is_relative = self.quantities.scale_of(stated)
         return Amount(size.scaleb(power), rounding.scaleb(power), is_relative)
 
-    def _worked_out(self, component: BudgetComponent, line: BudgetLine, cell: Field) -> BudgetComponent:
+    def _worked_out(self, component: BudgetComponent, line: LineOfBudget, cell: Field) -> BudgetComponent:
         given = self._input(line, cell, component.distribution)
         component = replace(component, input_u=given.u, input_unit=given.stated.unit)
         factor = _given(line, "sensitivity")
@@ -151,7 +151,7 @@ class ComponentReader:
         message = f"the input is in {quoted(given.unit)}, and the sensitivity may or may not convert that unit"
         raise fault(c.field.place, message, _UNIT_HINT)
 
-    def _input(self, line: BudgetLine, cell: Field, distribution: Distribution) -> InputUncertainty:
+    def _input(self, line: LineOfBudget, cell: Field, distribution: Distribution) -> InputUncertainty:
         stated = self._stated(line, cell, "unit")
         role = next(role for role, one in line.cells.items() if one is cell)
         if stated.number < 0:
@@ -160,7 +160,7 @@ class ComponentReader:
         rounding = half_unit(stated.number) if role == "u" else _input_rounding(stated.number)
         return InputUncertainty(stated, stated.number / divisor, rounding / divisor if stated.number else Decimal(0))
 
-    def _doubt_product(self, line: BudgetLine, source: Field, worked: Amount, stated: Amount) -> None:
+    def _doubt_product(self, line: LineOfBudget, source: Field, worked: Amount, stated: Amount) -> None:
         """A column "value" may hold the estimates, and a power of ten may lie in units that are not written."""
         if source is line.cells.get("value") or not _given(line, "sensitivity") or worked.relative != stated.relative:
             return
@@ -177,7 +177,7 @@ def is_formula(text: str) -> bool:
     return not isinstance(text, StoredNumber) and not has_number(text) and bool(words.FORMULA.match(text[:200]))
 
 
-def _as_typed(line: BudgetLine, cell: Field) -> str:
+def _as_typed(line: LineOfBudget, cell: Field) -> str:
     """With the unit of its row or column, since the report's table may be in another."""
     found = numeral(cell.text)
     text = f"{line.dialect.quantity(cell)[0]:.3g}{' %' * found.percent}" if found else str(cell.text)
@@ -186,12 +186,12 @@ def _as_typed(line: BudgetLine, cell: Field) -> str:
     return text if unit in text else f"{text} {unit}" if found else f"({text}) {unit}"
 
 
-def _given(line: BudgetLine, role: str) -> Field | None:
+def _given(line: LineOfBudget, role: str) -> Field | None:
     cell = line.cells.get(role)
     return cell if cell and not is_absent(cell.text) else None
 
 
-def _input_cell(line: BudgetLine) -> Field | None:
+def _input_cell(line: LineOfBudget) -> Field | None:
     """Beside other columns of uncertainties, a value without a distribution or divisor is the input's estimate."""
     cell = next(filter(None, (_given(line, role) for role in INPUTS)), None)
     if cell and cell is line.cells.get("value"):
@@ -235,7 +235,7 @@ def _to_unit(given: str, wanted: str) -> int | None:
     return conversion(given.replace("°C", "K"), wanted.replace("°C", "K"))
 
 
-def _evaluation_type(line: BudgetLine) -> str:
+def _evaluation_type(line: LineOfBudget) -> str:
     cell = _given(line, "type")
     texts = [cell.text.upper() if cell and len(cell.text) < 4 else cell.text if cell else ""]
     texts += [line.cells["distribution"].text] if "distribution" in line.cells else []
@@ -244,16 +244,16 @@ def _evaluation_type(line: BudgetLine) -> str:
     return line.evaluation_type or ", ".join(found) or (headed[0].upper() if len(headed) == 1 else "")
 
 
-def _distribution(line: BudgetLine) -> Distribution:
+def _distribution(line: LineOfBudget) -> Distribution:
     """A column "type" may hold it too."""
     for cell in filter(None, (_given(line, "distribution"), _given(line, "type"))):
         if found := next((name for name, pattern in words.DISTRIBUTIONS if pattern.search(cell.text)), None):
             return found
-    cell = _given(line, "distribution")
-    return "other" if cell and len(cell.text) > 1 and not words.TYPE_HEADING.fullmatch(cell.text) else ""
+    typed = _given(line, "distribution")
+    return "other" if typed and len(typed.text) > 1 and not words.TYPE_HEADING.fullmatch(typed.text) else ""
 
 
-def _divisor(line: BudgetLine, stated: Stated, role: str, distribution: Distribution) -> Decimal:
+def _divisor(line: LineOfBudget, stated: Stated, role: str, distribution: Distribution) -> Decimal:
     if typed := _given(line, "divisor"):
         return _typed_divisor(line, typed)
     cell = _given(line, "distribution")
@@ -272,7 +272,7 @@ def _divisor(line: BudgetLine, stated: Stated, role: str, distribution: Distribu
     return Decimal(1)
 
 
-def _typed_divisor(line: BudgetLine, cell: Field) -> Decimal:
+def _typed_divisor(line: LineOfBudget, cell: Field) -> Decimal:
     if found := _ROOT.fullmatch(cell.text):
         times, root = (
             Decimal(text.replace(",", ".")) for text in (found["times"] or "1", found["of"] or found["base"])

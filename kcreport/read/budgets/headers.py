@@ -48,7 +48,7 @@ class BudgetHeaders(KnownHeaders):
         unit = parsed.unit if self.is_unit(parsed.unit) else self._unit_among(parsed.unit)
         wordings = (parsed.name.strip(". "), f"{parsed.name} {parsed.unit}", parsed.unit)
         role = next((role for words in wordings for role, pattern in ROLES if pattern.search(words)), None)
-        if self.ignores(text) or (role and SQUARE.search(text)):
+        if self.ignores(text) or (role != "sensitivity" and SQUARE.search(text)):
             role = "other"
         # Here "quantity" names the components, and "u" is no axis's symbol.
         is_key = known.role in self.locating and (not role or known.rank < 2 or role in ("other", "value"))

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from kcreport.diagnostics import Diagnostics, Place, fault
 from kcreport.read.budgets import words
-from kcreport.read.budgets.columns import Series, series_of
+from kcreport.read.budgets.columns import BudgetSeries, series_of
 from kcreport.read.budgets.headers import AMOUNTS, BudgetHeader, BudgetHeaders, has_number
 from kcreport.read.budgets.locating import Where
 from kcreport.read.fields import Dialect
@@ -23,7 +23,7 @@ _UNIT_IN_TITLE = re.compile(
 
 
 @dataclass(frozen=True, slots=True)
-class BudgetLine:
+class LineOfBudget:
     name: str
     where: Where
     # By role.
@@ -46,7 +46,7 @@ class SheetLines:
     where: Where
     # In the participants' form an empty cell of an axis stands for all points.
     is_form: bool = False
-    lines: list[BudgetLine] = field(default_factory=list)
+    lines: list[LineOfBudget] = field(default_factory=list)
     # Titles, headings and remarks.
     notes: list[str] = field(default_factory=list)
 
@@ -121,7 +121,7 @@ class SheetLines:
             return False
         return True
 
-    def _read_table(self, series: Sequence[Series], body: Sequence[int], titled: Where, group: str) -> None:
+    def _read_table(self, series: Sequence[BudgetSeries], body: Sequence[int], titled: Where, group: str) -> None:
         columns = {one for each in series for role, one in each.positions() if role in (*AMOUNTS, "sensitivity")}
         numbers = (self.grid.text(row, position) for position in columns for row in body)
         dialect = Dialect(self.grid, numbers, (), self.settings)
@@ -145,14 +145,14 @@ class SheetLines:
                 name = self._name(series[0], row)
                 carried = above if words.is_total(name) else {key: above[key] for key in in_blocks & above.keys()}
                 above = {key: value for key, value in (carried | own).items() if not words.ALL_POINTS.match(value)}
-                line = BudgetLine(name, titled | headed | above, {}, dialect, self.grid.place(row), group)
+                line = LineOfBudget(name, titled | headed | above, {}, dialect, self.grid.place(row), group)
                 if len(own) < len(filled(self.grid.rows[row])):
                     self.lines += (self._of_series(line, each, row, len(series)) for each in series)
 
     def _located(self, text: str, titled: Where) -> Where:
         return self.vocabulary.locator.named(text, self.where.keys() | (titled.keys() & {"lab", "measurand"}))
 
-    def _of_series(self, line: BudgetLine, series: Series, row: int, count: int) -> BudgetLine:
+    def _of_series(self, line: LineOfBudget, series: BudgetSeries, row: int, count: int) -> LineOfBudget:
         cells = {role: column.at(row) for role, column in series.columns.items()}
         if count == 1 and words.is_total(line.name):
             cells = self._with_total(cells, row)
@@ -184,15 +184,17 @@ class SheetLines:
         kept = {role: one for role, one in cells.items() if one is not own}
         return kept | {"contribution": InputColumn(self.grid, numbers[-1], header, row).at(row)}
 
-    def _total_in_one_cell(self, row: int, where: Where, dialect: Dialect) -> BudgetLine | None:
+    def _total_in_one_cell(self, row: int, where: Where, dialect: Dialect) -> LineOfBudget | None:
         """As in "Combined standard uncertainty: 0.012 mg"."""
         cell = InputColumn(self.grid, filled(self.grid.rows[row])[0], ColumnHeader(""), row).at(row)
         found = re.fullmatch(r"((?:[^=:()]|\([^()]*\))+)[=:](?:[^=:()\d]*=)? ?(.+)", cell.text[:200])
         if not found or not words.is_total(found[1].strip()) or not has_number(found[2]):
             return None
-        return BudgetLine(found[1].strip(), where, {"contribution": cell._replace(text=found[2])}, dialect, cell.place)
+        return LineOfBudget(
+            found[1].strip(), where, {"contribution": cell._replace(text=found[2])}, dialect, cell.place
+        )
 
-    def _name(self, series: Series, row: int) -> str:
+    def _name(self, series: BudgetSeries, row: int) -> str:
         """The name of a total may stand in another column, next to its number."""
         texts = [column.at(row) for column in series.names]
         for cell in (cell for cell in texts if isinstance(cell.text, Unusable)):

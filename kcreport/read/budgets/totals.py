@@ -14,7 +14,7 @@ from kcreport.model.points import Entry
 from kcreport.read.budgets import words
 from kcreport.read.budgets.components import ComponentReader, is_formula
 from kcreport.read.budgets.headers import AMOUNTS, has_number
-from kcreport.read.budgets.lines import BudgetLine
+from kcreport.read.budgets.lines import LineOfBudget
 from kcreport.read.budgets.locating import Where
 from kcreport.read.grid import is_absent, quoted
 from kcreport.read.headings import KnownHeaders
@@ -26,7 +26,7 @@ _K = re.compile(r"(?<![^\W_])k ?[=≈:] ?(\d{1,2}(?:[.,]\d+)?)", re.IGNORECASE)
 _MOST_K = 20
 
 
-def by_point(lines: Sequence[BudgetLine]) -> Iterator[tuple[Where, list[BudgetLine]]]:
+def by_point(lines: Sequence[LineOfBudget]) -> Iterator[tuple[Where, list[LineOfBudget]]]:
     """A line that names no point belongs to the budget of every point that other lines name."""
     groups: dict[frozenset[tuple[str, str]], list[int]] = {}
     for index, line in enumerate(lines):
@@ -51,7 +51,7 @@ class BudgetBuilder:
         # The names of the components that a total has summed.
         self._summed: set[str] = set()
 
-    def budget(self, where: Where, lines: Sequence[BudgetLine], notes: Sequence[str]) -> UncertaintyBudget | None:
+    def budget(self, where: Where, lines: Sequence[LineOfBudget], notes: Sequence[str]) -> UncertaintyBudget | None:
         """None if it has no component, as at a point that was not measured."""
         limits.BUDGET_LINES.check(len(lines), lines[0].place, "if these are several budgets, name the point of each")
         lines = _without_signatures(lines)
@@ -70,7 +70,7 @@ class BudgetBuilder:
         entry, u, U = Entry(where["lab"], where.get("run", "")), self.totals.get("u"), self.totals.get("U")
         return UncertaintyBudget(entry, at, tuple(_without_parents(self.components)), place, u, U, self.k, correlated)
 
-    def _add(self, line: BudgetLine, *, is_below: bool) -> None:
+    def _add(self, line: LineOfBudget, *, is_below: bool) -> None:
         """`is_below`: whether it stands under the last line that is surely a component."""
         kind, cell = words.total_kind(line.name), _amount_cell(line)
         if len(line.name) == 1 and not is_below and not self.totals:
@@ -92,7 +92,7 @@ class BudgetBuilder:
         elif not (kind and self.components and cell is None):
             self._add_component(line)
 
-    def _is_result_row(self, last: BudgetLine, others: Sequence[BudgetLine]) -> bool:
+    def _is_result_row(self, last: LineOfBudget, others: Sequence[LineOfBudget]) -> bool:
         """As in EA-4/02, the last row may have the measurand's name, its estimate and the total, and nothing else."""
         if len(others) < 2 or self._is_described(last) or not all(map(self._is_described, others)):
             return False
@@ -102,10 +102,10 @@ class BudgetBuilder:
             return _summed_count(total.contribution, parts) == len(parts)
         return False
 
-    def _is_described(self, line: BudgetLine) -> bool:
+    def _is_described(self, line: LineOfBudget) -> bool:
         return any(role in line.cells and line.cells[role].text for role in ("type", "sensitivity"))
 
-    def _add_component(self, line: BudgetLine) -> None:
+    def _add_component(self, line: LineOfBudget) -> None:
         component = self.reader.component(line)
         if component is None:
             self._doubt_empty(line)
@@ -126,14 +126,14 @@ class BudgetBuilder:
         # A total above a component was the total of a part.
         self.totals = {}
 
-    def _doubt_empty(self, line: BudgetLine) -> None:
+    def _doubt_empty(self, line: LineOfBudget) -> None:
         value = line.cells.get("value")
         if value and has_number(value.text) and line.cells.keys().isdisjoint(("u", "limit", "uncertainty")):
             message = f"{quoted(line.name)} is left out, as it has a value but no distribution or divisor"
             text = f"{line.place.file}: {line.name}"
             self.reader.faults.extend([doubt(value.place, message, "give its divisor, or its contribution", text)])
 
-    def _set_total(self, kind: str, line: BudgetLine, cell: Field, *, is_below: bool) -> None:
+    def _set_total(self, kind: str, line: LineOfBudget, cell: Field, *, is_below: bool) -> None:
         if is_formula(cell.text):
             self.correlated = True
             return
@@ -161,7 +161,7 @@ class BudgetBuilder:
         elif first.relative == amount.relative and (is_below and words.is_total(line.name)):
             self.totals[kind] = amount
 
-    def _set_k(self, line: BudgetLine, cell: Field | None) -> None:
+    def _set_k(self, line: LineOfBudget, cell: Field | None) -> None:
         if cell and not is_absent(cell.text):
             self.k = line.dialect.coverage_factor(cell)
             if not 1 <= self.k <= _MOST_K:
@@ -200,14 +200,14 @@ def _without_parents(components: Sequence[BudgetComponent]) -> list[BudgetCompon
     return kept
 
 
-def _without_signatures(lines: Sequence[BudgetLine]) -> list[BudgetLine]:
+def _without_signatures(lines: Sequence[LineOfBudget]) -> list[LineOfBudget]:
     """Words and dates under the last total, such as "Prepared by", are no part of the budget."""
     last = max((index for index, line in enumerate(lines) if words.is_total(line.name)), default=len(lines))
     below = (line for line in lines[last + 1 :] if not (cell := _amount_cell(line)) or has_number(cell.text))
     return [*lines[: last + 1], *below]
 
 
-def _amount_cell(line: BudgetLine) -> Field | None:
+def _amount_cell(line: LineOfBudget) -> Field | None:
     cells = (line.cells[role] for role in AMOUNTS if role in line.cells)
     return next((cell for cell in cells if not is_absent(cell.text)), None)
 
