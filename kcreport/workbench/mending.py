@@ -45,7 +45,7 @@ def where_to_mend(root: Path | None) -> Callable[[Place | None], str]:
             return pages_by_line().get(place.line, as_text)
         if place.file.startswith(("text/", "budgets/")):
             return as_text if place.file.lower().endswith((".md", ".bib")) else "annexes"
-        is_cell = place.cell or place.position is not None
+        is_cell = place.cell or place.position is not None or place.file.startswith(("results.", "labs/"))
         return {CHANGES: "changes", COMMENTS: "comments"}.get(place.file, "results" if is_cell else "")
 
     return link

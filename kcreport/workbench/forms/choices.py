@@ -14,6 +14,7 @@ from kcreport.numbers import MINUS
 from kcreport.read.comparison import read_past_faults
 from kcreport.read.sources import ENDINGS
 from kcreport.resources import TEMPLATES
+from kcreport.settings.base import MEASURAND
 from kcreport.workbench.files import FONTS, PICTURES
 
 # The keys that name a file, and the endings that it may have.
@@ -105,7 +106,7 @@ class FolderChoices:
             case (*_, "input", "columns", _) | (*_, "input", "ignore"):
                 return [FormChoice(header, header) for header in self.headers]
             case (*_, "split_by" | "axis" | "axes" | "artefact"):
-                return [FormChoice(axis.column, axis.name) for axis in self.axes]
+                return [FormChoice(axis.column, axis.name) for axis in self.axes if axis.column != MEASURAND]
             case ("report", "locale"):
                 return [FormChoice(code, str(Locale.parse(code).english_name)) for code in _locales()]
             case ("change", "run"):

@@ -15,6 +15,7 @@ _KEYS = {
     "component": "Components",
     "correlation": "Correlations",
     "cutoff": "Cut-off",
+    "dof": "Degrees of freedom",
     "doe": "Degrees of equivalence",
     "draft": "Draft A",
     "exclude": "Left out of the reference value",
@@ -51,6 +52,9 @@ _KEYS = {
 # Where a key means something else, by its last two parts.
 _PATHS = {
     "approval.reference": "Reference",
+    "pilot_runs.enter": "They enter as",
+    "reference.u": "Its standard uncertainty u",
+    "stability.u": "Standard uncertainty u",
     "change.kind": "What was asked for",
     "style.engine": "PDF engine",
     "change.file": "File of results",
@@ -82,6 +86,8 @@ _VALUES = {
     "draft-a": "Draft A",
     "draft-b": "Draft B",
     "en": "En",
+    "stated": "Stated value, or a reference laboratory",
+    "factor": "The coverage factor",
     "given": "Computed elsewhere",
     "hierarchical-bayes": "Hierarchical Bayes",
     "link": "Link",
@@ -110,6 +116,9 @@ _HELP = {
     ".circulation": "A row for each stop of the transfer standard.",
     ".axis": "A row for each column that tells the points apart, such as the pressure.",
     ".author": "",
+    ".coverage": "With Student's t, each k follows from the effective degrees of freedom, at 95.45 %.",
+    ".measurand": "",
+    "reference.value": "The reference value, as it was found elsewhere.",
     "change.already_applied": "Tick this if you have edited the file yourself. The report then only tells the change.",
     "input.file": "Leave it empty for the file named “results”. Write several files one on each line.",
     "input.sheet": "Write several sheets one on each line, or * for all of them.",
@@ -130,7 +139,7 @@ def key_help(path: tuple[str, ...], description: str) -> str:
 def key_label(path: tuple[str, ...]) -> str:
     """`path` holds the keys down to this one, without the positions in lists."""
     key = path[-1]
-    return _PATHS.get(_last_two(path)) or _KEYS.get(key) or _VALUES.get(key) or _as_words(key)
+    return _PATHS.get(_last_two(path)) or _KEYS.get(key) or (label_of(key) if "-" in key else _as_words(key))
 
 
 def label_of(value: object) -> str:

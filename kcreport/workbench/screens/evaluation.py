@@ -11,10 +11,13 @@ from kcreport.settings.root import Settings
 from kcreport.workbench.calls import Call, Reply, whole_number
 from kcreport.workbench.forms.choices import FolderChoices
 from kcreport.workbench.forms.fields import FormField, FormMaker
+from kcreport.workbench.forms.labels import label_of
 from kcreport.workbench.forms.settings_file import SettingsFile
 from kcreport.workbench.mending import PAGE_KEYS
 from kcreport.workbench.screens.settings_form import fields_of_page, posted_edits, saving
 from kcreport.workbench.work.effect import Effect, effect_of
+
+_OF_A_STATED_VALUE = ("value", "u", "dof", "file", "source")
 
 
 def show(call: Call) -> Response:
@@ -49,13 +52,15 @@ def _fields(call: Call, file: SettingsFile) -> list[FormField]:
 def _own_evaluation(measurand: FormField) -> FormField:
     name = next(field.shown[0] for field in measurand.children if field.key == "name")
     own = [field for field in measurand.children if field.key in PAGE_KEYS["evaluation"]]
-    return replace(measurand, label=name, children=own)
+    method = next(field.shown[0] for field in measurand.walk() if field.name == f"{measurand.name}.reference.method")
+    return replace(measurand, label=f"{name}: {label_of(method)}" if method else name, children=own)
 
 
 def _show_options_with_their_methods(reference: FormField) -> None:
     """One that the file holds stays in view, so that it can be taken out."""
+    options = {name: record.options for name, record in estimators().items()} | {"stated": _OF_A_STATED_VALUE}
     for field in reference.children:
-        methods = [name for name, record in estimators().items() if field.key in record.options]
+        methods = [name for name, keys in options.items() if field.key in keys]
         if methods and not field.is_set:
             field.when = ("reference.method", methods)
 

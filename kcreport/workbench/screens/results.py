@@ -11,6 +11,7 @@ from starlette.responses import Response
 from kcreport.diagnostics import Diagnostic, fault
 from kcreport.model.reading import Reading, ReadRow, ReadSheet, SettingChange
 from kcreport.read import reading_of
+from kcreport.read.headings import RESULT_COLUMNS, KnownHeaders
 from kcreport.render.reading_page import reading_context
 from kcreport.settings.base import MEASURAND
 from kcreport.workbench.calls import Call, Reply
@@ -40,6 +41,8 @@ def show(call: Call) -> Response:
         points=len({result.point for result in reading.results}),
         is_shortened=shown != reading,
         stamp=file.stamp,
+        named_measurands=[] if reading.units else list(_measurands_in(reading)),
+        other_units=_units_to_offer(reading),
         fields=_fields(call, file, reading),
         has_one_measurand=isinstance(file.data.get(MEASURAND), dict),
     )
@@ -57,11 +60,37 @@ def answer(call: Call) -> Reply:
 
 
 def several_measurands(call: Call) -> Reply:
-    """Turns [measurand] into the first [[measurand]]."""
-    file = SettingsFile(call.folder, known=call.form.get("stamp", ""))
-    listed = [EditedRow(one, None) for one in as_list(file.data.get(MEASURAND))]
-    file.save(file.edits(file.data | {MEASURAND: listed}))
-    return {"reload": True, "notice": "Now add the other measurands, named as in your table."}
+    """Turns [measurand] into a list. Where an axis holds their names, it gives the list and is no longer needed."""
+    folder = call.folder
+    file = SettingsFile(folder, known=call.form.get("stamp", ""))
+    found = _measurands_in(reading_of(folder))
+    listed = [{"name": name, "unit": unit} for name, unit in found.items()] or as_list(file.data.get(MEASURAND))
+    axes = [EditedRow(one, index) for index, one in enumerate(as_list(file.data.get("axis")))]
+    new = file.data | {MEASURAND: [EditedRow(one, None) for one in listed]}
+    new["axis"] = [axis for axis in axes if axis.get("column") != MEASURAND]
+    file.save(file.edits({key: value for key, value in new.items() if value != []}))
+    notice = "Please check the unit of each measurand." if found else "Add the others, named as in your table."
+    return {"reload": True, "notice": notice}
+
+
+def _measurands_in(reading: Reading) -> dict[str, str]:
+    """The names in a column `measurand`, each with the unit that its first row gives."""
+    found: dict[str, str] = {}
+    for cells in (row.cells.values() for sheet in reading.sheets for row in sheet.rows):
+        unit = next((cell.text for cell in cells if cell.kind == "unit"), reading.unit)
+        for cell in cells:
+            if cell.role == MEASURAND and cell.kind != "header":
+                found.setdefault(cell.text, unit)
+    return found
+
+
+def _units_to_offer(reading: Reading) -> list[str]:
+    """Those that the table gives its values, where a fault points at a cell and one differs from the measurand's."""
+    known = KnownHeaders(RESULT_COLUMNS, (), {})
+    cells = [cell for sheet in reading.sheets for row in sheet.rows for cell in row.cells.values() if cell.faults]
+    headed = (known.heading(cell.text).unit for cell in cells if cell.kind == "header" and cell.role == "value")
+    units = dict.fromkeys((*headed, *(cell.text for cell in cells if cell.kind == "unit")))
+    return [] if reading.units else [unit for unit in units if unit and unit != reading.unit]
 
 
 def _with_answer(old: Data, changes: list[SettingChange]) -> Data:

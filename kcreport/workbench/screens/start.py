@@ -77,7 +77,8 @@ def create(call: Call) -> Reply:
             return call.faults([question], "No results could be read from this file.")
         return {"html": call.html("parts/question.html", question=replace(question, hint=None), answers=answers)}
     scaffold.write_new(root, new)
-    return _opened(call, root, "The comparison was created. Please check how your table was read.")
+    advice = "Please check how your table was read." if survey else "Put the results into its file results.csv."
+    return _opened(call, root, f"The comparison was created. {advice}")
 
 
 def copy_sample(call: Call) -> Reply:

@@ -50,6 +50,10 @@ function keepingPlace(place, replace) {
   if (focused && document.activeElement === document.body) byId(focused)?.focus({ preventScroll: true });
 }
 
+function unfold(control) {
+  for (const fold of all("details")) fold.open ||= fold.contains(control);
+}
+
 function tell(notice) {
   byId("notice").replaceChildren(Object.assign(document.createElement("p"), { textContent: notice }));
 }
@@ -85,7 +89,7 @@ document.addEventListener("submit", async (event) => {
   sending--;
   form.classList.toggle("is-unsaved", isUnsaved(form));
   const wanted = form.querySelector("[aria-invalid]:not([type=hidden]), [data-focus]");
-  for (let fold = wanted; (fold = fold?.parentElement.closest("details")); ) fold.open = true;
+  if (wanted) unfold(wanted);
   wanted?.focus();
 });
 
@@ -146,7 +150,7 @@ function changed(form, isTyped) {
   if (form !== edited) return;
   form.querySelector(".save-bar .outcome")?.replaceChildren();
   clearTimeout(typing);
-  typing = setTimeout(tryOut, isTyped ? 200 : 0);
+  typing = setTimeout(tryOut, isTyped ? 120 : 0);
 }
 
 document.addEventListener("input", async ({ target }) => {
@@ -198,9 +202,10 @@ document.addEventListener("click", ({ target }) => {
   if (rows) changed(form);
   if ("set" in dataset) {
     for (const [name, value] of Object.entries(JSON.parse(dataset.set))) {
-      byId(`field-reference.${name}`)[value === true ? "checked" : "value"] = value;
+      const control = edited.querySelector(`[name="${name}"]:not([type=hidden])`);
+      control[control.type === "checkbox" ? "checked" : "value"] = value;
+      if (name.endsWith(".method")) unfold(control);
     }
-    byId("field-reference.method").focus();
     changed(edited);
   }
 });

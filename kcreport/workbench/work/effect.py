@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -51,8 +52,10 @@ class ReferenceRow(NamedTuple):
 
 class AdvisedMethod(NamedTuple):
     name: str
-    # The keys of [reference] that give it; None if kcreport lacks it.
-    settings: dict[str, str | bool] | None
+    # Empty with a single one.
+    measurand: str
+    # What the fields of the form hold for it, by their names. Empty if kcreport lacks the method.
+    entries: dict[str, str | bool]
     in_use: bool
     points: list[tuple[str, Advice]]
 
@@ -171,13 +174,18 @@ def _stated(estimate: Estimate | None, point: Point, data: ReportData) -> str:
     return plain(data.quantity(scale, f"({value} ± {U})" if scale.unit else f"{value} ± {U}"))
 
 
-def _advice(data: ReportData) -> Iterator[AdvisedMethod]:
-    for procedure, settings in PROCEDURES.items():
-        own = [(at, at.advice) for at in data.evaluation.points if at.advice and at.advice.procedure == procedure]
-        if own:
+def _advice(whole: ReportData) -> Iterator[AdvisedMethod]:
+    listed = [one.name for one in whole.settings.listed_measurands]
+    for data, (procedure, settings) in product(whole.measurands, PROCEDURES.items()):
+        advised = ((at, at.advice) for at in data.evaluation.points if at.advice)
+        if own := [(at, advice) for at, advice in advised if advice.procedure == procedure]:
+            measurand = data.settings.measurand.name if listed else ""
+            table = f"measurand.{listed.index(measurand)}.reference" if listed else "reference"
+            # A measurand's own table has to be switched on first.
+            entries = ({table: True} if listed else {}) | {f"{table}.{key}": to for key, to in (settings or {}).items()}
             in_use = all(advice.is_followed_by(at.method) for at, advice in own)
             points = [(data.translator.point(at.point), advice) for at, advice in own]
-            yield AdvisedMethod(PROCEDURE_NAMES[procedure], settings, in_use, points)
+            yield AdvisedMethod(PROCEDURE_NAMES[procedure], measurand, entries if settings else {}, in_use, points)
 
 
 def _picture(figure: Figure, data: ReportData, folder: Folder, cache: Cache) -> tuple[str, str]:
