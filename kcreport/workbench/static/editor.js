@@ -24,6 +24,11 @@ const filled = (pattern) =>
 for (const button of document.querySelectorAll("[data-insert]")) {
   button.addEventListener("click", () => insert(button.dataset.insert, "block" in button.dataset));
 }
+// A picture gets a label, so that the text can refer to it.
+document.querySelector("#picture form").addEventListener("submit", () => {
+  const stem = document.getElementById("file").value.replace(/\.\w+$/, "").toLowerCase();
+  document.getElementById("name").value = ["picture", ...(stem.match(/[a-z0-9]+/g) ?? [Date.now()])].join("-");
+});
 for (const form of document.querySelectorAll("[data-pattern]")) {
   form.addEventListener("submit", (event) => {
     event.preventDefault();

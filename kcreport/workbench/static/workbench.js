@@ -35,7 +35,10 @@ async function finished(reply, place) {
 
 function show(reply, place, form) {
   if (reply.html !== undefined && place) keepingPlace(place, () => (place.innerHTML = reply.html));
-  for (const [id, html] of Object.entries(reply.parts ?? {})) if (byId(id) && !byId(id).closest("dialog[open]")) byId(id).innerHTML = html;
+  for (const [id, html] of Object.entries(reply.parts ?? {})) {
+    // A list stays as it is while the pilot is choosing from it.
+    if (byId(id) && !byId(id).matches("dialog[open] :not(:empty)")) byId(id).innerHTML = html;
+  }
   for (const control of form?.elements ?? []) {
     control.ariaInvalid = reply.invalid?.includes(control.name) ? "true" : null;
   }
@@ -82,8 +85,10 @@ document.addEventListener("submit", async (event) => {
   place?.replaceChildren();
   const reply = await finished(await post(submitter?.getAttribute("formaction") ?? form.getAttribute("action"), body), place);
   if (!reply.failed && saved.has(form)) saved.set(form, sent);
+  // A task may have finished just before it was cancelled, and the page has to show that.
+  if (reply.cancelled) Object.assign(reply, { notice: "Cancelled.", reload: !hasUnsaved() });
   if (reply.go || reply.reload) leave(reply);
-  else show(reply.cancelled ? { notice: "Cancelled." } : reply, place, form);
+  else show(reply, place, form);
   if (reply.stamp !== undefined) for (const input of all("input[name=stamp]")) input.value = reply.stamp;
   form.ariaBusy = null;
   sending--;

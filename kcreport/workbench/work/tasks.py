@@ -61,7 +61,7 @@ def _labels(document: Document) -> Iterator[tuple[str, str]]:
         match block:
             case Heading() if block.number:
                 yield block.label, f"{'Appendix' if block.appendix else 'Section'} {block.number}: {plain(block.text)}"
-            case Table() | Figure() if block.number:
+            case Table() | Figure() if block.number and block.label:
                 yield block.label, f"{block.number}: {plain(block.caption)}"
             case Equation() if block.number:
                 yield block.label, f"Equation {block.number}: {block.label.partition(':')[2]}"
