@@ -79,8 +79,10 @@ def _renamed(row: Row, entry: Entry) -> Row:
     )
 
 
-def doubtful_names(read: Sequence[Read], axes: Sequence[Axis], listed: Iterable[str]) -> Iterator[Diagnostic]:
-    """`listed` are the laboratories that the settings name: the pilot means those."""
+def doubtful_names(
+    read: Sequence[Read], axes: Sequence[Axis], listed: Iterable[str], taking_part: Collection[str]
+) -> Iterator[Diagnostic]:
+    """The pilot means the names `listed` under [[lab]]. Those `taking_part` may be misspelt, but are no summaries."""
     points: dict[str, set[Point]] = defaultdict(set)
     for one in read:
         points[one.result.entry.lab].add(one.result.point)
@@ -89,7 +91,7 @@ def doubtful_names(read: Sequence[Read], axes: Sequence[Axis], listed: Iterable[
     for position, (lab, own) in enumerate(points.items()):
         if lab in meant:
             continue
-        if _is_summary(lab):
+        if _is_summary(lab) and lab not in taking_part:
             message = f"{quoted(lab)} looks like a summary, not a laboratory"
             hint = f"delete it, or, {_OWN_HINT}"
             if _may_be_acronym(lab, names, [one.result for one in read]):

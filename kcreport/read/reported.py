@@ -183,7 +183,8 @@ class ResultReader:
     def _slips(self, read: Sequence[Read], tables: Sequence[InputTable], axes: Sequence[Axis]) -> Iterator[Diagnostic]:
         settings = self.comparison.settings
         yield from duplicates(read, axes, [column for table in tables for column in table.others])
-        yield from doubtful_names(read, axes, [lab.name for lab in settings.lab])
+        taking_part = {settings.pilot, *(visit.lab for visit in settings.circulation)}
+        yield from doubtful_names(read, axes, [lab.name for lab in settings.lab], taking_part)
         yield from unmarked(read)
         yield from unitless_uncertainties(read, settings.measurand.unit)
 

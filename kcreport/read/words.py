@@ -55,7 +55,10 @@ UNCERTAINTY_WORD = any_of(
     r"uncert\w*|unc|\w*unsicherheit\w*|incert\w+|\w*onzekerhe\w+|niepewnoś\w+|неопредел\w+|\w*不確かさ\w*|\w*不确定度\w*",
     r"(?-i:[uU](?:_?(?:c|rel|r|i|x|95))?(?![.']\w))",
 )
-EXPANDED = any_of(r"expanded|extended uncert\w+|erweitert\w*|[ée]largies?|expandidas?|estes[ae]|uitgebreide")
+EXPANDED = any_of(
+    r"expanded|extended uncert\w+|erweitert\w*|[ée]largies?|expandidas?|estes[ae]|uitgebreide",
+    r"rozszerzon\w+|расширенн\w+|\w*(?:扩展不确定度|拡張不確かさ|확장 ?불확도)\w*",
+)
 STANDARD = any_of(
     r"(?:standard|std\.?) (?:measurement )?unc\w*|standard\w*unsicherheit\w*|incertitudes?[- ]types?|standaardonzek\w+",
     r"incert\w+ (?:típicas?|estándar|tipo|padrão)|(?:are|is) standard",
@@ -85,6 +88,7 @@ NOT_TO_COUNT = any_of(
     r"withdr[ae]wn?|exclu(?:ded?|e?s?|id[oa]s?)|outliers?|invalid|superseded|rejected|discard\w*|wrong|typo|obsolete",
     r"(?:not|don't|never) (?:to be |be )?(?:used?|included?|valid|contribut\w+|in (?:the )?(?:kcrv|ref\w*))",
     r"should (?:be|read)|for information only",
+    r"(?:(?:corrected|revised|changed|amended) to|korrigiert auf|corrigée? [àe]n?) [-−]?\d+[.,]\d+(?! ?°)",
     r"zurückgezogen|ausgeschlossen|ausrei(?:ß|ss)er|ungültig|nicht (?:verwende[nt]|berücksichtig\w+)",
     r"retirée?s?|aberrante?s?|retirad[oa]s?|ritirat[oi]|esclus[oi]",
 )
@@ -115,10 +119,12 @@ SUMMARY = any_of(
     r"referenz|summe|standardabweichung|zugewiesener|moyenne|médiane|référence|assignée|certifiée",
     r"media|média|mediana|promedio",
     r"refer[eê]ncia|asignado|consenso|certificado|riferimento|gemiddelde|referentiewaarde|gravimetric|nominal|true",
+    r"assegnato|atribuído|toegekende|среднее|опорное|平均值?|参考值",
 )
 SUMMARY_FILLER = any_of(
     r"(?:un)?weighted|arithmetic|robust|grand|overall|general|key|comparison|of|the|all|labs|results|values?|x|w|wert",
     r"gewichtete[rs]|arithmetische[rs]|valeur|valor|valore|de|di|pondérée|arithmétique|ponderad[ao]|pesata|gewogen",
+    r"waarde|значение",
 )
 RUN_WORD = r"run|series|serie|série|measurement|meas\.?|lauf|messung|durchgang|mesure|medición|medida|misura|#"
 RUN_NAME = r"initial|final|first|second|third|last|start|end|before|after|repeat|anfang|ende|vorher|nachher|début|fin"

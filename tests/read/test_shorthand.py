@@ -108,6 +108,7 @@ def test_several_points(tmp_path, form):
             for name in (
                 *("Assigned value", "Consensus value", "SCRV", "RV", "KCRV*", "Robust mean", "Weighted mean:", "x_ref"),
                 *("Moyenne pondérée", "Valor de referencia", "Gewichteter Mittelwert", "Valore di riferimento"),
+                *("Valore assegnato", "Среднее значение"),
             )
         ),
     ],

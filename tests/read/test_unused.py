@@ -21,7 +21,7 @@ WEIGHTY = [
     *("Birch reported in µg", "Birch: withdrawn", "Birch wurde ausgeschlossen", "Birch: u should be 0.3"),
     *("Values multiplied by 1000", "All results ×10⁻³", "The uncertainties are half-widths", "Sign reversed"),
     *("Rel. Unsicherheit", "U = 2u", "Coverage probability 0.95", "U95", "With a coverage factor of two"),
-    "Uncertainties in parts per million",
+    *("Uncertainties in parts per million", "扩展不确定度", "Birch corrected to 10.4 by letter"),
 ]
 HARMLESS = [
     *("Results of the first loop", "Comparison of 100 g and 1 kg standards", "Measured at 20 °C and 45 % RH"),

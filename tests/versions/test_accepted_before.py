@@ -34,3 +34,9 @@ def test_a_version_that_was_issued_with_such_a_name_still_verifies(tmp_path, mon
 def test_a_pilot_without_results_stops_the_final_only_if_it_seems_to_have_runs(tmp_path, names, status):
     outcome = issue(folder_with(tmp_path, settings=QUICK, results=_results(names)), "final")
     assert outcome.exit_code == status and 'the pilot "ALDER" has no results' in outcome.output
+
+
+def test_a_name_in_the_circulation_is_a_laboratory(tmp_path):
+    folder = folder_with(tmp_path, settings=QUICK + '[[circulation]]\nlab = "RV"', results=_results("ALDER B RV"))
+    outcome = run("check", folder)
+    assert outcome.exit_code == 0 and "summary" not in outcome.output
