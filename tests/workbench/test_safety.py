@@ -83,7 +83,8 @@ def test_a_get_changes_nothing(client, folder, tmp_path):
     before = contents(tmp_path)
     query = f"?file=text/new.md&text=x&stamp=&stage=final&format=html&sample=fictional&folder={tmp_path}&title=New"
     assert {client.request("GET", name + query).status for name in (*ACTIONS, "cancel")} == {405}
-    assert {client.request("GET", name + query).status for name in PAGES} <= {200, 422}
+    refused = [name for name in PAGES if client.request("GET", name + query).status != 200]
+    assert refused == list(app.downloads.PAGES)
     assert contents(tmp_path) == before and client.bench.root == folder
     assert not (client.bench.viewer.jobs or client.bench.runner.jobs)
 
