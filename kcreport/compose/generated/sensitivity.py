@@ -54,7 +54,7 @@ class _OtherMethods:
 
     def name(self, other: Alternative) -> Text:
         changes = {"method": other.method, "outliers": other.outliers}
-        return as_title(self._names.of(Method.model_validate(self._options | changes)))
+        return as_title(self._names.of_alternative(Method.model_validate(self._options | changes)))
 
 
 def _values_table(data: ReportData, subset: Subset, methods: _OtherMethods) -> Table:

@@ -8,6 +8,7 @@ from kcreport.compose.generated.report_data import ReportData, as_typed
 from kcreport.compose.prose.values import Typed
 from kcreport.compose.templating.facts import Facts
 from kcreport.compose.templating.templates import Templates
+from kcreport.evaluation.methods import estimator
 from kcreport.model.evaluation import PointEvaluation
 from kcreport.model.text import Text
 from kcreport.settings.method import Method
@@ -85,6 +86,13 @@ class MethodNames:
         if key not in self._names:
             self._names[key] = self._templates.method_name(key[0], MethodFacts(self._data, method, points))
         return self._names[key]
+
+    def of_alternative(self, method: Method) -> Text:
+        """A folder's template may give one name with and without outliers. The package's then tells them apart."""
+        chosen = method.model_copy(update={"outliers": self._data.settings.reference.outliers})
+        if method != chosen and "outliers" in estimator(method.method).options and self.of(method) == self.of(chosen):
+            return self._templates.method_name(method.method, MethodFacts(self._data, method), shipped=True)
+        return self.of(method)
 
     def at(self, at: PointEvaluation) -> Text:
         return self.of(at.method, template_of(at), [at] if at.has_own_artefacts else ())

@@ -72,11 +72,12 @@ class TextEnvironment(Engine):
         super().prepare(template, file)
 
     def run(self, name: str, context: Mapping[str, object]) -> str:
-        block = self.method_block if name.startswith("methods/") else None
+        own_name = name.removeprefix(PACKAGE)
+        block = self.method_block if own_name.startswith("methods/") else None
         if block is None:
             return super().run(name, context)
         # An override need not repeat the blocks that it leaves as they are.
-        template, shipped = self.get_template(name), self.get_template(PACKAGE + name)
+        template, shipped = self.get_template(name), self.get_template(PACKAGE + own_name)
         scope = template.new_context(dict(context))
         scope.blocks[block] = [one.blocks[block] for one in dict.fromkeys((template, shipped)) if block in one.blocks]
         return self.concat(scope.blocks[block][0](scope)) if scope.blocks[block] else ""

@@ -82,19 +82,22 @@ class Templates:
         """A section without its title. `prefix` goes before the labels of its headings and equations."""
         return self._finished(_titled(self._blocks(name, visible(facts)))[1], facts, prefix)
 
-    def method(self, name: str, facts: Facts, block: MethodBlock | None = None) -> str:
-        """The text of a method or one of its blocks, as Markdown that a section's template can print."""
+    def method(self, name: str, facts: Facts, block: MethodBlock | None = None, *, shipped: bool = False) -> str:
+        """The text of a method or one of its blocks, as Markdown that a section's template can print.
+
+        With `shipped` it is the package's, even if the folder has its own.
+        """
         self._engine.method_block = block
         with self._diagnostics.collecting():
-            markdown = self._engine.markdown(f"methods/{name}.md", visible(facts))
+            markdown = self._engine.markdown(f"{PACKAGE if shipped else ''}methods/{name}.md", visible(facts))
             lines, _ = self._engine.splices.lines(markdown, name)
             # Without empty lines at its ends, so that it can go on from the sentence before it.
             filled = [index for index, line in enumerate(lines) if line.strip()]
             return OwnMarkdown("\n".join(markdown.split("\n")[filled[0] : filled[-1] + 1]) if filled else "")
         return ""
 
-    def method_name(self, name: str, facts: Facts) -> Text:
-        blocks = self._parsed(self.method(name, facts, "name"), f"methods/{name}.md")
+    def method_name(self, name: str, facts: Facts, *, shipped: bool = False) -> Text:
+        blocks = self._parsed(self.method(name, facts, "name", shipped=shipped), f"methods/{name}.md")
         return next((block.text for block in blocks if isinstance(block, Paragraph)), (name,))
 
     def _math(self, tex: object) -> Phrase:

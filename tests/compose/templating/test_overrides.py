@@ -10,7 +10,7 @@ from kcreport.cache import Cache
 from kcreport.compose.templating import environment
 from kcreport.model.document import Equation, Heading
 from kcreport.model.table import Table
-from kcreport.model.text import Span
+from kcreport.model.text import Span, plain
 from kcreport.pipeline.options import Options
 from kcreport.resources import TEMPLATES
 from kcreport.settings.method import MethodName
@@ -74,6 +74,18 @@ def test_a_method_is_overridden_in_every_format(tmp_path):
     report = compiled(tmp_path, {MEAN: "We took the mean."}, options=Options(("html",)))
     assert b"We took the mean." in report.files["report.html"]
     assert "The reference value is the weighted mean." in paragraphs(report.document.abstract)[0]
+
+
+def test_one_name_for_the_weighted_mean_does_not_hide_what_the_other_methods_are(tmp_path):
+    found = section(
+        compiled(tmp_path, {MEAN: "{% block name %}agreed mean{% endblock %}"}).document, "reference-values"
+    )
+    table = next(block for block in found if isinstance(block, Table) and block.label == "tab:sensitivity")
+    names = [plain(row.cells[0].text) for row in table.rows[1:3]]
+    assert names == [
+        "(a) Weighted mean after removal of outliers",
+        "(b) Weighted mean of the largest consistent subset",
+    ]
 
 
 def test_a_file_without_facts_is_a_frame(tmp_path):
