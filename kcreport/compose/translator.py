@@ -16,6 +16,7 @@ from kcreport.model.document import Paragraph
 from kcreport.model.points import Axis, Entry, Point
 from kcreport.model.text import CrossReference, Inline, LabName, Span, Text, plain
 from kcreport.numbers import EXACT, NumberFormat, rounded
+from kcreport.read.units import is_unit
 from kcreport.settings.report import Numbers
 
 NO_BREAK = "\u00a0"
@@ -156,6 +157,15 @@ def unit_text(unit: str) -> str:
     if unit == "1":
         return ""
     return re.sub(r"\^(-?\d+)", lambda found: plain((Span("sup", (found[1],)),)), unit).replace(" ", NO_BREAK)
+
+
+def with_units_bound(text: str) -> str:
+    """Typed text, in which no line ends between a number and its unit."""
+
+    def bound(found: re.Match[str]) -> str:
+        return NO_BREAK + found[1] if is_unit(found[1]) else found[0]
+
+    return re.sub(r"(?<=\d) ([^\s,.;:()]+)", bound, text)
 
 
 def sentences(*texts: Text) -> Text:

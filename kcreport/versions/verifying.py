@@ -13,7 +13,7 @@ from kcreport.evaluation import evaluate
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import Evaluation
-from kcreport.model.points import describe_point
+from kcreport.model.points import Entry, describe_point
 from kcreport.numbers import EXACT, as_decimal
 from kcreport.read.comparison import read_past_faults
 from kcreport.read.names import SummaryRow
@@ -153,9 +153,9 @@ def _could_be_corrected(frozen: PointRecord, again: PointRecord, pairs_may_move:
     for name, before in was.items():
         row = now[name]
         if isinstance(row, DoeRow):
-            moves, fixed = int(not row.entry.comparison), bool(row.entry.comparison)
+            moves, fixed = _moves(row.entry), bool(row.entry.comparison)
         else:
-            moves = bool(row.j.comparison) - bool(row.i.comparison)
+            moves = _moves(row.i) - _moves(row.j)
             fixed = not (pairs_may_move or row.i.comparison or row.j.comparison)
         tolerance = _ARITHMETIC * max(row.U, before.U, abs(shift))
         if abs(before.d - row.d - moves * shift) > tolerance or (fixed and abs(before.U - row.U) > tolerance):
@@ -235,3 +235,8 @@ def _equivalences(point: PointRecord) -> dict[str, DoeRow | PairRow]:
         **{f"the degree of equivalence of {who(doe.entry)}": doe for doe in point.doe},
         **{f"the pair {who(pair.i)} and {who(pair.j)}": pair for pair in point.pairs},
     }
+
+
+def _moves(entry: Entry) -> int:
+    """How many times the shift moves its difference. That of another comparison's result stays."""
+    return 0 if entry.comparison else 1

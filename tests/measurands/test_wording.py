@@ -31,6 +31,7 @@ def text(document, name):
         ("evaluation", "Every verdict is reached"),
         ("reference-values", "Homogeneity is tested"),
         ("reference-values", "These rules are only advice"),
+        ("reference-values", "To show how much rests"),
     ],
 )
 def test_an_explanation_stands_once(document, name, sentence):

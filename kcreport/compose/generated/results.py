@@ -34,6 +34,8 @@ class ResultFacts(Facts):
     def __init__(self, data: ReportData) -> None:
         compared = [(seen.x.U, at.point) for at in data.points for seen in _compared(data, at)]
         self.count = len(compared)
+        # The later sections count only those that have a degree of equivalence, so the difference is told.
+        self.without_doe = sum(len(_without_doe(data, at)) for at in data.points) if data.judged is data else 0
         self.several_points = len(data.points) > 1
         self.spectrum = spectrum_facts(data)
         self.uncertainty = extremes(data, data.values("results"), compared)
@@ -46,6 +48,10 @@ class ResultFacts(Facts):
         self.given = data.settings.reference.method == "given"
         self.overview = placed(overview_graphs(data) if data.shows("overview") else ())
         self.graphs = placed(band_graphs(data) if data.shows("results") else ())
+
+
+def _without_doe(data: ReportData, at: PointEvaluation) -> set[Entry]:
+    return {seen.entry for seen in _compared(data, at)} - {doe.entry for doe in at.doe}
 
 
 def shown(data: ReportData, at: PointEvaluation) -> list[Observation]:

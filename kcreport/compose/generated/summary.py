@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from kcreport.compose.findings import Findings, sole_contributor
 from kcreport.compose.generated.link import LinkFindings
 from kcreport.compose.generated.naming import entry_names, point_names
-from kcreport.compose.generated.participants import MeasurandFacts, ParticipantFacts
+from kcreport.compose.generated.participants import MeasurandFacts, ParticipantFacts, by_points
 from kcreport.compose.generated.reference import ConsistencyFindings
 from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.generated.verdicts import AgreementFindings, PairFindings
 from kcreport.compose.letter_case import capitalised
 from kcreport.compose.method.estimators import MethodNames, stability_in_doe
 from kcreport.compose.templating.facts import Facts, placed
+from kcreport.compose.translator import with_units_bound
 from kcreport.model.table import Cell, Column, Group, Row, Table
 from kcreport.model.text import Text
 
@@ -24,6 +25,12 @@ class MeasuringPeriod(Facts):
 
     first: str
     last: str
+
+
+@dataclass(frozen=True)
+class TitleFacts(Facts):
+    id: str
+    title: str
 
 
 class BasisFacts(Facts):
@@ -72,12 +79,17 @@ class WholeFacts(Facts):
         # Empty unless one method serves them all.
         methods = {() if one.link.comparison or one.basis.lab else one.basis.method for one in outcomes}
         self.method: Text = methods.pop() if len(methods) == 1 else ()
+        # What they have in common is said once.
+        self.same_points = len(by_points(data.measurands)) == 1
+        bases = [(one.link.comparison, vars(one.basis)) for one in outcomes]
+        self.same_basis = all(basis == bases[0] for basis in bases)
         self.agreement = AgreementFindings(data)
         self.tables = placed([_findings_table(data)])
 
 
 class SummaryFacts(Facts):
     def __init__(self, data: ReportData, measurands: Sequence[tuple[ReportData, MethodNames]]) -> None:
+        self.subject = TitleFacts(data.settings.id, with_units_bound(data.settings.title))
         self.participants = ParticipantFacts(data)
         self.period = _period(data)
         self.outcomes = [OutcomeFacts(one, names) for one, names in measurands]

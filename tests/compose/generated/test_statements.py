@@ -4,6 +4,7 @@ import pytest
 
 from kcreport.compose.generated.naming import point_names
 from kcreport.compose.letter_case import capitalised, within_sentence
+from kcreport.compose.translator import with_units_bound
 from kcreport.diagnostics import Diagnostics
 from kcreport.evaluation import evaluate
 from kcreport.model.document import Figure
@@ -105,3 +106,8 @@ def test_the_conclusions_go_by_laboratory_and_range(tmp_path):
 def test_the_abstract_tells_a_stated_period(tmp_path, period, expected):
     [abstract] = paragraphs(compiled(tmp_path, settings=f"[report]\nperiod = {period}").document.abstract)
     assert f"The measurements were made {expected}" in abstract
+
+
+def test_no_line_ends_between_a_number_and_its_unit_in_a_title():
+    bound = with_units_bound("Loop 1 of 2, −950 hPa to 0.5 m/s at 20 °C")
+    assert bound.replace("\u00a0", "~") == "Loop 1 of 2, −950~hPa to 0.5~m/s at 20~°C"
