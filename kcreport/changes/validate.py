@@ -122,7 +122,7 @@ class Checker:
             yield self._error("at", f'the {change.kind} matches nothing: "{change.lab}" has no such result')
         elif in_force and not selected:
             hint = "changes apply in the order of the file"
-            hint += "; an addition undoes such a change only as a whole" * (change.kind == "addition")
+            hint += "; an addition undoes such a change only as a whole" if change.kind == "addition" else ""
             yield self._error(
                 "lab", f"the {change.kind} matches nothing: an earlier change took these results out", hint
             )

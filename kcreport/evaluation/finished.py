@@ -27,7 +27,7 @@ class Recovered(NamedTuple):
     correlation: Floats
     # The error of the reference value, with the sign that it has in each d.
     common: Components
-    told: Finished
+    knowledge: Finished
     # Of a parent: the comparisons whose readings follow its own.
     earlier: tuple[EarlierLink, ...] = ()
 
@@ -59,12 +59,12 @@ def recovered(readings: Sequence[Measurement], pair_u: Floats | None = None) -> 
     common = summed(zip((-weights).tolist(), (reading.own for reading in behind), strict=True))
     if rest > _NOISE * u_x.min() ** 2:
         common[Input("reference", readings[0].entry.comparison)] = math.sqrt(rest)
-    told: Finished = "correlated" if pair_u is None and any(row.correlated for row in rows) else "known"
-    return Recovered(behind, covariance / u_x / u_x[:, None], common, told)
+    knowledge: Finished = "correlated" if pair_u is None and any(row.correlated for row in rows) else "known"
+    return Recovered(behind, covariance / u_x / u_x[:, None], common, knowledge)
 
 
 def _contradictory(found: Recovered) -> Recovered:
-    return _with_uncertainties(found)._replace(told="contradictory")
+    return _with_uncertainties(found)._replace(knowledge="contradictory")
 
 
 def _with_uncertainties(found: Recovered) -> Recovered:

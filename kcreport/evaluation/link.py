@@ -41,7 +41,7 @@ class LinkedSide:
     readings: Sequence[Measurement]
     shared: SharedErrors
     # What is known of their errors, if they are finished degrees of equivalence.
-    told: Finished | None
+    knowledge: Finished | None
     # For each laboratory, the comparison in which its result can form the link.
     sources: Mapping[str, str]
 
@@ -167,7 +167,7 @@ class _Link:
         )
         own_covariance = self.settings.own_covariance
         if own_covariance is None:
-            own_covariance = bool({self.parent.told, self.side.told} & {"known", "correlated"})
+            own_covariance = bool({self.parent.knowledge, self.side.knowledge} & {"known", "correlated"})
         term = LinkTerm(
             coverage.estimate(value, (error + gaps.common).plus(STABILITY, self.case.stability.in_reference)),
             tuple(labs),
@@ -176,8 +176,8 @@ class _Link:
             here_mean,
             own_covariance=own_covariance,
             persists_in_proportion=self.in_proportion,
-            parent_errors=self.parent.told,
-            here_errors=self.side.told,
+            parent_errors=self.parent.knowledge,
+            here_errors=self.side.knowledge,
             earlier=self.parent.earlier,
         )
         return term, error + self.common_there

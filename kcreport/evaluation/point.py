@@ -73,7 +73,9 @@ def prepared(comparison: Comparison, circulation: Circulation, readings: list[Me
     if settings.loops:
         readings = as_differences(comparison, circulation, readings)
     if finished:
-        return Prepared(readings[0].point, readings, SharedErrors(finished.common), stability, drift, finished.told)
+        return Prepared(
+            readings[0].point, readings, SharedErrors(finished.common), stability, drift, finished.knowledge
+        )
     return Prepared(readings[0].point, readings, shared, stability, drift)
 
 
