@@ -32,6 +32,7 @@ def text(document, name):
         ("reference-values", "Homogeneity is tested"),
         ("reference-values", "These rules are only advice"),
         ("reference-values", "To show how much rests"),
+        ("degrees-of-equivalence", "each mark is"),
     ],
 )
 def test_an_explanation_stands_once(document, name, sentence):

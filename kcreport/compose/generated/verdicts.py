@@ -88,6 +88,11 @@ class PairFindings(Facts):
         self.repeated = data.pairs_add_nothing
         is_mixed = found.disagreeing_pairs and found.agreeing_pairs
         self.labs = _most_often_apart(data) if is_mixed and not self.bilateral else ()
+        # The two results, if only one pair does not agree.
+        self.only: Text = ()
+        if self.labs and len(found.disagreeing_pairs) == 1:
+            _, pair = found.disagreeing_pairs[0]
+            self.only = data.translator.series(_with_side(data, entry) for entry in (pair.i, pair.j))
 
 
 class TauFindings(Facts):
@@ -209,6 +214,9 @@ def _most_often_apart(data: ReportData) -> Text:
     # Unless they are a crowd, as all who disagree only with one outlier are.
     if sum(count >= least for count in involved.values()) > _MOST_IN_WORDS:
         least += 1
+    # A single pair is not "often", beside a result that is in several.
+    if max(involved.values()) > 1:
+        least = max(least, 2)
     return translator.series(
         translator.count("{lab} in {n} pair", "{lab} in {n} pairs", involved[entry], lab=_with_side(data, entry))
         for entry in sorted(data.entries(involved), key=lambda entry: -involved[entry])
