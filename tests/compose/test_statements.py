@@ -42,7 +42,10 @@ def test_what_was_reported_is_shown(coverage):
         ["B", "–", "–", "0.020", "7"],
         ["D", "0.43", "4.30", "0.10", "2a"],
     ]
+    assert [row[-1] for row in report.rows("tab:results")][2:] == ["(0.040)", "(0.45)¶" if coverage else "(0.20)¶"]
+    assert report.rows("tab:doe")[-1][3].endswith("¶")
     notes = " ".join(plain(note) for table in report.blocks(Table) for note in table.notes)
+    assert notes.count("Not the uncertainty that the laboratory reported") == 2
     assert ("Welch" in report.text(), "=\u00a02" in notes) == (bool(coverage), not coverage)
 
 

@@ -18,6 +18,8 @@ def matrix(
 ) -> Table:
     """`at` gives each entry's value and bracketed uncertainty at a point. `of` is as in `marks.unit_note`."""
     filled = [(point, cells) for point in subset.points if (cells := at(point))]
+    if not of:
+        filled = [(point, _with_factor_marks(point, cells)) for point, cells in filled]
     entries = data.entries(entry for _, cells in filled for entry in cells)
     rows = tuple(
         Row(
@@ -36,6 +38,12 @@ def matrix(
         rows=rows,
         notes=(*marks.unit_note(data, scale, bracketed=True, of=of), *marks.name_notes(data, rows, entries)),
     )
+
+
+def _with_factor_marks(at: PointEvaluation, cells: dict[Entry, tuple[Cell, Cell]]) -> dict[Entry, tuple[Cell, Cell]]:
+    """For a table of the results themselves, whose uncertainties look like those that were reported."""
+    signs = {seen.entry: marks.factor_mark(seen) for seen in at.observations}
+    return {entry: (value, U._replace(mark=signs.get(entry, ""))) for entry, (value, U) in cells.items()}
 
 
 def _cells(
