@@ -55,6 +55,7 @@ def test_a_mismatch_is_a_warning(tmp_path, text, message):
         ("component,u\none,0.009\ntwo,0.010\nk,1.96\n", False),
         ("component,u\none,0.0060\ntwo,0.0070\nCombined,0.013\nThe two are fully correlated.\n", True),
         ("component,u\none,0.012\ntwo,0.012\nCorrelation term,-0.000119\nCombined,0.013\n", True),
+        ("component,type,u\none,B,0.012\ntwo,B,0.012\nCorrelation,B,\nCombined,,0.013\n", True),
         ("component,u\none,0.003\ntwo,Q[0.002; 1e-5 p]\nU (k=2),0.026\n", True),
     ],
 )

@@ -100,14 +100,15 @@ class HeaderFinder:
         found: list[BudgetHeader] = []
         for row in range(len(self.grid.rows)):
             free = found[-1].rows.stop if found else 0
-            if row >= free and (header := self._header_at(row, free, is_first=not found)):
+            may_start = not found or self._has_role(row, (*NAMES, *self.vocabulary.axes))
+            if row >= free and may_start and (header := self._header_at(row, free, is_first=not found)):
                 # A row of points may stand above the header proper.
-                below = None if self._has_names(row) else self._header_at(row + 1, free, is_first=not found)
+                below = None if self._has_role(row, NAMES) else self._header_at(row + 1, free, is_first=not found)
                 found.append(below if below and below.rows.start == row else header)
         return found
 
-    def _has_names(self, row: int) -> bool:
-        return any(self.vocabulary.heading(text).role in NAMES for text in self.grid.rows[row])
+    def _has_role(self, row: int, roles: Collection[str]) -> bool:
+        return any(self.vocabulary.heading(text).role in roles for text in self.grid.rows[row])
 
     def _header_at(self, row: int, free: int, *, is_first: bool) -> BudgetHeader | None:
         cells = self.grid.rows[row] if row < len(self.grid.rows) else ()
@@ -167,11 +168,10 @@ class HeaderFinder:
         is_under_axis = not above and any(
             self.vocabulary.heading(text).role in self.vocabulary.axes for text in self.grid.rows[beside][named + 1 :]
         )
-        lists_points = is_under_axis and not any(self.grid.rows[row][: named + 1]) and not self._has_amounts(beside)
+        lists_points = (
+            is_under_axis and not any(self.grid.rows[row][: named + 1]) and not self._has_role(beside, AMOUNTS)
+        )
         return bool(others - {name}) and (lists_points or self._holds_no_data(row))
-
-    def _has_amounts(self, row: int) -> bool:
-        return any(self.vocabulary.heading(text).role in AMOUNTS for text in self.grid.rows[row])
 
     def _columns(self, rows: range) -> list[BudgetColumn]:
         columns = []

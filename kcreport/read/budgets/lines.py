@@ -20,6 +20,8 @@ from kcreport.settings.input import Input
 _UNIT_IN_TITLE = re.compile(
     r"(?:\b(?:in|en|units?:?(?: of)?|einheit:?|unité ?:?) |[(\[]|/ )([^()\[\],;]+)", re.IGNORECASE
 )
+# A longer text between the components is a remark.
+_LONGEST_HEADING = 80
 
 
 @dataclass(frozen=True, slots=True)
@@ -137,7 +139,7 @@ class SheetLines:
                     self.lines.append(total)
                 elif located := self._located(text, titled):
                     headed, group = headed | located, ""
-                else:
+                elif len(text) <= _LONGEST_HEADING and not words.CORRELATION_TERM.match(text):
                     group = text.rstrip(": ")
                 continue
             with self.faults.collecting():

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from functools import lru_cache
 from itertools import takewhile
 
 from kcreport import limits
@@ -108,6 +109,7 @@ class BudgetBuilder:
     def _add_component(self, line: LineOfBudget) -> None:
         component = self.reader.component(line)
         if component is None:
+            self.correlated |= _tells_of_correlation(line.name)
             self._doubt_empty(line)
             return
         may_be_total = len(line.name) != 1 and _may_be_total(line.name)
@@ -212,6 +214,7 @@ def _amount_cell(line: LineOfBudget) -> Field | None:
     return next((cell for cell in cells if not is_absent(cell.text)), None)
 
 
+@lru_cache(maxsize=4096)
 def _may_be_total(name: str) -> bool:
     """ "Total uncertainty of the mass" may be one, and "Total mass" is none."""
     sums = words.TOTAL.search(name) or words.EXPANDED_TOTAL.match(name) or words.SUBTOTAL.search(name)
