@@ -24,7 +24,7 @@ _COEFFICIENT = (
 )
 # "r(x_i, x_j)", in which the brackets hold no unit.
 _WITH_ARGUMENTS = re.compile(r"(?:r|ρ|rho) ?\([^()]*[,;][^()]*\)", re.IGNORECASE)
-_LAYOUTS = "a list has the columns lab_1, lab_2 and r; a matrix has the laboratories above its columns"
+_LAYOUTS = "a list has the columns lab_1, lab_2 and r; a matrix has the results' names above its columns"
 
 
 def _sided(role: str, ends: str) -> str:
@@ -108,15 +108,17 @@ def _as(column: InputColumn, role: str | None) -> InputColumn:
 
 
 def _matrix(grid: Grid, row: int, vocabulary: KnownHeaders, names: ResultNames, faults: Diagnostics) -> InputTable:
-    grid = _with_corner(grid, row, names)
+    if not any(vocabulary.heading(text).role == "lab" and not names.entry(text) for text in grid.rows[row]):
+        grid = _with_corner(grid, row, names)
     columns, keys = header_columns(grid, row, vocabulary), ("run", MEASURAND, *vocabulary.axes)
     beside = [column for column in columns if column.heading.role in keys and not names.entry(column.heading.text)]
     taken = {column.position for column in beside}
-    # The names of the rows stand in the first further column that is filled.
+    # The names of the rows stand under a header that says so, or else in the first further column that is filled.
     used = {position for cells in grid.rows[row + 1 :] for position in filled(cells)}
-    first = min(used - taken, default=0)
+    headed = [one.position for one in columns if one.heading.role == "lab" and not names.entry(one.heading.text)]
+    first = min(headed or used - taken, default=0)
     labs = InputColumn(grid, first, ColumnHeader(grid.text(row, first), "lab_i", 1), row)
-    others = [one for one in columns if one.position > first and one.position not in taken]
+    others = [one for one in columns if one.position not in (first, *taken)]
     others = [one for one in others if names.entry(one.heading.text) or one.heading.role != "remark"]
     # The rows of a triangle differ in length.
     ragged = replace(grid, delimiter=None) if grid.delimiter == " " else grid

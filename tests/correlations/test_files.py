@@ -49,6 +49,7 @@ def coefficients(folder, us=U, **at):
         "r,ALDER,BEECH,ROWAN\nALDER,1\nBEECH,0.35,1\nROWAN,0,-0.125,1\n",
         "Lab\tALDER\tBEECH\tROWAN\nBEECH\t\t–\t-0.125\nALDER\t–\t0.35\t\n",
         "lab,ALDER,BEECH\nBEECH,0.35,\nROWAN,,-0.125\n",
+        "ALDER,Laboratory,BEECH\n0.35,BEECH,\n,ROWAN,-0.125\n",
         ",ALDER,BEECH,ROWAN\nALDER,1,0,0\nBEECH,0.35,1,0\nROWAN,0,-0.125,1\n",
         '"ALDER","BEECH","ROWAN"\n"ALDER",1,0.35,0\n"BEECH",0.35,1,-0.125\n"ROWAN",0,-0.125,1\n',
         "ALDER,BEECH,ROWAN\n1,0.35,0\n0.35,1,-0.125\n0,-0.125,1\n",

@@ -7,7 +7,7 @@ from kcreport.model.document import walk
 from kcreport.model.table import Table
 from kcreport.model.text import plain
 from tests.support.measurands import several
-from tests.support.stages import LABS, SECRET, change, compiled, edit, folder_with, issue, paragraphs, run
+from tests.support.stages import LABS, SECRET, change, compiled, edit, folder_with, issue, paragraphs, refusal, run
 
 FILE = '[reference]\nsensitivity = false\n[[correlation]]\nfile = "r.csv"\nreason = "One supplier."\n'
 MATRIX = ",ALDER,BEECH,HAZEL\nBEECH,0.10,,\nHAZEL,0.2,0.3141593,\nROWAN,0.417,0.00002,-0.25\n"
@@ -85,6 +85,29 @@ def test_an_anonymous_draft_has_the_coefficients_under_the_codes(tmp_path):
     key = draft.codes
     assert r[frozenset((key["ALDER"], key["ROWAN"]))] == "0.417"
     assert not any(lab.encode() in content for lab in LABS for content in draft.files.values())
+
+
+def test_a_reason_that_names_a_laboratory_stops_an_anonymous_draft(tmp_path):
+    folder = folder_of(tmp_path, "lab_1,lab_2,r,reason\nALDER,BEECH,0.3,From ALDER.\n", settings=f"{FILE}{SECRET}")
+    assert refusal(compiled, folder, anonymous=True).startswith('r.csv:2, column r: this names "ALDER"')
+
+
+def test_along_a_spectrum_equal_coefficients_share_a_column(tmp_path):
+    points = range(400, 480)
+    results = "lab,pressure,value,u\n" + "".join(f"{lab},{p},1,0.1\n" for lab in LABS for p in points)
+    rows = (f"ALDER,{lab},{p},{0.1 if p < 403 else 0.2}\n" for lab in LABS[1:] for p in points[1:])
+    folder = folder_with(tmp_path, "", FILE, results, {"r.csv": "lab_1,lab_2,pressure,r\n" + "".join(rows)})
+    table = tables(folder)["tab:correlations-by-point"]
+    headings = [" ".join(plain(group.heading).split()) for group in table.groups]
+    assert headings == ["401 hPa and 402 hPa", "403 hPa to 479 hPa"]
+    assert cells(table)[0] == ["ALDER", "BEECH", "0.1", "0.2"]
+
+
+def test_least_squares_show_a_correlation_across_artefacts(tmp_path):
+    results = "lab,pressure,value,u\nALDER,1,1,0.1\nALDER,2,2,0.1\nBEECH,1,1,0.1\nROWAN,2,2,0.1\n"
+    settings = FILE.replace("sensitivity = false", 'method = "least-squares"\n[least_squares]\nartefact = "pressure"')
+    folder = folder_with(tmp_path, "", settings, results, {"r.csv": "lab_1,lab_2,r\nBEECH,ROWAN,0.3\n"})
+    assert "BEECH and ROWAN: r = 0.3. One supplier." in paragraphs(compiled(folder).document)
 
 
 def test_an_edited_coefficient_needs_a_change(tmp_path):

@@ -57,6 +57,16 @@ def test_with_several_points_only_its_own_laboratories_have_tables(tmp_path):
     assert len(found["tab:doe"].rows) == 11
 
 
+def test_along_a_spectrum_the_family_has_a_graph_at_each_point_of_the_tables(tmp_path):
+    header, _, rows = PUBLISHED.partition("\n")
+    table = f"{header}\n" + "".join(rows.replace(",100,", f",{point},") for point in range(400, 480))
+    folder = published_family(
+        tmp_path, table=table, files={"results.csv": family.results(family.HERE, range(400, 480))}
+    )
+    found = exhibits(compiled(folder).document)
+    assert sum(label.startswith("fig:equivalence") for label in found) == len(found["tab:doe"].groups) < 20
+
+
 def test_given_results_stand_under_their_names_too(tmp_path):
     files = {"computed/doe.csv": f"{PUBLISHED},ROWAN,100,0.3,0.5\n"}
     folder = write_folder(tmp_path, '[reference]\nmethod = "given"', None, files, family.head("WEST-K1"))

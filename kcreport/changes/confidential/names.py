@@ -158,3 +158,5 @@ def _typed(reported: Comparison, folder: Folder) -> Iterator[Passage]:
     yield from setting_passages(replace(reported, settings=settings))
     for table in (reported.side_tables[shown.file] for shown in settings.table if shown.file in reported.side_tables):
         yield Passage(Place(table.file), " | ".join(table.columns))
+    for table in filter(None, (reported.side_tables.get(one.file or "") for one in settings.correlation)):
+        yield from (Passage(row.place or Place(table.file), str(row.cells["reason"] or "")) for row in table.records)

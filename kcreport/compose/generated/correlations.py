@@ -4,9 +4,11 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from kcreport.compose.generated import marks
-from kcreport.compose.generated.naming import entry_names
+from kcreport.compose.generated.naming import entry_names, point_names
 from kcreport.compose.generated.report_data import ReportData, Subset, as_typed
 from kcreport.evaluation.stated_pairs import stated_pairs
+from kcreport.model.design import artefact_axis, joint_point
+from kcreport.model.evaluation import PointEvaluation
 from kcreport.model.points import Entry, Point
 from kcreport.model.table import Cell, Column, Group, Row, Table
 from kcreport.model.text import Text
@@ -34,11 +36,22 @@ class CorrelatedPair:
         return " ".join(self.reasons)
 
 
+def evaluated_together(data: ReportData) -> dict[Point, set[Entry]]:
+    """The results that a correlation at each point can join. Least squares join those of all the artefacts."""
+    axis = artefact_axis(data.comparison) if data.settings.reference.method == "least-squares" else None
+    groups: dict[Point, set[Entry]] = {}
+    together = {}
+    for at in data.points:
+        together[at.point] = groups.setdefault(at.point if axis is None else joint_point(at.point, axis), set())
+        together[at.point].update(seen.entry for seen in at.observations if seen.role == "compared")
+    return together
+
+
 def correlated_pairs(data: ReportData) -> list[CorrelatedPair]:
     """In the order of the results, so that an anonymous draft does not keep that of the file."""
     if not data.settings.correlation:
         return []
-    compared = {at.point: {seen.entry for seen in at.observations if seen.role == "compared"} for at in data.points}
+    compared = evaluated_together(data)
     order = data.entries(entry for entries in compared.values() for entry in entries)
     found: dict[tuple[Entry, Entry], CorrelatedPair] = {}
     for point, present in compared.items():
@@ -73,7 +86,7 @@ def correlation_tables(data: ReportData, pairs: list[CorrelatedPair]) -> list[Ta
     if constant:
         is_dense = len(constant) > len(entries)
         tables.append(_matrix(data, constant, entries) if is_dense else _list(data, constant))
-    for subset in data.subsets:
+    for subset in data.split(data.split_by):
         if own := [pair for pair in varying if any(pair.r.get(at.point) for at in subset.points)]:
             tables.append(_by_point(data, own, subset))
     return tables
@@ -123,13 +136,22 @@ def _matrix(data: ReportData, pairs: list[CorrelatedPair], entries: list[Entry])
 
 
 def _by_point(data: ReportData, pairs: list[CorrelatedPair], subset: Subset) -> Table:
-    points = [at for at in subset.points if any(pair.r.get(at.point) for pair in pairs)]
+    """Along a spectrum, the points that have the same coefficients share a column."""
+    alike: dict[object, list[PointEvaluation]] = {}
+    for at in subset.points:
+        if any(coefficients := tuple(pair.r.get(at.point) for pair in pairs)):
+            alike.setdefault(coefficients if data.spectrum else at.point, []).append(at)
+    points = [own[0] for own in alike.values()]
+    headings = [
+        point_names(data, (at.point for at in own)) if own[1:] else (data.point_name(own[0], subset),)
+        for own in alike.values()
+    ]
     symbol = Column(data.translator.fill("$r$"))
     return Table(
         label=data.label("tab", "correlations-by-point", *subset.key),
         caption=data.caption(data.translator.say("Correlation coefficients that depend on the point"), subset.name),
         stub=_name_columns(data),
-        groups=tuple(Group((symbol,), tuple(filter(None, [data.point_name(at, subset)]))) for at in points),
+        groups=tuple(Group((symbol,), tuple(filter(None, heading))) for heading in headings),
         rows=tuple(Row((*_names(data, pair), *(_cell(data, pair.r.get(at.point)) for at in points))) for pair in pairs),
         notes=tuple(_reasons(data, pairs)),
     )

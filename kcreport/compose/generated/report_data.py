@@ -161,7 +161,9 @@ class ReportData:
     def shows(self, graph: GraphKind) -> bool:
         """A variant shows no graph. With a single point the overview is the graph of that point's results."""
         show = () if self.variant else self.settings.graphs.show
-        if self.spectrum and graph in _NOT_OF_A_SPECTRUM and "show" not in self.settings.graphs.model_fields_set:
+        # No other graph holds a whole family.
+        is_left_out = graph in _NOT_OF_A_SPECTRUM and not (graph == "equivalence" and self.is_family)
+        if self.spectrum and is_left_out and "show" not in self.settings.graphs.model_fields_set:
             return False
         return graph in show and not (graph == "results" and "overview" in show and len(self.points) == 1)
 

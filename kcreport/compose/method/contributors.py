@@ -5,7 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from kcreport.compose.generated.correlations import CorrelatedPair, coefficient, correlated_pairs, correlation_tables
+from kcreport.compose.generated.correlations import (
+    CorrelatedPair,
+    coefficient,
+    correlated_pairs,
+    correlation_tables,
+    evaluated_together,
+)
 from kcreport.compose.generated.naming import by_entry, entry_names, lab_names, labs_at, only_at, results_at
 from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.templating.facts import Facts, placed
@@ -77,10 +83,11 @@ def without_equivalence(data: ReportData) -> list[Text]:
 
 
 def _stated(data: ReportData, correlation: Correlation) -> StatedCorrelation | None:
-    axes = data.axes
+    axes, together = data.axes, evaluated_together(data)
 
     def named(at: PointEvaluation) -> set[Entry]:
-        found = {one for one in _compared(at) if any(selects(lab, axes, one, at.point) for lab in correlation.labs)}
+        labs = correlation.labs
+        found = {one for one in together[at.point] if any(selects(lab, axes, one, at.point) for lab in labs)}
         return found if len(found) > 1 and is_at(correlation.at, axes, at.point) else set()
 
     found = by_entry(data, data.points, named)
