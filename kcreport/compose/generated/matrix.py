@@ -18,7 +18,7 @@ def matrix(
 ) -> Table:
     """`at` gives each entry's value and bracketed uncertainty at a point. `of` is as in `marks.unit_note`."""
     filled = [(point, cells) for point in subset.points if (cells := at(point))]
-    if not of:
+    if symbol == data.symbol and not of:
         filled = [(point, _with_factor_marks(point, cells)) for point, cells in filled]
     entries = data.entries(entry for _, cells in filled for entry in cells)
     rows = tuple(
