@@ -26,6 +26,7 @@ from kcreport.read.units import conversion, fraction, is_unit
 _BESIDE_A_DIFFERENCE = re.compile(r"(?i)(?:x|u|k|d|value|result|agrees)(?:[ _(/\[]|i?$)")
 _SIGN_BEFORE = re.compile(r"[-+−–<>≤≥]")
 _POWER_AFTER = re.compile(r"[eE] ?[-+−]?\d+")
+_NAMES_A_UNIT = re.compile(r"\w (?:in|en|em) \S|\w ?\(\D|k ?= ?\d|%")
 _OPTIONAL = ("run", "in_reference", "date", "loop", "cycle", "actual")
 
 
@@ -153,7 +154,9 @@ class NoteFinder:
         for (line, position), look in grid.looks.items():
             if look.comment and uses.get((rows[line], position), ("unused",))[0] != "ignored":
                 yield grid.place(rows[line], position), look.comment, rows[line]
-        for text in grid.text_boxes:
+        # A sheet's name may be that of a laboratory or a point, so only one like "Results in µm" counts.
+        named = [grid.sheet] if uses and grid.sheet and _NAMES_A_UNIT.search(grid.sheet) else []
+        for text in (*grid.text_boxes, *named):
             yield grid.place(), text, None
 
     def _contradiction(self, text: str, grid: Grid, row: int | None) -> tuple[str, str] | None:

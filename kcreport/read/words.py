@@ -115,7 +115,8 @@ DERIVED = any_of(
 # A name that consists of these words alone is a row of figures about the laboratories.
 SUMMARY = any_of(
     r"mean|average|avg|median|ref|reference|[ks]?c?rv|xref|xpt|consensus|assigned|certified|target|(?:sub)?totals?|sum",
-    r"st(?:andar)?d ?dev(?:iation)?|minimum|maximum|\w*mittel(?:wert)?|(?:referenz|bezugs|soll|konsens)wert",
+    r"st(?:andar)?d ?dev(?:iation)?|minimum|maximum|min|max|overall|spread|range",
+    r"\w*mittel(?:wert)?|(?:referenz|bezugs|soll|konsens)wert",
     r"referenz|summe|standardabweichung|zugewiesener|moyenne|médiane|référence|assignée|certifiée",
     r"media|média|mediana|promedio",
     r"refer[eê]ncia|asignado|consenso|certificado|riferimento|gemiddelde|referentiewaarde|gravimetric|nominal|true",

@@ -21,6 +21,7 @@ from kcreport.versions.capture import capture, point_records, result_rows
 from kcreport.versions.difference import Move, changed_fields
 from kcreport.versions.digest import is_litter
 from kcreport.versions.errata import Erratum, later_than, may_move_pairs, refusing
+from kcreport.versions.rereading import READING, is_read_differently, is_refused_today
 from kcreport.versions.sent import sent_tables
 from kcreport.versions.snapshot import DoeRow, PairRow, PointRecord, Snapshot, Value
 from kcreport.versions.store import CHECKSUMS, INPUTS, SNAPSHOT, Version
@@ -31,6 +32,7 @@ _ARITHMETIC = 1e-6
 # Divided by √trials. NumPy may change its random streams; this is then about seven standard deviations of the noise.
 _MONTE_CARLO = 5.0
 _MOST_TOLD = 10
+_MEND_AND_ISSUE = "mend what `kcreport check` names, and issue the next version"
 _ISSUE_THE_NEXT = "issue the next version, which tells what moved"
 
 
@@ -90,8 +92,16 @@ def _numbers(version: Version) -> list[Diagnostic]:
         reported = _as_issued(folder)
         comparison = apply_changes(reported)
     except InputError as error:
+        if is_refused_today(snapshot, folder, error.diagnostics):
+            lines = [
+                "its tables cannot be read again:",
+                *(f"  {one.place}: {one.message}" for one in error.diagnostics),
+            ]
+            return [_corrected(version, [READING], lines, _MEND_AND_ISSUE)]
         return _not_evaluated(version, error)
     faults = list(_results(version, comparison))
+    if faults and is_read_differently(snapshot, folder, reported):
+        return [_corrected(version, [READING], [f"  {text}" for text in faults], _MEND_AND_ISSUE)]
     try:
         evaluation = evaluate(comparison)
     except InputError as error:
@@ -101,7 +111,7 @@ def _numbers(version: Version) -> list[Diagnostic]:
             return _not_evaluated(version, error)
         lines = ["its numbers cannot be worked out again, as these inputs have no right answer:"]
         lines += (f"  {found.message}" for found in error.diagnostics if found.severity == "error")
-        return [_corrected(version, causes, lines, "mend what `kcreport check` names, and issue the next version")]
+        return [_corrected(version, causes, lines, _MEND_AND_ISSUE)]
     frozen, again = (
         {(point.variant, point.at): point for point in each} for each in (snapshot.points, point_records(evaluation))
     )

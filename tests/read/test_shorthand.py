@@ -106,6 +106,7 @@ def test_several_points(tmp_path, form):
         *(
             (f"lab,value,u\n{PLAIN}{name},3,1", "looks like a summary")
             for name in (
+                *("Overall", "Max", "Overall mean"),
                 *("Assigned value", "Consensus value", "SCRV", "RV", "KCRV*", "Robust mean", "Weighted mean:", "x_ref"),
                 *("Moyenne pondérée", "Valor de referencia", "Gewichteter Mittelwert", "Valore di riferimento"),
                 *("Valore assegnato", "Среднее значение"),

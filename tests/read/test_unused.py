@@ -88,6 +88,14 @@ def test_another_column_of_numbers(tmp_path, header, warned):
     assert [one.place.position for one in read(tmp_path, text, base=IN_MG).warnings] == [3] * warned
 
 
+@pytest.mark.parametrize(
+    ("name", "warned"), [("Results in µg", 1), ("Mass (k=2)", 1), ("Results in mg", 0), ("1 kg", 0)]
+)
+def test_a_note_in_the_name_of_the_sheet(tmp_path, name, warned):
+    book = xlsx({name: [["lab", "value", "u"], ["A", 1, 1]]})
+    assert len(read(tmp_path, None, files={"results.xlsx": book}, base=IN_MG).warnings) == warned
+
+
 def test_a_note_on_another_sheet_or_in_a_comment(tmp_path):
     from openpyxl.comments import Comment
 

@@ -107,3 +107,13 @@ def test_an_empty_table_is_a_setting(tmp_path):
     assert issue(tmp_path).exit_code == 0
     assert "loops: not set -> {}" in run("diff", tmp_path, "draft-a-2", "draft-a-1").output
     assert run("verify", tmp_path).exit_code == 0
+
+
+@pytest.mark.parametrize(("name", "told"), [("renamed", "BEECH, run 1"), ("ambiguous", "asymmetric")])
+def test_a_version_whose_table_is_read_differently_is_intact(tmp_path, name, told):
+    version = issued_before(tmp_path, name)
+    verified = run("verify", tmp_path)
+    assert (verified.exit_code, "the files are intact" in verified.output, told in verified.output) == (0, True, True)
+    edit(version / "pilot-only" / "inputs" / "results.csv", "0.99", "0.98")
+    reseal(version)
+    assert "FAILED" in failure(tmp_path)
