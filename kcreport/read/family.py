@@ -21,7 +21,7 @@ def sorted_by_comparison(comparison: Comparison, files: _Files, faults: Diagnost
     ids = {name.casefold(): name for name in (comparison.settings.id, *sources, link.comparison)}
     found, copies = dict(files), []
     for file in link.files:
-        owners = [link.comparison] * (file == link.file) + [name for name in sources if sources[name] == file]
+        owners = ([link.comparison] if file == link.file else []) + [name for name in sources if sources[name] == file]
         typed = dict.fromkeys(result.entry.comparison for result in files[file])
         names = {text: ids.get(text.casefold(), text) for text in typed if text}
         # A file of one comparison need not name it, and the parent's may call it otherwise.

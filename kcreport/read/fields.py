@@ -16,7 +16,7 @@ from kcreport.read.numerals import Numeral, decimal_signs, numeral
 from kcreport.read.questions import setting, undecided
 from kcreport.read.table import Field
 from kcreport.read.units import conversion
-from kcreport.settings.input import Input
+from kcreport.settings.input import InputSettings
 
 # What a spreadsheet shows of a number: beyond it lies the noise of 0.1 + 0.2.
 _SHOWN = Context(prec=15)
@@ -47,7 +47,13 @@ class Dialect:
     """
 
     def __init__(
-        self, grid: Grid, numbers: Iterable[str], dates: Iterable[str], settings: Input, *, binding: bool = False
+        self,
+        grid: Grid,
+        numbers: Iterable[str],
+        dates: Iterable[str],
+        settings: InputSettings,
+        *,
+        binding: bool = False,
     ) -> None:
         self._stated = settings.decimal_sign if binding else None
         fallback = dict.fromkeys(".,", settings.decimal_sign) if settings.decimal_sign else {}

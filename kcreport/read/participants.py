@@ -19,7 +19,7 @@ from kcreport.read.layouts import long_table
 from kcreport.read.questions import doubt, unacknowledged
 from kcreport.read.table import Field, Row, leading_rows
 from kcreport.read.words import SYNONYMS
-from kcreport.settings.input import Input
+from kcreport.settings.input import InputSettings
 from kcreport.settings.report import Lab, Visit
 from kcreport.settings.root import Settings
 
@@ -82,7 +82,7 @@ def with_participants(
 
 
 def _rows(
-    folder: Folder, name: str, named_at: Place | None, roles: Sequence[str], given: Input, faults: Diagnostics
+    folder: Folder, name: str, named_at: Place | None, roles: Sequence[str], given: InputSettings, faults: Diagnostics
 ) -> tuple[list[Row], Dialect]:
     opener = Opener(folder, limits.Budget.for_results(), given.encoding, folder.read_text("comparison.toml"))
     grid, *others = opener.grids(name, named_at)

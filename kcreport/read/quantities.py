@@ -16,7 +16,7 @@ from kcreport.read.stated import Stated, read_stated
 from kcreport.read.table import Field, Row
 from kcreport.read.units import conversion, fraction, is_same_ratio, same_unit
 from kcreport.read.words import UNCERTAINTY
-from kcreport.settings.input import Input
+from kcreport.settings.input import InputSettings
 
 _QUOTIENT = Context(prec=34)
 # Student's t for 95 % is 12.7 at most. A k of 68 or 95 is the probability.
@@ -40,7 +40,7 @@ class Uncertainty(NamedTuple):
 class QuantityReader:
     unit: str
     axes: Sequence[Axis]
-    settings: Input
+    settings: InputSettings
     faults: Diagnostics
     # Whether input.k would hold for this table.
     own: bool = True

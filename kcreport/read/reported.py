@@ -45,7 +45,7 @@ from kcreport.read.sources import (
 from kcreport.read.table import InputTable, Row
 from kcreport.read.unused import NoteFinder, unused_columns
 from kcreport.read.words import UNCERTAINTY
-from kcreport.settings.input import Input
+from kcreport.settings.input import InputSettings
 from kcreport.settings.root import Settings
 
 
@@ -61,7 +61,12 @@ class Reported(NamedTuple):
 
 
 def result_vocabulary(
-    settings: Settings, axes: Sequence[Axis], given: Input, *, parent: bool = False, scope: MeasurandScope | None = None
+    settings: Settings,
+    axes: Sequence[Axis],
+    given: InputSettings,
+    *,
+    parent: bool = False,
+    scope: MeasurandScope | None = None,
 ) -> KnownHeaders:
     measurand = settings.measurand
     names = [measurand.name, measurand.symbol, *(DIFFERENCES if settings.link else ())]
@@ -130,7 +135,7 @@ class ResultReader:
             sources = finder.sources(name, self.comparison.place(*key), lab=lab)
         return self._reported(sources, finder, given, Place(name), main=False, binding=False)
 
-    def _finder(self, given: Input, key: Key = ("input",)) -> Finder:
+    def _finder(self, given: InputSettings, key: Key = ("input",)) -> Finder:
         settings = self.comparison.settings
         expected = self.folder.read_text("comparison.toml")
         opener = Opener(self.folder, limits.Budget.for_results(), given.encoding, expected)
@@ -139,7 +144,14 @@ class ResultReader:
         return Finder(opener, vocabulary, Diagnostics(), main=key[0] == "input", elsewhere=elsewhere)
 
     def _reported(
-        self, sources: Sequence[Source], finder: Finder, given: Input, where: Place, *, main: bool, binding: bool
+        self,
+        sources: Sequence[Source],
+        finder: Finder,
+        given: InputSettings,
+        where: Place,
+        *,
+        main: bool,
+        binding: bool,
     ) -> Reported:
         settings, faults, axes = self.comparison.settings, finder.faults, self.comparison.axes
         rows = [row for source in sources for row in source_rows(source, finder.vocabulary, faults)]
@@ -226,7 +238,7 @@ class ResultReader:
 
 def names_in(settings: object) -> set[str]:
     """Every text in these settings, but for those that only describe the files."""
-    if isinstance(settings, BaseModel) and not isinstance(settings, Input):
+    if isinstance(settings, BaseModel) and not isinstance(settings, InputSettings):
         settings = tuple(value for _, value in settings)
     if isinstance(settings, tuple):
         return {name for inner in settings for name in names_in(inner)}

@@ -28,7 +28,7 @@ from kcreport.read.table import Field, InputColumn, InputTable, Row, leading_row
 from kcreport.read.units import conversion
 from kcreport.read.words import RARER_SYNONYMS
 from kcreport.settings.base import MEASURAND
-from kcreport.settings.input import Input
+from kcreport.settings.input import InputSettings
 
 _NAMES = tuple(f"{name}{side}" for name in ("lab", "run", "comparison") for side in ("", "_i", "_j"))
 _IN_UNIT = ("value", "d", "u", "U", "u_stab")
@@ -40,7 +40,7 @@ def read_side_table(
     folder: Folder,
     name: str,
     axes: Sequence[Axis],
-    input_settings: Input,
+    input_settings: InputSettings,
     named_at: Place | None = None,
     sheet: str | None = None,
     *,
@@ -71,7 +71,9 @@ def read_side_table(
     return SideTable(name, reader.columns, records)
 
 
-def only_grid(folder: Folder, name: str, settings: Input, named_at: Place | None, sheet: str | None = None) -> Grid:
+def only_grid(
+    folder: Folder, name: str, settings: InputSettings, named_at: Place | None, sheet: str | None = None
+) -> Grid:
     grids = Opener(folder, limits.Budget(), settings.encoding).grids(name, named_at, [sheet] if sheet else ())
     if len(grids) > 1:
         hint = f"{sheet_hint(grids[0])}; `audit` takes --sheet"
@@ -87,7 +89,7 @@ class _SideVocabulary(KnownHeaders):
     def __init__(
         self,
         axes: Sequence[Axis],
-        settings: Input,
+        settings: InputSettings,
         unit: str | None,
         as_typed: Collection[str],
         scope: MeasurandScope | None = None,
@@ -152,7 +154,7 @@ class _SideReader:
         self,
         table: InputTable,
         axes: Sequence[Axis],
-        settings: Input,
+        settings: InputSettings,
         unit: str | None,
         faults: Diagnostics,
         *,

@@ -27,7 +27,7 @@ from kcreport.read.units import fraction, is_unit
 from kcreport.read.unused import holds_numbers
 from kcreport.read.words import UNCERTAINTY
 from kcreport.scaffold.columns import texts_of, unknown_columns
-from kcreport.settings.input import Input
+from kcreport.settings.input import InputSettings
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces"}
 _ARTEFACT = "artefact"
@@ -55,7 +55,7 @@ def survey(folder: Folder, names: Sequence[str], given: Mapping[str, object]) ->
     found = Survey(input=dict(given))
     if list(names) != default_files(folder) or len(names) > 1:
         found.input["file"] = "labs/*" if all(name.startswith("labs/") for name in names) else list(names)
-    stated = Input.model_validate({key: given[key] for key in ("sheet", "columns") if key in given})
+    stated = InputSettings.model_validate({key: given[key] for key in ("sheet", "columns") if key in given})
     grids = Opener(folder, limits.Budget.for_results()).grids(names[0], sheets=as_tuple(stated.sheet))
     headers = dict(stated.columns)
     grids = [grid for grid in grids if not is_form_sheet(grid)] or grids

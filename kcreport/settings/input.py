@@ -9,7 +9,7 @@ from kcreport.settings.base import Model, Name, Positive
 DateOrder = Literal["day-month-year", "month-day-year", "year-month-day"]
 
 
-class Input(Model):
+class InputSettings(Model):
     """Where the results are, and what a file cannot say of itself."""
 
     file: str | tuple[str, ...] | None = Field(

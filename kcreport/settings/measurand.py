@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import Discriminator, Field, Tag
 
 from kcreport.settings.base import Model, Name, Positive
-from kcreport.settings.input import Input
+from kcreport.settings.input import InputSettings
 from kcreport.settings.method import Cycles, LeastSquares, Reference, Stability
 from kcreport.settings.report import Graphs, Numbers, Relative, Tables
 
@@ -28,7 +28,9 @@ class ListedMeasurand(Measurand):
     axes: tuple[str, ...] | None = Field(
         default=None, description="The columns of its axes. The default is each axis that its results fill."
     )
-    input: Input | None = Field(default=None, description="Where its results are, if they have a place of their own.")
+    input: InputSettings | None = Field(
+        default=None, description="Where its results are, if they have a place of their own."
+    )
     reference: Reference | None = Field(default=None, description="Its own method.")
     least_squares: LeastSquares | None = Field(default=None, description="How its artefacts are solved together.")
     cycles: Cycles | None = Field(default=None, description="How its cycles are averaged.")

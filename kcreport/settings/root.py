@@ -7,7 +7,7 @@ from pydantic import Field
 from kcreport.settings.appearance import Style
 from kcreport.settings.base import Name
 from kcreport.settings.change import Approval, Draft
-from kcreport.settings.input import Input
+from kcreport.settings.input import InputSettings
 from kcreport.settings.measurand import ListedMeasurand, Measurand, OneOrSeveral
 from kcreport.settings.method import Evaluating, Stability
 from kcreport.settings.report import (
@@ -34,7 +34,7 @@ class Settings(Evaluating):
     pilot: Name = Field(description='The pilot laboratory; `""` names none.')
     compared: OneOrSeveral = Field(alias="measurand")
     axis: tuple[AxisSettings, ...] = ()
-    input: Input = Input()
+    input: InputSettings = InputSettings()
     author: tuple[Author, ...] = ()
     lab: tuple[Lab, ...] = ()
     circulation: tuple[Visit, ...] = ()

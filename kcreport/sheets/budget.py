@@ -38,7 +38,7 @@ def mismatch_table(checks: Sequence[BudgetCheck], measurand: str, unit: str, tra
     rows = [
         Row(
             (
-                *[Cell(where)] * has_points,
+                *([Cell(where)] if has_points else []),
                 Cell(names[one.kind][0]),
                 Cell(numbers.significant(one.found, one.digits)),
                 Cell(names[one.kind][1]),
@@ -54,5 +54,5 @@ def mismatch_table(checks: Sequence[BudgetCheck], measurand: str, unit: str, tra
         Column(say("Value")),
     )
     notes = (say("Differences that are not listed: {n}.", n=len(rows) - _MOST_ROWS),) if rows[_MOST_ROWS:] else ()
-    stub = (Column(say("Point"), "left"),) * has_points
+    stub = (Column(say("Point"), "left"),) if has_points else ()
     return Table("", (), stub, (Group(columns),), tuple(rows[:_MOST_ROWS]), notes)

@@ -114,8 +114,8 @@ def _table(results: Sequence[Result], flags: Sequence[bool], settings: Settings,
                 *(Cell(cell(result)) for _, cell in stub),
                 Cell(numbers.exact(result.value), _QUERY if flag else ""),
                 *(Cell(_uncertainty(result, factor, translator)) for factor in (Decimal(1), own)),
-                *[Cell(numbers.exact(own))] * has_factors,
-                *[Cell(numbers.exact(result.dof) if result.dof else "")] * has_dof,
+                *([Cell(numbers.exact(own))] if has_factors else []),
+                *([Cell(numbers.exact(result.dof) if result.dof else "")] if has_dof else []),
             )
         )
         for result, flag, own in zip(results, flags, factors, strict=True)
@@ -129,9 +129,11 @@ def _table(results: Sequence[Result], flags: Sequence[bool], settings: Settings,
     if has_factors:
         columns += (Column(translator.fill("$k$")),)
         note = translator.say("$u$ is the standard uncertainty, and $U$ the expanded uncertainty with the factor $k$.")
-    columns += (Column(translator.fill(r"$\nu$")),) * has_dof
-    notes = (note, *[translator.say(r"$\nu$ is the number of degrees of freedom.")] * has_dof)
-    return Table("", (), tuple(column for column, _ in stub), (Group(columns),), rows, notes)
+    notes = [note]
+    if has_dof:
+        columns += (Column(translator.fill(r"$\nu$")),)
+        notes.append(translator.say(r"$\nu$ is the number of degrees of freedom."))
+    return Table("", (), tuple(column for column, _ in stub), (Group(columns),), rows, tuple(notes))
 
 
 def _stub(translator: Translator) -> Iterator[tuple[Column, Callable[[Result], str]]]:

@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 from kcreport import limits
 from kcreport.cli.app import app
-from kcreport.settings.input import Input
+from kcreport.settings.input import InputSettings
 from tests.support.reading import expected, plain, read
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -39,6 +39,6 @@ def test_the_layouts_of_the_input_page_hold_the_same_results(tmp_path):
 
 
 def test_every_setting_and_every_limit_is_stated():
-    assert [key for key in Input.model_fields if f"`{key} = " not in _page("input.md")] == []
+    assert [key for key in InputSettings.model_fields if f"`{key} = " not in _page("input.md")] == []
     stated = _page("safety.md").replace(" | ", " ")
     assert [one for one in vars(limits).values() if isinstance(one, limits.Limit) and f"| {one} |" not in stated] == []

@@ -6,7 +6,7 @@ from kcreport.diagnostics import InputError
 from kcreport.folder import Folder
 from kcreport.model.points import Axis, Entry
 from kcreport.read import read_side_table
-from kcreport.settings.input import Input
+from kcreport.settings.input import InputSettings
 from tests.support.folders import write_folder
 from tests.support.reading import CLEAN, read, refusal
 from tests.support.spreadsheets import xlsx
@@ -16,7 +16,7 @@ AXES = (Axis("pressure", "pressure", "hPa", numeric=True),)
 
 def _table(path, content, settings=None, **more):
     folder = Folder(write_folder(path, files={"t": content}))
-    return read_side_table(folder, "t", AXES, settings or Input(), unit="hPa", **more)
+    return read_side_table(folder, "t", AXES, settings or InputSettings(), unit="hPa", **more)
 
 
 def _spelled(record):
@@ -27,7 +27,7 @@ def test_our_own_tables_read_back_whatever_the_pilots_decimal_sign(tmp_path):
     content = (
         "lab,run,pressure,d,u,U,x,u_x,in_reference\n'=A,2,-200.0,1.234,1e-05,1.000,429228004229873.012,1.111,true\n"
     )
-    [record] = _table(tmp_path, content, Input(decimal_sign=",")).records
+    [record] = _table(tmp_path, content, InputSettings(decimal_sign=",")).records
     assert (record.entry, record.at) == (Entry("=A", "2"), {"pressure": "-200"})
     assert _spelled(record) == {
         "lab": "str =A",
@@ -135,7 +135,7 @@ def test_the_headers_of_published_tables(tmp_path, header, columns):
 def test_a_note_is_held_against_the_table(tmp_path, header, note, warned):
     def lines(content, **settings):
         folder = Folder(write_folder(tmp_path, files={"t": content}))
-        read_side_table(folder, "t", AXES, Input(**settings), unit="hPa")
+        read_side_table(folder, "t", AXES, InputSettings(**settings), unit="hPa")
         return [one.place.line for one in folder.warnings]
 
     table = f"pressure;{header}\n100;0.5\n200;0.7\n"
@@ -165,5 +165,5 @@ def test_a_note_in_the_table_of_a_parent(tmp_path):
 )
 def test_what_stands_beside_a_stability_term(tmp_path, content, warned):
     folder = Folder(write_folder(tmp_path, files={"t": content}))
-    read_side_table(folder, "t", AXES, Input(), unit="hPa")
+    read_side_table(folder, "t", AXES, InputSettings(), unit="hPa")
     assert len(folder.warnings) == warned

@@ -80,7 +80,7 @@ def _mismatch_warnings(comparison: Comparison) -> Iterator[Diagnostic]:
 def _summary(check: BudgetCheck, mismatch: Mismatch, count: int) -> str:
     """What the pilot acknowledges. It changes with the numbers, so that a new mismatch is told again."""
     found, expected = (f"{one:.{mismatch.digits}g}" for one in mismatch[1:])
-    return f"budget of {check.entry.lab}: {found} for {expected}" + f", {count} times" * (count > 1)
+    return f"budget of {check.entry.lab}: {found} for {expected}" + (f", {count} times" if count > 1 else "")
 
 
 def _remedy(check: BudgetCheck, others: Sequence[BudgetCheck]) -> str:

@@ -16,7 +16,7 @@ from kcreport.model.evaluation import Evaluation, Observation, PointEvaluation
 from kcreport.model.points import Entry
 from kcreport.settings.base import Selector
 from kcreport.settings.change import Change
-from kcreport.settings.input import Input
+from kcreport.settings.input import InputSettings
 from kcreport.settings.method import Evaluating
 from kcreport.settings.root import Settings
 
@@ -114,7 +114,7 @@ def _settings(settings: Settings, codes: Codes) -> Settings:
             "author": (),
             "lab": (),
             "circulation": (),
-            "input": Input(),
+            "input": InputSettings(),
             "approval": None,
             "report": settings.report.model_copy(update={"number": ""}),
             "draft": settings.draft.model_copy(update={"secret": None}),

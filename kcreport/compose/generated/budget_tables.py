@@ -100,11 +100,13 @@ class BudgetPrinter:
         described = tuple(column for column, _ in details)
         return Table(
             label=self.data.label("tab", "budget", self.lab),
-            caption=self.data.caption(self.say("Uncertainty budget"), self.lab, columns[0].heading * is_single),
+            caption=self.data.caption(
+                self.say("Uncertainty budget"), self.lab, columns[0].heading if is_single else ()
+            ),
             stub=(Column(self.say("Component"), "left"),),
             groups=(Group((*described, contribution)),)
             if is_single
-            else (*[Group(described)] * bool(described), *groups),
+            else (*([Group(described)] if described else []), *groups),
             rows=tuple(rows),
             notes=(own_total_note(self.data),) if any(column.check.is_own_total for column in columns) else (),
             lab=self.lab,
@@ -125,9 +127,12 @@ class BudgetPrinter:
         described: list[tuple[Column, Callable[[BudgetComponent], str]]] = [
             (Column(self.say("Type"), "centre"), lambda one: one.evaluation_type),
             (Column(self.say("Distribution"), "left"), lambda one: names.get(one.distribution, "")),
-            (Column(fill("$u(x_i)$"), "right"), lambda one: with_unit(one.input_u, one.input_unit, 0) * has_factors),
+            (
+                Column(fill("$u(x_i)$"), "right"),
+                lambda one: with_unit(one.input_u, one.input_unit, 0) if has_factors else "",
+            ),
             (Column(fill("$c_i$"), "right"), lambda one: with_unit(one.sensitivity, one.sensitivity_unit, 4)),
-            (Column(fill(r"$\nu_i$"), "right"), lambda one: self._dof(one.dof) * has_dof),
+            (Column(fill(r"$\nu_i$"), "right"), lambda one: self._dof(one.dof) if has_dof else ""),
         ]
         for column, text in described:
             texts = [{text(own[key]) for own in found if key in own} for key in keys]

@@ -53,7 +53,7 @@ def _overview(data: ReportData, by_lab: Sequence[Sequence[BudgetCheck]]) -> Tabl
 
     largest = [_largest(check) for check in chosen]
     possible = [
-        (Column(say("Point"), "left"), [data.translator.point(one.point) * (len(points) > 1) for one in chosen]),
+        (Column(say("Point"), "left"), [data.translator.point(one.point) if len(points) > 1 else "" for one in chosen]),
         (Column(scale.heading(fill(r"$u_\mathrm{A}$"))), [u(one, _of_type(one, "A")) for one in chosen]),
         (Column(scale.heading(fill(r"$u_\mathrm{B}$"))), [u(one, _of_type(one, "B")) for one in chosen]),
         (Column(scale.heading(fill(r"$u_\mathrm{c}$"))), [u(one, one.combined) for one in chosen]),

@@ -180,7 +180,7 @@ def is_formula(text: str) -> bool:
 def _as_typed(line: LineOfBudget, cell: Field) -> str:
     """With the unit of its row or column, since the report's table may be in another."""
     found = numeral(cell.text)
-    text = f"{line.dialect.quantity(cell)[0]:.3g}{' %' * found.percent}" if found else str(cell.text)
+    text = f"{line.dialect.quantity(cell)[0]:.3g}{' %' if found.percent else ''}" if found else str(cell.text)
     units = (_given(line, role) for role in ("contribution_unit", "unit"))
     unit = cell.column.heading.unit or next((one.text for one in units if one), "")
     return text if unit in text else f"{text} {unit}" if found else f"({text}) {unit}"

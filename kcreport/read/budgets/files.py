@@ -25,7 +25,7 @@ from kcreport.read.reported import names_in, result_vocabulary
 from kcreport.read.sources import ENDINGS, has_numbers
 from kcreport.read.workbook import is_workbook, read_workbook
 from kcreport.settings.base import MEASURAND
-from kcreport.settings.input import Input
+from kcreport.settings.input import InputSettings
 
 BUDGETS = "budgets"
 _SET_ASIDE = 'or start its name with "_" to set it aside'
@@ -157,7 +157,7 @@ class BudgetFileReader:
         """What [input] says of the results' uncertainties does not hold for a budget."""
         parts = self.comparison.measurands
         part = next((one for one in parts if one.settings.measurand.name == where[MEASURAND]), self.comparison)
-        return QuantityReader(part.settings.measurand.unit, part.axes, Input(), self.faults)
+        return QuantityReader(part.settings.measurand.unit, part.axes, InputSettings(), self.faults)
 
     def _keep(self, budget: UncertaintyBudget | None) -> None:
         if budget is None:

@@ -15,7 +15,7 @@ from kcreport.read.grid import Grid, Unusable, filled, is_absent, quoted
 from kcreport.read.headings import ColumnHeader
 from kcreport.read.table import Field, InputColumn, Row, note_ragged, overflows
 from kcreport.read.words import RELATIVE
-from kcreport.settings.input import Input
+from kcreport.settings.input import InputSettings
 
 _UNIT_IN_TITLE = re.compile(
     r"(?:\b(?:in|en|units?:?(?: of)?|einheit:?|unité ?:?) |[(\[]|/ )([^()\[\],;]+)", re.IGNORECASE
@@ -43,7 +43,7 @@ class SheetLines:
 
     grid: Grid
     vocabulary: BudgetHeaders
-    settings: Input
+    settings: InputSettings
     faults: Diagnostics
     where: Where
     # In the participants' form an empty cell of an axis stands for all points.

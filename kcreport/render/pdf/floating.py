@@ -28,7 +28,7 @@ _LINES_UNDER_HEADING = 2
 _MOST_STRETCH = 40
 
 
-class _End(NamedTuple):
+class _PageEnd(NamedTuple):
     """How a page ends, where it ends within the body."""
 
     # The first block that is not wholly on the page, and whether part of it is.
@@ -63,7 +63,7 @@ class PageFiller:
             _spread(self._placed(), end.gap * self._latest[0].height)
         return self._latest
 
-    def _fullest(self, end: _End) -> _End:
+    def _fullest(self, end: _PageEnd) -> _PageEnd:
         # Each round puts at least one more block on the page.
         while end.block is not None and not end.split and end.gap:
             better = self._shrunk(end.block, end.gap) or self._passed(end.block, end.gap)
@@ -72,7 +72,7 @@ class PageFiller:
             end = better
         return end
 
-    def _shrunk(self, first: int, gap: float) -> _End | None:
+    def _shrunk(self, first: int, gap: float) -> _PageEnd | None:
         index = first + len(list(takewhile(_is_heading, self._blocks[first:-1])))
         images = (getattr(box, "replacement", None) for box in children(self._blocks[index]))
         graph = next((image for image in images if isinstance(image, PaintedChart)), None)
@@ -89,7 +89,7 @@ class PageFiller:
                 return end
         return None
 
-    def _passed(self, first: int, gap: float) -> _End | None:
+    def _passed(self, first: int, gap: float) -> _PageEnd | None:
         waiting = list(takewhile(_floats, self._blocks[first:]))
         after = first + len(waiting)
         passing = _not_ending_in_heading(list(takewhile(lambda box: _may_pass(box, gap), self._blocks[after:])))
@@ -113,7 +113,7 @@ class PageFiller:
             end = self._laid_out()
         return end if end.block is None or end.block > first or end.split else None
 
-    def _without_stranded_heading(self, end: _End) -> _End:
+    def _without_stranded_heading(self, end: _PageEnd) -> _PageEnd:
         """A heading with a single line below it goes to the next page, unless that line is its whole section."""
         if end.block is None or end.split or _is_heading(self._blocks[end.block]) or not end.gap:
             return end
@@ -124,17 +124,17 @@ class PageFiller:
         self._blocks[end.block - len(stranded)].style["break_before"] = "page"
         return self._laid_out()._replace(gap=end.gap + _height(stranded) / self._latest[0].height)
 
-    def _laid_out(self) -> _End:
+    def _laid_out(self) -> _PageEnd:
         self._main.children = self._blocks
         box, resume = self._latest = self._maker.make()
         for index in self._path:
             resume = resume and resume.get(index)
         placed = self._placed() if resume else []
         if not placed:
-            return _End()
+            return _PageEnd()
         block, within = next(iter(resume.items()))
         room = 0 if self._maker.break_was_asked_for else max(0, self._maker.bottom - _bottom(placed[-1]))
-        return _End(block, within is not None, room / box.height)
+        return _PageEnd(block, within is not None, room / box.height)
 
     def _placed(self) -> list[Any]:
         """The blocks of the body on the page that was made last."""

@@ -18,7 +18,7 @@ from kcreport.read.sources import ENDINGS
 from kcreport.read.toml import TomlFile, read_toml
 from kcreport.read.validation import validated
 from kcreport.resources import SAMPLES
-from kcreport.settings.input import Input
+from kcreport.settings.input import InputSettings
 from kcreport.workbench.calls import Call, Reply
 from kcreport.workbench.files import checked_name
 from kcreport.workbench.screens import results
@@ -120,7 +120,7 @@ def _given(text: str) -> dict[str, Any]:
         given = dict(json.loads(text))
     except (ValueError, TypeError):
         raise fault(None, "this answer cannot be read", "reload the page") from None
-    validated(Input, TomlFile(given, {}), SETTINGS)
+    validated(InputSettings, TomlFile(given, {}), SETTINGS)
     return given
 
 
