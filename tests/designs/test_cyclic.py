@@ -15,10 +15,10 @@ from kcreport.model.document import Figure, walk
 from kcreport.resources import estimator_names
 from kcreport.sheets.anomalies import readings
 from kcreport.sheets.screening import screen
+from tests.support.designs import text_of
 from tests.support.evaluating import comparison_of, doe, listed, pairs, point_of, refusal, seen
 from tests.support.folders import write_folder
 from tests.support.measurands import several
-from tests.support.reports import Html
 from tests.support.stages import compiled
 
 PHASE = '[measurand]\nname = "Phase"\nunit = "°"\nperiod = 360\n'
@@ -144,10 +144,8 @@ AXIS = '[[axis]]\ncolumn = "f"\nunit = "Hz"\n'
 
 
 def test_tables_show_what_was_reported_and_graphs_do_not_jump(tmp_path):
-    made = compiled(
-        write_folder(tmp_path, AXIS + '[graphs]\nshow = ["overview", "results"]', SWEEP, base=HEAD), ("html",)
-    )
-    assert "−179.97" in Html(made.files["report.html"]).whole("tab:results")
+    made = compiled(write_folder(tmp_path, AXIS + '[graphs]\nshow = ["overview", "results"]', SWEEP, base=HEAD))
+    assert "−179.97" in text_of(made.document)
     graphs = {one.label: one.content for one in walk(made.document.body) if isinstance(one, Figure)}
     for label, extent in (("fig:overview", 21), ("fig:results-200", 0.1)):
         heights = [mark.y for series in graphs[label].panels[0].series for mark in series.marks]

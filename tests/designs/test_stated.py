@@ -80,6 +80,7 @@ def test_each_participant_has_its_own_artefact(tmp_path):
     pair = rows(made, "pairwise")[1]
     assert (float(pair["d"]), float(pair["U"])) == approx((0.0298, 2 * math.hypot(0.05, 0.13)))
     assert [one.label for one in walk(made.document.body) if isinstance(one, Figure)] == ["fig:equivalence"]
+    assert "of the row less" in Html(made.files["report.html"]).whole("tab:pairwise").replace("result of the row", "")
     assert "†" not in Html(made.files["report.html"]).whole("tab:doe")
     (name,) = (name for name in made.files if name.endswith(".xlsx"))
     assert "Artefacts" in openpyxl.load_workbook(io.BytesIO(made.files[name])).sheetnames
@@ -145,6 +146,15 @@ def test_what_has_no_meaning_is_refused(settings, expected):
 )
 def test_faults_in_the_columns(tmp_path, settings, old, new, expected):
     assert expected in refusal(compiled, write_folder(tmp_path, settings, CYLINDERS.replace(old, new), base=HEAD))
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [("lab,value,u\nALDER,100,0.04", "holds for all the laboratories"), ("value,U\n100,0.08", "no coverage factor")],
+)
+def test_faults_in_the_file(tmp_path, table, expected):
+    write_folder(tmp_path, f'{STATED}file = "stated.csv"', RESULTS, {"stated.csv": table}, HEAD)
+    assert expected in refusal(compiled, tmp_path)
 
 
 def test_columns_that_no_method_reads_are_told(tmp_path):

@@ -109,7 +109,7 @@ def _heat_map(data: ReportData, subset: Subset) -> Figure:
         )
         for at in points
         for doe in at.doe
-        if not doe.entry.comparison
+        if is_judged(at, doe)
     }
     entries = data.entries(entry for entry, _ in tiles)
     axis = data.axes[subset.free[0]]

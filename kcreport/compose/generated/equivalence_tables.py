@@ -24,7 +24,9 @@ def layout(data: ReportData) -> str:
     chosen = data.settings.tables.doe
     if chosen != "auto":
         return chosen
-    return "by-point" if all(len(subset.points) == 1 for subset in data.subsets) else "by-lab"
+    return (
+        "by-point" if data.has_only_artefacts or all(len(subset.points) == 1 for subset in data.subsets) else "by-lab"
+    )
 
 
 def equivalence_tables(data: ReportData, chosen: str) -> list[Table]:

@@ -17,7 +17,14 @@ def layout(data: ReportData) -> str:
     chosen = data.settings.tables.pairwise
     if chosen != "auto":
         return chosen
-    return "matrix" if all(len(subset.points) == 1 for subset in data.subsets) else "by-lab"
+    return "matrix" if data.has_only_artefacts or all(len(subset.points) == 1 for subset in data.subsets) else "by-lab"
+
+
+def is_of_equivalences(data: ReportData) -> bool:
+    """Whether a pair may be of two artefacts, so that only their degrees of equivalence can be compared."""
+    return any(
+        at.has_own_artefacts or (at.pairs and data.settings.least_squares and not at.reference) for at in data.points
+    )
 
 
 def pairwise_tables(data: ReportData) -> list[Table]:
@@ -52,6 +59,8 @@ def _by_lab(data: ReportData, subset: Subset, entry: Entry, pairs: _Pairs) -> Ta
         "Degrees of equivalence between {lab} and each other laboratory", lab=data.name(entry)
     )
     sign = data.translator.say("$D$ is the result of {lab} less that of the other.", lab=data.name(entry))
+    if is_of_equivalences(data):
+        sign = data.translator.say("$D$ is $d$ of {lab} less that of the other.", lab=data.name(entry))
     return Table(
         label=data.label("tab", "pairwise", *subset.key, *data.entry_key(entry)),
         caption=data.caption(caption, entry.comparison, subset.name),
@@ -75,6 +84,8 @@ def _matrix(data: ReportData, at: PointEvaluation) -> Table:
             cells += blank if i == j else _cells(data, scale, at.point, pairs.get((i, j)))
         rows.append(Row(tuple(cells), i.lab, opens_side(firsts, index)))
     sign = translator.say("$D$ is the result of the row less that of the column.")
+    if is_of_equivalences(data):
+        sign = translator.say("$D$ is $d$ of the row less that of the column.")
     return Table(
         label=data.label("tab", "pairwise", *(at.point if len(data.points) > 1 else ())),
         caption=data.caption(

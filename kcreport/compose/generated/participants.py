@@ -38,8 +38,7 @@ class MeasurandFacts(Facts):
         self.name, self.title = within_sentence(measurand.name, language), capitalised(measurand.name)
         self.symbol, self.unit = data.symbol, unit_text(measurand.unit)
         self.count = len(data.points) if data.axes else 0
-        # Whether the points are only the artefacts that are solved together.
-        self.on_artefacts = self.count > 1 and data.artefact_axis is not None and len(data.axes) == 1
+        self.on_artefacts = self.count > 1 and data.has_only_artefacts
         self.point = point_names(data, [data.points[0].point]) if self.count == 1 else ()
         # The axes that have several values: those of numbers, the longest first, and the others.
         self.ranges: list[AxisRange] = []

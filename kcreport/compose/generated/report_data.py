@@ -93,6 +93,11 @@ class ReportData:
         return ReportData(comparison, evaluation, translator, self.variant)
 
     @property
+    def has_only_artefacts(self) -> bool:
+        """Whether the points are the artefacts that are solved together, of which most laboratories measure one."""
+        return self.artefact_axis is not None and len(self.axes) == 1
+
+    @property
     def judged(self) -> "ReportData":
         """The data that hold the degrees of equivalence and the pairs."""
         return self.solutions if self.solutions and any(at.doe for at in self.solutions.points) else self

@@ -92,6 +92,9 @@ def read_pairs(comparison: Comparison, table: SideTable) -> tuple[GivenRow, ...]
 
 def read_values(comparison: Comparison, table: SideTable) -> tuple[GivenRow, ...]:
     """A table of stated reference values."""
+    if any(record.entry for record in table.records):
+        hint = "for an artefact of each participant, add the columns reference and u_reference to the results"
+        raise fault(Place(table.file), "a value in this table holds for all the laboratories, so it names none", hint)
     diagnostics = Diagnostics()
     rows = _GivenReader(comparison, table, (), "value", diagnostics, ("u", "U", "k", "dof")).rows()
     for row in rows:

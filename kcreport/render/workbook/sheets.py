@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from kcreport.compose.generated.link import parent_id
 from kcreport.compose.generated.marks import relative_note
+from kcreport.compose.generated.pairwise import is_of_equivalences
 from kcreport.compose.generated.report_data import ReportData
 from kcreport.compose.generated.scale import Scale
 from kcreport.compose.letter_case import capitalised
@@ -143,6 +144,8 @@ def _pairs(data: ReportData, withheld: set[str]) -> ExportSheet:
     )
     title = translator.word("Degrees of equivalence between pairs of laboratories")
     sign = translator.word("$D$ is the result of laboratory $i$ less that of laboratory $j$.")
+    if is_of_equivalences(data):
+        sign = translator.word("$D$ is $d$ of laboratory $i$ less that of laboratory $j$.")
     return ExportSheet(translator.word("Pairs"), title, columns, tuple(rows), (sign, *_notes(data, [scale])))
 
 
