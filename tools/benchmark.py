@@ -6,6 +6,7 @@ Needs a Unix, for the peak memory of a child process. On Linux the memory of its
 """
 
 import argparse
+import json
 import os
 import random
 import re
@@ -23,6 +24,7 @@ from functools import partial
 from itertools import count, product
 from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import urlencode, urljoin
 
 from kcreport.evaluation import evaluate
 from kcreport.folder import Folder
@@ -184,27 +186,55 @@ def rebuilt(folder: Path, *options: str) -> Job:
 
 
 @contextmanager
-def serving(folder: Path) -> Iterator[Job]:
-    """Gives a job that times from the save until the preview's page holds the edit."""
-    command = [*KCREPORT, "serve", str(folder), "--port", "0"]
+def started(*arguments: str | Path) -> Iterator[str]:
+    """Runs a command with a server, and gives the address that it prints."""
+    command = [*KCREPORT, *map(str, arguments), "--port", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as server:
         try:
             assert server.stdout
-            address = next(found[0] for line in server.stdout if (found := re.search(r"http://127\.0\.0\.1:\d+", line)))
-            direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-
-            def job() -> Cost:
-                start, word = time.perf_counter(), edit(folder).encode()
-                while word not in direct.open(address, timeout=60).read():
-                    if time.perf_counter() - start > 60:
-                        sys.exit("the preview did not show the edit")
-                    time.sleep(0.02)
-                return Cost(time.perf_counter() - start)
-
-            job()
-            yield job
+            yield next(found[0] for line in server.stdout if (found := re.search(r"http://127\.0\.0\.1:\S+", line)))
         finally:
             server.terminate()
+
+
+def fetched(address: str, form: dict[str, str] | None = None) -> bytes:
+    origin = {"Origin": urljoin(address, "/").rstrip("/")}
+    request = urllib.request.Request(address, urlencode(form).encode() if form else None, origin)
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, timeout=60) as response:
+        return bytes(response.read())
+
+
+def served(folder: Path, stack: ExitStack) -> Job:
+    """Times from the save until the preview's page holds the edit."""
+    address = stack.enter_context(started("serve", folder))
+
+    def job() -> Cost:
+        start, word = time.perf_counter(), edit(folder).encode()
+        while word not in fetched(address):
+            if time.perf_counter() - start > 60:
+                sys.exit("the preview did not show the edit")
+            time.sleep(0.02)
+        return Cost(time.perf_counter() - start)
+
+    job()
+    return job
+
+
+def typed(folder: Path, stack: ExitStack) -> Job:
+    """Times from the request of the workbench's editor until the preview holds the edit."""
+    address = stack.enter_context(started("open", folder, "--no-browser"))
+
+    def job() -> Cost:
+        start, word = time.perf_counter(), f"Edit{next(_EDITS)}x"
+        reply = json.loads(fetched(f"{address}try-text", {"file": "text/conclusions.md", "text": word}))
+        while "job" in reply:
+            reply = json.loads(fetched(f"{address}job", {"job": reply["job"]}))
+        if word.encode() not in fetched(urljoin(address, reply["preview"])):
+            sys.exit("the preview did not show the edit")
+        return Cost(time.perf_counter() - start)
+
+    job()
+    return job
 
 
 def hierarchical(folder: Path) -> Job:
@@ -232,7 +262,8 @@ ROWS = {
         lambda path, _: rebuilt(sample(path), "--format", "html,pdf", "--engine", "typst"),
     ),
     "html-edit": Row("HTML after an edit to the prose", lambda path, _: rebuilt(sample(path), "--format", "html")),
-    "serve": Row("the same edit under serve", lambda path, stack: stack.enter_context(serving(sample(path)))),
+    "serve": Row("the same edit under serve", lambda path, stack: served(sample(path), stack)),
+    "workbench": Row("the same edit in the workbench", lambda path, stack: typed(sample(path), stack)),
     "bayes": Row("one hierarchical evaluation of CCQM-K25, once imported", lambda path, _: hierarchical(path)),
     "help": Row("--help", lambda *_: partial(process, *KCREPORT, "--help")),
     "14x12": Row("14 laboratories × 12 points", lambda path, _: cold(constructed(path, 14, 12))),

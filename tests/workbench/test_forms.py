@@ -149,6 +149,17 @@ def test_comments_order_and_line_ends_are_kept(tmp_path):
     assert sorted(contents(tmp_path)) == ["comparison.toml", "results.csv"]
 
 
+def test_tables_and_rows_are_added_even_if_they_need_no_key(tmp_path):
+    override = {"reference.override.new0.at.pressure": ["200"], "reference.override.new0.method": "median"}
+    with running(write_folder(tmp_path)) as client:
+        client.submit("evaluation", {"loops": ["true"], "drift": ["new1"], "reference.override": ["new0"], **override})
+        client.submit("cover", {"author": ["new0", "new1"], "author.new1.name": "The pilot team"})
+    assert {key: value for key, value in settings(tmp_path).items() if key not in tomllib.loads(SETTINGS)} == {
+        "reference": {"override": [{"at": {"pressure": 200}, "method": "median"}]},
+        **{"loops": {}, "drift": [{}], "author": [{"name": "The pilot team"}]},
+    }
+
+
 def test_a_faulty_entry_names_its_field_and_writes_nothing(tmp_path):
     before = contents(write_folder(tmp_path))
     with running(tmp_path) as client:

@@ -121,6 +121,16 @@ def test_files_are_added_under_the_names_that_the_report_looks_for(client):
     assert (root / "set-aside/appendix-Protocol.pdf").read_bytes() == b"two"
 
 
+def test_a_budget_that_does_not_add_up_is_told_and_can_be_acknowledged(client):
+    client.post("add-budgets", {"lab": "Lab B"}, {"ours.csv": b"component,u\nScale,0.03\nDrift,0.04\n"})
+    reply = client.post("try-annexes")
+    assert "u = 0.050 hPa" in words(reply)
+    while buttons := lxml.html.fromstring(f"<div>{reply['html']}</div>").xpath("//button[@name='answer']/@value"):
+        assert client.post("answer", {"answer": buttons[0]})["reload"]
+        reply = client.post("try-annexes")
+    assert "u = 0.050 hPa" not in words(reply)
+
+
 def test_a_pending_change_shows_its_effect_and_stops_a_final_report_until_it_is_decided(client):
     client.submit("changes", {"kind": "exclusion", "lab": "Lab C", "decision": "pending", "reason": "Not traceable."})
     # Without Lab C the weights are 4 and 1: (0.80 + 0.22) / 5, and U = 0.020 √(4 / 5).

@@ -18,8 +18,10 @@ from kcreport.settings.base import MEASURAND
 from kcreport.workbench.files import FONTS, PICTURES
 
 # The keys that name a file, and the endings that it may have.
-FILE_KEYS = {"file": ENDINGS, "pairs": ENDINGS, "logo": PICTURES} | dict.fromkeys(
-    ("regular", "italic", "bold", "bold_italic"), FONTS
+FILE_KEYS = (
+    dict.fromkeys(("file", "pairs", "participants", "circulation"), ENDINGS)
+    | {"logo": PICTURES}
+    | dict.fromkeys(("regular", "italic", "bold", "bold_italic"), FONTS)
 )
 _USUAL_UNITS = (
     *("Pa", "hPa", "kPa", "MPa", "µg", "mg", "g", "kg", "nm", "µm", "mm", "m", "mK", "K", "°C", "µV", "mV", "V"),

@@ -80,7 +80,10 @@ class _EntryReader:
         for position in dict.fromkeys(positions):
             if position in known:
                 rows.append(EditedRow(self.table(known[position].children, before[int(position)]), int(position)))
-            elif values := self.table(field.new_row(position).children, {}):
+                continue
+            cells = field.new_row(position).children
+            # A row that was left empty is dropped, unless it means something, as a drift that is fitted does.
+            if (values := self.table(cells, {})) or not any(cell.is_required for cell in cells):
                 rows.append(EditedRow(values, None))
         return old if repr(rows) == repr(before) else rows or None
 

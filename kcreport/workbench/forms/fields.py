@@ -141,7 +141,7 @@ class FormMaker:
                 child = FormField(axis.column, inner.prefix + axis.column, axis.name, may_be_single=True)
                 made.children.append(_ticks(child, self.choices.axis_values(index), as_list(held.get(axis.column))))
             return made
-        keys = list(get_args(key_kind))
+        keys = list(get_args(key_kind)) if get_origin(key_kind) is Literal else []
         if inner.path[-2:] == ("input", "columns") and self.choices.headers:
             keys = list(dict.fromkeys((*RESULT_COLUMNS, *(axis.column for axis in self.choices.axes), *held)))
             made.help = "Choose a header only where it was not recognised, or was taken for something else."

@@ -8,6 +8,7 @@ from kcreport.compose.prose.files import PARTICIPANTS, is_markdown, text_files
 from kcreport.compose.prose.outline import slug
 from kcreport.diagnostics import Place, fault
 from kcreport.read import reading_of
+from kcreport.read.budgets.files import budget_files
 from kcreport.read.sources import ENDINGS, default_files
 from kcreport.workbench import files
 from kcreport.workbench.calls import Call, Reply
@@ -75,7 +76,7 @@ def _listed(call: Call) -> dict[str, list[str]]:
     participants = [name for name in texts if name.lower().startswith(f"text/{PARTICIPANTS}/")]
     appendices = [name for name in texts if name.lower().startswith("text/appendix")]
     others = [name for name in texts if name not in (*participants, *appendices)]
-    budgets = call.folder.names("budgets/*")
+    budgets = budget_files(call.folder)
     return {"budgets": budgets, "participants": participants, "appendices": appendices, "others": others}
 
 

@@ -25,7 +25,7 @@ from kcreport.workbench.preview import previewing
 _SECTIONS = (
     *("abstract", "introduction", "participants", "circulation", "transfer-standard", "changes", "results"),
     *("evaluation", "link", "reference-values", "degrees-of-equivalence", "mutual-equivalence", "conclusions"),
-    *("acknowledgements", "references"),
+    *("acknowledgements", "references", "appendix-budgets"),
 )
 _SETTINGS_FILES = (SETTINGS, CHANGES, COMMENTS)
 
