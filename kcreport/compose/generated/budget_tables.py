@@ -101,7 +101,7 @@ class BudgetPrinter:
         return Table(
             label=self.data.label("tab", "budget", self.lab),
             caption=self.data.caption(
-                self.say("Uncertainty budget"), self.lab, columns[0].heading if is_single else ()
+                self.say("Uncertainty budget"), self.lab, columns[0].heading if is_single else ""
             ),
             stub=(Column(self.say("Component"), "left"),),
             groups=(Group((*described, contribution)),)
