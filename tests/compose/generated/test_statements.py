@@ -38,10 +38,8 @@ def test_given_rows_are_credited_to_their_own_comparison(tmp_path):
     results = "lab,pressure,value,u\nLab A,100,1,0.1\n"
     document = compiled(tmp_path, files, '[reference]\nmethod = "given"', results=results).document
     table = exhibit(document, "tab:doe")
-    signs = [(row.lab, "".join(part.text[0] for part in row.cells[0].text[1:])) for row in table.rows]
-    assert signs == [("P", "P1"), ("R", "P1"), ("Q", "P2"), ("Lab A", "P2"), ("Lab A", "")]
-    notes = [(note[0].text[0], words(note[2:])) for note in table.notes]
-    assert notes == [("P1", "Result in CC."), ("P2", "Result in RMO.")]
+    credited = [(row.lab, words(row.cells[0].text)) for row in table.rows]
+    assert credited == [("P", "CC"), ("R", "CC"), ("Q", "RMO"), ("Lab A", "RMO"), ("Lab A", "TEST.M-K1")]
     assert "separate CC, RMO and TEST.M-K1" in words(exhibit(document, "fig:equivalence").caption)
     assert [series.name for series in exhibit(document, "fig:link").content.panels[0].series] == [
         *(("RMO",), ("TEST.M-K1",))
