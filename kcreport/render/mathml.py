@@ -4,6 +4,10 @@ import re
 from html import unescape
 from xml.etree.ElementTree import Element
 
+from kcreport.compose.tex.convertible import convertible
+
+_SCRIPTS = {"msub": 1, "msup": 1, "msubsup": 2}
+
 
 def mathml_tree(tex: str, *, display: bool) -> Element:
     """latex2mathml has no one exception for bad TeX, so this may raise any."""
@@ -13,12 +17,17 @@ def mathml_tree(tex: str, *, display: bool) -> Element:
     tex = re.sub(r"(\\(?:begin|end))\s*\{(?:aligned|gathered|align)\}", r"\1{split}", tex)
     # Without the space it leaves a single letter italic.
     tex = tex.replace(r"\mathrm{", r"\mathrm {")
-    return convert_to_element(with_last_rows(tex), display="block" if display else "inline")
+    return with_whole_bases(convert_to_element(convertible(tex), display="block" if display else "inline"))
 
 
-def with_last_rows(tex: str) -> str:
-    """latex2mathml drops the whole last row of a matrix whose last cell is empty."""
-    return re.sub(r"(?<!\\)&(\s*\\end\b)", r"&{}\1", tex)
+def with_whole_bases(root: Element) -> Element:
+    """latex2mathml puts the brackets of a matrix beside it, even where the three are the base of a power."""
+    for node in list(root.iter()):
+        if (end := len(node) - _SCRIPTS.get(node.tag, len(node))) > 1:
+            base = Element("mrow")
+            base.extend(node[:end])
+            node[:end] = [base]
+    return root
 
 
 def text_of(node: Element) -> str:

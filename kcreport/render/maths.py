@@ -2,15 +2,18 @@
 
 import json
 import re
+import unicodedata
 import warnings
 from dataclasses import dataclass
 from functools import lru_cache
 from html import escape
+from itertools import pairwise
 from xml.etree import ElementTree
 
 from kcreport.cache import Cache
+from kcreport.compose.tex.convertible import convertible
 from kcreport.diagnostics import Place, fault
-from kcreport.render.mathml import with_last_rows
+from kcreport.render.mathml import with_whole_bases
 
 # Drawn large, so that two decimals are enough.
 SIZE = 20
@@ -61,7 +64,7 @@ def _typeset(tex: str, display: bool, place: Place | None) -> bytes:
             mathml = _LARGE_OPERATOR.sub(
                 r'<mo stretchy="false">\1', tex2mml(_as_converted_rightly(tex), inline=not display)
             )
-            maths = Math(mathml, size=SIZE, margin=0.6)
+            maths = Math(_mended(ElementTree.fromstring(mathml)), size=SIZE, margin=0.6)
             use_text_letters(maths.node)
             svg = maths.svgxml()
         except Exception:  # Neither ziamath nor latex2mathml has one exception for bad TeX.
@@ -71,6 +74,8 @@ def _typeset(tex: str, display: bool, place: Place | None) -> bytes:
     for sign in "".join(maths.mathml.itertext()):
         if sign.isprintable() and not sign.isspace() and not maths.font.glyphindex(sign):
             raise fault(place, f'the font of mathematics has no "{sign}"', "write it outside the dollar signs")
+    # ziamath draws the missing bar of a binomial as a rectangle of no height, which some viewers show as a hairline.
+    svg[:] = [shape for shape in svg if shape.tag != "rect" or float(shape.get("height", 1))]
     for element in svg.iter():
         if element.get("fill") == "black":
             del element.attrib["fill"]
@@ -81,8 +86,25 @@ def _typeset(tex: str, display: bool, place: Place | None) -> bytes:
 
 
 def _as_converted_rightly(tex: str) -> str:
-    """latex2mathml gives the lines of `align` numbers of its own."""
-    return with_last_rows(re.sub(r"(\\(?:begin|end))\s*\{align\}", r"\1{align*}", tex))
+    """latex2mathml gives the lines of `align` numbers of its own, and ziamath cuts a \\binom at its first brace."""
+    tex = re.sub(r"(\\(?:begin|end))\s*\{align\}", r"\1{align*}", convertible(tex))
+    return tex.replace("\\binom{", "\\binom {")
+
+
+def _mended(root: ElementTree.Element) -> str:
+    """For what ziamath would refuse, or would set misleadingly."""
+    for node in list(root.iter()):
+        node.tag = node.tag.rpartition("}")[2]
+    for node in list(with_whole_bases(root).iter()):
+        if node.tag == "mtable":
+            node.attrib.setdefault("columnspacing", "0.9em")
+        for stroke, sign in pairwise(list(node)):
+            if stroke.tag == "mpadded" and "".join(stroke.itertext()) == "⧸" and sign.text:
+                negated = unicodedata.normalize("NFC", sign.text + "\u0338")
+                if len(negated) == 1:
+                    node.remove(stroke)
+                    sign.text = negated
+    return ElementTree.tostring(root, encoding="unicode")
 
 
 def _mathml(node: ElementTree.Element, parent: str = "") -> str:

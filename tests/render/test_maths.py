@@ -1,8 +1,12 @@
+import re
+
 import pytest
 
 from kcreport.cache import Cache
+from kcreport.compose.tex import check_tex
 from kcreport.diagnostics import InputError, Place
 from kcreport.render.maths import formula
+from kcreport.render.word.equations import equation as word_equation
 
 
 def test_a_formula_knows_how_far_it_hangs_below_the_baseline():
@@ -40,3 +44,29 @@ def test_a_letter_that_the_font_of_mathematics_lacks_is_an_error():
 def test_no_row_is_lost_and_none_gets_a_number_of_its_own():
     assert "<mn>7</mn>" in formula(r"\begin{cases} 1 & a \\ 7 & \end{cases}", Cache(), display=True).mathml
     assert "(" not in formula(r"\begin{align} a &= b \\ c &= d \end{align}", Cache(), display=True).mathml
+
+
+@pytest.mark.parametrize("base", [r"\begin{pmatrix} 1 & 2 \\ 3 & 4 \end{pmatrix}", r"\binom{n_{1}}{k_{2}}"])
+def test_a_power_belongs_to_the_whole_of_a_matrix(base):
+    assert "<mn>7</mn></msup>" in formula(base + "^7", Cache(), display=True).mathml
+    assert re.search("<m:sup>.*>7<.*</m:sup>", word_equation(base + "^7", None))
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        (r"\sqrt{0,5}", r"\sqrt{0{,}5}"),
+        (r"a \not= b \not\in C", r"a \ne b \notin C"),
+        (r"U_\text{95 \%}", r"U_{\text{95 }\%}"),
+        (r"\text{p < 0,05}", r"\text{p }{<}\text{ 0,05}"),
+        (r"\operatorname*{med}_i x", r"\operatorname{med}_i x"),
+        (r"\sum_i^n \lvert x \rvert", r"\sum_i^n |x|"),
+    ],
+)
+def test_other_ways_to_write_a_formula_look_the_same(typed, meant):
+    check_tex(typed)
+    assert formula(typed, Cache(), display=True).shapes == formula(meant, Cache(), display=True).shapes
+
+
+def test_a_binomial_has_no_bar():
+    assert "<rect" not in formula(r"\binom{n}{k}", Cache()).shapes

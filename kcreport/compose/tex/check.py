@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 from xml.etree import ElementTree
 
+from kcreport.compose.tex.convertible import convertible
 from kcreport.diagnostics import Diagnostic, InputError, Place, did_you_mean
 
 _LONGEST = 4000
@@ -41,6 +42,7 @@ def _faults(tex: str) -> tuple[_Fault, ...]:
         return (("the formula is empty", None),)
     if len(tex) > _LONGEST:
         return ((f"the formula is longer than {_LONGEST} characters", "is a closing $ missing?"),)
+    tex = convertible(tex)
     tokens = _TOKEN.findall(_TEXT.sub(r"\\text{x}", tex))
     found = (*_in_text(tex), *_unknown(tokens), *_unbalanced(tokens)) or tuple(_unconverted(tex))
     return tuple(dict.fromkeys(found))

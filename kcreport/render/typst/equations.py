@@ -209,7 +209,7 @@ def _stacked(node: Element) -> str:
 
 def _matrix(node: Element) -> str:
     if node.get("displaystyle") == "true":
-        lines = ("&".join(f"display({_node(cell)})" for cell in row) for row in node)
+        lines = ("&".join(_aligned(cell, column) for column, cell in enumerate(row)) for row in node)
         return f"vec(delim:#none,gap:#0.5em,{','.join(lines)})"
     # What stands before an alignment point is set to the right, and what follows it to the left.
     sides = {"left": "&{}", "right": "{}&"}
@@ -221,6 +221,12 @@ def _matrix(node: Element) -> str:
         "vline": _rules(node.get("columnlines", ""), max(map(len, node), default=0)),
     }
     return f"mat(delim:#none,column-gap:#0.9em,row-gap:#0.3em,augment:#{literal(rules)},{rows})"
+
+
+def _aligned(cell: Element, column: int) -> str:
+    """Each second & begins another equation of the line, which must stand apart."""
+    gap = "#h(2em)" if column and column % 2 == 0 else ""
+    return f"{gap}display({_node(cell)})"
 
 
 def _rules(lines: str, count: int) -> list[int]:

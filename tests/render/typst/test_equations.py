@@ -82,3 +82,9 @@ def test_no_name_of_the_templates_hides_a_function_of_mathematics():
     theirs = set(re.findall(r'"([\w-]+)"', typst.Compiler(ignore_system_fonts=True).eval("dictionary(math).keys()")))
     assert "upright" in theirs
     assert own & theirs == set()
+
+
+def test_two_equations_in_one_line_stand_apart(tmp_path):
+    (page,) = pdf_of(letter_of(Equation(r"\begin{aligned} a &= b & c &= d \end{aligned}")), tmp_path).pages
+    b, c = (next(one for one in page.chars if one["text"] == letter) for letter in "𝑏𝑐")
+    assert c["x0"] - b["x1"] > 15

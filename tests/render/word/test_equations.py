@@ -33,7 +33,7 @@ def outline(node):
         (r"\bar{x}\hat{y}\overline{ab}", "acc<\u0305>{x}acc<\u0302>{y}bar<top>{ab}"),
         (r"\ln x", '"ln"\u2009x'),
         (r"1{,}5 < \Delta", '1","5<"Δ"'),
-        (r"\text{a <b> c}", '"a\u00a0<b>\u00a0c"'),
+        (r"\text{a <b> c}", '"a\u00a0"<"b">"\u00a0c"'),
         (r"\begin{cases} a & b \\ c \end{cases}", "d<{ >{m<1 1 left 1 left>mr{a}{b}mr{c}{}}"),
         (r"\begin{aligned} a &= b \\ c &= d \end{aligned}", "m<1 1 right 1 left>mr{a}{=b}mr{c}{=d}"),
     ],
