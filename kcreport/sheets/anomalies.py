@@ -41,6 +41,8 @@ class ScreenedResult:
     sources: tuple[Entry, ...] = ()
     # Of a cyclic quantity.
     period: Decimal | None = None
+    # What `expected` comes from.
+    basis: str = "the others' median"
 
     def misfit(self, value: Decimal | None = None, u: float | None = None) -> float:
         """|En| against the others, for this value and uncertainty or for ones that may have been meant."""
@@ -87,6 +89,7 @@ def _against_stated(compared: list[Observation], point: PointEvaluation, k: floa
             u_others=median([each.x.u for each in compared if each.entry.lab != own.entry.lab] or [own.x.u]),
             k=k,
             anomalous=not doe.agrees,
+            basis="the stated value",
             sources=tuple(run for run in own.pilot_runs if run.lab == own.entry.lab),
         )
 

@@ -41,7 +41,7 @@ def _of_entry(own: Sequence[ScreenedResult], axes: Sequence[Axis]) -> Iterator[S
             left = [reading for reading in left if reading.point not in suspicion.points]
     if left:
         worst = max(reading.misfit() for reading in left)
-        evidence = f"|En| against the others' median reaches {worst:.1f}"
+        evidence = f"|En| against {left[0].basis} reaches {worst:.1f}"
         yield Suspicion(own[0].entry, tuple(one.point for one in left), "anomalous, with no likely slip", evidence)
     yield from _odd_uncertainties(own)
 

@@ -218,7 +218,7 @@ def test_live_values(tmp_path):
 @pytest.mark.parametrize(("case", "queried"), [("value", "BEECH"), ("columns", "BEECH")])
 def test_the_sheets_query_what_is_far_from_the_stated_value(tmp_path, case, queried):
     found = readings(evaluate(applied(folder(tmp_path, case))), 2)
-    assert [one.entry.lab for one in found if one.anomalous] == [queried]
+    assert [(one.entry.lab, one.basis) for one in found if one.anomalous] == [(queried, "the stated value")]
 
 
 def test_the_audit_allows_for_the_rounding_of_the_stated_value(tmp_path):
