@@ -37,7 +37,7 @@ def test_each_comparison_stands_under_its_name(tmp_path):
     (panel,) = found["fig:equivalence"].content.panels
     assert (panel.sections, panel.dividers) == (IDS, (3, 4, 7))
     signs = [plain(note) for note in found["tab:pairwise"].notes if "Result in" in plain(note)]
-    assert signs == ["P1 Result in WORLD-K1.", "P2 Result in SOUTH-K1.", "P3 Result in NORTH-K1."]
+    assert signs == ["P¹ Result in WORLD-K1.", "P² Result in SOUTH-K1.", "P³ Result in NORTH-K1."]
     assert plain(found["tab:link"].caption) == "The link to WORLD-K1."
     assert "For LARCH," in text
     assert "NORTH-K1 was linked through ALDER, and the covariances from that are included." in text
