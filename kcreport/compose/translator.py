@@ -122,7 +122,7 @@ class Translator:
         return self.word("median") if name == "median" else name
 
     def quantity(self, number: str, unit: str) -> str:
-        return f"{number}{NO_BREAK}{unit_text(unit)}" if unit_text(unit) else number
+        return f"{number}{space_before((unit,))}{unit_text(unit)}" if unit_text(unit) else number
 
     def percent(self, part: int, whole: int) -> str:
         """Never 100 % unless all, nor 0 % unless none."""
@@ -157,6 +157,11 @@ def unit_text(unit: str) -> str:
     if unit == "1":
         return ""
     return re.sub(r"\^(-?\d+)", lambda found: plain((Span("sup", (found[1],)),)), unit).replace(" ", NO_BREAK)
+
+
+def space_before(unit: Text) -> str:
+    """The SI puts no space before the degree, minute and second of a plane angle."""
+    return "" if plain(unit) in ("°", "′", "″") else NO_BREAK
 
 
 def with_units_bound(text: str) -> str:

@@ -43,3 +43,7 @@ def test_one_stated_term_gets_a_table_only_where_the_prose_refers_to_it(document
     assert "stated standard uncertainty of ustab = 0.010 dB" in text(document, "transfer-standard")
     labels = [block.label for block in walk(document.body) if isinstance(block, Table)]
     assert [label for label in labels if "stability" in label] == ["tab:phase-stability"]
+
+
+def test_a_plane_angle_has_no_space_before_its_unit(document):
+    assert "ustab = 0.010°." in text(document, "transfer-standard")

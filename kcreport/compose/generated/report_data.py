@@ -10,7 +10,7 @@ from kcreport.compose.findings import Findings, findings, sole_contributor
 from kcreport.compose.generated.scale import Scale, in_unit, power_of_ten, suitable_power
 from kcreport.compose.letter_case import capitalised
 from kcreport.compose.tex import inline_math
-from kcreport.compose.translator import NO_BREAK, Translator
+from kcreport.compose.translator import NO_BREAK, Translator, space_before
 from kcreport.evaluation.relative import divisor
 from kcreport.model.comparison import Comparison
 from kcreport.model.design import without_artefacts
@@ -252,7 +252,7 @@ class ReportData:
         """A number of that scale with its unit, as it stands in a sentence."""
         if not scale.unit:
             return (digits,)
-        return (digits, f"{NO_BREAK}×{NO_BREAK}" if scale.has_factor else NO_BREAK, *scale.unit)
+        return (digits, f"{NO_BREAK}×{NO_BREAK}" if scale.has_factor else space_before(scale.unit), *scale.unit)
 
     def setting(self, number: Number) -> str:
         """A number of the settings as it was typed, less the zero that a float adds."""

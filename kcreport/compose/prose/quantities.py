@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from kcreport.compose.generated.scale import Scale
 from kcreport.compose.prose.values import NamedValues, NumberStyle, PrintedNumber, digits_of
-from kcreport.compose.translator import NO_BREAK, Translator, unit_text
+from kcreport.compose.translator import NO_BREAK, Translator, space_before, unit_text
 from kcreport.diagnostics import fault
 from kcreport.model.points import Point
 from kcreport.model.text import Span, Text
@@ -57,7 +57,7 @@ class QuantityPrinter:
 
 def _after_number(unit: Text) -> Text:
     power = len(unit) > 1 and isinstance(unit[1], Span)
-    return (f"{NO_BREAK}×{NO_BREAK}" if power else NO_BREAK, *unit) if unit else ()
+    return (f"{NO_BREAK}×{NO_BREAK}" if power else space_before(unit), *unit) if unit else ()
 
 
 def _plus_minus(value: str, U: str, unit: Text) -> Text:
@@ -66,7 +66,9 @@ def _plus_minus(value: str, U: str, unit: Text) -> Text:
 
 
 def with_unit(value: Number, digits: str, unit: str = "") -> PrintedNumber:
-    return PrintedNumber(value, NumberStyle(digits, (NO_BREAK, unit_text(unit)) if unit_text(unit) else ()))
+    return PrintedNumber(
+        value, NumberStyle(digits, (space_before((unit,)), unit_text(unit)) if unit_text(unit) else ())
+    )
 
 
 class OwnNumbers:

@@ -71,12 +71,12 @@ def _equivalence(data: ReportData, at: PointEvaluation, withheld: set[str]) -> E
         row: list[Cell] = [plain(data.name(entry))]
         for scale in scales:
             row += measured(scale, doe.d, doe.U, at.point)
-            interval = (doe.interval or (doe.d - doe.U, doe.d + doe.U)) * intervals
+            interval = (doe.interval or (doe.d - doe.U, doe.d + doe.U)) if intervals else ()
             row += [measured(scale, end, doe.U, at.point)[0] for end in interval]
         rows.append((*row, normalised_error(data, doe.En, doe.agrees), *_sides(data, entry)))
     columns += [
         ExportColumn(translator.fill("$E_n$")),
-        *[ExportColumn(translator.say("Comparison"))] * _is_shared(data),
+        *([ExportColumn(translator.say("Comparison"))] if _is_shared(data) else []),
     ]
     title = translator.word("Degrees of equivalence")
     return ExportSheet(
@@ -139,7 +139,8 @@ def _pairs(data: ReportData, withheld: set[str]) -> ExportSheet:
         ExportColumn(translator.fill("$E_n$")),
         *(
             ExportColumn(translator.say("Comparison {index}", index=translator.fill(index)))
-            for index in ("$i$", "$j$") * _is_shared(data)
+            for index in ("$i$", "$j$")
+            if _is_shared(data)
         ),
     )
     title = translator.word("Degrees of equivalence between pairs of laboratories")
