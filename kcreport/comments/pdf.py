@@ -1,12 +1,15 @@
 """The annotations of a returned PDF. pypdf reads them, and PDFium finds the text that lies under them."""
 
+import ctypes
 import html
 import io
+import math
 import re
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from typing import Any
+from itertools import groupby
+from typing import Any, NamedTuple
 
 import pypdfium2
 from pypdf import PdfReader
@@ -30,6 +33,17 @@ _DAMAGE = (PyPdfError, DependencyError, pypdfium2.PdfiumError, zlib.error, Recur
 _WRONG_TYPE = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, AssertionError)
 # In points: a note beside the text is about the nearest line, if that is within this distance.
 _NEAR = 24.0
+# In points: line numbers end before this, and no raised or lowered sign is farther from its line than that.
+_MARGIN, _SCRIPT_SHIFT = 50.0, 5.5
+# Of one page: far more than the smallest type of a table gives.
+_MOST_LETTERS = 30_000
+
+
+class _Letter(NamedTuple):
+    place: int
+    # Its middle, if it were a small letter.
+    across: float
+    up: float
 
 
 def read_pdf(content: bytes, file: str) -> ReturnedFile:
@@ -62,6 +76,7 @@ class _Reader:
     def __init__(self, reader: PdfReader, document: pypdfium2.PdfDocument, file: str) -> None:
         self.reader, self.document, self.place = reader, document, Place(file)
         self.texts: dict[int, pypdfium2.PdfTextPage] = {}
+        self.letters: dict[int, list[_Letter]] = {}
         self.drawn = 0
         self.headings = sorted(self._headings(reader.outline), key=lambda heading: heading[:2])
 
@@ -119,18 +134,26 @@ class _Reader:
         return Comment.model_validate({"author": author, "quote": shortened(quote), "text": words, **place, **edit})
 
     def _within(self, index: int, box: _Box) -> str:
-        """PDFium takes each letter that touches a box, and a mark overlaps its neighbours."""
+        """By the letters' baseline. By their outlines, a decimal point or an exponent could lie outside a mark."""
         left, bottom, right, top = box
-        across, down = min(1.0, (right - left) / 4), min(4.0, (top - bottom) / 3)
-        return str(self._text(index).get_text_bounded(left + across, bottom + down, right - across, top - down))
+        inside = [one.place for one in self._letters(index) if left <= one.across <= right and bottom <= one.up <= top]
+        runs = ([place for _, place in run] for _, run in groupby(enumerate(inside), lambda pair: pair[1] - pair[0]))
+        return " ".join(self._text(index).get_text_range(run[0], len(run), errors="replace") for run in runs)
 
     def _nearest_line(self, index: int, box: _Box) -> str:
-        text, level = self._text(index), box[3] - min(8.0, (box[3] - box[1]) / 2)
-        middles = [(rect[1] + rect[3]) / 2 for rect in map(text.get_rect, range(min(text.count_rects(), 5000)))]
-        nearest = min(middles, key=lambda middle: abs(middle - level), default=None)
+        level = box[3] - min(8.0, (box[3] - box[1]) / 2)
+        nearest = min((one.up for one in self._letters(index)), key=lambda up: abs(up - level), default=None)
         if nearest is None or abs(nearest - level) > _NEAR:
             return ""
-        return str(text.get_text_bounded(bottom=nearest - 2, top=nearest + 2))
+        return self._within(index, (0, nearest - _SCRIPT_SHIFT, math.inf, nearest + _SCRIPT_SHIFT))
+
+    def _letters(self, index: int) -> list[_Letter]:
+        """Without the line numbers in the margin."""
+        if index not in self.letters:
+            text = self._text(index)
+            found = (_letter(text, place) for place in range(min(text.count_chars(), _MOST_LETTERS)))
+            self.letters[index] = [one for one in found if one.across > _MARGIN]
+        return self.letters[index]
 
     def _text(self, index: int) -> pypdfium2.PdfTextPage:
         if index not in self.texts:
@@ -148,6 +171,13 @@ class _Reader:
                 yield from self._headings(item)
             elif (page := self.reader.get_destination_page_number(item)) is not None:
                 yield page, -float(item.top) if isinstance(item.top, int | float) else -1e9, one_line(item.title or "")
+
+
+def _letter(text: pypdfium2.PdfTextPage, place: int) -> _Letter:
+    left, _, right, _ = text.get_charbox(place)
+    start, baseline = ctypes.c_double(), ctypes.c_double()
+    pypdfium2.raw.FPDFText_GetCharOrigin(text, place, start, baseline)
+    return _Letter(place, (left + right) / 2, baseline.value + 2.5)
 
 
 def _get(annotation: _Annotation, key: str) -> Any:

@@ -56,7 +56,9 @@ def in_report_order(comments: Sequence[Comment], sections: Sequence[Section]) ->
     titles = [""]
     for section in sections:
         headings = (block.text for block in section.blocks if isinstance(block, Heading))
-        titles += [one_line(plain(title)) for title in (section.title, *headings)]
+        titles.append(main := one_line(plain(section.title)))
+        # As a PDF names a subsection, and as a Word file does.
+        titles += [f"{start}{one_line(plain(title))}" for title in headings for start in ("", f"{main}: ")]
 
     def key(comment: Comment) -> tuple[object, ...]:
         first = comment

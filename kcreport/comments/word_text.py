@@ -44,7 +44,7 @@ class ReturnedText:
         self.paragraphs: list[ReturnedParagraph] = []
         self._styles = styles
         self._current = ReturnedParagraph()
-        self._section = self._table = ""
+        self._section = self._main_section = self._table = ""
         self._open: frozenset[str] = frozenset()
         self._calls: dict[tuple[str, str], ReturnedParagraph] = {}
 
@@ -92,8 +92,13 @@ class ReturnedText:
         self._current = outer
         style = self._style(node.find(f"{W}pPr/{W}pStyle"))
         label = _NUMBERED.match(paragraph.original)
-        if style.startswith("heading") and paragraph.original:
-            paragraph.section = self._section = paragraph.original
+        if style.startswith(("heading", "tocheading")) and paragraph.original:
+            # Word's headings lack their numbers, and the same subsection may stand in several sections.
+            if style in ("heading1", "tocheading") or not self._main_section:
+                self._section = self._main_section = paragraph.original
+            else:
+                self._section = f"{self._main_section}: {paragraph.original}"
+            paragraph.section = self._section
             self._table = ""
         elif style.endswith("caption"):
             paragraph.item = label[0] if label else ""

@@ -222,3 +222,20 @@ def test_a_file_without_comments_or_of_no_version_gets_a_warning(folder):
     outcome = collected(folder, content)
     assert (outcome.version, len(outcome.added)) == ("", 2)
     assert "not a copy of a version" in outcome.warnings[0].message
+
+
+def test_a_quote_keeps_its_decimal_point_and_takes_no_line_number(tmp_path):
+    settings = SETTINGS.replace("paragraphs", "lines")
+    folder = folder_with(tmp_path, settings=settings, files={"text/introduction.md": "It drifts by -1.25, no more."})
+    assert run("issue", folder, "--stage", "draft-a", "--format", "pdf", "--engine", "typst").exit_code == 0
+    review = PdfReview(sent(folder, "pdf"), "Hazel reviewer")
+    review.mark("Highlight", "-1.25,", "Sure?")
+    review.mark("Text", "drifts", "Why?")
+    assert {one.quote for one in collected(folder, review.saved()).added} == {"-1.25,", "It drifts by -1.25, no more."}
+
+
+def test_a_comment_in_word_is_placed_in_the_abstract_or_in_a_subsection_of_its_section(folder):
+    review = WordReview(sent(folder, "docx"), "Rowan reviewer")
+    review.comment("This report presents", "Shorter.").comment("Every verdict", "Good.")
+    sections = [one.section for one in collected(folder, review.saved()).added]
+    assert sections == ["Abstract", "Evaluation: Degrees of equivalence"]
