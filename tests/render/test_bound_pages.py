@@ -168,3 +168,12 @@ def hide_layers(writer):
 def test_a_file_that_cannot_be_used_is_refused(tmp_path, make, message):
     [found] = faults(tmp_path, {"text/appendix-a.pdf": make()})
     assert found.startswith("text/appendix-a.pdf: ") and message in found
+
+
+def test_text_that_is_only_cropped_away_gets_a_warning_and_is_searched(tmp_path):
+    def crop(writer):
+        writer.pages[1].cropbox.upper_right = (595, 700)
+
+    result = compiled(tmp_path, {"text/appendix-a.pdf": pdf_of("Shown", "Hidden", edit=crop)})
+    assert [one.place.line for one in result.warnings if "outside this page" in one.message] == [2]
+    assert bound(result)[1].text == "Hidden"

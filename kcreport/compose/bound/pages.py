@@ -53,6 +53,9 @@ def cleaned(content: bytes, file: str, diagnostics: Diagnostics) -> tuple[bytes,
                 ink = _ink(copy)
                 inked.append(_inked(ink, copy))
                 texts.append(_text(copy))
+                if _has_text_outside(copy):
+                    message = "some text lies outside this page; it will not show, but can be copied from the report"
+                    diagnostics.warning(Place(file, number), message, "delete or redact it: cropping only hides it")
                 if not _is_alike(ink, _ink(original)):
                     message = "this page will not look in the report as it does in its own file"
                     diagnostics.warning(Place(file, number), message, _PRINT_AGAIN)
@@ -202,6 +205,12 @@ def _text(page: pypdfium2.PdfPage) -> str:
     text = re.sub("[\ufb00-\ufb06]", lambda ligature: unicodedata.normalize("NFKC", ligature[0]), text)
     lines = ("".join(filter(str.isprintable, " ".join(line.split()))) for line in text.splitlines())
     return "  ".join(filter(None, lines))
+
+
+def _has_text_outside(page: pypdfium2.PdfPage) -> bool:
+    text, (width, height) = page.get_textpage(), page.get_size()
+    boxes = (Bounds(*text.get_rect(index)) for index in range(text.count_rects()))
+    return any(box.right < 0 or box.top < 0 or box.left > width or box.bottom > height for box in boxes)
 
 
 def _cropped(pages: Sequence[PageObject], inked: Sequence[Bounds]) -> list[tuple[float, float]]:
