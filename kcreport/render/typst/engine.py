@@ -1,6 +1,7 @@
 """Runs Typst: once to measure, and once to set the pages."""
 
 import json
+import re
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -29,6 +30,10 @@ _STANDARDS: "tuple[tuple[list[typst.PDFStandard], str], ...]" = (
     (["a-2a"], "PDF/UA-1"),
     (["ua-1"], "PDF/A-2a"),
     ([], "PDF/A-2a or PDF/UA-1"),
+)
+_STAND_IN_DATE = re.compile(
+    rb"/ModDate ?\(D:1970\d+Z\)|/CreationDate ?\(D:1970\d+Z\)"
+    rb"|<xmp:(\w+Date)>1970[^<]*</xmp:\1>|<xmpMM:History>.*?</xmpMM:History>"
 )
 _UNREACHED = ("styles/*.css", "templates/*.html", "templates/typst/*")
 
@@ -60,7 +65,7 @@ def typeset(document: Document, context: Context, meanwhile: Callable[[], None])
             pdf, dropped_claim = export.result()
     if dropped_claim:
         context.diagnostics.note(None, dropped_claim)
-    return pdf
+    return pdf if document.cover.date else _undated(pdf)
 
 
 def _note_unreached(context: Context) -> None:
@@ -92,7 +97,7 @@ def _exported(compiler: typst.Compiler) -> tuple[bytes, str]:
     refusals: list[typst.TypstError] = []
     for standards, given_up in _STANDARDS:
         try:
-            # PDF/A needs a date. A report without one gets the start of 1970, since today's would change its bytes.
+            # Typst insists on a date for PDF/A, and today's would change the bytes of each build.
             pdf = compiler.compile(format="pdf", pdf_standards=standards, timestamp=0)
         except typst.TypstError as error:
             refusals.append(error)
@@ -100,6 +105,11 @@ def _exported(compiler: typst.Compiler) -> tuple[bytes, str]:
         assert isinstance(pdf, bytes)
         return pdf, given_up and f"the PDF does not claim {given_up}: {refusals[0].message}"
     raise refusals[-1]
+
+
+def _undated(pdf: bytes) -> bytes:
+    """Spaces take the place of the stand-in date, so that every object stays where the PDF's index has it."""
+    return _STAND_IN_DATE.sub(lambda found: b" " * len(found[0]), pdf)
 
 
 @contextmanager

@@ -1,9 +1,12 @@
 """PDF/A-2a and PDF/UA-1 for awkward reports, and what a folder cannot make Typst do."""
 
+import datetime
+import io
 from dataclasses import replace
 
 import pytest
 import typst
+from pypdf import PdfReader
 
 from kcreport.diagnostics import InputError, Place
 from kcreport.model.chart import Category
@@ -136,3 +139,12 @@ def test_a_damaged_picture_is_an_error_at_its_line(tmp_path):
     broken = Image(photograph().data[:200], "image/png")
     with pytest.raises(InputError, match=r"^text/a.md:4: "):
         rendered(render_typst, letter_of(Figure("fig:1", (), broken, "", place=Place("text/a.md", 4))), tmp_path)
+
+
+@pytest.mark.parametrize("date", [None, datetime.date(2026, 3, 2)])
+def test_the_properties_hold_the_date_of_the_report_or_none(tmp_path, date):
+    content, _ = rendered(render_typst, document_of(Paragraph(("Text",)), cover=replace(COVER, date=date)), tmp_path)
+    reader = PdfReader(io.BytesIO(content), strict=True)
+    found = (reader.metadata.creation_date, reader.metadata.modification_date, reader.xmp_metadata.xmp_create_date)
+    assert [one and one.date() for one in found] == [date] * 3
+    assert b"1970-01-01" not in content
