@@ -73,6 +73,8 @@ class Effect:
     # What happens to each result that a change selects.
     edited_results: list[str]
     references: list[ReferenceRow]
+    # Whether some of those rows hold a link to a parent comparison instead.
+    is_linked: bool
     advice: list[AdvisedMethod]
     captions: list[str]
     shown: int
@@ -117,6 +119,7 @@ def effect_of(
         references=[
             row._replace(before=old[key].after if key in old else "") for key, row in _references(data).items()
         ],
+        is_linked=any(at.link for at in data.evaluation.points),
         advice=list(_advice(data)),
         captions=[plain(one.caption).partition(". ")[0].rstrip(".") for one in graphs],
         shown=shown,
