@@ -33,11 +33,15 @@ class TomlFile(NamedTuple):
     places: dict[Key, Place]
 
 
+def toml_text(folder: Folder, name: str) -> str:
+    # Text pasted from a web page or a word processor brings spaces and minus signs that look like any other.
+    return _LOOK_ALIKE.sub(lambda match: match[1] or ("-" if match[2] else " "), folder.read_text(name))
+
+
 def read_toml(folder: Folder, name: str, size: limits.Limit = limits.SETTINGS_BYTES) -> TomlFile:
     """Floats come as Decimal, with the digits that were typed."""
     size.check(len(folder.read_bytes(name)), Place(name))
-    # Text pasted from a web page or a word processor brings spaces and minus signs that look like any other.
-    text = _LOOK_ALIKE.sub(lambda match: match[1] or ("-" if match[2] else " "), folder.read_text(name))
+    text = toml_text(folder, name)
     if deep := re.search(r"(?m)^[ \t\[]*+(?:[\w\"' -]++\.){50}", text):
         raise fault(Place(name, text.count("\n", 0, deep.start()) + 1), "this key is nested too deeply")
     try:

@@ -160,6 +160,12 @@ def test_tables_and_rows_are_added_even_if_they_need_no_key(tmp_path):
     }
 
 
+def test_settings_with_a_pasted_space_can_be_edited(tmp_path):
+    with running(write_folder(tmp_path, base=SETTINGS.replace("title =", "title\N{NO-BREAK SPACE}="))) as client:
+        client.submit("cover", {"title": "Another"})
+    assert settings(tmp_path)["title"] == "Another"
+
+
 def test_a_faulty_entry_names_its_field_and_writes_nothing(tmp_path):
     before = contents(write_folder(tmp_path))
     with running(tmp_path) as client:

@@ -8,7 +8,7 @@ from kcreport.diagnostics import Diagnostic, Diagnostics, InputError
 from kcreport.folder import Folder
 from kcreport.model.comparison import Key
 from kcreport.read.settings import CHANGES, SETTINGS
-from kcreport.read.toml import TomlFile, read_toml
+from kcreport.read.toml import TomlFile, read_toml, toml_text
 from kcreport.read.validation import validated
 from kcreport.settings.change import Changes
 from kcreport.settings.root import Settings
@@ -34,7 +34,7 @@ class SettingsFile:
         """The file with the new values, unless they are the old ones. It has no fault that it did not have before."""
         if repr(new) == repr(self.data):
             return {}
-        text = edited_toml(self._folder.read_text(self.name) if self._is_there else "", self.data, new, self.name)
+        text = edited_toml(toml_text(self._folder, self.name) if self._is_there else "", self.data, new, self.name)
         edits = {self.name: files.encoded(self._folder, self.name, text)}
         document = read_toml(files.EditedFolder(self._folder.root, edits), self.name)
         before = {one.message for one in self._faults(self._document)}
