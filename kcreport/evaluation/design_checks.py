@@ -52,14 +52,14 @@ def least_squares_faults(comparison: Comparison) -> Iterator[_Fault]:
             yield ("least_squares",), "[least_squares] is not used by this method", hint
         return
     columns, axis = [axis.column for axis in comparison.axes], artefact_axis(comparison)
-    if table is None:
-        hint = 'name the axis of the artefacts in it, as in artefact = "petal"'
-        yield ("reference", "method"), 'method = "least-squares" needs a [least_squares] table', hint
-        return
+    assert table
     if axis is None:
-        known = f"the axes are {', '.join(columns)}" if columns else "add an [[axis]] for the column of the artefacts"
-        hint = did_you_mean(table.artefact or "", columns) or known
-        yield ("least_squares", "artefact"), "least_squares.artefact must name the axis of the artefacts", hint
+        hint = f"the axes are {', '.join(columns)}" if columns else "add an [[axis]] for the column of the artefacts"
+        if comparison.label and (table.artefact or not columns):
+            hint += "; if this measurand has one artefact only, give it another method under [measurand.reference]"
+        where: Key = ("least_squares", "artefact") if table.artefact else ("reference", "method")
+        message = "least_squares.artefact must name the axis of the artefacts"
+        yield where, message, did_you_mean(table.artefact or "", columns) or hint
         return
     column = columns[axis]
     if settings.reference.sensitivity:

@@ -74,6 +74,16 @@ class QuantityReader:
         _check_digits(row["value"], value, found.u)
         return found._replace(k=second[0].k) if second else found
 
+    def check_unit_beside(self, field: Field, value: Field, dialect: Dialect) -> None:
+        """Beside values in mg of a measurand in g, a number without a unit may be meant in either."""
+        # What is passed over is told when the two are read.
+        own, theirs = (read_stated(one, dialect, self.unit, Diagnostics()).unit for one in (field, value))
+        heading = field.column.heading
+        is_relative = heading.role == "u_reference" and (heading.relative or self.settings.relative)
+        if theirs and conversion(theirs, self.unit or "1") and not own and not is_relative:
+            message = f'{quoted(heading.text)} has no unit, and the values beside it are in "{theirs}"'
+            raise fault(field.column.place, message, f'give its unit, as in "{heading.text} / {theirs}"')
+
     def of_reference(self, field: Field, dialect: Dialect, value: Decimal, point: Point) -> Decimal:
         """The standard uncertainty of a stated value. Unlike that of a result, it may be neglected."""
         stated = read_stated(field, dialect, self.unit, self.faults)

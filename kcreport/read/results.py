@@ -279,6 +279,8 @@ class _ResultsReader:
             return result
         if role == "correlated":
             return replace(result, correlated=dialect.flag(field))
+        if role in OWN_REFERENCE:
+            self.quantities.check_unit_beside(field, row["value"], dialect)
         if role == "reference":
             return replace(result, reference=self.quantities.value(field, dialect)[0])
         if role == "u_reference":

@@ -13,6 +13,7 @@ from kcreport.read.participants import with_participants
 from kcreport.read.toml import TomlFile, read_toml
 from kcreport.read.validation import error_key, validated
 from kcreport.settings.change import Change, Changes
+from kcreport.settings.method import LeastSquares
 from kcreport.settings.root import Settings
 
 SETTINGS = "comparison.toml"
@@ -37,7 +38,16 @@ def read_settings(folder: Folder, faults: Diagnostics) -> tuple[Settings, dict[K
             raise
         faults.extend(error.diagnostics)
         settings = sound
-    return with_participants(settings, document.places, folder, faults)
+    return with_participants(_with_least_squares(settings), document.places, folder, faults)
+
+
+def _with_least_squares(settings: Settings) -> Settings:
+    """Each key of `[least_squares]` has a default, so the method can do without the table."""
+    references = [*settings.references, *(listed.reference for listed in settings.listed_measurands)]
+    methods = {table.method for reference in references if reference for table in (reference, *reference.override)}
+    if settings.least_squares or "least-squares" not in methods:
+        return settings
+    return settings.model_copy(update={"least_squares": LeastSquares()})
 
 
 def read_changes(folder: Folder, faults: Diagnostics) -> tuple[tuple[Change, ...], dict[Key, Place]]:

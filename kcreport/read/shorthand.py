@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from kcreport.diagnostics import Diagnostics
 from kcreport.read.grid import is_absent, quoted
-from kcreport.read.headings import UNCERTAINTIES, ColumnHeader, KnownHeaders, folded
+from kcreport.read.headings import OWN_REFERENCE, UNCERTAINTIES, ColumnHeader, KnownHeaders, folded
 from kcreport.read.notation import notation
 from kcreport.read.numerals import numeral
 from kcreport.read.questions import doubt
@@ -17,6 +17,8 @@ from kcreport.read.words import UNCERTAINTY, UNIT_WORD
 _DITTO = frozenset(['"', "''", "〃", "”", "„", "″", '-"-', "ditto", "idem", "dito", "dto."])
 # These may be given once for a block of rows, along with its name.
 _OF_A_BLOCK = ("run", "k", "dof", "in_reference", "date", "loop", "cycle")
+# The numbers that a column of units speaks of.
+_WITH_UNIT = (*MEASURES, *OWN_REFERENCE, "u_x", "u_pair")
 
 
 def spelled_out(table: InputTable, vocabulary: KnownHeaders, faults: Diagnostics) -> InputTable:
@@ -60,7 +62,7 @@ def _unit_columns(table: InputTable, vocabulary: KnownHeaders) -> list[tuple[Inp
     headed = {column.position for column in table.columns()}
     for column in table.columns():
         beside = InputColumn(table.grid, column.position + 1, ColumnHeader(""), column.header_row)
-        if column.heading.role in MEASURES and beside.position not in headed:
+        if column.heading.role in _WITH_UNIT and beside.position not in headed:
             texts = {beside.at(row).text for row in table.body} - {""}
             found += [(beside, None)] if texts and all(map(is_unit, texts)) else []
     return found
@@ -72,12 +74,13 @@ def _with_units(
     table: InputTable,
     vocabulary: KnownHeaders,
 ) -> dict[str, InputColumn]:
-    """The unit of the value holds for its uncertainty too, unless that has a column of units of its own."""
+    """The unit of the value holds for the other numbers of its row too, unless they have their own column of units."""
     sources = _units_by_role(columns, units, table, vocabulary)
     result = dict(columns)
     for role, column in columns.items():
-        shared = role == "value" or (role in MEASURES and role not in sources)
-        if source := sources.get("value" if shared else role):
+        shared = role == "value" or (role in _WITH_UNIT and role not in sources)
+        leading = "reference" if role == "u_reference" and "reference" in sources else "value"
+        if source := sources.get(leading if shared else role):
             source = source._replace(above=_block_of(source, columns, table.body))
             differ = len({source.at(row).text for row in table.body} - {""}) > 1
             result[role] = column._replace(units=UnitColumn(source, shared, differ))
@@ -103,7 +106,7 @@ def _units_by_role(
             rest.append((before, column))
     if len(rest) == 1 and rest[0][1].heading.text:
         return {"value": rest[0][1]} | sources
-    following = {before: column for before, column in rest if before in MEASURES}
+    following = {before: column for before, column in rest if before in _WITH_UNIT}
     # A unit after the uncertainty alone may or may not be meant for the value too.
     is_clear = "value" in following or ("value" in columns and columns["value"].heading.unit)
     return (following if is_clear else {}) | sources

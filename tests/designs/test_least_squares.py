@@ -123,7 +123,6 @@ def test_a_design_that_falls_apart_is_refused(tmp_path, model):
 @pytest.mark.parametrize(
     ("settings", "expected"),
     [
-        (METHOD, "needs a [least_squares] table"),
         (table("artefacts", "way"), "not used by this method"),
         (table("artefacts", "petal") + METHOD, "must name the axis"),
         (table("artefacts", "way") + METHOD + "leave_one_out = true", "not offered with least squares"),
@@ -207,3 +206,9 @@ def test_several_measurands_a_numeric_artefact_a_further_axis_and_a_variant(tmp_
     made = compiled(tmp_path, ("data", "xlsx"))
     assert [row["nominal"] for row in rows(made, "doe") if row["lab"] == "Cedar"] == ["", "", "100", "100"]
     assert "The exception is Cedar at 20 °C" in text_of(made.document)
+
+
+def test_the_defaults_need_no_table(tmp_path):
+    written = write_folder(tmp_path / "written", table("laboratories", r=0) + METHOD, RESULTS, None, HEAD)
+    bare = write_folder(tmp_path / "bare", METHOD, RESULTS, None, HEAD)
+    assert kcreport.evaluate(bare).doe.equals(kcreport.evaluate(written).doe)

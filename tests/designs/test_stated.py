@@ -239,3 +239,22 @@ def test_one_of_several_measurands_and_a_variant(tmp_path):
     assert [float(rows(made, name)[-1]["value"]) for name in ("reference", "mean/reference")] == [500, 503]
     several(tmp_path, VALUE)
     assert "cannot hold for both" in refusal(compiled, tmp_path)
+
+
+@pytest.mark.parametrize(
+    "results",
+    [
+        "lab,value,u,unit,reference,u_reference\nALDER,1050,30,µg,1000,40\nBEECH,2.05,0.03,mg,2,0.04\n",
+        "lab,value,u,unit,reference / mg,u_reference / mg\nALDER,1050,30,µg,1,0.04\nBEECH,2.05,0.03,mg,2,0.04\n",
+        "lab,value,unit,u,reference,unit,u_reference\nALDER,1050,µg,30,1,mg,0.04\nBEECH,2.05,mg,0.03,2000,µg,40\n",
+    ],
+)
+def test_a_column_of_units_holds_for_the_own_reference_values(tmp_path, results):
+    found = kcreport.evaluate(write_folder(tmp_path, STATED, results, None, HEAD)).doe
+    assert [*found.d, *found.u] == approx([0.05] * 4)
+
+
+def test_an_own_reference_value_needs_a_unit_beside_values_in_another(tmp_path):
+    results = "lab,value / µg,u / µg,reference,u_reference / µg\nALDER,1050,30,1000,40\n"
+    with pytest.raises(kcreport.InputError, match='"reference" has no unit, and the values beside it are in "µg"'):
+        kcreport.load(write_folder(tmp_path, STATED, results, None, HEAD))
