@@ -44,7 +44,9 @@ def read_settings(folder: Folder, faults: Diagnostics) -> tuple[Settings, dict[K
 def _with_least_squares(settings: Settings) -> Settings:
     """Each key of `[least_squares]` has a default, so the method can do without the table."""
     references = [*settings.references, *(listed.reference for listed in settings.listed_measurands)]
-    methods = {table.method for reference in references if reference for table in (reference, *reference.override)}
+    methods: set[str] = {reference.method for reference in references if reference}
+    # An override can give a whole measurand its method.
+    methods |= {override.method or "" for override in settings.reference.override if settings.listed_measurands}
     if settings.least_squares or "least-squares" not in methods:
         return settings
     return settings.model_copy(update={"least_squares": LeastSquares()})

@@ -24,9 +24,9 @@ from kcreport.read.numerals import numeral
 from kcreport.read.questions import unacknowledged
 from kcreport.read.scope import MeasurandScope
 from kcreport.read.side_notes import side_notes
-from kcreport.read.table import Field, InputColumn, InputTable, Row, leading_rows
+from kcreport.read.table import Field, InputColumn, InputTable, Row, UnitColumn, leading_rows
 from kcreport.read.units import conversion
-from kcreport.read.words import RARER_SYNONYMS
+from kcreport.read.words import RARER_SYNONYMS, UNIT_WORD
 from kcreport.settings.base import MEASURAND
 from kcreport.settings.input import InputSettings
 
@@ -58,14 +58,17 @@ def read_side_table(
     vocabulary = _SideVocabulary(axes, input_settings, unit, as_typed or (), scope)
     vocabulary.mapped |= _customary(grid, _SideVocabulary(axes, input_settings, unit, ()))
     table = _table(grid, vocabulary, faults, shown=as_typed is None)
+    rows = own_rows(table.rows(), scope, faults)
+    if unit is not None and as_typed is not None:
+        table, rows = _with_row_units(table, rows, axes, unit)
     reader = _SideReader(table, axes, input_settings, unit, faults, shown=as_typed is None)
-    records = tuple(filter(None, map(reader.record, own_rows(table.rows(), scope, faults))))
+    records = tuple(filter(None, map(reader.record, rows)))
     faults.raise_errors()
     account = Account()
     account.enter(table, vocabulary, ())
     doubts = list(account.unseen())
     if unit is not None and as_typed is not None:
-        doubts += side_notes(table, account, records, axes, unit, (*_NAMES, MEASURAND, "in_reference"))
+        doubts += side_notes(table, rows, account, records, axes, unit, (*_NAMES, MEASURAND, "in_reference"))
     standing = unacknowledged(doubts, input_settings.acknowledge)
     folder.warnings.extend([one for one in standing if one not in folder.warnings])
     return SideTable(name, reader.columns, records)
@@ -143,6 +146,34 @@ def _table(grid: Grid, vocabulary: _SideVocabulary, faults: Diagnostics, *, show
         if named.setdefault(column.heading.text, column) is not column:
             faults.error(column.place, f"there are two columns {quoted(column.heading.text)}", "rename one of them")
     return replace(table, series=[replace(table.series[0], columns=dict(sorted(named.items(), key=_position)))])
+
+
+def _with_row_units(
+    table: InputTable, rows: list[Row], axes: Sequence[Axis], unit: str
+) -> tuple[InputTable, list[Row]]:
+    """A column `unit` is read where it can only be that of the measurand's numbers. Otherwise it stays a remark."""
+    columns = table.series[0].columns
+    found = [name for name in columns if UNIT_WORD.fullmatch(name)]
+    if len(found) != 1 or len(table.series) > 1:
+        return table, rows
+    source, keys = columns[found[0]], [axis.column for axis in axes]
+    further = [name for name in columns if name not in (*_NUMBERS, *_NAMES, *keys, MEASURAND, "in_reference", "dof")]
+    before = next((name for name, column in columns.items() if column.position == source.position - 1), "")
+    if (
+        any(axis.unit and axis.column == before for axis in axes)
+        or any(numeral(row[name].text) for row in rows for name in further)
+        or any(columns[name].heading.unit for name in _IN_UNIT if name in columns)
+        or any(conversion(row[found[0]].text, unit or "1") is None for row in rows)
+    ):
+        return table, rows
+    units = UnitColumn(source, shared=True, differ=False)
+    united = {
+        name: column._replace(units=units) if name in _IN_UNIT else column
+        for name, column in columns.items()
+        if column is not source
+    }
+    rows = [{name: column.at(row[name].row) for name, column in united.items()} for row in rows]
+    return replace(table, series=[replace(table.series[0], columns=united)]), rows
 
 
 def _position(item: tuple[str, InputColumn]) -> int:
@@ -231,7 +262,8 @@ class _SideReader:
             return self._number_or_text(field)
         if field.text.endswith("%") and self._unit == "%":
             return self._dialect.quantity(field)[0]
-        units = (field.look.suffix, heading.unit) if heading.role in _IN_UNIT else ()
+        of_row = field.column.units.column.at(field.row).text if field.column.units else ""
+        units = (field.look.suffix, heading.unit, of_row) if heading.role in _IN_UNIT else ()
         powers = (conversion(unit, self._unit or "1") for unit in units if unit)
         power = next((one for one in powers if one is not None), 0)
         return self._dialect.number(field).scaleb(power, EXACT)

@@ -12,7 +12,7 @@ from kcreport.read.account import Account
 from kcreport.read.grid import quoted
 from kcreport.read.notes import NoteScope, contradiction
 from kcreport.read.questions import doubt
-from kcreport.read.table import InputColumn, InputTable
+from kcreport.read.table import InputColumn, InputTable, Row
 from kcreport.read.unused import NoteFinder, holds_numbers
 
 _NO_QUANTITY = ("k", "En", "dof")
@@ -52,13 +52,14 @@ class _SideScope(NoteScope):
 
 def side_notes(
     table: InputTable,
+    rows: Sequence[Row],
     account: Account,
     records: Sequence[Record],
     axes: Sequence[Axis],
     unit: str,
     names: Collection[str],
 ) -> Iterator[Diagnostic]:
-    """`names` are the columns that say whose row it is. Any other column of text holds remarks."""
+    """`rows` are this measurand's. `names` are the columns that say whose row it is; other text is a remark."""
     keys = {axis.column for axis in axes}
     columns = {name: one for series in table.series for name, one in series.columns.items() if name not in names}
     remarks = [
@@ -71,7 +72,7 @@ def side_notes(
     yield from NoteFinder(account, scope).doubts()
     yield from _beside_stability(numbers, records)
     for name in remarks:
-        first = {(cell := columns[name].at(row)).text: cell for row in reversed(table.body)}
+        first = {row[name].text: row[name] for row in reversed(rows) if name in row}
         for text, cell in first.items():
             if found := contradiction(text, scope):
                 yield doubt(cell.place, f"the text {quoted(text)} {found[0]}", found[1], text)

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from kcreport.diagnostics import Diagnostics, fault
 from kcreport.read.grid import Grid, filled, quoted
-from kcreport.read.headings import RARE, UNCERTAINTIES, ColumnHeader, KnownHeaders
+from kcreport.read.headings import OWN_REFERENCE, RARE, UNCERTAINTIES, ColumnHeader, KnownHeaders
 from kcreport.read.numerals import numeral
 from kcreport.read.scope import MeasurandScope
 from kcreport.read.shorthand import holds_both
@@ -66,9 +66,9 @@ def _of_measurands(columns: Sequence[InputColumn], vocabulary: KnownHeaders) -> 
     labelled, label = [], None
     for column in columns:
         name, heading = _without_measurand(column.heading, vocabulary, scope)
-        if name and heading.role in (*MEASURES, "k", "dof", "in_reference"):
+        if name and heading.role in (*MEASURES, *OWN_REFERENCE, "k", "dof", "in_reference"):
             label = Field(name, column, column.header_row)
-        elif column.heading.role not in (*UNCERTAINTIES, "k", "dof"):
+        elif column.heading.role not in (*UNCERTAINTIES, *OWN_REFERENCE, "k", "dof"):
             label = None
         labelled.append(Labelled(column._replace(heading=heading) if label else column, label))
     # A single column k holds for all.
@@ -256,6 +256,9 @@ def labelled_table(
         else:
             shared.append(column)
     keys, others = by_role(shared, faults)
+    if "reference" in keys and vocabulary.scope and any(map(vocabulary.scope.named, groups)):
+        hint = "put it after the value and the uncertainty of that measurand"
+        faults.error(keys["reference"].place, "this reference value does not say which measurand it is of", hint)
     series = []
     for label, group in groups.values():
         own, rest = by_role(group, faults)

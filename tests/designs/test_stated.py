@@ -258,3 +258,36 @@ def test_an_own_reference_value_needs_a_unit_beside_values_in_another(tmp_path):
     results = "lab,value / µg,u / µg,reference,u_reference / µg\nALDER,1050,30,1000,40\n"
     with pytest.raises(kcreport.InputError, match='"reference" has no unit, and the values beside it are in "µg"'):
         kcreport.load(write_folder(tmp_path, STATED, results, None, HEAD))
+
+
+TWO = '[[measurand]]\nname = "Mass"\nunit = "mg"\n[[measurand]]\nname = "Volume"\nunit = "mL"\n'
+
+
+def of_two(path, settings, results, files=None):
+    return write_folder(path, settings, results, files, HEAD.partition("[measurand]")[0] + TWO)
+
+
+def test_measurands_side_by_side_have_their_own_reference_values(tmp_path):
+    header = "lab,Mass,u,reference,u_reference,Volume,u,reference,u_reference\n"
+    found = kcreport.evaluate(of_two(tmp_path, STATED, header + "ALDER,1.1,0.03,1,0.04,2.2,0.05,2,0.12\n")).doe
+    assert [*found.d, *found.u] == approx([0.1, 0.2, 0.05, 0.13])
+
+
+@pytest.mark.parametrize(
+    ("results", "expected"),
+    [
+        ("lab,Mass,u,Volume,u,reference,u_reference\nALDER,1.1,0.03,2.2,0.03,2,0.04\n", "Mass: no reference value"),
+        ("lab,reference,u_reference,Mass,u,Volume,u\nALDER,2,0.04,1.1,0.03,2.2,0.03\n", "which measurand it is of"),
+    ],
+)
+def test_one_column_of_reference_values_does_not_serve_two_measurands(tmp_path, results, expected):
+    with pytest.raises(kcreport.InputError, match=expected):
+        kcreport.evaluate(of_two(tmp_path, STATED, results))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_file_of_stated_values_may_have_a_column_of_units(tmp_path):
+    results = "lab,measurand,value,u\nALDER,Mass,1.05,0.03\nALDER,Volume,2.05,0.03\n"
+    files = {"certificate.csv": "measurand,value,u,unit\nMass,1000,40,µg\nVolume,2,0.04,mL\n"}
+    found = kcreport.evaluate(of_two(tmp_path, f'{STATED}file = "certificate.csv"\n', results, files)).doe
+    assert [*found.d, *found.u] == approx([0.05] * 4)
