@@ -182,8 +182,11 @@
 #let count-pages() = context str(counter(page).final().first())
 #let front-heading(title) = unnumbered-lines(heading-of("", title, bookmark: title))
 #let contents(title, target) = {
+  let entries = unnumbered-lines(outline(title: none, target: target))
+  if target != heading { return front-heading(title) + entries }
+  // Contents that fit a page stay whole, so that their last lines get no page to themselves.
   front-heading(title)
-  unnumbered-lines(outline(title: none, target: target))
+  layout(room => block(breakable: measure(entries, width: room.width).height > room.height - 15mm, entries))
 }
 #let contents-line(entry) = {
   let (level, number, title) = entry.element.supplement.value

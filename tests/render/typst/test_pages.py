@@ -196,3 +196,11 @@ def test_css_and_html_templates_are_named_in_a_note(tmp_path):
     files = {"styles/house.css": "h1 { color: red }", "templates/base.html": "", "templates/sections/section.md": ""}
     (note,) = rendered(render_typst, letter_of(), tmp_path, files)[1]
     assert note.startswith("note: Typst's PDF is made without styles/house.css, templates/base.html\n")
+
+
+@pytest.mark.parametrize(("sections", "pages"), [(3, [2]), (20, [3]), (55, [2, 3, 4])])
+def test_contents_that_fit_a_page_are_not_split(tmp_path, sections, pages):
+    headings = [Heading(1, ("Chapter",), f"sec:{number}", str(number + 1)) for number in range(sections)]
+    pdf = pdf_of(document_of(*headings, abstract=(Paragraph(("Summary.",)),) * 25), tmp_path)
+    listed = [page.page_number for page in pdf.pages if re.search(r"Chapter ?(\. ?){9}", page.extract_text())]
+    assert listed == pages
