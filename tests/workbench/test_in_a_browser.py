@@ -3,6 +3,7 @@
 import csv
 import io
 import shutil
+import time
 import zipfile
 
 import pdfplumber
@@ -10,6 +11,7 @@ import pytest
 from typer.testing import CliRunner
 
 from kcreport.cli.app import app
+from kcreport.workbench.screens import changes
 from tests.support.browser import chromium, show
 from tests.support.folders import write_folder
 from tests.support.spreadsheets import xlsx
@@ -230,4 +232,24 @@ def test_an_edit_from_outside_is_noticed_and_the_keyboard_is_enough(pilot, tmp_p
         assert text.read_text() == "From another program."
         assert "Nobody" in pilot.run("return document.getElementById('text').value")
         pilot.run("document.getElementById('edited').reset()")
+        pilot.session.get("about:blank")
+
+
+def test_a_page_that_is_slow_to_come_is_no_edit_from_outside(pilot, tmp_path, monkeypatch):
+    show_changes = changes.show
+
+    def slowly(call):
+        # Longer than the pause between two looks at the folder.
+        time.sleep(1.5 if (tmp_path / "changes.toml").exists() else 0)
+        return show_changes(call)
+
+    monkeypatch.setitem(changes.PAGES, "changes", slowly)
+    with running(write_folder(tmp_path, "[graphs]\nshow = []")) as client:
+        show(pilot.session, client.url + "changes", 1366, 720)
+        pilot.run(
+            "const form = document.getElementById('edited');"
+            "[form.kind.value, form.lab.value, form.reason.value] = ['withdrawal', 'Lab C', 'A leak.'];"
+            "form.requestSubmit()"
+        )
+        pilot.sees("Change 1 was recorded.")
         pilot.session.get("about:blank")

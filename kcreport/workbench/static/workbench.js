@@ -5,6 +5,7 @@ const all = (selector, within = document) => [...within.querySelectorAll(selecto
 const edited = byId("edited");
 let fingerprint = document.body.dataset.fingerprint;
 let sending = 0;
+let isLeaving = false;
 
 // Talking to the server
 
@@ -62,6 +63,8 @@ function tell(notice) {
 }
 
 function leave(reply) {
+  // While the next page loads, this one must not take its own edit for one from outside, and reload instead.
+  isLeaving = !hasUnsaved();
   sessionStorage.notice = reply.notice ?? "";
   sessionStorage.open = reply.go ? "" : all("details.fold[open][id], details.card[open]").map((one) => one.id).join(" ");
   reply.go ? location.assign(reply.go) : location.reload();
@@ -236,7 +239,7 @@ for (const kind of ["dragover", "drop"]) {
 async function watchFolder() {
   const known = fingerprint;
   const { fingerprint: now } = document.hidden || sending ? {} : await post("fingerprint", new URLSearchParams());
-  if (now && known && now !== known && known === fingerprint && !sending) {
+  if (now && known && now !== known && known === fingerprint && !sending && !isLeaving) {
     fingerprint = now;
     if (!hasUnsaved()) return leave({ notice: "The folder was edited outside this page, which is up to date again." });
     byId("outside").hidden = false;
@@ -247,6 +250,7 @@ async function watchFolder() {
 
 // When the page opens
 
+addEventListener("pageshow", () => (isLeaving = false));
 showWhatApplies();
 for (const form of all("form[data-guard]")) saved.set(form, entries(form));
 for (const id of (sessionStorage.open ?? "").split(" ")) byId(id)?.setAttribute("open", "");
