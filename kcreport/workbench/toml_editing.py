@@ -1,6 +1,7 @@
 """Brings a TOML file in line with new values, and leaves its comments, order and spelling as they are."""
 
 import contextlib
+import re
 import tomllib
 from collections.abc import Mapping
 from decimal import Decimal
@@ -17,6 +18,8 @@ Data = dict[str, Any]
 
 # These read best on one line, as in `at = { pressure = 100 }`.
 _INLINE = ("at", "columns", "headers", "decimals")
+_KEY = re.compile(r"[\w\"'-].* = ")
+_HEADER_IN_COMMENT = re.compile(r"\s*#\s*\[+[\w.-]+\]")
 
 
 class EditedRow(dict[str, Any]):
@@ -33,7 +36,8 @@ def edited_toml(text: str, old: Data, new: Data, file: str) -> str:
         document = tomlkit.parse(text if text.endswith("\n") or not text else text + "\n")
         _update(document, old, new)
         edited = tomlkit.dumps(document)
-        for result in (_with_lost_comments(text, edited), edited):
+        commented = _with_lost_comments(text, edited)
+        for result in (_with_new_keys_raised(text, commented), commented, edited):
             # Tables that are spread over a file are hard to edit. A slip there must not change another setting.
             if tomllib.loads(result, parse_float=Decimal) == new:
                 return result
@@ -47,6 +51,22 @@ def _with_lost_comments(old: str, new: str) -> str:
     for _, start, end, new_start, new_end in SequenceMatcher(None, before, after, autojunk=False).get_opcodes():
         lines += (line for line in before[start:end] if line.lstrip().startswith("#") and line not in after)
         lines += after[new_start:new_end]
+    return "\n".join(lines)
+
+
+def _with_new_keys_raised(old: str, new: str) -> str:
+    """tomlkit adds a key below all comments. Under "# [stability]" it would change its table once that # is removed."""
+    before = set(old.split("\n"))
+    lines: list[str] = []
+    for line in new.split("\n"):
+        position = len(lines)
+        if line not in before and _KEY.match(line):
+            for index in reversed(range(len(lines))):
+                if lines[index].lstrip()[:1] not in ("", "#"):
+                    break
+                if _HEADER_IN_COMMENT.match(lines[index]) or (position < len(lines) and not lines[index].strip()):
+                    position = index
+        lines.insert(position, line)
     return "\n".join(lines)
 
 

@@ -112,6 +112,11 @@ def test_a_number_that_is_in_doubt_is_refused(typed):
         ("[[a]]\nx = 1\n[[a]]\nx = 2 # two\n", {"a": [EditedRow({"x": 2}, 1)]}, "[[a]]\nx = 2 # two\n"),
         ("[a]\nx = 1\n\n# About b.\n[b]\ny = 1\n", {"b": {"y": 1}}, "# About b.\n[b]\ny = 1\n"),
         ("[[a]]\nx = 1\n\n# Two.\n[[a]]\nx = 2\n", {"a": [EditedRow({"x": 2}, 1)]}, "# Two.\n[[a]]\nx = 2\n"),
+        (
+            "[a]\nx = 1\n# y = 0\n\n# About b.\n# [b]\n# z = 1\n\n[c]\n",
+            {"a": {"x": 1, "y": 2}, "c": {}},
+            "[a]\nx = 1\n# y = 0\ny = 2\n\n# About b.\n# [b]\n# z = 1\n\n[c]\n",
+        ),
         ("x = 0.5", {"x": Decimal("0.500"), "s": "\\beta"}, "x = 0.500\ns = '\\beta'\n"),
     ],
 )
