@@ -142,6 +142,11 @@ def test_a_pending_change_shows_its_effect_and_stops_a_final_report_until_it_is_
     assert "can be issued" in words(client.submit("versions", {"stage": "final"}, "try-issue"))
 
 
+def test_the_warning_about_a_recorded_change_stays_in_sight(client):
+    client.submit("changes", {"kind": "correction", "lab": "Lab C", "value": "0.21", "reason": "A slip."})
+    assert "One value replaces 2 results" in client.page("changes").text_content()
+
+
 def test_sheets_a_draft_and_its_comments(client):
     page = client.page(client.post("sheets")["go"])
     assert "Likely slips" in page.text_content()

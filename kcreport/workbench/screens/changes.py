@@ -38,7 +38,7 @@ def show(call: Call) -> Response:
         for change in changes
     ]
     return call.page(
-        "changes.html", stamp=file.stamp, changes=listed, number=number, fields=fields, faults=_faults(call.folder)
+        "changes.html", stamp=file.stamp, changes=listed, number=number, fields=fields, faults=[*_faults(call.folder)]
     )
 
 
