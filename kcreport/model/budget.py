@@ -58,6 +58,8 @@ class UncertaintyBudget:
     k: Decimal | None = None
     # Whether it says that some components are correlated.
     correlated: bool = False
+    # The names of last rows that only their numbers show to be totals.
+    taken_as_totals: tuple[str, ...] = ()
 
 
 class Mismatch(NamedTuple):

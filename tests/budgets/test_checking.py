@@ -37,7 +37,7 @@ def texts(table):
         (BUDGET + "Coverage factor,2.2\n", "has k = 2.2, but the result has k = 2.0"),
         (BUDGET + "Expanded uncertainty,0.039\n", "gives U = 0.039 hPa, but the result has U = 0.026 hPa"),
         ("component,u\none,0.0134\n", "gives u = 0.0134 hPa, but the result has u = 0.0130 hPa"),
-        (BUDGET + "Yhteensä,0.013\n", 'if "Yhteensä" is a total'),
+        ("component,u\none,0.003\ntwo,0.004\nYhteensä,0.005\n", 'if "Yhteensä" is a total'),
         (TOO_SMALL + "Combined,0.013\nThe two are correlated.\n", "does not add up"),
         ("component,u\none,0.003\ntwo,0.002 + 1e-5 p\n", "cannot be checked"),
     ],

@@ -7,6 +7,7 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
+from kcreport.changes.budgets.telling import budget_notes
 from kcreport.folder import Folder
 from kcreport.read import read_comparison
 from tests.support.budgets import BUDGET, RESULTS, read_budgets, sizes, with_budget
@@ -65,6 +66,14 @@ SAME = {
     "u after c": "component,sensitivity,u\none,2,0.003\ntwo,3,0.004\nthree,4,0.012\n",
     "u(x) after c": "Component,Value,Sensitivity (hPa/K),u(xi) (K)\na,20,0.03,0.1\nb,21,0.04,0.1\nc,22,0.12,0.1\n",
     "scaled": "component,u x 1e-3 hPa\none,3\ntwo,4\nthree,12\n",
+    "unknown total": BUDGET + "Yhteensä,0.013\n",
+    "unknown U": BUDGET + "Laajennettu,0.026\n",
+    "unknown u, k and U": BUDGET + "Yhteensä,0.013\nKerroin,2\nLaajennettu,0.026\n",
+    "known u, unknown U": BUDGET + "Combined,0.013\nLaajennettu,0.026\n",
+    "unknown u, known U": BUDGET + "Yhteensä,0.013\nU (k=2),0.026\n",
+    "label beside total": "Quantity,u(x),c,Contribution\na,3,0.001,0.003\nb,4,0.001,0.004\nc,12,0.001,0.012\n"
+    "p,,uc =,0.013\n",
+    "dash": "component,type,u\none,A,0.003\ntwo,B,0.004\nnone,B,-\nthree,B,0.012\n",
     "unnamed total": BUDGET + ",0.013\n",
     "total in one cell": BUDGET + "Combined standard uncertainty: u = 0.013 hPa\n",
     "two types": "Source,Type A,Type B\none,0.003,0.004\ntwo,,0.012\nCombined,0.003,0.0126\n",
@@ -80,6 +89,25 @@ def test_the_same_budget_in_many_forms(tmp_path, text):
     check = comparison.budget_checks[0]
     assert sizes(check.budget) == THREE
     assert check.combined == pytest.approx(0.013, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("last", "combined"),
+    [
+        # 0.0055² + 0.0074² = 0.0092², and twice that square gives the 0.013 that was reported.
+        ("one,0.0055,\ntwo,0.0074,\nthree,0.0092,\n", 0.01302),
+        ("one,0.005,\ntwo,0.012,\nthree,0.013,rectangular\n", 0.01838),
+        ("one,0.005,\ntwo,0.012,\nthree,0.020,\n", 0.02385),
+    ],
+)
+def test_a_last_component_is_not_taken_for_a_total(tmp_path, last, combined):
+    check = applied(with_budget(tmp_path, "component,u,distribution\n" + last)).budget_checks[0]
+    assert check.combined == pytest.approx(combined, rel=1e-3)
+
+
+def test_the_pilot_is_told_of_a_total_that_only_its_number_shows(tmp_path):
+    [note] = budget_notes(applied(with_budget(tmp_path, SAME["unknown total"])), anonymous=False)
+    assert 'has its total under "Yhteensä"' in note.message
 
 
 def test_types_distributions_totals_and_degrees_of_freedom(tmp_path):
@@ -177,6 +205,8 @@ def test_what_cannot_be_read_is_refused_at_its_place(tmp_path, text, message):
         ("BEECH.csv", "", "it has no budget"),
         ("BEECH.csv", "Posten,Betrag\none,1\n", "it has no budget"),
         ("BEECH.csv", "component,u\n", "no component has an uncertainty"),
+        ("BEECH.csv", "component,type,u\nTilt,B,\none,A,0.013\n", '"Tilt" is left out, as its uncertainty is empty'),
+        ("BEECH.csv", BUDGET + "Tilt,\nCombined,0.013\n", ':5: warning: "Tilt" is left out'),
         ("BEECH/300 hPa.csv", BUDGET, "BEECH at 300 hPa is not used, as there is no result"),
         ("BEECH.csv", "component,u,divisor\none,0.013,2\n", '"divisor" is not applied'),
         ("BEECH.csv", "component,u,gain\none,0.013,2\n", 'the column "gain" holds numbers, but is not read'),

@@ -5,6 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from kcreport.changes.budgets.combining import checked
+from kcreport.changes.budgets.last_rows import with_totals_found
 from kcreport.changes.budgets.telling import budget_warnings
 from kcreport.changes.scope import covers, key_of, may_cover, new_u, rows_of_file
 from kcreport.model.budget import BudgetCheck, UncertaintyBudget
@@ -19,6 +20,7 @@ def with_budget_checks(reported: Comparison, changed: Comparison) -> Comparison:
     """`changed` with a check for each result that has a budget, and with the warnings about them."""
     if not reported.budgets:
         return changed
+    reported = replace(reported, budgets=_with_their_totals(reported, changed))
     chosen = _BudgetChooser(reported)
     checks = [checked(budget, one, _base(changed, one)) for one in changed.results if (budget := chosen.of(one))]
     former = _former_uncertainties(reported, changed, chosen)
@@ -41,6 +43,16 @@ class _BudgetChooser:
                 if budget := self._budgets.get((entry, frozenset((column, point[column]) for column in columns))):
                     return budget
         return None
+
+
+def _with_their_totals(reported: Comparison, changed: Comparison) -> tuple[UncertaintyBudget, ...]:
+    """A budget may be for a result as it was reported, or as it was corrected."""
+    chosen = _BudgetChooser(reported)
+    results: dict[UncertaintyBudget, list[tuple[Result, Decimal]]] = {one: [] for one in reported.budgets}
+    for result in (*changed.results, *reported.results):
+        if budget := chosen.of(result):
+            results[budget].append((result, _base(reported, result)))
+    return tuple(with_totals_found(budget, own) for budget, own in results.items())
 
 
 def _base(comparison: Comparison, result: Result) -> Decimal:

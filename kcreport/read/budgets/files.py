@@ -15,7 +15,7 @@ from kcreport.read.budgets.form import FORM_SHEET, is_form_sheet
 from kcreport.read.budgets.headers import BudgetHeaders, HeaderFinder
 from kcreport.read.budgets.lines import SheetLines
 from kcreport.read.budgets.locating import Where
-from kcreport.read.budgets.totals import BudgetBuilder, by_point
+from kcreport.read.budgets.totals import BudgetBuilder, by_point, without_amounts
 from kcreport.read.files import Opener
 from kcreport.read.grid import Grid, quoted
 from kcreport.read.layouts import has_results
@@ -130,6 +130,8 @@ class BudgetFileReader:
         if before == (len(self.budgets), len(list(self.faults))) and not is_blank_form:
             message = "this budget is not used: no component has an uncertainty"
             self.faults.extend([doubt(grid.place(), message, "fill it in", f"{grid.file}: {grid.sheet or 'empty'}")])
+        if len(self.budgets) > before[0]:
+            self.faults.extend(without_amounts(sheet.lines))
         self.faults.extend(_unseen(sheet))
         return True
 

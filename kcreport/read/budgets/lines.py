@@ -140,6 +140,11 @@ class SheetLines:
                 elif located := self._located(text, titled):
                     headed, group = headed | located, ""
                 elif len(text) <= _LONGEST_HEADING and not words.CORRELATION_TERM.match(text):
+                    if self._stands_before_total(series[0], row, body):
+                        # It heads nothing, so it is a component whose cells are empty.
+                        self.lines.append(
+                            LineOfBudget(text, titled | headed | above, {}, dialect, self.grid.place(row))
+                        )
                     group = text.rstrip(": ")
                 continue
             with self.faults.collecting():
@@ -150,6 +155,12 @@ class SheetLines:
                 line = LineOfBudget(name, titled | headed | above, {}, dialect, self.grid.place(row), group)
                 if len(own) < len(filled(self.grid.rows[row])):
                     self.lines += (self._of_series(line, each, row, len(series)) for each in series)
+
+    def _stands_before_total(self, series: BudgetSeries, row: int, body: Sequence[int]) -> bool:
+        lines, name = self.grid.lines, self._name(series, row)
+        is_between = row - 1 in body and row + 1 in body and lines[row + 1] - lines[row - 1] == 2
+        is_name = name and not words.is_total(name) and not words.is_type_heading(name) and name[-1] not in ".:"
+        return bool(is_between and is_name and words.total_kind(self._name(series, row + 1)) == "u")
 
     def _located(self, text: str, titled: Where) -> Where:
         return self.vocabulary.locator.named(text, self.where.keys() | (titled.keys() & {"lab", "measurand"}))

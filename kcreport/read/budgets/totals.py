@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import takewhile
 
 from kcreport import limits
-from kcreport.diagnostics import Diagnostics, fault
+from kcreport.diagnostics import Diagnostic, Diagnostics, fault
 from kcreport.model.budget import Amount, BudgetComponent, UncertaintyBudget
 from kcreport.model.points import Entry
 from kcreport.read.budgets import words
@@ -25,6 +25,7 @@ from kcreport.read.words import RELATIVE, UNCERTAINTY_WORD
 
 _K = re.compile(r"(?<![^\W_])k ?[=≈:] ?(\d{1,2}(?:[.,]\d+)?)", re.IGNORECASE)
 _MOST_K = 20
+_DETAILS = ("type", "distribution", "divisor", "sensitivity")
 
 
 def by_point(lines: Sequence[LineOfBudget]) -> Iterator[tuple[Where, list[LineOfBudget]]]:
@@ -38,6 +39,24 @@ def by_point(lines: Sequence[LineOfBudget]) -> Iterator[tuple[Where, list[LineOf
         if len(key) == finest or not any(key < other for other in groups):
             shared = [index for other in general if other < key for index in groups[other]]
             yield lines[own[0]].where, [lines[index] for index in sorted((*own, *shared))]
+
+
+def without_amounts(lines: Sequence[LineOfBudget]) -> Iterator[Diagnostic]:
+    """Warns of components whose uncertainty is filled in at no point. A dash says that there is none."""
+    settled = {line.name for line in lines if any(line.cells[role].text for role in AMOUNTS if role in line.cells)}
+    for line in lines:
+        # A row with no more than a name or an estimate is a heading or a constant.
+        is_component = not line.cells or any(line.cells[role].text for role in _DETAILS if role in line.cells)
+        if (
+            is_component
+            and line.name not in settled
+            and not (_may_be_total(line.name) or words.CORRELATED.search(line.name))
+        ):
+            settled.add(line.name)
+            message = f"{quoted(line.name)} is left out, as its uncertainty is empty"
+            yield doubt(
+                line.place, message, 'ask the laboratory, or write "negligible"', f"{line.place.file}: {line.name}"
+            )
 
 
 class BudgetBuilder:
