@@ -70,6 +70,13 @@ def _doe(point: PointEvaluation) -> Mapping[Subject, Quantities]:
     return found
 
 
+def _residuals(point: PointEvaluation) -> Mapping[Subject, Quantities]:
+    return {
+        (one.entry,): {"residual": one.d, "u": one.u, "U": one.U, "in_reference": one.in_reference}
+        for one in point.residuals
+    }
+
+
 def _pairwise(point: PointEvaluation) -> Mapping[Subject, Quantities]:
     return {(one.i, one.j): {"d": one.d, "U": one.U, "En": one.En, "agrees": one.agrees} for one in point.pairs}
 
@@ -114,6 +121,7 @@ def _chi_squared(point: PointEvaluation) -> Mapping[Subject, Quantities]:
 REFERENCE = Kind("reference", "reference values", (), _reference)
 RESULTS = Kind("results", "results", ("",), _results)
 DOE = Kind("doe", "degrees of equivalence", ("",), _doe)
+RESIDUALS = Kind("residuals", "residuals of the least-squares fit", ("",), _residuals)
 PAIRWISE = Kind("pairwise", "pairwise degrees of equivalence", ("_i", "_j"), _pairwise)
 LINK = Kind("link", "the link", (), _link)
 LINK_LABS = Kind("link-labs", "the link by laboratory", ("",), _link_labs)
@@ -149,6 +157,8 @@ def kind_of(table: SideTable, columns: tuple[AuditedColumn, ...], evaluation: Ev
     if "lab" in table.columns:
         if names & {"d", "En"}:
             return DOE
+        if "residual" in names and any(point.residuals for point in evaluation.points):
+            return RESIDUALS
         if "link" in names:
             return LINK_LABS
         return RESULTS if names & {"value", "x"} else DOE

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from kcreport.changes.scope import describe
 from kcreport.model.points import Axis, Entry, describe_point
 from kcreport.numbers import NumberFormat
+from kcreport.settings.base import MEASURAND
 from kcreport.versions.difference import Difference, Move, PointDifference, changed_fields
 from kcreport.versions.errata import Erratum
 from kcreport.versions.snapshot import ChangeRow, DoeRow, ResultRow, Value
@@ -61,8 +62,9 @@ def setting_line(key: str, move: Move[str]) -> str:
 
 def change_line(move: Move[ChangeRow]) -> str:
     change = move.either
-    at = "; ".join(f"{column} {', '.join(values)}" for column, values in change.at.items())
+    at = "; ".join(f"{column} {', '.join(values)}" for column, values in change.at.items() if column != MEASURAND)
     what = f"{change.kind}, {describe((Entry(change.lab, change.run or ''), (), change.cycle or ''), ())}"
+    what += f" for {', '.join(change.at[MEASURAND])}" if MEASURAND in change.at else ""
     what += f" at {at}" if at else ""
     if move.new is None:
         return f"{what}: no longer in changes.toml"

@@ -212,3 +212,20 @@ def test_the_defaults_need_no_table(tmp_path):
     written = write_folder(tmp_path / "written", table("laboratories", r=0) + METHOD, RESULTS, None, HEAD)
     bare = write_folder(tmp_path / "bare", METHOD, RESULTS, None, HEAD)
     assert kcreport.evaluate(bare).doe.equals(kcreport.evaluate(written).doe)
+
+
+def test_the_residuals_can_be_audited(tmp_path):
+    folder = petals(tmp_path / "folder", "laboratories")
+    residuals = kcreport.evaluate(folder).residuals.round(3)
+    residuals.loc[0, "residual"] += 50
+    residuals.to_csv(tmp_path / "mine.csv", index=False)
+    result = run("audit", folder, tmp_path / "mine.csv")
+    assert "mine.csv:2, column residual" in result.output
+    assert "1 differs" in result.output
+
+
+def test_the_findings_at_one_artefact_count_those_who_measured_it(tmp_path):
+    results = "lab,artefact,value,u\nAster,A,1,1\nAster,B,5,1\nBirch,A,2,1\nCedar,B,6,1\nElder,B,5,1\n"
+    prose = 'Counts: {{ findings(artefact="A").results }}, {{ findings(artefact="B").pairs }}, {{ findings.results }}.'
+    made = compiled(petals(tmp_path, "laboratories", results=results, files={"text/introduction.md": prose}), ("data",))
+    assert "Counts: 2, 3, 4." in text_of(made.document)

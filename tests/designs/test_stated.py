@@ -291,3 +291,14 @@ def test_a_file_of_stated_values_may_have_a_column_of_units(tmp_path):
     files = {"certificate.csv": "measurand,value,u,unit\nMass,1000,40,µg\nVolume,2,0.04,mL\n"}
     found = kcreport.evaluate(of_two(tmp_path, f'{STATED}file = "certificate.csv"\n', results, files)).doe
     assert [*found.d, *found.u] == approx([0.05] * 4)
+
+
+def test_a_file_in_another_kind_of_unit_is_told_so(tmp_path):
+    files = {"certificate.csv": "p,value,u / %\n1,10.00,0.4\n2,20.10,0.2\n"}
+    with pytest.raises(kcreport.InputError, match='"u / %" is not read, as its unit'):
+        kcreport.evaluate(folder(tmp_path, "file", files=files))
+
+
+def test_what_holds_for_all_measurands_is_said_once_beside_a_cyclic_one(tmp_path):
+    text = text_of(compiled(several(tmp_path, phase="period = 360"), ("data",)).document)
+    assert [text.count(words) for words in ("evaluated by itself", "is cyclic", "the coverage factor")] == [1, 1, 1]

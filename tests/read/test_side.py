@@ -158,7 +158,8 @@ def test_a_note_in_the_table_of_a_parent(tmp_path):
         ("pressure,u_stab (k=2)\n100,1", True),
         ("pressure,u_stab,k\n100,1,2", True),
         ("pressure,u_stab,u_stab revised\n100,1,2", True),
-        ("pressure,u_stab,unit\n100,1,Pa", True),
+        ("pressure,u_stab,u_drift,unit\n100,1,1,Pa", True),
+        ("pressure,unit,u_stab\n100,Pa,1", True),
         ("pressure,u_stab (k=1),unit\n100,1,hPa", False),
         ("pressure,u_drift,U,k,u_stab\n100,1,2,2,1", False),
     ],
@@ -167,3 +168,10 @@ def test_what_stands_beside_a_stability_term(tmp_path, content, warned):
     folder = Folder(write_folder(tmp_path, files={"t": content}))
     read_side_table(folder, "t", AXES, InputSettings(), unit="hPa")
     assert len(folder.warnings) == warned
+
+
+def test_a_column_of_units_holds_for_a_stability_term(tmp_path):
+    folder = Folder(write_folder(tmp_path, files={"t": "pressure,u_stab,unit\n100,50,Pa\n200,2,hPa"}))
+    table = read_side_table(folder, "t", AXES, InputSettings(), unit="hPa")
+    assert [record.cells["u_stab"] for record in table.records] == [0.5, 2]
+    assert not folder.warnings

@@ -1,6 +1,7 @@
 """From the laboratories and points that the pilot types to those of the evaluation. Nothing is guessed."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 
 from kcreport.compose.prose.values import Labs, NamedValues, PrintedLab
@@ -103,7 +104,19 @@ def selected_points(evaluation: Evaluation, selection: Mapping[str, object]) -> 
 
 def joint_points(evaluation: Evaluation, points: Sequence[PointEvaluation]) -> list[PointEvaluation]:
     """Those that stand for these artefacts together with the others."""
-    return [joint for joint in evaluation.points if joint.joint and any(covers(joint.point, at.point) for at in points)]
+    found = []
+    for joint in (at for at in evaluation.points if at.joint):
+        if chosen := [at for at in points if covers(joint.point, at.point)]:
+            # A laboratory that measured only other artefacts has nothing here.
+            absent = _labs(at for at in evaluation.points if covers(joint.point, at.point)) - _labs(chosen)
+            doe = tuple(one for one in joint.doe if one.entry.lab not in absent)
+            pairs = tuple(pair for pair in joint.pairs if absent.isdisjoint((pair.i.lab, pair.j.lab)))
+            found.append(replace(joint, doe=doe, pairs=pairs))
+    return found
+
+
+def _labs(points: Iterable[PointEvaluation]) -> set[str]:
+    return {residual.entry.lab for at in points for residual in at.residuals}
 
 
 def selected_point(evaluation: Evaluation, selection: Mapping[str, object], part: str = "") -> PointEvaluation:

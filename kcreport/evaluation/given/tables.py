@@ -1,5 +1,6 @@
 """The tables of computed/, as rows of checked numbers."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
@@ -21,6 +22,8 @@ from kcreport.model.family import family_ids
 from kcreport.model.points import Entry, Point
 from kcreport.numbers import EXACT
 
+# A header keeps its unit only if that could not be converted.
+_WITH_UNIT = re.compile(r"(?:value|d|u|U) ?/ ?\S")
 _FURTHER = ("u", "U", "k", "En", "x", "u_x", "d_low", "d_high", "reference", "u_reference")
 _FLAGS = ("in_reference", "agrees")
 
@@ -133,8 +136,11 @@ class _GivenReader:
 
     def rows(self) -> tuple[GivenRow, ...]:
         if missing := list(self._missing_columns()):
+            hint = None
+            if other := next((one for one in self.table.columns if _WITH_UNIT.match(one)), None):
+                hint = f'"{other}" is not read, as its unit is not that of the measurand'
             for name in missing:
-                self.diagnostics.error(Place(self.table.file), f"the column {name} is missing")
+                self.diagnostics.error(Place(self.table.file), f"the column {name} is missing", hint)
             return ()
         rows: dict[tuple[tuple[Entry, ...], Point], GivenRow] = {}
         for record in self.table.records:
