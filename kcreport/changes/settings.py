@@ -11,7 +11,8 @@ from kcreport.model.comparison import Comparison
 from kcreport.model.points import Axis, Entry, selects
 from kcreport.model.pruning import Pruner
 from kcreport.settings.base import Selector
-from kcreport.settings.method import Correlation, Evaluating, PilotRuns
+from kcreport.settings.method import Correlation, Evaluating
+from kcreport.settings.standard import PilotRuns
 
 
 def without_withdrawn(comparison: Comparison, ever: Sequence[ResultKey]) -> Comparison:

@@ -15,8 +15,8 @@ from kcreport.model.comparison import Comparison, Result
 from kcreport.model.cyclic import on_one_arc
 from kcreport.model.points import Axis, Entry, Point, axis_text, is_at, selects
 from kcreport.numbers import EXACT
-from kcreport.settings.method import Nominal, Zero
 from kcreport.settings.root import Settings
+from kcreport.settings.standard import Nominal, Zero
 
 
 def corrected_readings(comparison: Comparison, circulation: Circulation) -> dict[Point, list[Measurement]]:

@@ -20,7 +20,7 @@ from kcreport.model.comparison import Comparison
 from kcreport.model.evaluation import DriftTerm
 from kcreport.model.points import is_at
 from kcreport.numbers import EXACT, as_decimal
-from kcreport.settings.method import DAYS, Drift
+from kcreport.settings.standard import DAYS, Drift
 
 
 class Drifted(NamedTuple):

@@ -13,7 +13,7 @@ from kcreport.evaluation.estimator import Spread
 from kcreport.evaluation.readings import who
 from kcreport.model.evaluation import Equivalence, Pair, StabilityTerm
 from kcreport.model.points import Entry
-from kcreport.settings.method import Stability
+from kcreport.settings.standard import Stability
 
 STABILITY = Input("stability")
 # A difference or its uncertainty below this part of the result's own uncertainty is the noise of a zero.

@@ -12,7 +12,7 @@ from kcreport.evaluation.readings import Measurement, pilot_runs, where
 from kcreport.model.comparison import Comparison, Key, Record, SideTable
 from kcreport.model.evaluation import StabilityTerm
 from kcreport.model.points import Point
-from kcreport.settings.method import Stability, divisor_parts
+from kcreport.settings.standard import Stability, divisor_parts
 
 STATED_COLUMN = "u_stab"
 

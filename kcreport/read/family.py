@@ -7,7 +7,7 @@ from kcreport.diagnostics import Diagnostic, Diagnostics, Place, did_you_mean
 from kcreport.model.comparison import Comparison, Result
 from kcreport.model.family import published
 from kcreport.read.results import check_size
-from kcreport.settings.method import Link
+from kcreport.settings.link import Link
 
 _Files = Mapping[str, tuple[Result, ...]]
 

@@ -20,6 +20,8 @@ def _as_in_a_cell(name: Any) -> Any:
 
 
 Name = Annotated[str, BeforeValidator(_as_in_a_cell)]
+# `[drift]` stands for a single `[[drift]]`.
+OneOrMore = BeforeValidator(lambda given: [given] if isinstance(given, dict) else given)
 
 AxisValue = str | Decimal
 At = dict[str, AxisValue | tuple[AxisValue, ...]]

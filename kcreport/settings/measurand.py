@@ -6,8 +6,9 @@ from pydantic import Discriminator, Field, Tag
 
 from kcreport.settings.base import Model, Name, Positive
 from kcreport.settings.input import InputSettings
-from kcreport.settings.method import Cycles, LeastSquares, Reference, Stability
+from kcreport.settings.method import LeastSquares, Reference
 from kcreport.settings.report import Graphs, Numbers, Relative, Tables
+from kcreport.settings.standard import Cycles, Stability
 
 
 class Measurand(Model):

@@ -9,7 +9,7 @@ from kcreport.settings.base import Name
 from kcreport.settings.change import Approval, Draft
 from kcreport.settings.input import InputSettings
 from kcreport.settings.measurand import ListedMeasurand, Measurand, OneOrSeveral
-from kcreport.settings.method import Evaluating, Stability
+from kcreport.settings.method import Evaluating
 from kcreport.settings.report import (
     Author,
     AxisSettings,
@@ -23,6 +23,7 @@ from kcreport.settings.report import (
     Visit,
     Wording,
 )
+from kcreport.settings.standard import Stability
 
 
 class Settings(Evaluating):

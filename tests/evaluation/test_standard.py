@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from pytest import approx
 
 from kcreport.evaluation import evaluate
-from kcreport.settings.method import Stability, divisor_parts
+from kcreport.settings.standard import Stability, divisor_parts
 from tests.support.evaluating import comparison_of, doe, listed, names, pairs, point_of, refusal, seen
 
 RUNS = """lab,run,value,u

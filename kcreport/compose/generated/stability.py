@@ -16,7 +16,7 @@ from kcreport.model.evaluation import DriftTerm, Observation, PointEvaluation
 from kcreport.model.points import Entry
 from kcreport.model.table import Cell, Column, Group, Row, Table
 from kcreport.numbers import EXACT, as_decimal
-from kcreport.settings.method import DAYS
+from kcreport.settings.standard import DAYS
 
 
 def pilot_runs(data: ReportData, at: PointEvaluation) -> list[Observation]:

@@ -13,7 +13,7 @@ from kcreport.evaluation.pilot import is_correlation_unstated
 from kcreport.model.evaluation import DriftTerm
 from kcreport.model.points import axis_text, is_at
 from kcreport.model.text import Text
-from kcreport.settings.method import Nominal
+from kcreport.settings.standard import Nominal
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ from kcreport.compose.method.symbol import equation_symbol
 from kcreport.evaluation.formula import Formula, Operation, parsed
 from kcreport.model.document import Equation
 from kcreport.numbers import MINUS, THIN_SPACE
-from kcreport.settings.method import Fit, divisor_parts
+from kcreport.settings.method import Fit
+from kcreport.settings.standard import divisor_parts
 
 _GREEK = re.compile(
     "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|phi|chi|psi|omega"

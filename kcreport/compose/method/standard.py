@@ -14,7 +14,7 @@ from kcreport.compose.tex import inline_math
 from kcreport.model.evaluation import PointEvaluation
 from kcreport.model.points import Entry, selects
 from kcreport.model.text import Text
-from kcreport.settings.method import RunNote, Stability, divisor_parts
+from kcreport.settings.standard import RunNote, Stability, divisor_parts
 
 
 @dataclass(frozen=True)
