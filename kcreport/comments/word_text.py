@@ -96,7 +96,7 @@ class ReturnedText:
             # Word's headings lack their numbers, and the same subsection may stand in several sections.
             if style in ("heading1", "tocheading") or not self._main_section:
                 self._section = self._main_section = paragraph.original
-            else:
+            elif style == "heading2":
                 self._section = f"{self._main_section}: {paragraph.original}"
             paragraph.section = self._section
             self._table = ""

@@ -91,3 +91,9 @@ def test_a_fault_is_located_and_stops_only_draft_a(tmp_path, keys, message):
     folder = with_comments(tmp_path, comment(**keys), changes=CORRECTION)
     assert refusal(compiled, folder).startswith(message)
     assert issue(folder, "draft-b").exit_code == 0
+
+
+def test_a_name_is_blanked_in_a_genitive_without_an_apostrophe_too(tmp_path):
+    words = comment(author="Q. Quillon", text="Rowans Werte und Quillons Notiz sind anders als rowanberries.")
+    made = compiled(with_comments(tmp_path, words, settings=SECRET + ROWAN), anonymous=True)
+    assert rows(made.document)[0][2] == "[…] Werte und […] Notiz sind anders als rowanberries."

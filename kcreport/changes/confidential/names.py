@@ -65,7 +65,12 @@ class ParticipantNames:
         """Where a text without accents names anyone. In a mail, people type names in lower case too."""
         for identifier in self._ids:
             text = re.sub(whole_word(re.escape(identifier)), " " * len(identifier), text)
-        return [found.span() for _, pattern in self._patterns + self._slugs for found in pattern.finditer(text)]
+        patterns = [pattern for _, pattern in self._patterns + self._slugs]
+        # A genitive may lack its apostrophe, as it does in German.
+        stems = re.sub(r"(?<=\w{3})s\b", "\0", text)
+        genitives = (found for one in patterns for found in one.finditer(stems) if stems[found.end() :][:1] == "\0")
+        spans = [found.span() for pattern in patterns for found in pattern.finditer(text)]
+        return spans + [(found.start(), found.end() + 1) for found in genitives]
 
 
 def _spaced(name: str) -> str:

@@ -29,7 +29,7 @@ class Redactor:
         self.ledger, self.labs, self.names = ledger, labs, names
         words = {word for person in people for word in re.findall(r"[^\W\d_]{3,}", without_accents(person))}
         kept = sorted(word for word in words if word.casefold() not in _NOT_NAMES)
-        persons = [whole_word(re.escape(form)) for word in kept for form in {word.title(), word.upper(), word}]
+        persons = [whole_word(f"{re.escape(form)}s?") for word in kept for form in {word.title(), word.upper(), word}]
         self.telling = re.compile("|".join((_ADDRESS, f"(?i:{DATE.pattern})", _MONTHS, _LOOP, *persons)))
 
     def __call__(self, text: str) -> str:
