@@ -1,6 +1,7 @@
 """A laboratory's uncertainty budget, and how it compares with the uncertainty that the laboratory reported."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal, NamedTuple
@@ -44,6 +45,19 @@ class BudgetComponent:
     place: Place | None = field(default=None, compare=False)
 
 
+def summed_count(amount: Amount | None, components: Sequence[BudgetComponent]) -> int:
+    """How many of the first components give the amount; 0 unless it is two or more."""
+    squares = slack = 0.0
+    found = 0
+    for count, part in enumerate((one.contribution for one in components), 1):
+        if not (amount and part and part.relative == amount.relative):
+            break
+        squares, slack = squares + float(part.size) ** 2, math.hypot(slack, float(part.rounding))
+        if count > 1 and abs(math.sqrt(squares) - float(amount.size)) <= slack + float(amount.rounding):
+            found = count
+    return found
+
+
 @dataclass(frozen=True, eq=False)
 class UncertaintyBudget:
     """It holds for every result of `entry` at the axis values `at`. An empty run stands for all runs."""
@@ -58,7 +72,7 @@ class UncertaintyBudget:
     k: Decimal | None = None
     # Whether it says that some components are correlated.
     correlated: bool = False
-    # The names of last rows that only their numbers show to be totals.
+    # The names of rows that only their numbers show to be totals.
     taken_as_totals: tuple[str, ...] = ()
 
 

@@ -73,6 +73,8 @@ SAME = {
     "unknown u, known U": BUDGET + "Yhteensä,0.013\nU (k=2),0.026\n",
     "label beside total": "Quantity,u(x),c,Contribution\na,3,0.001,0.003\nb,4,0.001,0.004\nc,12,0.001,0.012\n"
     "p,,uc =,0.013\n",
+    "indented": "component,u\nGauge,0.0050\n  one,0.0030\n  two,0.0040\nthree,0.0120\nCombined,0.0130\n",
+    "unknown subtotal": "component,u\none,0.0030\ntwo,0.0040\nVälisumma,0.0050\nthree,0.0120\nYhteensä,0.0130\n",
     "dash": "component,type,u\none,A,0.003\ntwo,B,0.004\nnone,B,-\nthree,B,0.012\n",
     "unnamed total": BUDGET + ",0.013\n",
     "total in one cell": BUDGET + "Combined standard uncertainty: u = 0.013 hPa\n",
@@ -107,7 +109,25 @@ def test_a_last_component_is_not_taken_for_a_total(tmp_path, last, combined):
 
 def test_the_pilot_is_told_of_a_total_that_only_its_number_shows(tmp_path):
     [note] = budget_notes(applied(with_budget(tmp_path, SAME["unknown total"])), anonymous=False)
-    assert 'has its total under "Yhteensä"' in note.message
+    assert 'has a total under "Yhteensä"' in note.message
+
+
+@pytest.mark.parametrize(
+    ("text", "groups"),
+    [
+        ("component,u\n1. Gauge,\none,0.005\n2. Device,\ntwo,0.012\n", ["1. Gauge", "2. Device"]),
+        ("No.,Quantity Xi,u\n,Gauge,\n1,one,0.005\n,Device,\n2,two,0.012\n", ["Gauge", "Device"]),
+    ],
+)
+def test_headings_are_kept(tmp_path, text, groups):
+    [budget] = read_budgets(with_budget(tmp_path, text))
+    assert [one.group for one in budget.components] == groups
+
+
+def test_a_title_in_two_cells_names_the_point_of_each_table(tmp_path):
+    text = "".join(f"Nominal pressure:,{point} hPa\n{BUDGET}\n" for point in (100, 200))
+    budgets = read_budgets(with_budget(tmp_path, text))
+    assert [(one.at["pressure"], sizes(one)) for one in budgets] == [("100", THREE), ("200", THREE)]
 
 
 def test_types_distributions_totals_and_degrees_of_freedom(tmp_path):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from kcreport.changes.budgets.combining import checked
-from kcreport.changes.budgets.last_rows import with_totals_found
+from kcreport.changes.budgets.sums import with_totals_found
 from kcreport.changes.budgets.telling import budget_warnings
 from kcreport.changes.scope import covers, key_of, may_cover, new_u, rows_of_file
 from kcreport.model.budget import BudgetCheck, UncertaintyBudget

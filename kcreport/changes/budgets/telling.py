@@ -36,7 +36,7 @@ def budget_notes(comparison: Comparison, *, anonymous: bool) -> Iterator[Diagnos
             )
         if found := [one for one in checks if one.budget.taken_as_totals]:
             names = " and ".join(f'"{name}"' for name in found[0].budget.taken_as_totals)
-            message = _about(found, f"has its total under {names}, as the numbers show", comparison)
+            message = _about(found, f"has a total under {names}, as the numbers show", comparison)
             yield Diagnostic(found[0].budget.place, message, "if a row is a component, give it a sensitivity", "note")
         if few := [
             one for one in checks if one.dof and one.dof < _FEW_DOF and one.reported_k and 1 < one.reported_k <= 2

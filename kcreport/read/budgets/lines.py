@@ -20,6 +20,8 @@ from kcreport.settings.input import InputSettings
 _UNIT_IN_TITLE = re.compile(
     r"(?:\b(?:in|en|units?:?(?: of)?|einheit:?|unité ?:?) |[(\[]|/ )([^()\[\],;]+)", re.IGNORECASE
 )
+# A heading such as "1. Reference" could pass for a number with its unit.
+_NUMBERED = re.compile(r"\d{1,2}(?:\.\d{1,2})*[.)]? [^\W\d]{4}")
 # A longer text between the components is a remark.
 _LONGEST_HEADING = 80
 
@@ -92,6 +94,7 @@ class SheetLines:
     def _names_point(self, row: int) -> bool:
         first = next(filter(None, self.grid.rows[row]))
         is_label = self.vocabulary.heading(first).role in self.vocabulary.locating
+        is_label = is_label or (not words.is_total(first) and bool(self.vocabulary.locator.named(self._text(row))))
         return is_label and len(filled(self.grid.rows[row])) < 4
 
     def _in_title(self, title: str, row: int) -> Where:
@@ -133,7 +136,7 @@ class SheetLines:
         above: Where = {}
         for row in body:
             text = self._text(row)
-            if (self._is_text(row) and not has_number(text)) or (self._is_text(row) and self._located(text, titled)):
+            if self._is_text(row) and (not has_number(text) or _NUMBERED.match(text) or self._located(text, titled)):
                 self.notes.append(text)
                 if total := self._total_in_one_cell(row, titled | headed | above, dialect):
                     self.lines.append(total)

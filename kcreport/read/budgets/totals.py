@@ -1,6 +1,5 @@
 """Gathers the lines of a sheet into budgets, and tells their components from their totals."""
 
-import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -10,7 +9,7 @@ from itertools import takewhile
 
 from kcreport import limits
 from kcreport.diagnostics import Diagnostic, Diagnostics, fault
-from kcreport.model.budget import Amount, BudgetComponent, UncertaintyBudget
+from kcreport.model.budget import Amount, BudgetComponent, UncertaintyBudget, summed_count
 from kcreport.model.points import Entry
 from kcreport.read.budgets import words
 from kcreport.read.budgets.components import ComponentReader, is_formula
@@ -119,7 +118,7 @@ class BudgetBuilder:
         quiet = replace(self.reader, faults=Diagnostics())
         with quiet.faults.collecting():
             total, *parts = filter(None, map(quiet.component, (last, *others)))
-            return _summed_count(total.contribution, parts) == len(parts)
+            return summed_count(total.contribution, parts) == len(parts)
         return False
 
     def _is_described(self, line: LineOfBudget) -> bool:
@@ -132,7 +131,7 @@ class BudgetBuilder:
             self._doubt_empty(line)
             return
         may_be_total = len(line.name) != 1 and _may_be_total(line.name)
-        if may_be_total and _summed_count(component.contribution, self.components[::-1]):
+        if may_be_total and summed_count(component.contribution, self.components[::-1]):
             self.totals |= {"u": component.contribution} if component.contribution and not line.name else {}
             return
         if not line.name:
@@ -189,19 +188,6 @@ class BudgetBuilder:
                 raise fault(cell.place, f"{quoted(cell.text)} is not a coverage factor", "k is often 2, for 95 %")
 
 
-def _summed_count(amount: Amount | None, components: Sequence[BudgetComponent]) -> int:
-    """How many of the first components give the amount; 0 unless it is two or more."""
-    squares = slack = 0.0
-    found = 0
-    for count, part in enumerate((one.contribution for one in components), 1):
-        if not (amount and part and part.relative == amount.relative):
-            break
-        squares, slack = squares + float(part.size) ** 2, math.hypot(slack, float(part.rounding))
-        if count > 1 and abs(math.sqrt(squares) - float(amount.size)) <= slack + float(amount.rounding):
-            found = count
-    return found
-
-
 def _without_parents(components: Sequence[BudgetComponent]) -> list[BudgetComponent]:
     """A heading may carry the total of the rows under it. Those are marked as its parts, or described as it is not."""
 
@@ -215,7 +201,7 @@ def _without_parents(components: Sequence[BudgetComponent]) -> list[BudgetCompon
             not is_part(parent)
             and parent.input_u is None
             and parts
-            and _summed_count(parent.contribution, parts) == len(parts)
+            and summed_count(parent.contribution, parts) == len(parts)
         ):
             kept[index : index + len(parts) + 1] = [replace(one, group=parent.name) for one in parts]
     return kept

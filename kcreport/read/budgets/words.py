@@ -55,6 +55,7 @@ ROLES: tuple[tuple[str, re.Pattern[str]], ...] = (
     ("value", _whole(r"(?:input )?values?|amount|size|wert|valeur|valore?|waarde")),
     ("description", _whole(r"descri\w+|name|quantity|parameter|effect|influence|item|term|input|beschreibung")),
     ("description", _whole(r"bezeichnung|grö(?:ß|ss)e|grandeur|magnitud|grandez+a|origine?|cause|ursache")),
+    ("description", _whole(r"(?:quantity|grö(?:ß|ss)e|grandeur|magnitud|grandez+a),? X_?i?")),
     ("symbol", _whole(r"s[yií]mbol[eo]?|formelzeichen")),
 )
 
