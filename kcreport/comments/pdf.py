@@ -39,7 +39,7 @@ _MARGIN, _SCRIPT_SHIFT = 50.0, 5.5
 _MOST_LETTERS = 30_000
 
 
-class _Letter(NamedTuple):
+class _PageLetter(NamedTuple):
     place: int
     # Its middle, if it were a small letter.
     across: float
@@ -76,7 +76,7 @@ class _Reader:
     def __init__(self, reader: PdfReader, document: pypdfium2.PdfDocument, file: str) -> None:
         self.reader, self.document, self.place = reader, document, Place(file)
         self.texts: dict[int, pypdfium2.PdfTextPage] = {}
-        self.letters: dict[int, list[_Letter]] = {}
+        self.letters: dict[int, list[_PageLetter]] = {}
         self.drawn = 0
         self.headings = sorted(self._headings(reader.outline), key=lambda heading: heading[:2])
 
@@ -147,7 +147,7 @@ class _Reader:
             return ""
         return self._within(index, (0, nearest - _SCRIPT_SHIFT, math.inf, nearest + _SCRIPT_SHIFT))
 
-    def _letters(self, index: int) -> list[_Letter]:
+    def _letters(self, index: int) -> list[_PageLetter]:
         """Without the line numbers in the margin."""
         if index not in self.letters:
             text = self._text(index)
@@ -173,11 +173,11 @@ class _Reader:
                 yield page, -float(item.top) if isinstance(item.top, int | float) else -1e9, one_line(item.title or "")
 
 
-def _letter(text: pypdfium2.PdfTextPage, place: int) -> _Letter:
+def _letter(text: pypdfium2.PdfTextPage, place: int) -> _PageLetter:
     left, _, right, _ = text.get_charbox(place)
     start, baseline = ctypes.c_double(), ctypes.c_double()
     pypdfium2.raw.FPDFText_GetCharOrigin(text, place, start, baseline)
-    return _Letter(place, (left + right) / 2, baseline.value + 2.5)
+    return _PageLetter(place, (left + right) / 2, baseline.value + 2.5)
 
 
 def _get(annotation: _Annotation, key: str) -> Any:

@@ -64,9 +64,10 @@ def _lines(name: str, survey: Survey) -> Iterator[str]:
     yield _line(f"id = {_toml(name)}", "the comparison's identifier")
     yield f"title = {_toml(survey.title or 'Interlaboratory comparison')}"
     yield _line('pilot = ""', "the pilot laboratory, as in the results")
-    yield "\n[measurand]"
-    yield f"name = {_toml(survey.measurand)}"
-    yield _line(f"unit = {_toml(survey.unit)}", "of the values and uncertainties; none for a ratio")
+    for measurand, unit in (survey.measurands or {survey.measurand: survey.unit}).items():
+        yield "\n[[measurand]]" if survey.measurands else "\n[measurand]"
+        yield f"name = {_toml(measurand)}"
+        yield _line(f"unit = {_toml(unit)}", "of the values and uncertainties; none for a ratio")
     yield "\n# An axis for each column that identifies a point. A direction or an artefact is an axis too."
     for axis in survey.axes:
         yield f"[[axis]]\ncolumn = {_toml(axis.column)}"

@@ -4,7 +4,7 @@ import contextlib
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 
 from kcreport import limits
@@ -27,6 +27,7 @@ from kcreport.read.units import fraction, is_unit
 from kcreport.read.unused import holds_numbers
 from kcreport.read.words import UNCERTAINTY
 from kcreport.scaffold.columns import texts_of, unknown_columns
+from kcreport.settings.base import MEASURAND
 from kcreport.settings.input import InputSettings
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces"}
@@ -43,6 +44,8 @@ class Survey:
     title: str = ""
     measurand: str = "Value"
     unit: str = ""
+    # The unit of each, where a column names several measurands.
+    measurands: dict[str, str] = field(default_factory=dict)
     axes: list[Axis] = field(default_factory=list)
     # The keys of [input].
     input: dict[str, object] = field(default_factory=dict)
@@ -76,7 +79,10 @@ def survey(folder: Folder, names: Sequence[str], given: Mapping[str, object]) ->
         raise fault(table.grid.place(table.header_row), "found no columns of values and uncertainties", hint)
 
     found.measurand = roles["value"].heading.name if "value" in headers and "value" in roles else found.measurand
-    for heading in [] if found.questions else _axis_headings(table, _key_columns(tables), roles):
+    if not found.questions and (named := _measurand_column(table)):
+        roles[MEASURAND], found.measurands = named, _measurands(table, named, roles)
+    keys = [] if found.questions else [one for one in _key_columns(tables) if one is not roles.get(MEASURAND)]
+    for heading in [] if found.questions else _axis_headings(table, keys, roles):
         found.axes.append(_axis(heading, len(found.axes)))
         if _vocabulary(found.axes).heading(heading.text).role != found.axes[-1].column:
             headers[found.axes[-1].column] = heading.text
@@ -155,6 +161,23 @@ def _unit(table: InputTable, roles: Mapping[str, InputColumn]) -> str:
     return ""
 
 
+def _measurand_column(table: InputTable) -> InputColumn | None:
+    """A column such as "Analyte", if it holds several names."""
+    known = KnownHeaders((MEASURAND,), (), {})
+    for column in table.others if table.layout == "long" else ():
+        names = set(filter(None, texts_of(table, column)))
+        if known.heading(column.heading.text).role and len(names) > 1 and not holds_numbers(names):
+            return column
+    return None
+
+
+def _measurands(table: InputTable, column: InputColumn, roles: Mapping[str, InputColumn]) -> dict[str, str]:
+    rows: dict[str, list[int]] = {}
+    for row, name in zip(table.body, _filled_down(table, column), strict=True):
+        rows.setdefault(name, []).append(row)
+    return {name: _unit(replace(table, body=own), roles) for name, own in rows.items() if name}
+
+
 def _unit_of(cell: Field) -> str:
     if cell.column.units:
         return cell.column.units.column.at(cell.row).text
@@ -187,7 +210,7 @@ def _axis_headings(
     table: InputTable, columns: Sequence[InputColumn], roles: Mapping[str, InputColumn]
 ) -> list[ColumnHeader]:
     """Of the fewest columns that tell the rows apart, those that give the fewest points."""
-    fixed = [_filled_down(table, roles[role]) for role in ("lab", "run", "cycle") if role in roles]
+    fixed = [_filled_down(table, roles[role]) for role in ("lab", "run", "cycle", MEASURAND) if role in roles]
     texts = {column.position: _filled_down(table, column) for column in columns}
 
     several = "lab" in roles and len(set(fixed[0])) > 1

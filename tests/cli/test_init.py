@@ -203,3 +203,14 @@ def test_a_sheet_for_each_artefact(tmp_path):
 def test_names_that_stand_once_for_a_block(tmp_path):
     _, folder = _from(tmp_path, "mine.csv", CLEAN.replace("A,-", ",-").replace("B,-", ",-"))
     assert plain(read_comparison(folder).results) == USUAL
+
+
+def test_a_column_of_measurands(tmp_path):
+    table = "lab,Quantity,f / Hz,value,u,unit\n" + "".join(
+        f"{lab},Level,250,1.{n},0.1,dB\n{lab},Level,500,2.{n},0.1,dB\n{lab},Mass,,3.{n},0.1,mg\n"
+        for n, lab in enumerate("ABC")
+    )
+    outcome, folder = _from(tmp_path, "table.csv", table)
+    parts = read_comparison(folder).measurands
+    found = [(one.settings.measurand.name, one.settings.measurand.unit, len(one.points)) for one in parts]
+    assert (outcome.exit_code, found) == (0, [("Level", "dB", 2), ("Mass", "mg", 1)])

@@ -57,11 +57,15 @@ def test_a_sample_is_copied_beside_an_earlier_copy(client, tmp_path):
     assert "no comparison" in words(client.post("open", {"folder": tmp_path}))
 
 
-def test_a_column_of_measurands_becomes_a_list(client, tmp_path):
+def test_an_axis_of_measurands_becomes_a_list(client):
     table = "lab,measurand,value,u,unit\nA,Level,1.1,0.1,dB\nB,Level,1.2,0.1,dB\nA,Phase,11,1,°\nB,Phase,12,1,°\n"
-    client.post("create", {"place": tmp_path}, {"two.csv": table.encode()})
+    root = write_folder(
+        client.bench.root,
+        results=table,
+        base=SETTINGS.replace('"pressure"\nunit = "hPa"', '"measurand"').replace("Lab A", "A"),
+    )
     press(client, client.page("results"), "Give each its own unit")
-    listed = read_comparison(Folder(tmp_path / "two")).settings.listed_measurands
+    listed = read_comparison(Folder(root)).settings.listed_measurands
     assert [(one.name, one.unit) for one in listed] == [("Level", "dB"), ("Phase", "°")]
     text = words(client.submit("evaluation", action="try-evaluation"))
     assert "(1.15 ± 0.14) dB" in text and "11.5 ± 1.4" in text
