@@ -62,7 +62,7 @@ def test_only_draft_a_carries_the_table_and_issue_recalls_what_is_open(tmp_path)
 
 def test_withdrawn_and_superseded_numbers_are_blanked(tmp_path):
     words = comment(
-        quote="2.087", text="Not 2,0873 or 20.873e-1 but 2.0061, at 200 hPa.", reply="HAZEL's 1.990 is out."
+        quote="2.087", text="Not 2,0873 or 20.873e-1 but 2.0061, at 200 hPa.", reply="HAZEL's +1.990 is out."
     )
     folder = with_comments(tmp_path, words, changes=CORRECTION + change("withdrawal", "HAZEL"))
     assert rows(compiled(folder).document)[0][2:] == [

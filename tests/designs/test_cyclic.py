@@ -178,3 +178,10 @@ def test_one_of_several_measurands(tmp_path):
     results = tmp_path / "results.csv"
     results.write_text(results.read_text().replace("250,11.9", "250,371.9"))
     assert kcreport.evaluate(tmp_path).reference["value"].tolist() == approx([-26.02, -26.12, 12, 25, 503])
+
+
+def test_the_reference_value_of_a_spectrum_does_not_jump(tmp_path):
+    made = compiled(write_folder(tmp_path, AXIS + "[tables]\nspectral = true", SWEEP, base=HEAD), ("data",))
+    graphs = {one.label: one.content for one in walk(made.document.body) if isinstance(one, Figure)}
+    heights = graphs["fig:reference"].panels[0].band.centre
+    assert max(heights) - min(heights) == approx(20, abs=0.1)

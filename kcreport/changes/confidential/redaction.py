@@ -12,7 +12,7 @@ from kcreport.changes.confidential.spellings import typed_numbers
 BLANK = "[…]"
 
 _NUMBER = re.compile(
-    r"\.?\d(?:[\d'’]|(?:[.,·]|\{,\})(?=\d))*(?:\s\d{1,3}\b(?![.,]\d))*"
+    r"(?:(?<![\w-])[-+−])?\.?\d(?:[\d'’]|(?:[.,·]|\{,\})(?=\d))*(?:\s\d{1,3}\b(?![.,]\d))*"
     r"(?:(?:[eE]|\s*[×x*·]\s*10\^?)[-+−⁻]?[\d⁰¹²³⁴⁵⁶⁷⁸⁹]+)?"
 )
 _ADDRESS = r"(?<!\S)\S*(?:@\w|://|www\.)\S*"

@@ -8,7 +8,7 @@ from operator import itemgetter
 
 from kcreport.compose.generated import plots
 from kcreport.compose.generated.report_data import ReportData, Subset
-from kcreport.compose.generated.results import ordinate
+from kcreport.compose.generated.results import ordinate, without_jumps
 from kcreport.compose.translator import NO_BREAK, sentences
 from kcreport.model.chart import Band, Category, Mark, Panel, Series
 from kcreport.model.document import Figure
@@ -142,9 +142,8 @@ def reference_curves(data: ReportData) -> list[Figure]:
     panels = []
     for facet in plots.facets(data):
         (along,) = facet.free
-        found = sorted(
-            ((float(at.point[along]), at, at.reference) for at in facet.points if at.reference), key=itemgetter(0)
-        )
+        points = without_jumps(data, facet).points
+        found = sorted(((float(at.point[along]), at, at.reference) for at in points if at.reference), key=itemgetter(0))
         if not found:
             continue
         scale, offset, y_label = ordinate(data, [reference for _, _, reference in found])

@@ -131,7 +131,7 @@ def _compared(data: ReportData, at: PointEvaluation) -> list[Observation]:
 
 
 def _overview_panel(data: ReportData, facet: Subset) -> Panel | None:
-    facet = _without_jumps(data, facet)
+    facet = without_jumps(data, facet)
     estimates = [seen.x for at in facet.points for seen in _compared(data, at)]
     if not estimates:
         return None
@@ -149,7 +149,7 @@ def _overview_panel(data: ReportData, facet: Subset) -> Panel | None:
     return plots.across_points(data, facet, found, y_label)
 
 
-def _without_jumps(data: ReportData, facet: Subset) -> Subset:
+def without_jumps(data: ReportData, facet: Subset) -> Subset:
     """The values of a cyclic quantity run on from one point to the next, past the ends of their range."""
     period, along = data.settings.measurand.period, plots.sweep(data)
     if not period:
