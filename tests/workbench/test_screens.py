@@ -147,7 +147,9 @@ def test_a_pending_change_shows_its_effect_and_stops_a_final_report_until_it_is_
 
 
 def test_the_warning_about_a_recorded_change_stays_in_sight(client):
-    client.submit("changes", {"kind": "correction", "lab": "Lab C", "value": "0.21", "reason": "A slip."})
+    change = {"kind": "correction", "lab": "Lab C", "value": "0.21", "reason": "A slip."}
+    assert 'id="warnings" open' in client.submit("changes", change, "try-change")["html"]
+    client.submit("changes", change)
     assert "One value replaces 2 results" in client.page("changes").text_content()
 
 

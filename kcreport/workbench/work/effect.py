@@ -82,6 +82,8 @@ class Effect:
     # The graph that is shown, as a data URL, and its description.
     picture: tuple[str, str] | None
     warnings: tuple[Diagnostic, ...]
+    # Whether the edits bring a warning that the saved folder does not have.
+    warns_anew: bool
 
 
 def effect_of(
@@ -125,8 +127,13 @@ def effect_of(
         shown=shown,
         caption=plain(graphs[shown].caption).partition(". ")[2] if graphs else "",
         picture=_picture(graphs[shown], data, folder, cache) if graphs else None,
-        warnings=tuple(Diagnostics((*data.comparison.warnings, *data.evaluation.warnings))),
+        warnings=_warnings(data),
+        warns_anew=not {one.message for one in _warnings(data)} <= {one.message for one in _warnings(before)},
     )
+
+
+def _warnings(data: ReportData) -> tuple[Diagnostic, ...]:
+    return tuple(Diagnostics((*data.comparison.warnings, *data.evaluation.warnings)))
 
 
 def _evaluation(folder: Folder, preview: Sequence[int], cache: Cache) -> tuple[ReportData, Snapshot]:
