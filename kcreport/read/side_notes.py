@@ -9,11 +9,13 @@ from kcreport.diagnostics import Diagnostic
 from kcreport.model.comparison import Record
 from kcreport.model.points import Axis
 from kcreport.read.account import Account
-from kcreport.read.grid import quoted
+from kcreport.read.grid import is_absent, quoted
 from kcreport.read.notes import NoteScope, contradiction
 from kcreport.read.questions import doubt
 from kcreport.read.table import InputColumn, InputTable, Row
+from kcreport.read.units import is_unit, same_unit
 from kcreport.read.unused import NoteFinder, holds_numbers
+from kcreport.read.words import UNIT_WORD
 
 _NO_QUANTITY = ("k", "En", "dof")
 
@@ -76,6 +78,9 @@ def side_notes(
         for text, cell in first.items():
             if found := contradiction(text, scope):
                 yield doubt(cell.place, f"the text {quoted(text)} {found[0]}", found[1], text)
+            elif UNIT_WORD.fullmatch(name) and not (is_absent(text) or is_unit(text) or same_unit(text, unit or "1")):
+                message = f"{quoted(text)} is no known unit, so the column {quoted(name)} is not read"
+                yield doubt(cell.place, message, "write the unit's symbol", text)
 
 
 def _beside_stability(columns: Mapping[str, InputColumn], records: Sequence[Record]) -> Iterator[Diagnostic]:

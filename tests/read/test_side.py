@@ -159,6 +159,7 @@ def test_a_note_in_the_table_of_a_parent(tmp_path):
         ("pressure,u_stab,k\n100,1,2", True),
         ("pressure,u_stab,u_stab revised\n100,1,2", True),
         ("pressure,u_stab,u_drift,unit\n100,1,1,Pa", True),
+        ("pressure,u_stab,unit\n100,1,Pascl", True),
         ("pressure,unit,u_stab\n100,Pa,1", True),
         ("pressure,u_stab (k=1),unit\n100,1,hPa", False),
         ("pressure,u_drift,U,k,u_stab\n100,1,2,2,1", False),
