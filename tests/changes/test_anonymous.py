@@ -93,7 +93,8 @@ def test_no_output_holds_a_name_or_what_else_identifies(tmp_path):
     assert made.codes["ALDER"] not in repr(made.document.cover)
 
 
-@pytest.mark.parametrize("name", NAMES)
+# Who measured which petal would give the codes away, so that sample has no anonymous draft.
+@pytest.mark.parametrize("name", [name for name in NAMES if name != "fictional-petals"])
 def test_every_sample_keeps_its_numbers_under_codes(name, tmp_path):
     reported = read_comparison(Folder(SAMPLES / name))
     settings = reported.settings

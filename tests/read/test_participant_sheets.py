@@ -74,7 +74,7 @@ def test_one_sheet_in_the_workbook_of_the_results_serves_for_both(tmp_path):
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        ({"stops": STOPS.replace("13.01.", "12/01/")}, "stops.csv:2, column Date: the date"),
+        ({"stops": STOPS.replace("13.01.", "12.01.").replace(".", "/")}, "stops.csv:2, column Date: the date"),
         ({"stops": STOPS.replace("02.03.2026", "soon")}, 'stops.csv:4, column Date: "soon" is not a date'),
         ({"stops": STOPS.replace("HAZEL", "")}, "stops.csv:4, column Laboratory: this row names no laboratory"),
         ({"labs": LABS + "ALDER;Again;;\n"}, 'labs.csv:5, column Acronym: "ALDER" stands twice'),

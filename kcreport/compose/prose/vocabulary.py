@@ -53,6 +53,8 @@ class Vocabulary:
         }
 
     def reference(self, lab: object = None, *, run: object = None, variant: object = None, **at: object) -> NamedValues:
+        if isinstance(lab, int | Decimal):
+            raise fault(None, "reference() is given too many values without a name", "name the axis, as in p=100")
         data, here = self._where(variant, at)
         found = here.reference
         if here.has_own_artefacts:
