@@ -10,6 +10,7 @@ import json
 import os
 import random
 import re
+import resource
 import shutil
 import statistics
 import subprocess
@@ -95,7 +96,9 @@ def process(*command: object) -> Cost:
     child.returncode = os.waitstatus_to_exitcode(status)
     if child.returncode:
         sys.exit(f"failed: {command}")
-    largest = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    # A child starts with this process's peak, so only a higher one is its own.
+    is_own = usage.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    largest = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) if is_own else 0
     return Cost(seconds, max(largest, *together) / 1e6, usage.ru_utime + usage.ru_stime)
 
 

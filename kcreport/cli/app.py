@@ -59,4 +59,8 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # A build keeps nearly all that it makes, so frequent collections only cost time.
     gc.set_threshold(200_000)
-    app(prog_name="kcreport")
+    try:
+        app(prog_name="kcreport")
+    finally:
+        # The system takes the memory back at once, while a last collection would go through every object.
+        gc.freeze()

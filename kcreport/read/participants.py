@@ -27,7 +27,11 @@ _OF_LABS = ("institute", "country", "technique", "kcdb")
 _OF_VISITS = ("date", "start", "end", "run", "loop", "note")
 # The key of [input] that names the sheet, the table of the settings that it fills, and its columns.
 _SHEETS = (("participants", "lab", _OF_LABS), ("circulation", "circulation", _OF_VISITS))
-_NUMBERING = re.compile(r"(?:no|nr|n[°º]|#|stop|order|step)\.?", re.IGNORECASE)
+# The headers of columns that only number the rows, or say how to reach a laboratory.
+_HARMLESS = re.compile(
+    r"(?:no|nr|n[°º]|#|stop|order|step)\.?|.*(?:contact|kontakt|ansprech|e-?mail|phone|tel[eé]f|fax|add?ress|direcci).*",
+    re.IGNORECASE,
+)
 
 
 class _ParticipantHeaders(KnownHeaders):
@@ -98,7 +102,7 @@ def _rows(
     limits.STOPS.check(len(table.body), grid.place())
     for column in table.others:
         text = column.heading.text
-        if not (vocabulary.ignores(text) or _NUMBERING.fullmatch(text)):
+        if not (vocabulary.ignores(text) or _HARMLESS.fullmatch(text)):
             remedy = f"the columns are lab, {', '.join((*_OF_LABS, *_OF_VISITS))}"
             faults.extend([doubt(column.place, f"the column {quoted(text)} is not read", remedy, text)])
     account = Account()

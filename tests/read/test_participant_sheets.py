@@ -95,6 +95,11 @@ def test_a_misspelt_name_and_an_unknown_column_get_warnings(tmp_path):
     ]
 
 
+@pytest.mark.parametrize("header", ["Contact person", "E-mail"])
+def test_a_column_of_contacts_gets_no_warning(tmp_path, header):
+    assert read_comparison(Folder(with_sheets(tmp_path, stops=STOPS.replace("Remark", header)))).warnings == ()
+
+
 def test_an_edited_date_stops_the_next_issue(tmp_path):
     folder = with_sheets(tmp_path, DRIFT)
     assert issue(folder).exit_code == 0
