@@ -77,7 +77,8 @@ class TextEnvironment(Engine):
         if block is None:
             return super().run(name, context)
         # An override need not repeat the blocks that it leaves as they are.
-        template, shipped = self.get_template(name), self.get_template(PACKAGE + own_name)
+        template = self.get_template(name)
+        shipped = template if template.filename == PACKAGE + own_name else self.get_template(PACKAGE + own_name)
         scope = template.new_context(dict(context))
         scope.blocks[block] = [one.blocks[block] for one in dict.fromkeys((template, shipped)) if block in one.blocks]
         return self.concat(scope.blocks[block][0](scope)) if scope.blocks[block] else ""
