@@ -8,11 +8,13 @@ import hashlib
 import json
 import math
 from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise
 
 from kcreport.evaluation.arithmetic import shifted
 from kcreport.evaluation.arrays import Floats, np
 from kcreport.evaluation.errors import correlations, is_diagonal
 from kcreport.evaluation.estimator import Consensus, Estimator, Spread
+from kcreport.evaluation.medians import Medians
 from kcreport.evaluation.methods.weighted_mean import COX_2002
 from kcreport.evaluation.sample import Sample, block
 from kcreport.model.points import Point
@@ -20,6 +22,8 @@ from kcreport.settings.method import Method
 
 # Small enough for the processor's cache. It is part of the method: another size gives other draws.
 _CHUNK = 4000
+# The medians of so many chunks are found together, which changes no digit. Threads then wait less for each other.
+_BATCH = 4
 _OUTSIDE_INTERVAL = 0.05
 # Far more than the trials determine, and few enough for the order of a sum not to show.
 _DIGITS = 10
@@ -27,14 +31,13 @@ _DIGITS = 10
 
 def monte_carlo_median(sample: Sample, members: Sequence[int], method: Method) -> Consensus:
     """The stability term enters only the shortest intervals, to which it cannot be added afterwards."""
-    u_stab = sample.u_stab
     offset, x = sample.about(members)
     model = _ErrorDraws(sample, members, every=method.interval == "shortest")
     trials = _Trials(model, x, method, sample.point)
     tails = _Tails(len(model.rows), method.trials, float(sample.u.max())) if method.interval == "shortest" else None
-    for errors in trials.run():
+    for errors in trials.run(sample.u_stab if tails else 0):
         if tails:
-            tails.add(errors + u_stab * trials.aside.standard_normal(errors.shape[1]) if u_stab else errors)
+            tails.add(errors)
     shift, u = trials.median()
     variances = sample.u**2 + u**2
     variances[model.rows] = trials.variances()
@@ -105,38 +108,43 @@ class _Trials:
         self.model = model
         self.x = x[model.rows[: model.n]]
         self.method = method
-        # Used again for every chunk: fresh memory costs as much as the sort.
-        self.draws, self.rows = np.empty(model.n * _CHUNK), np.empty((_CHUNK, model.n))
+        # Used again for every batch, since fresh memory is slow.
+        width = min(method.trials, _BATCH * _CHUNK)
+        self.draws, self.medians = np.empty(model.n * width), Medians(model.n, width, method.middle)
         self.centre: float | None = None
         self.sum = self.squares = 0.0
         self.error_squares = np.zeros(len(model.rows))
 
-    def run(self) -> Iterator[Floats]:
-        """Yields, chunk by chunk, the trials of x_i − median less their expected value, nearly."""
-        chunks = math.ceil(self.method.trials / _CHUNK)
-        for chunk in range(chunks):
-            size = (self.method.trials + chunk) // chunks
-            z = self.main.standard_normal(out=self.draws[: self.model.n * size].reshape(self.model.n, size))
-            errors = self.model.errors(z, self.aside)
-            medians = self._medians(errors[: self.model.n])
-            if self.centre is None:
-                self.centre = float(medians.mean())
-            medians -= self.centre
-            errors -= medians
-            self.sum += float(medians.sum())
-            self.squares += float(np.einsum("i,i", medians, medians))
-            self.error_squares += np.einsum("ij,ij->i", errors, errors)
-            yield errors
+    def run(self, u_stab: float) -> Iterator[Floats]:
+        """Yields, chunk by chunk, the trials of x_i − median less their expected value, nearly.
 
-    def _medians(self, errors: Floats) -> Floats:
+        `u_stab` widens what is yielded, and not the variances.
+        """
+        chunks = math.ceil(self.method.trials / _CHUNK)
+        sizes = [(self.method.trials + chunk) // chunks for chunk in range(chunks)]
+        for first in range(0, chunks, _BATCH):
+            spans = list(pairwise(accumulate(sizes[first : first + _BATCH], initial=0)))
+            drawn = [self._drawn(start, end, u_stab) for start, end in spans]
+            medians = self.medians.found()
+            for (start, end), (errors, instability) in zip(spans, drawn, strict=True):
+                self._count(errors, medians[start:end])
+                yield errors if instability is None else errors + instability
+
+    def _drawn(self, start: int, end: int, u_stab: float) -> "tuple[Floats, Floats | None]":
         n = self.model.n
-        rows = self.rows[: errors.shape[1]]
-        # Several times faster than a transposed copy.
-        np.add(errors, self.x[:, None], out=rows.T)
-        rows.sort(axis=1)
-        lower = n // 2 if self.method.middle == "upper" else (n - 1) // 2
-        upper = (n - 1) // 2 if self.method.middle == "lower" else n // 2
-        return (rows[:, lower] + rows[:, upper]) / 2
+        z = self.main.standard_normal(out=self.draws[n * start : n * end].reshape(n, end - start))
+        errors = self.model.errors(z, self.aside)
+        np.add(errors[:n], self.x[:, None], out=self.medians.values[:, start:end])
+        return errors, u_stab * self.aside.standard_normal(end - start) if u_stab else None
+
+    def _count(self, errors: Floats, medians: Floats) -> None:
+        if self.centre is None:
+            self.centre = float(medians.mean())
+        medians -= self.centre
+        errors -= medians
+        self.sum += float(medians.sum())
+        self.squares += float(np.einsum("i,i", medians, medians))
+        self.error_squares += np.einsum("ij,ij->i", errors, errors)
 
     @property
     def rest_of_mean(self) -> float:
