@@ -36,6 +36,8 @@ def set_up(extras: str) -> None:
             sys.exit("Python's venv module is incomplete. On Debian or Ubuntu: sudo apt install python3-venv")
     if python("-m", "pip", "install", "--quiet", "--constraint", "constraints.txt", "--editable", f".{extras}"):
         sys.exit("The packages could not be installed; see pip's message above.")
+    # pip does this for the libraries, but not for a package that stays in its checkout.
+    python("-m", "compileall", "-q", "kcreport")
     stamp.touch()
 
 

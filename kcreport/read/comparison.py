@@ -11,7 +11,7 @@ from kcreport.model.comparison import COMPUTED_DOE, Comparison, Key, Result, Sid
 from kcreport.model.measurands import joined
 from kcreport.model.points import Axis
 from kcreport.model.scoping import on_own_axes
-from kcreport.read.budgets.files import read_budgets
+from kcreport.read.budgets.finding import read_budgets
 from kcreport.read.correlations import with_correlations
 from kcreport.read.family import family_faults, sorted_by_comparison
 from kcreport.read.measurands import sharing_faults, to_be_read, without_idle_tables

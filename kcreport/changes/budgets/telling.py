@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from kcreport.changes.scope import describe, may_cover
-from kcreport.changes.validate import Reminder
-from kcreport.diagnostics import Diagnostic, Place
+from kcreport.diagnostics import Diagnostic, Place, Reminder
 from kcreport.model.budget import BudgetCheck, Mismatch, MismatchKind, UncertaintyBudget
 from kcreport.model.comparison import Comparison
 from kcreport.model.measurands import measurand_of

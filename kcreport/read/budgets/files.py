@@ -1,6 +1,5 @@
 """Reads the files of `budgets/`, and the budgets in forms that hold results. No file is passed over in silence."""
 
-import posixpath
 from collections.abc import Iterator
 from pathlib import PurePosixPath
 
@@ -11,6 +10,7 @@ from kcreport.model.budget import UncertaintyBudget
 from kcreport.model.comparison import Comparison
 from kcreport.read.account import Account
 from kcreport.read.budgets.components import ComponentReader
+from kcreport.read.budgets.finding import BUDGETS
 from kcreport.read.budgets.form import FORM_SHEET, is_form_sheet
 from kcreport.read.budgets.headers import BudgetHeaders, HeaderFinder
 from kcreport.read.budgets.lines import SheetLines
@@ -20,45 +20,15 @@ from kcreport.read.files import Opener
 from kcreport.read.grid import Grid, quoted
 from kcreport.read.layouts import has_results
 from kcreport.read.quantities import QuantityReader
-from kcreport.read.questions import doubt, unacknowledged
-from kcreport.read.reported import names_in, result_vocabulary
+from kcreport.read.questions import doubt
+from kcreport.read.reported import result_vocabulary
 from kcreport.read.sources import ENDINGS, has_numbers
-from kcreport.read.workbook import is_workbook, read_workbook
+from kcreport.read.workbook import read_workbook
 from kcreport.settings.base import MEASURAND
 from kcreport.settings.input import InputSettings
 
-BUDGETS = "budgets"
 _SET_ASIDE = 'or start its name with "_" to set it aside'
 _HEADER_HINT = 'a budget needs a column "component", and a column "u" or what gives it'
-
-
-def budget_files(folder: Folder) -> list[str]:
-    """Without those that are set aside, and what editors and systems leave behind."""
-    names = (name for name in folder.names(f"{BUDGETS}/**/*") if "/_" not in name)
-    return [name for name in names if not name.lower().endswith(("~", "thumbs.db", "desktop.ini"))]
-
-
-def read_budgets(comparison: Comparison, folder: Folder, faults: Diagnostics) -> tuple[UncertaintyBudget, ...]:
-    """`comparison` has its results and its tables. A file that serves as one of those tables is no budget."""
-    with_results = dict.fromkeys(result.place.file for result in comparison.results if result.place)
-    workbooks = [name for name in with_results if folder.exists(name) and is_workbook(folder.read_bytes(name))]
-    named = {*with_results, *names_in(comparison.settings), *comparison.result_files} - {*workbooks}
-    named |= {comparison.settings.input.participants or "", comparison.settings.input.circulation or ""}
-    used = {posixpath.normpath(name.replace("\\", "/")).partition("#")[0].casefold() for name in named}
-    files = [name for name in budget_files(folder) if name.casefold() not in used]
-    if not files and not workbooks:
-        return ()
-    reader = BudgetFileReader(comparison, folder)
-    with reader.faults.collecting():
-        limits.BUDGET_FILES.check(len(files), Place(BUDGETS))
-        for name in (*files, *(name for name in workbooks if name not in files)):
-            with reader.faults.collecting():
-                reader.read_file(name) if name in files else reader.read_form(name)
-            if reader.opener.budget.is_overdrawn:
-                break
-    faults.extend(unacknowledged(reader.faults, comparison.settings.input.acknowledge))
-    # Beside an error, a budget or a result may be incomplete, and a mismatch would only follow from that.
-    return () if faults.errors else tuple(reader.budgets.values())
 
 
 class BudgetFileReader:

@@ -8,7 +8,7 @@ from kcreport.compose.prose.files import PARTICIPANTS, is_markdown, text_files
 from kcreport.compose.prose.outline import slug
 from kcreport.diagnostics import Place, fault
 from kcreport.read import reading_of
-from kcreport.read.budgets.files import budget_files
+from kcreport.read.budgets.finding import budget_files
 from kcreport.read.sources import ENDINGS, default_files
 from kcreport.workbench import files
 from kcreport.workbench.calls import Call, Reply
