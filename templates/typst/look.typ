@@ -155,6 +155,10 @@
   ..span,
   if ruled { block(width: 100%, stroke: (bottom: 0.35pt), inset: (bottom: 0.25em), body) } else { body },
 )
+#let lone-head-cell(size, body, ruled) = cell-text(
+  size,
+  table(columns: 1fr, stroke: none, head-cell(body, (left, 0pt, 0pt), ruled: ruled)),
+)
 
 // `head` is a list of rows. `spaces` stand above the rows, whose `heights` may be left to Typst.
 #let grid-of(size, columns, head, spaces, heights, cells) = cell-text(size, block(

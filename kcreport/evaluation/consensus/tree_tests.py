@@ -4,6 +4,7 @@ A. Possolo, A. Koepke, D. Newton and M. R. Winchester, J. Res. NIST 126 (2021) 1
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
@@ -65,13 +66,16 @@ def symmetry(x: Floats) -> tuple[float, float]:
     x, n = np.sort(x - np.median(x)), len(x)
     if not np.ptp(x):
         return 0.0, 1.0
-    if n <= _ALL_SIGNS_UP_TO:
-        # A pattern and its opposite give the same |T|, so the last sign stays.
-        flips = (np.arange(2 ** (n - 1))[:, None] >> np.arange(n)) & 1
-    else:
-        flips = generator([n]).integers(2, size=(2 ** (_ALL_SIGNS_UP_TO - 1), n))
     t = float(_skewness(x[None, :])[0])
-    return t, float((np.abs(_skewness((1 - 2 * flips) * (x - x.mean()))) >= abs(t) - 1e-9).mean())
+    return t, float((np.abs(_skewness(_signs(n) * (x - x.mean()))) >= abs(t) - 1e-9).mean())
+
+
+@lru_cache(maxsize=4)
+def _signs(n: int) -> Floats:
+    if n > _ALL_SIGNS_UP_TO:
+        return 1.0 - 2 * generator([n]).integers(2, size=(2 ** (_ALL_SIGNS_UP_TO - 1), n))
+    # A pattern and its opposite give the same |T|, so the last sign stays.
+    return 1.0 - 2 * ((np.arange(2 ** (n - 1))[:, None] >> np.arange(n)) & 1)
 
 
 def _skewness(rows: Floats) -> Floats:

@@ -41,6 +41,8 @@ class PlannedPage:
     overflow: float = 0
     # Whether the report asks for the page to end.
     closed: bool = False
+    # The room that is left after each of `pieces`, on a usual and on a tight page.
+    _rooms: dict[bool, list[float]] = field(default_factory=lambda: {False: [], True: []}, init=False)
 
     @property
     def room(self) -> float:
@@ -80,9 +82,13 @@ class PlannedPage:
         return self.pieces[-1].leads_in and not self.overflow
 
     def room_with(self, more: Sequence[Piece], *, tight: bool) -> float:
-        room, previous = self.height - self.carried - _SPARE, None
+        """Earlier sums still hold, since a page is first filled and then only shortened."""
+        rooms = self._rooms[tight]
+        known = min(len(rooms), len(self.pieces))
+        room = rooms[known - 1] if known else self.height - self.carried - _SPARE
+        previous = self.pieces[known - 1] if known else None
         row_give, space_give = (ROW_GIVE, SPACE_GIVE) if tight else (0, 0)
-        for piece in (*self.pieces, *more):
+        for piece in (*self.pieces[known:], *more):
             room -= piece.height + piece.footnotes - row_give * len(piece.rows)
             if previous:
                 room -= piece.space_after(previous) * (1 - space_give)
@@ -90,6 +96,8 @@ class PlannedPage:
             elif self.carried:
                 room -= piece.space_after_text
             previous = piece
+            if len(rooms) < len(self.pieces):
+                rooms.append(room)
         return room
 
 

@@ -117,14 +117,14 @@ class BlockMeasuring:
     def _table_part(self, table: Table, index: int) -> _Pending:
         writer = self._writer.parts[id(table)][index]
         fitted, part, height = writer.fitted, writer.part, self._table_ruler.height
-        head, rows = height(writer.grid(()), part.width), writer.row_sizes(self._table_ruler)
+        head, rows = writer.bare_height(self._table_ruler), writer.row_sizes(self._table_ruler)
         caption = height(call("above-table", writer.caption(further=index > 0)), part.width)
         continued = height(call("above-table", writer.caption(further=True)), part.width)
         notes = height(writer.notes(), part.width)
         return lambda: Piece(
             "table",
             table,
-            head() + writer.padding,
+            head(),
             *_AROUND_EXHIBIT,
             floats=bool(table.number) and (part.short or fitted.turned),
             part=index,

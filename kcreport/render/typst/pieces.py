@@ -58,7 +58,7 @@ class Piece:
     turned: bool = False
     own_page: bool = False
 
-    @property
+    @cached_property
     def is_further(self) -> bool:
         """Whether it continues a table."""
         return self.part > 0 or (bool(self.rows) and self.rows[0].number > 0)

@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, cached_property
 from itertools import accumulate, islice, pairwise
+from typing import NamedTuple
 
-from kcreport.model.table import Cell, Group, Table
+from kcreport.model.table import Cell, Table
 from kcreport.model.text import Text
 from kcreport.render.fit import ROW_HEIGHT, ROW_SPACE, Fitted, Part
 from kcreport.render.html.contents import first_sentence
@@ -24,6 +25,16 @@ _NEVER_WRAPPED = -200.0
 _PADDING = 0.24
 
 
+class _HeadCell(NamedTuple):
+    text: Text
+    # The positions of the columns that it spans, and the number of rows.
+    first: int
+    last: int
+    align: str
+    depth: int = 1
+    ruled: bool = False
+
+
 class GridWriter:
     def __init__(self, table: Table, fitted: Fitted, part: Part, inline: TextWriter, continued: str) -> None:
         self.table, self.part, self._size, self._inline = table, part, fitted.size, inline
@@ -38,10 +49,6 @@ class GridWriter:
         ]
         counts = (Counter(margin for margin in column if margin is not None) for column in self._margins)
         self._usual_margins = [count.most_common(1)[0][0] if count else None for count in counts]
-        self._head_placings = [
-            Code(literal((_ALIGNMENTS[column.align], *self._insets(position, position))))
-            for position, column in enumerate(self._columns)
-        ]
 
     def caption(self, *, further: bool) -> Code | None:
         table, text = self.table, self._inline.text
@@ -59,6 +66,23 @@ class GridWriter:
         notes = [self._inline.text(note) for note in self.table.notes]
         run_in = self.fitted.turned or len(self.fitted.parts) > 1
         return call("table-notes", notes, run_in=run_in) if notes else NOTHING
+
+    def bare_height(self, ruler: Ruler) -> Size:
+        """Without the rows. Each cell of the head is measured alone, since the same ones recur in many tables."""
+
+        def measured(cell: _HeadCell) -> Size:
+            text = self._inline.text(cell.text, self._room(cell.first, cell.last))
+            width = sum(self._widths[cell.first : cell.last + 1]) - sum(self._insets(cell.first, cell.last))
+            return ruler.height(call("lone-head-cell", self._size, text, cell.ruled), width)
+
+        rows = [[measured(cell) for cell in row if cell.depth == 1] for row in self._head]
+        spanning = [measured(cell) for row in self._head for cell in row if cell.depth > 1]
+
+        def height() -> float:
+            stacked = sum(max((size() for size in row), default=0) for row in rows)
+            return max([stacked, *(size() for size in spanning)]) + _PADDING * self._size + self._padding
+
+        return height
 
     def row_sizes(self, ruler: Ruler) -> Callable[[], tuple[RowSize, ...]]:
         """A number takes one line. Each other cell is measured."""
@@ -88,8 +112,8 @@ class GridWriter:
         """The head, and the rows with these numbers. Typst is twice as quick if it is told their `heights`."""
         spaces = [self._space_above(number) for number in numbers]
         if spaces:
-            spaces[0] = self.padding
-        head = self._head() if self.table.has_head else []
+            spaces[0] = self._padding
+        head = [list(map(self._head_cell, row)) for row in self._head]
         lines = (", ".join(self._cells(number)) for number in numbers)
         return call(
             "grid-of",
@@ -102,8 +126,8 @@ class GridWriter:
         )
 
     @property
-    def padding(self) -> float:
-        """What rows add to the height of the head alone, beside their own heights."""
+    def _padding(self) -> float:
+        """Above the first row."""
         return _PADDING * self._size if self.table.rows else 0.0
 
     def _space_above(self, number: int) -> float:
@@ -163,8 +187,11 @@ class GridWriter:
         left, right = self._insets(position, position)
         return {"align": _ALIGNMENTS[self._columns[position].align], "inset": {"left": left, "right": right}}
 
-    def _head(self) -> list[list[Code]]:
-        """Its one or two rows."""
+    @cached_property
+    def _head(self) -> list[list[_HeadCell]]:
+        """Its one or two rows, if it has any."""
+        if not self.table.has_head:
+            return []
         positions = iter(range(len(self._columns)))
         stub = list(islice(positions, len(self.table.stub)))
         owned = [(group, list(islice(positions, len(group.columns)))) for group in self.part.groups if group.columns]
@@ -175,15 +202,16 @@ class GridWriter:
             if not group.heading:
                 upper += [self._heading(position, depth) for position in own]
                 continue
-            upper.append(self._group_heading(group, own[0], own[-1], ruled=two_rows))
+            upper.append(_HeadCell(group.heading, own[0], own[-1], "centre", ruled=two_rows))
             lower += [self._heading(position, 1) for position in own if two_rows]
         return [upper, lower] if two_rows else [upper]
 
-    def _heading(self, position: int, depth: int) -> Code:
-        text = self._inline.text(self._columns[position].heading, self._room(position, position))
-        return call("head-cell", text, self._head_placings[position], rowspan=depth)
+    def _heading(self, position: int, depth: int) -> _HeadCell:
+        column = self._columns[position]
+        return _HeadCell(column.heading, position, position, column.align, depth)
 
-    def _group_heading(self, group: Group, first: int, last: int, *, ruled: bool) -> Code:
-        text = self._inline.text(group.heading, self._room(first, last))
-        placing = (_ALIGNMENTS["centre"], *self._insets(first, last))
-        return call("head-cell", text, placing, colspan=last - first + 1, ruled=ruled)
+    def _head_cell(self, cell: _HeadCell) -> Code:
+        text = self._inline.text(cell.text, self._room(cell.first, cell.last))
+        placing = (_ALIGNMENTS[cell.align], *self._insets(cell.first, cell.last))
+        span = cell.last - cell.first + 1
+        return call("head-cell", text, placing, colspan=span, rowspan=cell.depth, ruled=cell.ruled)
