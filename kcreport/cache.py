@@ -28,8 +28,8 @@ class Cache:
 
     def __init__(self, directory: Path | None = None) -> None:
         self.directory = directory
-        # Is asked by name for an absent entry, before that is made.
-        self.supplier: Callable[[str], bytes | None] | None = None
+        # Is asked for an absent entry by its kind and key, before that is made.
+        self.supplier: Callable[[str, object], bytes | None] | None = None
         self.misses = 0
 
     @classmethod
@@ -43,13 +43,13 @@ class Cache:
     def fetch(self, kind: str, key: object, make: Callable[[], bytes]) -> bytes:
         """`repr(key)` must tell all that `make` depends on, beyond kcreport and its libraries."""
         if self.directory is None:
-            return self._made(entry_name(kind, key) if self.supplier else "", make)
-        path = self.directory / entry_name(kind, key)
+            return self._made(kind, key, make)
+        path = self.directory / entry_name(kind, (code_version(), key))
         with contextlib.suppress(OSError):
             stored = path.read_bytes()
             if stored[:32] == _seal(path, stored[32:]):
                 return stored[32:]
-        content = self._made(path.name, make)
+        content = self._made(kind, key, make)
         # A cache that cannot be written only makes the next build slower.
         with contextlib.suppress(OSError):
             self.directory.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -58,9 +58,12 @@ class Cache:
             Path(file.name).replace(path)
         return content
 
-    def _made(self, name: str, make: Callable[[], bytes]) -> bytes:
+    def holds(self, kind: str) -> bool:
+        return self.directory is not None and any(self.directory.glob(f"{kind}-*.kc"))
+
+    def _made(self, kind: str, key: object, make: Callable[[], bytes]) -> bytes:
         self.misses += 1
-        supplied = self.supplier(name) if self.supplier else None
+        supplied = self.supplier(kind, key) if self.supplier else None
         return make() if supplied is None else supplied
 
     def prune(self) -> None:
@@ -72,7 +75,7 @@ class Cache:
 
 
 def entry_name(kind: str, key: object) -> str:
-    return f"{kind}-{hashlib.sha256(code_version() + repr(key).encode()).hexdigest()}.kc"
+    return f"{kind}-{hashlib.sha256(repr(key).encode()).hexdigest()}.kc"
 
 
 def _seal(path: Path, content: bytes) -> bytes:

@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -59,6 +60,8 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # A build keeps nearly all that it makes, so frequent collections only cost time.
     gc.set_threshold(200_000)
+    # The matrices are small, and the library's own threads would only compete with kcreport's.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         app(prog_name="kcreport")
     finally:

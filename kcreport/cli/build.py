@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from kcreport.cli.console import progress, reporting_faults, show
+from kcreport.cli.console import progress, reporting_faults, second_process, show
 from kcreport.cli.options import (
     USUAL_FORMATS,
     AnonymousOption,
@@ -37,13 +37,13 @@ def build(
     strict: Annotated[bool, typer.Option("--strict", help="Stop on a warning, and write nothing.")] = False,
 ) -> None:
     """Compile a comparison folder into its report."""
-    from kcreport.folder import Folder
-    from kcreport.pipeline.compile import compile_report
-    from kcreport.pipeline.options import Options, known_formats, possible_formats
-    from kcreport.pipeline.publish import publish
-    from kcreport.read import read_comparison
+    with reporting_faults(), second_process(formats, cached=not no_cache) as second:
+        from kcreport.folder import Folder
+        from kcreport.pipeline.compile import compile_report
+        from kcreport.pipeline.options import Options, known_formats, possible_formats
+        from kcreport.pipeline.publish import publish
+        from kcreport.read import read_comparison
 
-    with reporting_faults():
         asked, source = known_formats(formats.split(",")), Folder(folder)
         reported = read_comparison(source)
         choice = engine.value if engine else reported.settings.style.engine
@@ -58,7 +58,7 @@ def build(
             engine=choice,
         )
         with progress() as step:
-            compiled = compile_report(source, options, step, reported)
+            compiled = compile_report(source, options, step, reported, second=second)
         show((*compiled.notes, *compiled.warnings))
         if strict and compiled.warnings:
             typer.echo("Nothing was written, because of --strict.", err=True)

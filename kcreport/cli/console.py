@@ -1,12 +1,16 @@
-"""What the commands share: faults, warnings and progress."""
+"""What the commands share: faults, warnings, progress and the second process."""
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 import typer
 
 from kcreport.diagnostics import Diagnostic, InputError
+
+if TYPE_CHECKING:
+    from kcreport.pipeline.second_process import SecondProcess
 
 
 def show(diagnostics: Iterable[Diagnostic]) -> None:
@@ -40,3 +44,14 @@ def progress() -> Iterator[Callable[[str], None]]:
 
     with Console(stderr=True).status("Starting", spinner="line") as status:
         yield lambda step: status.update(Text(step))
+
+
+def second_process(formats: str, *, cached: bool) -> "SecondProcess":
+    """Call it before the imports, which would leave the second core idle."""
+    from kcreport.cache import Cache
+    from kcreport.pipeline.second_process import SecondProcess
+
+    second = SecondProcess()
+    if "pdf" in formats and not (cached and Cache.of_user().holds("template")):
+        second.compile_templates()
+    return second

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from kcreport.cli.console import progress, reporting_faults, show
+from kcreport.cli.console import progress, reporting_faults, second_process, show
 from kcreport.cli.options import (
     USUAL_FORMATS,
     AnonymousOption,
@@ -28,12 +28,12 @@ def issue(
     engine: EngineOption = None,
 ) -> None:
     """Freeze the next version of a stage under issued/."""
-    from kcreport.folder import Folder
-    from kcreport.pipeline.issuing import Refused, issue_version
-    from kcreport.pipeline.options import Options, known_formats
-    from kcreport.versions.store import ISSUED, PRIVATE
+    with reporting_faults(), second_process(formats, cached=False) as second:
+        from kcreport.folder import Folder
+        from kcreport.pipeline.issuing import Refused, issue_version
+        from kcreport.pipeline.options import Options, known_formats
+        from kcreport.versions.store import ISSUED, PRIVATE
 
-    with reporting_faults():
         options = Options(
             known_formats(formats.split(",")),
             stage.value,
@@ -43,7 +43,7 @@ def issue(
         )
         try:
             with progress() as step:
-                issued = issue_version(Folder(folder), options, step)
+                issued = issue_version(Folder(folder), options, step, second)
         except Refused as refusal:
             show(refusal.reasons)
             typer.echo(f"Nothing was issued: {refusal}.", err=True)

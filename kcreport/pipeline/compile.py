@@ -17,11 +17,11 @@ from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison
 from kcreport.model.document import Document, Image
 from kcreport.model.evaluation import Evaluation
-from kcreport.pipeline.drawing_ahead import DrawingAhead
 from kcreport.pipeline.engines import Engine, chosen_engine
 from kcreport.pipeline.evaluating import evaluated
 from kcreport.pipeline.options import Options
 from kcreport.pipeline.rendering import rendered
+from kcreport.pipeline.second_process import SecondProcess
 from kcreport.pipeline.staging import Staging
 from kcreport.read import read_comparison
 from kcreport.render.context import Context
@@ -57,12 +57,27 @@ def compile_report(
     progress: Callable[[str], None] = lambda step: None,
     comparison: Comparison | None = None,
     vet: Callable[[Snapshot, Sequence[Diagnostic]], None] = lambda snapshot, warnings: None,
+    second: SecondProcess | None = None,
 ) -> Compiled:
     """`comparison` is the folder as read, where the caller has read it already.
 
     `vet` may refuse a version that is being issued, before the time is spent on rendering it.
+    `second` is a process that the caller has started already.
     """
+    with second or SecondProcess() as second:
+        return _compiled(folder, options, progress, comparison, vet, second)
+
+
+def _compiled(
+    folder: Folder,
+    options: Options,
+    progress: Callable[[str], None],
+    comparison: Comparison | None,
+    vet: Callable[[Snapshot, Sequence[Diagnostic]], None],
+    second: SecondProcess,
+) -> Compiled:
     cache = Cache.of_user() if options.cache else Cache()
+    cache.supplier = second.supplied
     progress("Reading")
     reported = comparison or read_comparison(folder)
     changed = apply_changes(reported, options.preview)
@@ -75,9 +90,9 @@ def compile_report(
     comparison, evaluation = staging.shown(named)
 
     progress("Composing")
-    ahead = DrawingAhead()
-    if cache.misses and "pdf" in options.formats and len(comparison.results) >= _RESULTS_FOR_A_SECOND_PROCESS:
-        ahead.start()
+    is_large = cache.misses and len(comparison.results) >= _RESULTS_FOR_A_SECOND_PROCESS
+    if "pdf" in options.formats and (is_large or second.is_started):
+        second.prepare_drawing(comparison.settings.style, folder)
     translator = make_translator(folder, comparison, options.locale)
     data = ReportData(comparison, evaluation, translator)
     templates = report_templates(data, folder, diagnostics, cache, staging.aliases)
@@ -103,6 +118,8 @@ def compile_report(
         labs=tuple(dict.fromkeys((*comparison.labs, *(entry.lab for entry in evaluation.entries)))),
         colophon=make_colophon(evaluation, digest, translator),
     )
+    # The stage adds no drawing.
+    second.draw(document, folder)
     document = staging.finished(document, named, translator)
     diagnostics.raise_errors()
     snapshot = staging.snapshot(document, named) if options.version else None
@@ -111,8 +128,7 @@ def compile_report(
 
     context = Context(folder, cache, diagnostics)
     engine = chosen_engine(options.engine or document.style.engine, diagnostics) if "pdf" in options.formats else None
-    with ahead.supplying(cache, document, folder, graphs_only=engine == "typst"):
-        files = rendered(options.formats, engine, comparison, evaluation, document, translator, context, progress)
+    files = rendered(options.formats, engine, comparison, evaluation, document, translator, context, progress)
     diagnostics.extend(folder.warnings)
     diagnostics.raise_errors()
     codes = staging.codes.key if staging.codes else {}

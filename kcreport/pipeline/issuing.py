@@ -18,6 +18,7 @@ from kcreport.model.comparison import Comparison
 from kcreport.pipeline.compile import Compiled, compile_report
 from kcreport.pipeline.evaluating import evaluated
 from kcreport.pipeline.options import Options
+from kcreport.pipeline.second_process import SecondProcess
 from kcreport.read import read_comparison
 from kcreport.settings.base import Stage
 from kcreport.version import __version__
@@ -73,7 +74,12 @@ class Issued:
     announcements: tuple[Announcement, ...]
 
 
-def issue_version(folder: Folder, options: Options, progress: Callable[[str], None] = lambda step: None) -> Issued:
+def issue_version(
+    folder: Folder,
+    options: Options,
+    progress: Callable[[str], None] = lambda step: None,
+    second: SecondProcess | None = None,
+) -> Issued:
     """Everything is computed anew, whatever is in the cache or in build/."""
     if options.preview:
         raise fault(None, "a preview cannot be issued", 'set decision = "accepted" in changes.toml first')
@@ -93,7 +99,7 @@ def issue_version(folder: Folder, options: Options, progress: Callable[[str], No
         refuse_warnings(stage, warnings)
         announcements.extend(_announcements(folder, reported, stage, last, snapshot))
 
-    compiled = compile_report(folder, options, progress, reported, vet)
+    compiled = compile_report(folder, options, progress, reported, vet, second)
     assert compiled.snapshot
     refuse_warnings(stage, compiled.warnings)
 
