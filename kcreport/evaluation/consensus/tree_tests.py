@@ -73,7 +73,7 @@ def symmetry(x: Floats) -> tuple[float, float]:
 @lru_cache(maxsize=4)
 def _signs(n: int) -> Floats:
     if n > _ALL_SIGNS_UP_TO:
-        return 1.0 - 2 * generator([n]).integers(2, size=(2 ** (_ALL_SIGNS_UP_TO - 1), n))
+        return np.where(generator([n]).integers(2, size=(2 ** (_ALL_SIGNS_UP_TO - 1), n)), -1.0, 1.0)
     # A pattern and its opposite give the same |T|, so the last sign stays.
     return np.where((np.arange(2 ** (n - 1))[:, None] >> np.arange(n)) & 1, -1.0, 1.0)
 
