@@ -2,6 +2,7 @@
 
 import re
 from html import unescape
+from typing import Literal
 from xml.etree.ElementTree import Element
 
 from kcreport.compose.tex.convertible import convertible
@@ -28,6 +29,12 @@ def with_whole_bases(root: Element) -> Element:
             base.extend(node[:end])
             node[:end] = [base]
     return root
+
+
+def ruled_after(table: Element, lines: Literal["rowlines", "columnlines"]) -> list[int]:
+    """The rows or columns, counted from 1, between which and the next there is a rule."""
+    count = len(table) if lines == "rowlines" else max(map(len, table), default=0)
+    return [after for after, line in enumerate(table.get(lines, "").split(), 1) if line != "none" and after < count]
 
 
 def text_of(node: Element) -> str:

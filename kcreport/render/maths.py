@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 from kcreport.cache import Cache
 from kcreport.compose.tex.convertible import convertible
 from kcreport.diagnostics import Place, fault
-from kcreport.render.mathml import with_whole_bases
+from kcreport.render.mathml import ruled_after, with_whole_bases
 
 # Drawn large, so that two decimals are enough.
 SIZE = 20
@@ -55,6 +55,7 @@ def _typeset(tex: str, display: bool, place: Place | None) -> bytes:
         from ziamath.tex import tex2mml
         from ziamath.zmath import Math
 
+        from kcreport.render.array_rules import add_array_rules
         from kcreport.render.text_letters import use_text_letters
 
         # Plain paths: symbols would need ids, which must not repeat within a page.
@@ -66,6 +67,7 @@ def _typeset(tex: str, display: bool, place: Place | None) -> bytes:
             )
             maths = Math(_mended(ElementTree.fromstring(mathml)), size=SIZE, margin=0.6)
             use_text_letters(maths.node)
+            add_array_rules(maths.node)
             svg = maths.svgxml()
         except Exception:  # Neither ziamath nor latex2mathml has one exception for bad TeX.
             raise fault(place, f'cannot typeset "{tex}"', "check its braces and the names of its commands") from None
@@ -98,6 +100,10 @@ def _mended(root: ElementTree.Element) -> str:
     for node in list(with_whole_bases(root).iter()):
         if node.tag == "mtable":
             node.attrib.setdefault("columnspacing", "0.9em")
+            node.attrib.setdefault("rowspacing", "0.6em" if ruled_after(node, "rowlines") else "0.3em")
+        if node.tag == "mtd" and not "".join(node.itertext()):
+            # ziamath gives an empty cell a height of about −1000 em.
+            ElementTree.SubElement(node, "mspace", width="0em", height="0.5em")
         for stroke, sign in pairwise(list(node)):
             if stroke.tag == "mpadded" and "".join(stroke.itertext()) == "⧸" and sign.text:
                 negated = unicodedata.normalize("NFC", sign.text + "\u0338")

@@ -70,3 +70,24 @@ def test_other_ways_to_write_a_formula_look_the_same(typed, meant):
 
 def test_a_binomial_has_no_bar():
     assert "<rect" not in formula(r"\binom{n}{k}", Cache()).shapes
+
+
+@pytest.mark.parametrize(
+    ("columns", "rows", "columns_before", "rows_above"),
+    [
+        ("c|cc", r"a&b&c\\ \hline d&e&f\\ g&h&i", 1, 1),
+        ("|cc|c|", r"\hline a&b&c\\ d&e&f\\ \hline g&h&i\\ \hline", 2, 2),
+        ("c || c c", r"a&b&c\\ d&e&f\\ \hline\hline g&h&i", 1, 2),
+    ],
+)
+def test_the_rules_of_an_array_stand_where_they_are_written(columns, rows, columns_before, rows_above):
+    shapes = formula(rf"\begin{{array}}{{{columns}}} {rows} \end{{array}}", Cache(), display=True).shapes
+    letters = [(float(x), float(y)) for x, y in re.findall(r'data-letter="\w 1 (\S+) (\S+) ', shapes)]
+    (_, level), (upright, _) = (map(float, place) for place in re.findall(r'<rect x="(\S+)" y="(\S+)"', shapes))
+    assert len(letters) == 9
+    assert sum(x < upright for x, _ in letters) == 3 * columns_before
+    assert sum(y < level for _, y in letters) == 3 * rows_above
+
+
+def test_an_empty_row_of_a_matrix_is_about_a_line_high():
+    assert 2 < formula(r"\begin{matrix} a&b\\ & \\ c&d \end{matrix}", Cache(), display=True).height < 4

@@ -5,6 +5,7 @@ import re
 _TEXT = re.compile(r"(\\(?:text(?:rm|it|bf|up|normal|sf|tt)?|mbox))\s*\{((?:[^{}\\]|\\.)*)\}")
 # Signs that TeX wants escaped, and those that the converter does not escape for XML.
 _SIGN_IN_TEXT = re.compile(r"(\\[%&#$_{},; ]|[<>&])")
+_ARRAY = re.compile(r"\\begin\s*\{array\}\s*\{([lcr|\s]+)\}(?:\s*\\hline\b)?")
 
 
 def convertible(tex: str) -> str:
@@ -16,8 +17,15 @@ def convertible(tex: str) -> str:
     tex = re.sub(r"\\operatorname\s*\{(\w+)\\[, ]\s*(\w+)\}", r"\\operatorname{\1}\\operatorname{\2}", tex)
     # Without \left and \right these would grow with the tallest thing in their line.
     tex = re.sub(r"\\[lr]([vV]ert)\b", lambda found: "\\| " if found[1] == "Vert" else "| ", tex)
+    tex = _ARRAY.sub(_with_inner_rules, re.sub(r"(?:\\hline\b\s*){2,}", r"\\hline ", tex))
     # The whole last row of a matrix is dropped if its last cell is empty.
     return re.sub(r"(?<!\\)&(\s*\\end\b)", r"&{}\1", tex)
+
+
+def _with_inner_rules(array: re.Match[str]) -> str:
+    """A double rule, or one before the first row or column, would move the others to the wrong places."""
+    columns = re.sub(r"\|+", "|", "".join(array[1].split())).strip("|")
+    return f"\\begin{{array}}{{{columns}}}"
 
 
 def _with_signs_outside(text: re.Match[str]) -> str:

@@ -10,7 +10,7 @@ from functools import lru_cache
 from xml.etree.ElementTree import Element
 
 from kcreport.diagnostics import Place, fault
-from kcreport.render.mathml import mathml_tree, text_of
+from kcreport.render.mathml import mathml_tree, ruled_after, text_of
 from kcreport.render.typst.source import escape, literal
 
 _EMPTY = "#[]"
@@ -216,10 +216,7 @@ def _matrix(node: Element) -> str:
     rows = ";".join(
         ",".join(sides.get(cell.get("columnalign", ""), "{}").format(_node(cell)) + " " for cell in row) for row in node
     )
-    rules = {
-        "hline": _rules(node.get("rowlines", ""), len(node)),
-        "vline": _rules(node.get("columnlines", ""), max(map(len, node), default=0)),
-    }
+    rules = {"hline": ruled_after(node, "rowlines"), "vline": ruled_after(node, "columnlines")}
     return f"mat(delim:#none,column-gap:#0.9em,row-gap:#0.3em,augment:#{literal(rules)},{rows})"
 
 
@@ -227,10 +224,6 @@ def _aligned(cell: Element, column: int) -> str:
     """Each second & begins another equation of the line, which must stand apart."""
     gap = "#h(2em)" if column and column % 2 == 0 else ""
     return f"{gap}display({_node(cell)})"
-
-
-def _rules(lines: str, count: int) -> list[int]:
-    return [after for after, line in enumerate(lines.split(), 1) if line != "none" and after < count]
 
 
 def _styled(node: Element) -> str:
