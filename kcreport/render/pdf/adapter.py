@@ -10,10 +10,12 @@ from math import inf
 from typing import Any
 
 import weasyprint
-from weasyprint.css.properties import INITIAL_VALUES
+from weasyprint.css.properties import INITIAL_VALUES, Dimension
 from weasyprint.draw.text import draw_first_line
-from weasyprint.formatting_structure.boxes import LineBox, MarginBox, ReplacedBox, TableRowBox, TextBox
+from weasyprint.formatting_structure.boxes import BlockBox, LineBox, MarginBox, ReplacedBox, TableRowBox, TextBox
+from weasyprint.formatting_structure.build import create_anonymous_boxes
 from weasyprint.layout import inline, page
+from weasyprint.layout.block import block_level_layout
 from weasyprint.matrix import Matrix
 from weasyprint.svg.text import Style
 from weasyprint.svg.text import TextBox as SvgTextBox
@@ -25,6 +27,9 @@ from weasyprint.urls import URLFetcher, URLFetcherResponse
 __all__ = ["LineBox", "MarginBox", "ReplacedBox", "TableRowBox", "TextBox", "URLFetcher", "URLFetcherResponse"]
 
 ffi.cdef("FcConfig * FcConfigCreate (void);", override=True)
+
+# A CSS pixel, in pt.
+PT = 0.75
 
 _ARCHIVAL = "pdf/a-2b"
 _one_report_at_a_time = threading.Lock()
@@ -44,6 +49,16 @@ def children(box: Any) -> list[Any]:
 
 def has_class(box: Any, name: str) -> bool:
     return box.element is not None and name in box.element.get("class", "").split()
+
+
+def is_plain_block(box: Any) -> bool:
+    """Whether its children stand below each other."""
+    return isinstance(box, BlockBox) and box.style["column_count"] == box.style["column_width"] == "auto"
+
+
+def set_margins(box: Any, top: float, bottom: float) -> None:
+    """In pt."""
+    box.style["margin_top"], box.style["margin_bottom"] = Dimension(top / PT, "px"), Dimension(bottom / PT, "px")
 
 
 def private_fonts(families: Sequence[str]) -> Any:
@@ -102,13 +117,27 @@ class PageMaker:
         return self._make(self._index, context, self.root, self._html)
 
     @property
-    def bottom(self) -> float:
-        """Where the room for text ends, above any footnotes."""
-        return float(self._context.page_bottom)
+    def start(self) -> Any:
+        """The place at which the page resumes."""
+        return self._context.page_maker[self._index][0]
 
-    @property
-    def break_was_asked_for(self) -> bool:
-        return bool(self._context.page_maker[self._index + 1][1]["break"] != "any")
+    def alone(self, box: Any, width: float, within: Any = None) -> tuple[Any, float, float]:
+        """A block from the place `within` it, on an endless page, and its margins. `width` and these are in pt."""
+        context, room = self._context, self.root.copy()
+        room.width, room.height, room.is_for_root_element = width / PT, "auto", False
+        box.position_x = box.position_y = 0
+        notes, context.footnotes = context.footnotes, []
+        context.create_block_formatting_context(room)
+        try:
+            laid, _, _, inner_margins, *_ = block_level_layout(context, box, -inf, within, room)
+        finally:
+            context.finish_block_formatting_context()
+            context.footnotes = notes
+        return laid, laid.border_box_y() * PT, max([laid.margin_bottom, *inner_margins]) * PT
+
+    @staticmethod
+    def footnotes_in(laid: Any) -> list[Any]:
+        return [create_anonymous_boxes(box.footnote.deepcopy()) for box in laid.descendants() if box.footnote]
 
 
 def lay_out(

@@ -9,8 +9,8 @@ from kcreport.render.html.styles import folder_css, own_css
 from kcreport.render.metrics import Run
 from kcreport.render.pdf.adapter import lay_out, style_sheet, write_pdf
 from kcreport.render.pdf.checks import check_overflow, complaints
+from kcreport.render.pdf.filling import PageFiller
 from kcreport.render.pdf.finishing import empty_first_continuations, empty_repeated_notes, number_lines, paint_in_order
-from kcreport.render.pdf.floating import PageFiller
 from kcreport.render.pdf.writer import PrintWriter
 
 # In pt, as in the style sheets.
@@ -26,7 +26,7 @@ def typeset(document: Document, context: Context) -> bytes:
         with complaints(writer, name):
             sheets.append(style_sheet(css, writer.fonts, writer.store))
     with complaints(writer):
-        laid_out = lay_out(html, sheets, writer.fonts, writer.store, PageFiller().filled)
+        laid_out = lay_out(html, sheets, writer.fonts, writer.store, PageFiller(document.style.paper).filled)
         empty_repeated_notes(laid_out.pages)
         empty_first_continuations(laid_out.pages)
         check_overflow(laid_out.pages, writer)

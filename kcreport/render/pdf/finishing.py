@@ -27,7 +27,7 @@ def empty_first_continuations(pages: Sequence[Any]) -> None:
 
 
 def empty_repeated_notes(pages: Sequence[Any]) -> None:
-    """Every part of a cut table has the notes, but a page needs them only under its last part."""
+    """A long part of a cut table has the notes in its foot, but a page needs them only under its last part."""
     for page in pages:
         figures = [
             box for box in page_box(page).descendants() if box.element_tag == "figure" and has_class(box, "table")

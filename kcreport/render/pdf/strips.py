@@ -54,11 +54,13 @@ class Setting:
 class Strip(ABC):
     """Has what WeasyPrint asks of an image. Lengths are in pt."""
 
-    height: float
-
     def __init__(self, setting: Setting) -> None:
         self.table, self.part, self.size, self.pen = setting.table, setting.part, setting.size, setting.pen
         self.columns = setting.table.columns
+
+    @property
+    @abstractmethod
+    def height(self) -> float: ...
 
     def get_intrinsic_size(self, resolution: float, font_size: float) -> tuple[float, float, float]:
         return self.part.width / 0.75, self.height / 0.75, self.part.width / self.height
@@ -109,7 +111,11 @@ class Head(Strip):
         self._lift = lower + _GROUP_RULE if lower else 0
         upper = max((len(lines) for _, _, lines in self._groups), default=0) * _LINE
         tallest = max(map(len, self._headings), default=0) * _LINE
-        self.height = (max(upper + self._lift, tallest) + 2 * _PADDING) * self.size
+        self._depth = max(upper + self._lift, tallest)
+
+    @property
+    def height(self) -> float:
+        return (self._depth + 2 * _PADDING) * self.size
 
     def fits(self, metrics: Metrics) -> bool:
         own = [(slot.left, slot.right, lines) for slot, lines in zip(self.part.slots, self._headings, strict=True)]
@@ -152,11 +158,21 @@ class Rows(Strip):
             self._rows.append((top * self.size, row))
             depth = max((len(setting.lines(row.cells[index], slot)) for index, slot in words), default=1)
             top += ROW_HEIGHT + (depth - 1) * _LINE
-        self.height = (top + _PADDING * last) * self.size
+        self._depth = top + _PADDING * last
+        # What is added to the height of each row, to fill a page.
+        self.row_change = 0.0
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    @property
+    def height(self) -> float:
+        return self._depth * self.size + len(self) * self.row_change
 
     def paint(self, stream: Any) -> None:
         text: list[bytes] = []
-        for top, row in self._rows:
+        for n, (usual_top, row) in enumerate(self._rows):
+            top = usual_top + (n + 0.5) * self.row_change
             y = top + _BASELINE * self.size
             for index, slot in zip(self.part.columns, self.part.slots, strict=True):
                 cell = row.cells[index]

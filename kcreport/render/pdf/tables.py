@@ -20,6 +20,8 @@ from kcreport.render.pdf.strips import Head, Rows, Setting, Strip
 _ROWS_TOGETHER = 3
 # In characters.
 _LONGEST_REPEATED_NOTES = 1500
+# In pt: a third of a page. A lower table is never split, since it is quicker to set as one piece.
+_LOWEST_TO_SPLIT = 232
 # In pt, as in the style sheets.
 _CAPTION_SIZE = 0.88 * 11
 
@@ -58,7 +60,7 @@ class PagedTable:
 
     def _strips(self, setting: Setting, head: Head, notes: str) -> str:
         rows, heading = self.table.rows, self._image(head, "head strip")
-        if setting.part.short:
+        if _stays_whole(setting.part):
             return heading + self._image(Rows(setting, rows, first=True, last=True), "foot strip") + notes
         batches = list(_runs_of(rows))
         strips = (
@@ -90,7 +92,7 @@ class PagedTable:
 
         cells = CellWriter(self.writer, self.table, part.groups, part.columns, placing)
         widths = "".join(f'<col style="width:{100 * width / part.width:.3f}%">' for width in part.widths)
-        if part.short:
+        if _stays_whole(part):
             content = f"{widths}<thead>{cells.head()}</thead><tbody>{cells.rows()}</tbody>"
             return f"<table {self._type}>{content}</table>{notes}"
         return self._long(part, "", len(part.columns), widths, cells.head(), cells.rows(), notes)
@@ -116,6 +118,10 @@ class PagedTable:
     @property
     def _type(self) -> str:
         return f'style="font-size:{self.fitted.size:.2f}pt"'
+
+
+def _stays_whole(part: Part) -> bool:
+    return part.short and part.height < _LOWEST_TO_SPLIT
 
 
 def _runs_of(rows: Sequence[Row]) -> Iterator[Sequence[Row]]:

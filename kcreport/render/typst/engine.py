@@ -17,12 +17,12 @@ from kcreport.model.document import Document
 from kcreport.render.context import Context
 from kcreport.render.fit import text_area
 from kcreport.render.html.assets import glyph_warnings
+from kcreport.render.paging.choosing import paginate
 from kcreport.render.typst.blocks import TypstWriter
 from kcreport.render.typst.body import written_body
 from kcreport.render.typst.fonts import font_files
 from kcreport.render.typst.measuring import BlockMeasuring
 from kcreport.render.typst.page import StageTemplate
-from kcreport.render.typst.paging import paginate
 
 # Each is tried in turn, with the claim that it gives up.
 _STANDARDS: "tuple[tuple[list[typst.PDFStandard], str], ...]" = (

@@ -1,6 +1,6 @@
 """Makes the pieces of the body, with the sizes that Typst finds for them. All lengths are in pt."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 from kcreport.model.chart import Plot
@@ -8,8 +8,8 @@ from kcreport.model.document import Block, BoundPage, Equation, Figure, Heading,
 from kcreport.model.table import Table
 from kcreport.model.text import plain
 from kcreport.render.bound import page_fit
+from kcreport.render.paging.pieces import TYPE_SIZE, Piece, with_leads
 from kcreport.render.typst.blocks import TypstWriter
-from kcreport.render.typst.pieces import LINE, TYPE_SIZE, Piece
 from kcreport.render.typst.ruler import Ruler
 from kcreport.render.typst.source import Code, call
 
@@ -20,10 +20,7 @@ _AROUND_TEXT = (7.0, 10.0)
 _AROUND_EQUATION = (10.5, 12.0)
 _AROUND_EXHIBIT = (15.0, 16.0)
 _ABOVE_COLOPHON = 22.0
-# For the rule above the footnotes, and the space between them.
-_ABOVE_FOOTNOTES, _BETWEEN_FOOTNOTES = 12.0, 3.0
-# A longer paragraph may be parted from the equation or list that it leads to, and a taller block from the colophon.
-_LONGEST_LEAD, _TALLEST_BEFORE_COLOPHON = 4 * LINE, 16 * LINE
+_BETWEEN_FOOTNOTES = 3.0
 # In em: an equation is shrunk to the 36 em of the measure, but below three quarters it is hard to read.
 _WIDEST_EQUATION = 48
 
@@ -54,7 +51,7 @@ class BlockMeasuring:
 
     def pieces(self) -> list[Piece]:
         self._check_widths()
-        return list(_with_leads([make() for make in self._pending]))
+        return list(with_leads([make() for make in self._pending]))
 
     def _check_widths(self) -> None:
         warning = self._writer.context.diagnostics.warning
@@ -78,9 +75,7 @@ class BlockMeasuring:
         notes = [self._ruler.height(inline.note_text(one), self._writer.width) for one in dict.fromkeys(inline.called)]
 
         def with_room(make: _Pending) -> _Pending:
-            return lambda: replace(
-                make(), footnotes=_ABOVE_FOOTNOTES + sum(one() + _BETWEEN_FOOTNOTES for one in notes)
-            )
+            return lambda: replace(make(), footnotes=sum(one() + _BETWEEN_FOOTNOTES for one in notes))
 
         return list(map(with_room, pieces))
 
@@ -105,9 +100,12 @@ class BlockMeasuring:
             around = _AROUND_HEADING.get(block.level, _AROUND_MINOR_HEADING)
             piece = Piece("heading", block, 0, *around, leads_in=True, is_barrier=block.appendix and block.level == 1)
         elif isinstance(block, Equation):
-            piece = Piece("solid", block, 0, *_AROUND_EQUATION)
+            piece = Piece("solid", block, 0, *_AROUND_EQUATION, is_equation=True)
+        elif isinstance(block, Paragraph):
+            announces = plain(block.text).rstrip().endswith(":")
+            piece = Piece("text", block, 0, *_AROUND_TEXT, is_paragraph=True, announces=announces)
         else:
-            piece = Piece("text", block, 0, *_AROUND_TEXT, is_uneven=not isinstance(block, Paragraph))
+            piece = Piece("text", block, 0, *_AROUND_TEXT)
         height = self._ruler.height(writer.block(block), writer.width)
         return lambda: replace(piece, own_height=height())
 
@@ -136,14 +134,3 @@ class BlockMeasuring:
             turned=fitted.turned,
             own_page=part.own_page,
         )
-
-
-def _with_leads(pieces: Sequence[Piece]) -> Iterator[Piece]:
-    """A short paragraph stays with the equation after it, and with whatever its colon announces."""
-    for piece, following in zip(pieces, [*pieces[1:], None], strict=False):
-        leads_in = piece.leads_in
-        if following and following.block is None:
-            leads_in = leads_in or (not piece.turned and piece.height <= _TALLEST_BEFORE_COLOPHON)
-        elif following and isinstance(piece.block, Paragraph) and piece.height <= _LONGEST_LEAD:
-            leads_in = plain(piece.block.text).rstrip().endswith(":") or isinstance(following.block, Equation)
-        yield replace(piece, leads_in=leads_in)

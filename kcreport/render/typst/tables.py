@@ -11,8 +11,8 @@ from kcreport.model.text import Text
 from kcreport.render.fit import ROW_HEIGHT, ROW_SPACE, Fitted, Part
 from kcreport.render.html.contents import first_sentence
 from kcreport.render.metrics import mark_runs
+from kcreport.render.paging.pieces import RowSize
 from kcreport.render.typst.inline import TextWriter
-from kcreport.render.typst.pieces import RowSize
 from kcreport.render.typst.ruler import Ruler, Size
 from kcreport.render.typst.source import NOTHING, Code, call, joined, literal
 

@@ -59,7 +59,7 @@ def test_a_house_font_that_the_system_prefers_keeps_bold_and_italic(tmp_path, na
 def test_weasyprint_is_left_as_it_was_even_after_a_failure(tmp_path, monkeypatch):
     from weasyprint.layout import inline, page
 
-    from kcreport.render.pdf.floating import PageFiller
+    from kcreport.render.pdf.filling import PageFiller
 
     def owners():
         return inline.split_first_line.__module__, page.remake_page.__module__

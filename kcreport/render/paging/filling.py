@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
-from kcreport.render.typst.pieces import LINE, Piece
+from kcreport.render.paging.pieces import LINE, Piece
 
 # Against rounding.
 _SPARE = 1.0
 # On a tight page: the share that a space may lose, and the height that a row may lose.
 SPACE_GIVE, ROW_GIVE = 0.35, 0.8
+# For the rule above the footnotes of a page.
+_ABOVE_FOOTNOTES = 16.0
 _MOST_WAITING = 3
 _LEAST_SCALE = 0.82
 # A page is never left with fewer rows of a table, or lines of a paragraph.
@@ -37,7 +39,7 @@ class PlannedPage:
     # The figures and tables that wait for a later page, and the last of `pieces`, which have passed them.
     waiting: list[Piece] = field(default_factory=list)
     passing: list[Piece] = field(default_factory=list)
-    # Of the last piece, which Typst breaks by itself.
+    # Of the last piece, which the engine breaks by itself.
     overflow: float = 0
     # Whether the report asks for the page to end.
     closed: bool = False
@@ -58,7 +60,7 @@ class PlannedPage:
 
     @property
     def is_certain(self) -> bool:
-        """Whether Typst is sure to fit the pieces. What is carried over may be a line longer than planned."""
+        """Whether the engine is sure to fit the pieces. What is carried over may be a line longer than planned."""
         return not self.overflow and (not self.carried or self.room > 2 * LINE)
 
     @property
@@ -88,15 +90,18 @@ class PlannedPage:
         room = rooms[known - 1] if known else self.height - self.carried - _SPARE
         previous = self.pieces[known - 1] if known else None
         row_give, space_give = (ROW_GIVE, SPACE_GIVE) if tight else (0, 0)
-        for piece in (*self.pieces[known:], *more):
-            room -= piece.height + piece.footnotes - row_give * len(piece.rows)
+        pieces = [*self.pieces, *more]
+        for index, piece in enumerate(pieces[known:], known):
+            if piece.footnotes and not any(one.footnotes for one in pieces[:index]):
+                room -= _ABOVE_FOOTNOTES
+            room -= piece.height + piece.footnotes - row_give * piece.elastic_rows
             if previous:
                 room -= piece.space_after(previous) * (1 - space_give)
                 room += previous.notes if piece.continues(previous) else 0
             elif self.carried:
                 room -= piece.space_after_text
             previous = piece
-            if len(rooms) < len(self.pieces):
+            if len(rooms) == index < len(self.pieces):
                 rooms.append(room)
         return room
 
@@ -150,19 +155,19 @@ class PagePlanner:
             return piece
         # Only whole pieces are worth a tight page.
         lacking = -page.room_with(needed, tight=False)
-        if piece.kind == "figure" and (opens or shrinks):
+        if piece.picture and (opens or shrinks):
             scale = 1 - lacking / piece.picture
             if scale >= (0.3 if opens else _LEAST_SCALE):
                 return replace(piece, scale=scale)
         may_split = piece.kind == "table" and (opens or self._means.splits_short_tables or not piece.short)
-        if may_split and (first := self._split(piece, lacking, opens)):
+        if may_split and not piece.stays_whole and (first := self._split(piece, lacking, opens)):
             return first
         if piece.kind == "text" and not any(one.turned for one in page.waiting):
             # The last line has no space below it.
             lines = round(piece.height / LINE + 0.25)
             staying = min(int(lines - lacking / LINE), lines - _LEAST_LINES)
             if staying >= _LEAST_LINES:
-                page.overflow = (lines - staying + (_LINES_LOST if piece.is_uneven else 0)) * LINE + piece.footnotes
+                page.overflow = (lines - staying + (0 if piece.is_paragraph else _LINES_LOST)) * LINE + piece.footnotes
                 return piece
         if opens:
             page.overflow = lacking + LINE

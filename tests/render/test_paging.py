@@ -7,16 +7,17 @@ import pytest
 
 from kcreport.model.document import Heading, Listing, Paragraph
 from kcreport.model.text import Footnote
+from kcreport.render.paging.choosing import paginate
+from kcreport.render.paging.pieces import LINE, Piece, RowSize
+from kcreport.render.pdf import render_pdf
 from kcreport.render.typst import engine
-from kcreport.render.typst.paging import paginate
-from kcreport.render.typst.pieces import LINE, Piece, RowSize
-from tests.support.documents import PROSE, document_of, graph, number_table, text_table
-from tests.support.pdf import check_no_half_empty_page, check_no_stranded_heading, check_numbers_read_back
+from tests.support.documents import PROSE, document_of, graph, number_table, rendered, text_table
+from tests.support.pdf import Pdf, check_no_half_empty_page, check_no_stranded_heading, check_numbers_read_back
 from tests.support.typst import pdf_of
 
 
 def text(name, lines):
-    return Piece("text", name, lines * LINE - 3.6, 7, 10)
+    return Piece("text", name, lines * LINE - 3.6, 7, 10, is_paragraph=True)
 
 
 def solid(name, height):
@@ -75,8 +76,19 @@ def test_no_page_ends_with_a_heading_and_one_line():
     assert pages(solid("a", 620), heading("h"), text("b", 1), solid("c", 300)) == [["a"], ["h", "b", "c"]]
 
 
+def test_a_page_is_set_tighter_rather_than_leave_two_lines_before_a_page_break():
+    pieces = *(text(name, 8) for name in "abcde"), text("f", 6), Piece("break", ""), text("g", 30)
+    first, second = paginate(pieces, 700, 470)
+    assert (first.overflow, len(first.pieces), second.pieces[0].block) == (0, 6, "g")
+
+
+def test_the_rule_above_the_footnotes_takes_room_once_on_a_page():
+    noted = [replace(solid(name, 100), footnotes=10) for name in "abcdef"]
+    assert pages(*noted) == [list("abcdef")]
+
+
 def test_a_long_table_leaves_at_least_three_rows_on_each_page():
-    planned = paginate([table("t", 52)], 700, 470)
+    planned = paginate([table("t", 52, has_rigid_rows=True)], 700, 470)
     assert [[row.number for row in page.pieces[0].rows] for page in planned] == [list(range(49)), [49, 50, 51]]
 
 
@@ -86,8 +98,7 @@ def test_a_turned_table_takes_its_heading_and_nothing_passes_a_page_break():
     assert pages(solid("a", 450), figure("f", 300), Piece("break", ""), text("b", 3)) == [["a"], ["f"], ["b"]]
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_typst_fills_the_pages_as_they_were_planned(tmp_path, monkeypatch, seed):
+def mixed_document(seed):
     draw, body = random.Random(seed), []
     for n in range(1, 60):
         words = PROSE * draw.randint(1, 7)
@@ -102,11 +113,38 @@ def test_typst_fills_the_pages_as_they_were_planned(tmp_path, monkeypatch, seed)
                 [graph(n)],
             ]
         )
-    plans = []
-    monkeypatch.setattr(engine, "paginate", lambda *given: plans.append(paginate(*given)) or plans[0])
-    document = document_of(Heading(1, ("First",), "sec:0"), Paragraph((PROSE,)), *body)
-    pdf = pdf_of(document, tmp_path)
-    assert len(pdf.texts) == 2 + len(plans[0])
+    return document_of(Heading(1, ("First",), "sec:0"), Paragraph((PROSE,)), *body)
+
+
+def check_pages(pdf, document):
     check_numbers_read_back(pdf, document)
     check_no_stranded_heading(pdf, document)
     check_no_half_empty_page(pdf, document)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_typst_fills_the_pages_as_they_were_planned(tmp_path, monkeypatch, seed):
+    plans, document = [], mixed_document(seed)
+    monkeypatch.setattr(engine, "paginate", lambda *given: plans.append(paginate(*given)) or plans[0])
+    pdf = pdf_of(document, tmp_path)
+    assert len(pdf.texts) == 2 + len(plans[0])
+    check_pages(pdf, document)
+
+
+@pytest.mark.pango
+@pytest.mark.parametrize("css", ["", "html { font-size: 12.5pt } @page { margin: 35mm 25mm }"])
+def test_weasyprint_fills_the_pages_with_what_it_has_measured(tmp_path, css):
+    document = mixed_document(len(css))
+    data, faults = rendered(render_pdf, document, tmp_path, {"styles/house.css": css})
+    assert faults == []
+    check_pages(Pdf(data), document)
+
+
+@pytest.mark.pango
+def test_weasyprint_splits_a_short_table_rather_than_leave_a_third_of_the_page_empty(tmp_path):
+    tables = [number_table(n, rows=19) for n in (1, 2)]
+    document = document_of(Heading(1, ("First",), "sec:0"), Paragraph((PROSE * 3,)), *tables, number_table(3))
+    pdf = Pdf(rendered(render_pdf, document, tmp_path)[0])
+    assert pdf.page_of("tab:2") == pdf.page_of("tab:1")
+    assert "Table 2 (continued)" in pdf.texts[pdf.page_of("tab:2")]
+    check_numbers_read_back(pdf, document)

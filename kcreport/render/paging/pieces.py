@@ -1,15 +1,16 @@
 """What the pages are filled with: the blocks of the report, each with its size. All lengths are in pt."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from kcreport.model.document import Block
-
-# As in templates/typst/look.typ.
+# As in styles/print.css and templates/typst/look.typ.
 TYPE_SIZE = 11.0
 LINE = 1.33 * TYPE_SIZE
 _BETWEEN_PARTS = 11.0
+# A longer paragraph may be parted from the equation or list that it leads to, and a taller block from the colophon.
+_LONGEST_LEAD, _TALLEST_BEFORE_COLOPHON = 4 * LINE, 16 * LINE
 
 
 class RowSize(NamedTuple):
@@ -25,8 +26,8 @@ class Piece:
     """A block, or a part of a table. Text may be broken between its lines; a solid piece stays whole."""
 
     kind: Literal["text", "solid", "heading", "figure", "table", "break"]
-    # None is the colophon.
-    block: Block | None
+    # What the engine knows it by, which the parts of a table share. None is the colophon.
+    block: Any
     # Without the picture, or the caption, rows and notes of a table.
     own_height: float = 0
     above: float = 0
@@ -38,10 +39,12 @@ class Piece:
     floats: bool = False
     # Whether no figure or table may float past it.
     is_barrier: bool = False
-    # Whether it is taller than a page, and is left to Typst to break.
+    # Whether it is taller than a page, and is left to the engine to break.
     breakable: bool = False
-    # Of text that is more than one paragraph.
-    is_uneven: bool = False
+    is_paragraph: bool = False
+    # Whether it ends in a colon.
+    announces: bool = False
+    is_equation: bool = False
 
     # Of a figure.
     picture: float = 0
@@ -57,11 +60,18 @@ class Piece:
     short: bool = False
     turned: bool = False
     own_page: bool = False
+    # What the engine cannot do to it.
+    stays_whole: bool = False
+    has_rigid_rows: bool = False
 
     @cached_property
     def is_further(self) -> bool:
         """Whether it continues a table."""
         return self.part > 0 or (bool(self.rows) and self.rows[0].number > 0)
+
+    @cached_property
+    def elastic_rows(self) -> int:
+        return 0 if self.has_rigid_rows else len(self.rows)
 
     @property
     def is_exhibit(self) -> bool:
@@ -92,3 +102,14 @@ class Piece:
     def split(self, count: int) -> tuple["Piece", "Piece"]:
         """A table, after so many rows."""
         return replace(self, rows=self.rows[:count]), replace(self, rows=self.rows[count:])
+
+
+def with_leads(pieces: Sequence[Piece]) -> Iterator[Piece]:
+    """A short paragraph stays with the equation after it, and with whatever its colon announces."""
+    for piece, following in zip(pieces, [*pieces[1:], None], strict=False):
+        leads_in = piece.leads_in
+        if following and following.block is None:
+            leads_in = leads_in or (not piece.turned and piece.height <= _TALLEST_BEFORE_COLOPHON)
+        elif following and piece.is_paragraph and piece.height <= _LONGEST_LEAD:
+            leads_in = leads_in or piece.announces or following.is_equation
+        yield replace(piece, leads_in=leads_in)

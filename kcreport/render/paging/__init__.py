@@ -1,0 +1,1 @@
+"""Plans the pages for both engines, from the heights that an engine measures."""
