@@ -48,9 +48,12 @@ class SecondProcess:
         return self
 
     def __exit__(self, *error: object) -> None:
-        if self._process:
+        if self._process and self._process.stdin:
             self._process.kill()
             self._writer.shutdown()
+            # In a virtual environment on Windows only a launcher was killed. A Python that outlives it awaits orders.
+            with suppress(OSError):
+                self._process.stdin.close()
             self._reader.shutdown()
             # Leaving the block closes the pipes, and waits for the end.
             with suppress(OSError), self._process:

@@ -1,7 +1,9 @@
 """The second process changes no byte, whether it works, fails or is absent."""
 
 import os
+import shlex
 import sys
+import threading
 
 import jinja2
 import pytest
@@ -56,6 +58,25 @@ def test_it_ends_with_a_build_that_fails_early(alone, tmp_path):
         second.prepare_drawing(DOCUMENT.style, Folder(tmp_path))
         raise KeyError
     assert second._process.returncode is not None
+
+
+@pytest.mark.skipif(os.name == "nt", reason="the launcher is a shell script")
+def test_it_ends_even_if_it_outlives_its_launcher(alone, tmp_path, monkeypatch):
+    """In a virtual environment on Windows, python.exe only starts the real Python."""
+    launcher = tmp_path / "python"
+    launcher.write_text(f'#!/bin/sh\n{shlex.quote(sys.executable)} "$@"\nexit $?\n')
+    launcher.chmod(0o755)
+    monkeypatch.setattr(sys, "executable", str(launcher))
+    second = SecondProcess()
+    second._order("compile_templates")
+    with second._arrival:
+        assert second._arrival.wait_for(lambda: second._entries, 60)
+    leaving = threading.Thread(target=second.__exit__)
+    leaving.start()
+    leaving.join(60)
+    has_left = not leaving.is_alive()
+    second._process.stdin.close()
+    assert has_left
 
 
 def test_a_program_that_embeds_python_is_not_started_again(monkeypatch, tmp_path):
