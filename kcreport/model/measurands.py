@@ -120,10 +120,8 @@ def own_checks(whole: Comparison, part: Comparison) -> list[BudgetCheck]:
 
 def measurand_at(whole: Comparison, at: PointEvaluation) -> tuple[Comparison, PointEvaluation]:
     """The measurand of a point, and the point on that measurand's own axes."""
-    for part in whole.measurands:
-        if part.settings.measurand.name == at.point[0]:
-            return part, replace(at, point=own_point(at.point, part, whole))
-    return whole, at
+    part = measurand_of(whole, at.point)
+    return part, at if part is whole else replace(at, point=own_point(at.point, part, whole))
 
 
 def evaluated_apart(whole: Comparison, evaluate: Callable[[Comparison], Evaluation]) -> Evaluation:
