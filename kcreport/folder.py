@@ -32,6 +32,8 @@ class Folder:
         # The text of each input that was put to use as text. It is searched for what is confidential.
         self.texts: dict[str, str] = {}
         self.warnings: list[Diagnostic] = []
+        # Tables whose numbers may not be the bare ones, by a cell's format or a row's unit.
+        self.converted: set[str] = set()
 
     def path(self, name: str, named_at: Place | None = None) -> Path:
         path = self.root

@@ -109,6 +109,8 @@ class Comparison:
     budget_checks: tuple[BudgetCheck, ...] = ()
     # It stays true where all of them are left out, so that the prose can refer to their appendix in every draft.
     has_budgets: bool = False
+    # The files in which a cell's format or a row's unit counts; see versions/errata.py.
+    converted: frozenset[str] = field(default=frozenset(), compare=False)
 
     def with_settings(self, edit: Callable[[Settings], Settings]) -> "Comparison":
         """The edit reaches the settings of each measurand too."""

@@ -73,9 +73,9 @@ def _read(
         faults.extend(sharing_faults(comparison))
     else:
         comparison = parts[0]
-    comparison = replace(
-        comparison, side_tables={**comparison.side_tables, **_shown_tables(comparison, folder, faults)}
-    )
+    converted = frozenset(folder.converted & {*comparison.side_tables, *comparison.result_files})
+    tables = {**comparison.side_tables, **_shown_tables(comparison, folder, faults)}
+    comparison = replace(comparison, side_tables=tables, converted=converted)
     if not faults.errors:
         faults.extend(family_faults(comparison))
     if measured := _measured(comparison):
@@ -147,8 +147,10 @@ def _side_tables(
         spelled = [h for t in shown for h in (*t.headers, *t.decimals, *(t.columns or ()), *t.across, *t.values)]
         wanted[name] = key, {*headers, *spelled, *wanted.get(name, (key, ()))[1]}
 
+    components: dict[str, list[str]] = {}
     if settings.stability and settings.stability.file:
         columns = [column for component in settings.stability.component for column in component.columns]
+        components[settings.stability.file] = columns
         want(settings.stability.file, ("stability", "file"), columns)
     if settings.link and settings.link.pairs:
         want(settings.link.pairs, ("link", "pairs"), ())
@@ -168,7 +170,15 @@ def _side_tables(
         with faults.collecting():
             place, unit = comparison.place(*key), settings.measurand.unit
             tables[name] = read_side_table(
-                folder, name, comparison.axes, settings.input, place, unit=unit, as_typed=headers, scope=scope
+                folder,
+                name,
+                comparison.axes,
+                settings.input,
+                place,
+                unit=unit,
+                as_typed=headers,
+                scope=scope,
+                unconverted=components.get(name, ()),
             )
     return tables
 

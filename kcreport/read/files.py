@@ -29,6 +29,7 @@ class Opener:
         self, name: str, named_at: Place | None = None, sheets: Sequence[str] = (), sheets_at: Place | None = None
     ) -> list[Grid]:
         """The sheets that are named, or else all that are visible and not empty. A text file is one grid."""
+        given = name
         if (found := _WITH_SHEET.fullmatch(name)) and not self.folder.exists(name):
             name, sheets, sheets_at = found[1], [found[2]], named_at
         content = self.folder.read_bytes(name, named_at)
@@ -39,6 +40,8 @@ class Opener:
         grids = [grid for grid in grids if grid.rows or named]
         if not grids:
             raise fault(Place(name), "the workbook has no visible sheet with anything in it")
+        if any(look.suffix or look.doubt for grid in grids for look in grid.looks.values()):
+            self.folder.converted.add(given)
         return grids
 
     def _text(self, content: bytes, name: str) -> Grid:

@@ -23,7 +23,7 @@ from kcreport.read.measurand_rows import own_rows
 from kcreport.read.numerals import numeral
 from kcreport.read.questions import unacknowledged
 from kcreport.read.scope import MeasurandScope
-from kcreport.read.side_notes import side_notes
+from kcreport.read.side_notes import other_units, side_notes
 from kcreport.read.table import Field, InputColumn, InputTable, Row, UnitColumn, leading_rows
 from kcreport.read.units import conversion
 from kcreport.read.words import RARER_SYNONYMS, UNIT_WORD
@@ -47,11 +47,13 @@ def read_side_table(
     unit: str | None = None,
     as_typed: Collection[str] | None = (),
     scope: MeasurandScope | None = None,
+    unconverted: Collection[str] = (),
 ) -> SideTable:
     """Known columns get their documented names, and their numbers are put in `unit`, the measurand's.
 
     A column keeps its header if that gives another kind of unit, or is in `as_typed`. With None there, the table
-    is only to be shown: every header stays, and no column has to hold numbers.
+    is only to be shown: every header stays, and no column has to hold numbers. The columns `unconverted` are
+    taken to be in `unit` as they stand.
     """
     grid = only_grid(folder, name, input_settings, named_at, sheet)
     faults = Diagnostics()
@@ -61,6 +63,9 @@ def read_side_table(
     rows = own_rows(table.rows(), scope, faults)
     if unit is not None and as_typed is not None:
         table, rows = _with_row_units(table, rows, axes, unit)
+        row_units = {_unit_of_row(field) for row in rows for field in row.values()} - {""}
+        if any(conversion(one, unit or "1") for one in row_units):
+            folder.converted.add(name)
     reader = _SideReader(table, axes, input_settings, unit, faults, shown=as_typed is None)
     records = tuple(filter(None, map(reader.record, rows)))
     faults.raise_errors()
@@ -69,6 +74,7 @@ def read_side_table(
     doubts = list(account.unseen())
     if unit is not None and as_typed is not None:
         doubts += side_notes(table, rows, account, records, axes, unit, (*_NAMES, MEASURAND, "in_reference"))
+        doubts += other_units(rows, unconverted, unit)
     standing = unacknowledged(doubts, input_settings.acknowledge)
     folder.warnings.extend([one for one in standing if one not in folder.warnings])
     return SideTable(name, reader.columns, records)
@@ -162,7 +168,7 @@ def _with_row_units(
     if (
         any(axis.unit and axis.column == before for axis in axes)
         or any(numeral(row[name].text) for row in rows for name in further)
-        or any(columns[name].heading.unit for name in _IN_UNIT if name in columns)
+        or any(columns[name].heading.unit or not columns[name].heading.role for name in _IN_UNIT if name in columns)
         or any(conversion(row[found[0]].text, unit or "1") is None for row in rows)
     ):
         return table, rows
@@ -174,6 +180,10 @@ def _with_row_units(
     }
     rows = [{name: column.at(row[name].row) for name, column in united.items()} for row in rows]
     return replace(table, series=[replace(table.series[0], columns=united)]), rows
+
+
+def _unit_of_row(field: Field) -> str:
+    return field.column.units.column.at(field.row).text if field.column.units else ""
 
 
 def _position(item: tuple[str, InputColumn]) -> int:
@@ -262,8 +272,7 @@ class _SideReader:
             return self._number_or_text(field)
         if field.text.endswith("%") and self._unit == "%":
             return self._dialect.quantity(field)[0]
-        of_row = field.column.units.column.at(field.row).text if field.column.units else ""
-        units = (field.look.suffix, heading.unit, of_row) if heading.role in _IN_UNIT else ()
+        units = (field.look.suffix, heading.unit, _unit_of_row(field)) if heading.role in _IN_UNIT else ()
         powers = (conversion(unit, self._unit or "1") for unit in units if unit)
         power = next((one for one in powers if one is not None), 0)
         return self._dialect.number(field).scaleb(power, EXACT)

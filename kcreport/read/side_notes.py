@@ -13,7 +13,7 @@ from kcreport.read.grid import is_absent, quoted
 from kcreport.read.notes import NoteScope, contradiction
 from kcreport.read.questions import doubt
 from kcreport.read.table import InputColumn, InputTable, Row
-from kcreport.read.units import is_unit, same_unit
+from kcreport.read.units import conversion, is_unit, same_unit
 from kcreport.read.unused import NoteFinder, holds_numbers
 from kcreport.read.words import UNIT_WORD
 
@@ -81,6 +81,16 @@ def side_notes(
             elif UNIT_WORD.fullmatch(name) and not (is_absent(text) or is_unit(text) or same_unit(text, unit or "1")):
                 message = f"{quoted(text)} is no known unit, so the column {quoted(name)} is not read"
                 yield doubt(cell.place, message, "write the unit's symbol", text)
+
+
+def other_units(rows: Sequence[Row], names: Collection[str], unit: str) -> Iterator[Diagnostic]:
+    """Where the header or the format of one of these columns gives another unit than `unit`."""
+    for name in names:
+        cells = [row[name] for row in rows if name in row]
+        units = (given for cell in cells for given in (cell.look.suffix, cell.column.heading.unit) if is_unit(given))
+        if other := next((given for given in units if conversion(given, unit or "1") != 0), None):
+            message = f"the column {quoted(name)} is in {quoted(other)}, but is read in {quoted(unit or '1')}"
+            yield doubt(cells[0].column.place, message, "give its numbers in the measurand's unit", name)
 
 
 def _beside_stability(columns: Mapping[str, InputColumn], records: Sequence[Record]) -> Iterator[Diagnostic]:

@@ -13,6 +13,7 @@ from kcreport.settings.change import Change
 from kcreport.settings.method import Evaluating
 from kcreport.versions.capture import result_rows
 from kcreport.versions.difference import changed_fields, compare, paired_changes, same_u
+from kcreport.versions.errata import UNITS, later_than
 from kcreport.versions.frozen import frozen_comparison, frozen_settings
 from kcreport.versions.schedule import RECORD_IT, ScheduleCheck
 from kcreport.versions.snapshot import ResultRow, Snapshot
@@ -57,7 +58,7 @@ class _Account:
         for variant in self.reported.settings.variant:
             # By the variant, since its file may have another name now.
             was = json.loads(self.old.settings.get(f"variant[{variant.name}].file", "null")) or variant.file
-            if variant.file and was in self.old.variant_results:
+            if variant.file and was in self.old.variant_results and not self._is_only_reread(variant.file):
                 yield from self._variant(was, variant.file)
         yield from self._given()
         yield from self._further_columns()
@@ -65,6 +66,12 @@ class _Account:
         yield from self._schedule()
         # A row that serves several measurands is told once.
         yield from dict.fromkeys(self._tables())
+
+    def _is_only_reread(self, name: str) -> bool:
+        """The file is the same, and a correction of kcreport gives it other numbers."""
+        file = name.partition("#")[0]
+        is_same = file in self.old.files and self.old.files[file] == self.new.files.get(file)
+        return is_same and name in self.reported.converted and UNITS in later_than(self.old)
 
     def _covering(self, changes: Sequence[Change], key: ResultKey, *kinds: str) -> list[Change]:
         return [change for change in changes if change.kind in kinds and covers(change, self.reported.axes, key)]
@@ -169,7 +176,7 @@ class _Account:
         )
         for key in was | now if was and now else ():
             if key in was and key in now:
-                excused = was[key] == now[key] or bool(self.fresh)
+                excused = was[key] == now[key] or bool(self.fresh) or self._is_only_reread(COMPUTED_DOE)
             else:
                 excused = bool(self._covering(self.fresh, key, "addition", "withdrawal", "correction"))
             if not excused:

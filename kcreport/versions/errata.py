@@ -58,6 +58,13 @@ def _finished(comparison: Comparison, point: PointEvaluation) -> bool:
     return any(row.u_x for row in rows if row.point == point.point)
 
 
+# It changes inputs, so it can move any number.
+UNITS = Erratum(
+    "units",
+    "a number in a supporting table has the unit of its row, and the unit or scale of its cell's format",
+    "stability",
+    lambda comparison, _: bool(comparison.converted),
+)
 ERRATA = (
     Erratum(
         "drift",
@@ -74,6 +81,7 @@ ERRATA = (
         _traceable,
     ),
     Erratum("link-parent", "degrees of equivalence share the error of their reference value", "link", _finished),
+    UNITS,
 )
 
 
@@ -98,6 +106,7 @@ def refusing(snapshot: Snapshot, comparison: Comparison) -> list[Erratum]:
         "slope": _has_uncertain_slope(comparison),
         "link-traceable": settings.link and settings.correlation,
         "link-parent": any(row.u_x for rows in (comparison.results, *comparison.result_files.values()) for row in rows),
+        "units": comparison.converted,
     }
     return [erratum for erratum in later_than(snapshot) if in_use.get(erratum.name)]
 

@@ -7,7 +7,7 @@ from kcreport.diagnostics import Diagnostic
 from kcreport.folder import Folder
 from kcreport.model.comparison import Comparison
 from kcreport.versions.errata import Erratum
-from kcreport.versions.snapshot import Snapshot
+from kcreport.versions.snapshot import PointRecord, Snapshot
 
 READING = Erratum(
     "reading", "a table is read as a person sees it, or refused if that is ambiguous", "input", lambda *_: False
@@ -29,7 +29,14 @@ def is_read_differently(snapshot: Snapshot, folder: Folder, reported: Comparison
     is_renamed = was == [(one.value, one.u) for one in reported.results] and any(
         row.key[0] != one.entry for row, one in zip(snapshot.reported, reported.results, strict=True)
     )
-    return (in_workbook or is_renamed) and _has_old_tables(snapshot, folder)
+    return (in_workbook or is_renamed or bool(reported.converted)) and _has_old_tables(snapshot, folder)
+
+
+def is_parent_renamed(snapshot: Snapshot, folder: Folder, frozen: PointRecord, again: PointRecord) -> bool:
+    """The runs and marks in a name are read in the link's parent too."""
+    was, now = ({doe.entry: (doe.d, doe.U) for doe in one.doe if doe.entry.comparison} for one in (frozen, again))
+    is_renamed = was.keys() != now.keys() and sorted(was.values()) == sorted(now.values())
+    return is_renamed and _has_old_tables(snapshot, folder)
 
 
 def _has_old_tables(snapshot: Snapshot, folder: Folder) -> bool:

@@ -20,8 +20,8 @@ from kcreport.read.names import SummaryRow
 from kcreport.versions.capture import capture, point_records, result_rows
 from kcreport.versions.difference import Move, changed_fields
 from kcreport.versions.digest import is_litter
-from kcreport.versions.errata import Erratum, later_than, may_move_pairs, refusing
-from kcreport.versions.rereading import READING, is_read_differently, is_refused_today
+from kcreport.versions.errata import UNITS, Erratum, later_than, may_move_pairs, refusing
+from kcreport.versions.rereading import READING, is_parent_renamed, is_read_differently, is_refused_today
 from kcreport.versions.sent import sent_tables
 from kcreport.versions.snapshot import DoeRow, PairRow, PointRecord, Snapshot, Value
 from kcreport.versions.store import CHECKSUMS, INPUTS, SNAPSHOT, Version
@@ -127,7 +127,10 @@ def _numbers(version: Version) -> list[Diagnostic]:
             continue
         moved = list(_point(frozen[key], again[key]))
         errata = tuple(one for one in later_than(snapshot) if moved and one.bears_on(comparison, evaluated[key]))
-        if errata and _could_be_corrected(frozen[key], again[key], may_move_pairs(comparison, evaluated[key])):
+        errata += (READING,) if is_parent_renamed(snapshot, folder, frozen[key], again[key]) else ()
+        if {UNITS, READING} & {*errata} or (
+            errata and _could_be_corrected(frozen[key], again[key], may_move_pairs(comparison, evaluated[key]))
+        ):
             corrected.setdefault(errata, []).extend(f"  {cell.name}{where}: {cell.how}" for cell in moved)
         else:
             faults += (f"{cell.name}{where} does not follow from the frozen inputs" for cell in moved)
@@ -209,7 +212,7 @@ def _results(version: Version, comparison: Comparison) -> Iterator[str]:
 
 class _MovedCell(NamedTuple):
     name: str
-    how: str = ""
+    how: str = "it is in only one of the two evaluations"
 
 
 def _point(frozen: PointRecord, again: PointRecord) -> Iterator[_MovedCell]:

@@ -176,3 +176,17 @@ def test_a_column_of_units_holds_for_a_stability_term(tmp_path):
     table = read_side_table(folder, "t", AXES, InputSettings(), unit="hPa")
     assert [record.cells["u_stab"] for record in table.records] == [0.5, 2]
     assert not folder.warnings
+
+
+@pytest.mark.parametrize(
+    ("column", "content", "told"),
+    [
+        ("drift / Pa", "drift / Pa\n50", 'the column "drift / Pa" is in "Pa", but is read in "hPa"'),
+        ("u", "u,unit\n50,Pa", 'says "Pa"'),
+        ("drift / hPa", "drift / hPa\n0.5", None),
+    ],
+)
+def test_a_component_of_the_stability_in_another_unit_is_told(tmp_path, column, content, told):
+    settings = f'[stability]\nmethod = "budget"\nfile = "s.csv"\ncomponent = [{{ name = "a", columns = ["{column}"] }}]'
+    found = read(tmp_path, CLEAN, settings, files={"s.csv": content}).warnings
+    assert [told in one.message for one in found] == ([True] if told else [])

@@ -53,6 +53,8 @@ def test_only_the_cells_that_moved_are_named(tmp_path):
         ("drift", SNAPSHOT, '"agrees": false', '"agrees": true', "does not follow from the frozen inputs"),
         ("drift", "data/doe.csv", "BEECH", "OTHER", "the table does not follow"),
         ("link-traceable", "pilot-only/inputs/parent.csv", "0.1,0.5", "0.1,0.5,", "parent.csv is not the file"),
+        ("units", "pilot-only/inputs/stability.csv", "400", "500", "stability.csv is not the file"),
+        ("units", SNAPSHOT, '"d": 1.0', '"d": 1.5', "the table does not follow"),
     ],
 )
 def test_a_correction_excuses_no_tampering(tmp_path, erratum, name, old, new, message):
@@ -117,3 +119,18 @@ def test_a_version_whose_table_is_read_differently_is_intact(tmp_path, name, tol
     edit(version / "pilot-only" / "inputs" / "results.csv", "0.99", "0.98")
     reseal(version)
     assert "FAILED" in failure(tmp_path)
+
+
+def test_computed_results_that_get_their_unit_need_no_change_unless_they_are_edited(tmp_path):
+    issued_before(tmp_path, "given-in-units")
+    assert "ALDER: 100 (U 300) -> 0.100 (U 0.300)" in run("verify", tmp_path).output
+    edit(tmp_path / "computed/doe.csv", "100", "110")
+    assert issue(tmp_path).exit_code == 1
+    edit(tmp_path / "computed/doe.csv", "110", "100")
+    assert issue(tmp_path).exit_code == 0
+
+
+def test_a_version_whose_parent_has_a_run_in_a_name_is_intact(tmp_path):
+    issued_before(tmp_path, "parent-renamed")
+    verified = run("verify", tmp_path)
+    assert (verified.exit_code, '"reading"' in verified.output, "ELM, run 1" in verified.output) == (0, True, True)
