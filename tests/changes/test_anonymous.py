@@ -7,6 +7,7 @@ import pytest
 from PIL import Image, PngImagePlugin
 
 from kcreport.changes.confidential.codes import Codes
+from kcreport.changes.confidential.names import ParticipantNames
 from kcreport.changes.confidential.passages import contents
 from kcreport.folder import Folder
 from kcreport.model.points import Entry
@@ -16,7 +17,18 @@ from kcreport.pipeline.options import Options
 from kcreport.read import read_comparison
 from kcreport.resources import SAMPLES
 from tests.support.samples import NAMES
-from tests.support.stages import LABS, RESULTS, SECRET, change, compiled, folder_with, issue, paragraphs, refusal
+from tests.support.stages import (
+    LABS,
+    RESULTS,
+    SECRET,
+    applied,
+    change,
+    compiled,
+    folder_with,
+    issue,
+    paragraphs,
+    refusal,
+)
 
 KNOWN = """
 [[author]]
@@ -159,6 +171,7 @@ def photograph(comment):
             {"files": {"text/results.md": "Fine.\n\nBut\nRowan's value is high."}},
             'text/results.md:4: this names "ROWAN"',
         ),
+        ({"files": {"text/results.md": "ROWANs Ergebnis."}}, 'text/results.md:1: this names "ROWAN" ("ROWANs")'),
         ({"files": {"text/results.md": "The office of fabled\nweights."}}, 'name "ROWAN"'),
         ({"files": {"text/results.md": "See [this](https://rowan.example/)."}}, "text/results.md:1"),
         ({"files": {"text/results.md": '{{ "ROW" ~ "AN" }} is high.'}}, 'would name "ROWAN"'),
@@ -236,3 +249,24 @@ def test_a_table_is_coded_under_any_header(tmp_path, header, names):
         [cell.text if isinstance(cell.text, str) else plain(cell.text) for cell in row.cells] for row in shown.rows
     ]
     assert texts == sorted(expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "is_named"),
+    [
+        *((text, True) for text in ("QRLs Ergebnis", "QRLin tulos", "der QRLeigene", "QRLResults", "uQRL", "QRL2")),
+        *(
+            (text, True)
+            for text in ("QRLの結果", "与QRL的", "QRL의", "QZs resultat", "Ahorns Wert", "Deutschlands Wert")
+        ),
+        ("bei der Fiktiv-Technischen Eichanstalt", True),
+        *((text, False) for text in ("NMIs", "QRLX", "a QRL330 barometer", "Mass", "Ahornblatt", "Lab Assistant")),
+        ("the national metrology institutes", False),
+    ],
+)
+def test_an_inflected_or_compounded_name_is_found_and_an_ordinary_word_is_not(tmp_path, text, is_named):
+    settings = '[[lab]]\nname = "QRL"\ninstitute = "Fiktiv-Technische Eichanstalt"\ncountry = "DE"\n'
+    settings += '[[lab]]\nname = "QZ"\ninstitute = "National Metrology Institute"\n'
+    labs = ("QRL", "QZ", "Ahorn", "NMI-QX", "Mas", "Lab A")
+    names = ParticipantNames(applied(folder_with(tmp_path, settings=settings)), labs, countries=True)
+    assert bool(names.found_in(text)) == is_named

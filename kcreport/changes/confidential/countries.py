@@ -22,6 +22,7 @@ def country_pattern(country: str, locale: str) -> str:
     code = next((code for code, names in _names(languages).items() if typed.casefold() in _folded([code, *names])), "")
     names = {*_names(languages).get(code, ()), *([typed] if len(typed) > 2 or not typed.isascii() else [])}
     forms = [r"\s+".join(map(re.escape, form.split())) for name in sorted(names) for form in (name, name.upper())]
+    forms += [f"{re.escape(name)}s" for name in sorted(names) if len(name) > 4]
     # By itself, a code of two letters may be a word or a formula.
     forms += [rf"(?<=\(){re.escape(typed)}(?=\))"] if len(typed) == 2 and typed != "SI" else []
     stems = [re.escape(name[: max(4, len(name) - 3)]) for name in sorted(names) if len(name) > 3 and " " not in name]

@@ -1,7 +1,7 @@
 """Refuses an anonymous draft that still names a participant."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 
 from kcreport.changes.confidential.codes import Codes
@@ -25,6 +25,8 @@ from kcreport.model.family import family_ids
 
 _HINT = "reword it, or keep it for the named report with {% if not anonymous %} … {% endif %} in the prose"
 _IMAGE_CODE = re.compile(r'base64,[\w+/=\s]+|\s(?:d|points|transform)="[^"]*"|font-family[:=]"?[^";]*')
+# They speak of nobody in particular.
+_PLURALS = r"(?:NMIs|DIs|institutes|laboratories)\b"
 _TEX_ACCENT = re.compile(r"""\\(?:["'`^~=.]|[a-zH](?=[ {]) ?)|[{}]""")
 
 
@@ -39,7 +41,7 @@ class ParticipantNames:
         self._ids.append("NIST Decision Tree")
         self._patterns = [(lab, re.compile(_spellings(lab))) for lab in labs]
         self._patterns += [
-            (lab.name, re.compile(whole_word(_spaced(lab.institute)), re.IGNORECASE))
+            (lab.name, re.compile(whole_word(_spaced(lab.institute, _declined)), re.IGNORECASE))
             for lab in settings.lab
             if lab.institute.strip()
         ]
@@ -66,17 +68,17 @@ class ParticipantNames:
         for identifier in self._ids:
             text = re.sub(whole_word(re.escape(identifier)), " " * len(identifier), text)
         patterns = [pattern for _, pattern in self._patterns + self._slugs]
-        # A genitive may lack its apostrophe, as it does in German.
+        # A genitive in lower case may lack its apostrophe too.
         stems = re.sub(r"(?<=\w{3})s\b", "\0", text)
         genitives = (found for one in patterns for found in one.finditer(stems) if stems[found.end() :][:1] == "\0")
         spans = [found.span() for pattern in patterns for found in pattern.finditer(text)]
         return spans + [(found.start(), found.end() + 1) for found in genitives]
 
 
-def _spaced(name: str) -> str:
-    """A hyphen may stand for a space, and "ue" for "ü"."""
+def _spaced(name: str, word: Callable[[str], str] = re.escape) -> str:
+    """A hyphen may stand for a space, and "ue" for "ü". `word` gives the pattern of each word."""
     forms = dict.fromkeys(without_accents(form) for form in (name, name.translate(UMLAUTS)))
-    return "|".join(r"[\s\-‐–]+".join(map(re.escape, re.findall(r"[^\s\-‐–]+", form) or [form])) for form in forms)
+    return "|".join(r"[\s\-‐–]+".join(map(word, re.findall(r"[^\s\-‐–]+", form) or [form])) for form in forms)
 
 
 def _spellings(lab: str) -> str:
@@ -87,7 +89,25 @@ def _spellings(lab: str) -> str:
     parts = [part for part in re.split(r"[/-]", lab) if len(part) > 2 and part.isupper()]
     forms = {lab, *parts} | ({lab.upper(), lab.title()} if len(lab) > 3 else set())
     forms |= {form.translate(UMLAUTS).upper() for form in forms if form.isupper()}
-    return whole_word("|".join(map(_spaced, sorted(forms))))
+    return whole_word("|".join(map(_inflected, sorted(forms))))
+
+
+def _inflected(name: str) -> str:
+    """Capitals show where an acronym ends, whatever is joined to it. Any other name takes only the s of a genitive."""
+    last, pattern = re.split(r"[\s/-]", name)[-1], f"(?:{_spaced(name)})"
+    if len(last) > 2 and last[-1].isupper() and sum(map(str.isupper, last)) > 1:
+        # A longer number makes it the model of an instrument.
+        return rf"(?!{_PLURALS})[a-z]*{pattern}(?:[a-zа-я]*|[A-Z][a-z]{{3,}}|\d\d?)"
+    takes_s = (len(name) > 3 or name.isupper()) and len(last) > 1 and not last.endswith("s")
+    return f"(?!{_PLURALS}){pattern}s?" if takes_s else pattern
+
+
+def _declined(word: str) -> str:
+    """A word of an institute's name, with any short ending."""
+    stem = re.sub("(?:e[mnrs]?|[aiouyаяий])$", "", word)
+    return (
+        re.escape(word) if len(stem) < 5 else rf"(?:{re.escape(word)}|(?!{_PLURALS}){re.escape(stem)}[a-zа-я]{{0,3}})"
+    )
 
 
 def named_participants(document: Document, reported: Comparison, folder: Folder, codes: Codes) -> Iterator[Diagnostic]:

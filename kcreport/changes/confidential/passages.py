@@ -29,6 +29,8 @@ _BARE = str.maketrans(
     | {"ß": "ss", "æ": "ae", "Æ": "Ae", "œ": "oe", "Œ": "Oe"}
     | dict.fromkeys("\u00ad\u200b\u200c\u200d\u2060", "")
 )
+# Thai, Korean, Japanese and Chinese put no space between a name and the next word or particle.
+_UNSPACED = "\u0e00-\u0e7f\u1100-\u11ff\u3040-\u30ff\u4e00-\u9fff\uac00-\ud7a3"
 _FREE_TEXT = frozenset(
     ("title", "subtitle", "note", "keywords", "reason", "agreed_by", "caption", "headers", "wording", "name")
 )
@@ -150,7 +152,7 @@ def contents(value: object, field: str = "") -> Iterator[tuple[str, str | bytes]
 
 
 def whole_word(pattern: str) -> str:
-    return rf"(?<![^\W_])(?:{pattern})(?![^\W_])"
+    return rf"(?<![^\W_{_UNSPACED}])(?:{pattern})(?![^\W_{_UNSPACED}])"
 
 
 def without_accents(text: str) -> str:
