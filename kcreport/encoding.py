@@ -18,6 +18,9 @@ _MARKS = (
 )
 _CODE_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257", "cp1251", "cp1253")
 _EAST_ASIAN = {"cp932": "Japanese", "gbk": "Chinese", "cp949": "Korean", "cp950": "traditional Chinese"}
+# The older standard within each, which holds its common characters.
+_COMMON_CHARACTERS = {"gbk": "gb2312", "cp949": "euc_kr"}
+_MOST_BY_CHANCE = 8
 # Kana, ideographs or Hangul.
 _ASIAN_WORD = re.compile("[\u3040-\u30ff\u4e00-\u9fff\uac00-\ud7a3]{2,}")
 _WORD = re.compile(rb"[A-Za-z\x80-\x9f\xa1-\xff]+")
@@ -34,7 +37,7 @@ class Decoded(NamedTuple):
 
 
 def decode(content: bytes, file: str, *, encoding: str | None = None, expected: str | None = None) -> Decoded:
-    """Text with "\\n" for line ends. `encoding` counts only where the file is not Unicode.
+    """Text with "\\n" for line ends. `encoding` counts only where the file is not Unicode, or is so by chance.
 
     `expected` is given for tables, where the pilot can set the encoding. It holds names that the file may have.
     """
@@ -51,6 +54,9 @@ def decode(content: bytes, file: str, *, encoding: str | None = None, expected: 
             raise _undecodable(content, file, error, "UTF-8, unlike the rest of the file", hint) from None
         else:
             text, warning = _guessed(content, file, expected or "", hint)
+    else:
+        if expected is not None and not marked and (pages := _passing_for_utf8(content, text)):
+            text, warning = _in_doubt_of_utf8(content, file, pages, encoding, expected)
     # Ctrl+Z ends a file that was put together with the Windows `copy` command.
     text = text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return Decoded(text, warning)
@@ -67,6 +73,29 @@ def _is_mostly_utf8(content: bytes) -> bool:
     text = content.decode("utf-8", "replace")
     stray = text.count("\ufffd")
     return len(text) - len(text.encode("ascii", "ignore")) - stray >= stray
+
+
+def _passing_for_utf8(content: bytes, text: str) -> list[str]:
+    """A few Chinese or Korean characters can be sound UTF-8 too. They then give letters that hardly anyone types."""
+    signs = set() if text.isascii() else set(re.findall(r"[^\0-\x7f]", text))
+    rare = (sign for sign in signs - {*"ϵϱʼơư"} if not any(sign.encode(page, "ignore") for page in _CODE_PAGES))
+    if not signs or len(signs) > _MOST_BY_CHANCE or max(signs) > "\u07ff" or not any(rare):
+        return []
+    return [page for page, core in _COMMON_CHARACTERS.items() if "\ufffd" not in content.decode(core, "replace")]
+
+
+def _in_doubt_of_utf8(content: bytes, file: str, pages: list[str], encoding: str | None, expected: str) -> Decoded:
+    word = re.findall(rb"[\x80-\xff]+", content)[0]
+    if word.decode() in expected:
+        return Decoded(content.decode())
+    if page := encoding or next((page for page in pages if word.decode(page) in expected), None):
+        is_asian = codecs.lookup(page).name.startswith(("gb", "cp949", "euc_kr"))
+        return Decoded(_as_stated(content, file, page if is_asian else "utf-8"))
+    others = "; ".join(f'{page} would give "{word.decode(page)}"' for page in pages)
+    hint = f'set input.encoding, as in encoding = "{pages[0]}", or "utf-8" if it is read rightly'
+    return Decoded(
+        content.decode(), _doubt(content, file, word, f'UTF-8, which gives "{word.decode()}"; {others}', hint)
+    )
 
 
 def _as_stated(content: bytes, file: str, encoding: str) -> str:

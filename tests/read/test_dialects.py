@@ -141,6 +141,10 @@ def test_optional_columns(tmp_path):
         ("計量", "cp932", '[input]\nencoding = "cp932"'),
         ("계량원", "cp949", '[[lab]]\nname = "계량원"'),
         ("计量院", "gbk", '[[lab]]\nname = "计量院"'),
+        # In GBK this is sound UTF-8 too.
+        ("系统", "gbk", '[input]\nencoding = "gbk"'),
+        ("系统", "gbk", '[[lab]]\nname = "系统"'),
+        ("Ǧ", "utf-8", '[input]\nencoding = "utf-8"'),
         ("ČMI", "cp1250", '[[lab]]\nname = "ČMI"'),
         ("TÜBİTAK", "cp1254", '[[lab]]\nname = "TÜBİTAK"'),
     ],
