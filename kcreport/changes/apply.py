@@ -57,7 +57,7 @@ def apply_changes(comparison: Comparison, preview: Sequence[int] = ()) -> Compar
         changes=tuple(applied.change for applied in history),
         history=tuple(history),
         result_files=_evaluated_files(current),
-        warnings=diagnostics.warnings,
+        warnings=(*diagnostics.warnings, *diagnostics.notes),
     )
     current = with_budget_checks(comparison, current)
     return _with_measurands(current, list(ever)) if current.measurands else without_withdrawn(current, list(ever))

@@ -20,6 +20,7 @@ NAMES = ("component", "description", "symbol")
 # The columns that give the uncertainty of an input quantity. All but the first need a divisor.
 INPUTS = ("u", "limit", "full_width", "uncertainty", "value")
 AMOUNTS = ("contribution", "A", "B", *INPUTS)
+DETAILS = ("type", "distribution", "divisor", "sensitivity")
 # The column of a point, whose header says no more than that.
 AT_POINT = "at_point"
 

@@ -1,6 +1,7 @@
 """The lines of a sheet of budgets. Whatever the layout, a line is one component or total at one point."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -8,7 +9,7 @@ from itertools import pairwise
 from kcreport.diagnostics import Diagnostics, Place, fault
 from kcreport.read.budgets import words
 from kcreport.read.budgets.columns import BudgetSeries, series_of
-from kcreport.read.budgets.headers import AMOUNTS, BudgetHeader, BudgetHeaders, has_number
+from kcreport.read.budgets.headers import AMOUNTS, DETAILS, BudgetHeader, BudgetHeaders, has_number
 from kcreport.read.budgets.locating import Where
 from kcreport.read.fields import Dialect
 from kcreport.read.grid import Grid, Unusable, filled, is_absent, quoted
@@ -24,6 +25,9 @@ _UNIT_IN_TITLE = re.compile(
 _NUMBERED = re.compile(r"\d{1,2}(?:\.\d{1,2})*[.)]? [^\W\d]{4}")
 # A longer text between the components is a remark.
 _LONGEST_HEADING = 80
+_MOST_BARE_NAMES = 20
+# A footnote's mark, a label, an equation or a sentence.
+_NO_NAME = re.compile(r"^(?:[*#†‡¹²³]|\(?\w\))|[:=]|\.$")
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,6 +93,10 @@ class SheetLines:
         row = header.rows.start
         while row > above.rows.stop and (self._is_text(row - 1) or self._names_point(row - 1)):
             row -= 1
+        # A name that hangs on the table above, with an empty line under it, is no title.
+        lines = self.grid.lines
+        if row < header.rows.start and lines[row] - lines[row - 1] == 1 < lines[row + 1] - lines[row]:
+            return row + (self._is_name(self._text(row)) and not self.vocabulary.locator.in_title(self._text(row)))
         return row
 
     def _names_point(self, row: int) -> bool:
@@ -134,21 +142,26 @@ class SheetLines:
         in_blocks = {role for role, column in keys.items() if self._is_in_blocks(column, body)}
         headed: Where = {}
         above: Where = {}
+        # The rows that have given neither a line nor the heading of one.
+        unread: set[int] = set()
+        heading = -1
+        has_total = False
         for row in body:
             text = self._text(row)
             if self._is_text(row) and (not has_number(text) or _NUMBERED.match(text) or self._located(text, titled)):
                 self.notes.append(text)
                 if total := self._total_in_one_cell(row, titled | headed | above, dialect):
                     self.lines.append(total)
+                    has_total = True
                 elif located := self._located(text, titled):
-                    headed, group = headed | located, ""
-                elif len(text) <= _LONGEST_HEADING and not words.CORRELATION_TERM.match(text):
-                    if self._stands_before_total(series[0], row, body):
-                        # It heads nothing, so it is a component whose cells are empty.
-                        self.lines.append(
-                            LineOfBudget(text, titled | headed | above, {}, dialect, self.grid.place(row))
-                        )
-                    group = text.rstrip(": ")
+                    headed, group, heading = headed | located, "", -1
+                elif not has_total and self._ends_components(series[0], row, body, titled):
+                    # It heads nothing, so it is a component whose cells are empty.
+                    self.lines.append(LineOfBudget(text, titled | headed | above, {}, dialect, self.grid.place(row)))
+                else:
+                    unread.add(row)
+                    if len(text) <= _LONGEST_HEADING and not words.CORRELATION_TERM.match(text):
+                        group, heading = text.rstrip(": "), row
                 continue
             with self.faults.collecting():
                 own = {role: value for role, one in keys.items() if (value := self._key(role, one.at(row), dialect))}
@@ -157,13 +170,40 @@ class SheetLines:
                 above = {key: value for key, value in (carried | own).items() if not words.ALL_POINTS.match(value)}
                 line = LineOfBudget(name, titled | headed | above, {}, dialect, self.grid.place(row), group)
                 if len(own) < len(filled(self.grid.rows[row])):
-                    self.lines += (self._of_series(line, each, row, len(series)) for each in series)
+                    lines = [self._of_series(line, each, row, len(series)) for each in series]
+                    self.lines += lines
+                    if has_total := words.total_kind(name) not in ("", "subtotal"):
+                        continue
+                    if any(one.cells[role].text for one in lines for role in (*AMOUNTS, *DETAILS) if role in one.cells):
+                        unread.discard(heading)
+                    else:
+                        unread.add(row)
+        self._tell_unread(sorted(unread))
 
-    def _stands_before_total(self, series: BudgetSeries, row: int, body: Sequence[int]) -> bool:
-        lines, name = self.grid.lines, self._name(series, row)
-        is_between = row - 1 in body and row + 1 in body and lines[row + 1] - lines[row - 1] == 2
-        is_name = name and not words.is_total(name) and not words.is_type_heading(name) and name[-1] not in ".:"
-        return bool(is_between and is_name and words.total_kind(self._name(series, row + 1)) == "u")
+    def _ends_components(self, series: BudgetSeries, row: int, body: Sequence[int], titled: Where) -> bool:
+        """Whether it is a name directly under the components, with none under it for the same point."""
+        if self.grid.lines[row] - self.grid.lines[row - 1] > 1 or not self._is_name(self._name(series, row)):
+            return False
+        for below in body[(after := bisect_right(body, row)) : after + _MOST_BARE_NAMES]:
+            if not self._is_text(below):
+                return row > body[0] and words.is_total(self._name(series, below))
+            if self._located(self._text(below), titled):
+                break
+        return row > body[0]
+
+    def _is_name(self, text: str) -> bool:
+        is_other = _NO_NAME.search(text) or words.is_total(text) or self._has_effect(text)
+        return 0 < len(text) <= _LONGEST_HEADING and not is_other
+
+    def _has_effect(self, text: str) -> bool:
+        return bool(words.is_type_heading(text) or words.CORRELATED.search(text) or self._scale_in(text))
+
+    def _tell_unread(self, rows: Sequence[int]) -> None:
+        """A footnote, a signature or a constant is no fault, but it could be a component."""
+        rows = [row for row in rows if not self._has_effect(self._text(row))]
+        if rows:
+            texts = ", ".join(quoted(self._text(row)) for row in rows[:_MOST_BARE_NAMES])
+            self.faults.note(self.grid.place(rows[0]), f"not read: {texts}", "a component needs its uncertainty")
 
     def _located(self, text: str, titled: Where) -> Where:
         return self.vocabulary.locator.named(text, self.where.keys() | (titled.keys() & {"lab", "measurand"}))

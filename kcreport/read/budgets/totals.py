@@ -13,7 +13,7 @@ from kcreport.model.budget import Amount, BudgetComponent, UncertaintyBudget, su
 from kcreport.model.points import Entry
 from kcreport.read.budgets import words
 from kcreport.read.budgets.components import ComponentReader, is_formula
-from kcreport.read.budgets.headers import AMOUNTS, has_number
+from kcreport.read.budgets.headers import AMOUNTS, DETAILS, has_number
 from kcreport.read.budgets.lines import LineOfBudget
 from kcreport.read.budgets.locating import Where
 from kcreport.read.grid import is_absent, quoted
@@ -24,7 +24,6 @@ from kcreport.read.words import RELATIVE, UNCERTAINTY_WORD
 
 _K = re.compile(r"(?<![^\W_])k ?[=≈:] ?(\d{1,2}(?:[.,]\d+)?)", re.IGNORECASE)
 _MOST_K = 20
-_DETAILS = ("type", "distribution", "divisor", "sensitivity")
 
 
 def by_point(lines: Sequence[LineOfBudget]) -> Iterator[tuple[Where, list[LineOfBudget]]]:
@@ -45,7 +44,7 @@ def without_amounts(lines: Sequence[LineOfBudget]) -> Iterator[Diagnostic]:
     settled = {line.name for line in lines if any(line.cells[role].text for role in AMOUNTS if role in line.cells)}
     for line in lines:
         # A row with no more than a name or an estimate is a heading or a constant.
-        is_component = not line.cells or any(line.cells[role].text for role in _DETAILS if role in line.cells)
+        is_component = not line.cells or any(line.cells[role].text for role in DETAILS if role in line.cells)
         if (
             is_component
             and line.name not in settled
