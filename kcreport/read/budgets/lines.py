@@ -26,6 +26,7 @@ _NUMBERED = re.compile(r"\d{1,2}(?:\.\d{1,2})*[.)]? [^\W\d]{4}")
 # A longer text between the components is a remark.
 _LONGEST_HEADING = 80
 _MOST_BARE_NAMES = 20
+_OF_CORRELATION = re.compile(r"(?i)[ck]orr?[eé]l[aié]|[ck]ovarian")
 # A footnote's mark, a label, an equation or a sentence.
 _NO_NAME = re.compile(r"^(?:[*#†‡¹²³]|\(?\w\))|[:=]|\.$")
 
@@ -176,7 +177,8 @@ class SheetLines:
                         continue
                     if any(one.cells[role].text for one in lines for role in (*AMOUNTS, *DETAILS) if role in one.cells):
                         unread.discard(heading)
-                    else:
+                    elif not any(map(has_number, self.grid.rows[row])):
+                        # With an estimate it is a constant.
                         unread.add(row)
         self._tell_unread(sorted(unread))
 
@@ -196,10 +198,10 @@ class SheetLines:
         return 0 < len(text) <= _LONGEST_HEADING and not is_other
 
     def _has_effect(self, text: str) -> bool:
-        return bool(words.is_type_heading(text) or words.CORRELATED.search(text) or self._scale_in(text))
+        return bool(words.is_type_heading(text) or _OF_CORRELATION.search(text) or self._scale_in(text))
 
     def _tell_unread(self, rows: Sequence[int]) -> None:
-        """A footnote, a signature or a constant is no fault, but it could be a component."""
+        """A footnote or a signature is no fault, but it could be a component."""
         rows = [row for row in rows if not self._has_effect(self._text(row))]
         if rows:
             texts = ", ".join(quoted(self._text(row)) for row in rows[:_MOST_BARE_NAMES])
