@@ -147,12 +147,14 @@ def _row(
 def _hidden(grid: Grid, cells: Sequence[tuple[int, int]]) -> Iterator[Diagnostic]:
     remedy = "to take results out, delete them or record a withdrawal"
     struck = [cell for cell in cells if grid.look(*cell).struck]
+    ruled = [cell for cell in cells if grid.look(*cell).may_be_struck]
     in_rows = [cell for cell in cells if grid.lines[cell[0]] in grid.hidden_lines]
     in_columns = [cell for cell in cells if cell[1] in grid.hidden_columns]
     for what, found, names in (
         ("hidden rows", in_rows, [str(grid.lines[row]) for row, _ in in_rows]),
         ("hidden columns", in_columns, [column_letters(column) for _, column in in_columns]),
         ("struck-through rows", struck, [str(grid.lines[row]) for row, _ in struck]),
+        ("rows that a conditional format may strike through", ruled, [str(grid.lines[row]) for row, _ in ruled]),
     ):
         if found:
             listed = ", ".join(dict.fromkeys(names))

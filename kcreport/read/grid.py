@@ -56,6 +56,8 @@ class Look(NamedTuple):
     # How the cell may mean something other than it is read as.
     doubt: str = ""
     comment: str = ""
+    # A conditional format has a rule for that. Its condition is not worked out.
+    may_be_struck: bool = False
 
 
 PLAIN = Look()

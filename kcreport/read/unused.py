@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from functools import cached_property
@@ -12,7 +12,7 @@ from kcreport.model.flags import FLAGS
 from kcreport.model.reading import Answer
 from kcreport.read import words
 from kcreport.read.account import Account
-from kcreport.read.grid import Grid, is_absent, quoted
+from kcreport.read.grid import Grid, filled, is_absent, quoted
 from kcreport.read.headings import ONE_SIDED, OWN_REFERENCE, KnownHeaders, folded
 from kcreport.read.notation import notation
 from kcreport.read.notes import NoteScope, contradiction
@@ -25,6 +25,9 @@ from kcreport.read.units import conversion, fraction, is_unit
 # A table of degrees of equivalence also lists the results, and what follows from the differences.
 _BESIDE_A_DIFFERENCE = re.compile(r"(?i)(?:x|u|k|d|value|result|agrees)(?:[ _(/\[]|i?$)")
 _SIGN_BEFORE = re.compile(r"[-+−–<>≤≥]")
+_SIGN = re.compile(r"(?i)[-+−–<>≤≥]|(?:neg|pos)(?:\.|[ai]ti[vf]\w?)?|minus|plus")
+_PLUS = re.compile(r"[+pP]")
+_SIGN_HEADER = re.compile(r"(?i)\b(?:sign[eo]?|sgn|vorzeichen|vz|segno|sinal|teken|polari\w+)\b|±|\+ ?/ ?[-−]")
 _POWER_AFTER = re.compile(r"[eE] ?[-+−]?\d+")
 _NAMES_A_UNIT = re.compile(r"\w (?:in|en|em) \S|\w ?\(\D|k ?= ?\d|%")
 _OPTIONAL = ("run", "in_reference", "date", "loop", "cycle", "actual")
@@ -102,6 +105,13 @@ def _is_of_a_condition(column: InputColumn, unit: str) -> bool:
     return bool(words.CONDITION.search(column.heading.text)) and not (own and conversion(own, unit) is not None)
 
 
+def _are_signs(texts: Collection[str], header: str, *, is_full: bool) -> bool:
+    """Dashes alone mostly say that there is nothing to say."""
+    if not all(map(_SIGN.fullmatch, texts)) or all(map(_PLUS.match, texts)):
+        return False
+    return bool(_SIGN_HEADER.search(header)) or not all(map(is_absent, texts)) or not (header or is_full)
+
+
 def _counts_rows(texts: Sequence[str]) -> bool:
     return any(list(texts) == [str(start + row) for row in range(len(texts))] for start in (0, 1))
 
@@ -128,10 +138,11 @@ class NoteFinder:
             yield from (*self._stray_numbers(grid), *self._parts_of_numbers(grid)) if uses else ()
 
     def _parts_of_numbers(self, grid: Grid) -> Iterator[Diagnostic]:
-        """A sign or a power of ten that has a column of its own, next to the numbers."""
+        """A sign or a power of ten that has a column of its own."""
         uses = self.account.uses[grid]
         rows = [row for row in range(len(grid.rows)) if (grid, row) in self._by_row]
         numbers = {position for (_, position), (kind, _) in uses.items() if kind in ("value", "uncertainty")}
+        told = set()
         for step, pattern in ((-1, _SIGN_BEFORE), (1, _POWER_AFTER)):
             for position in sorted({one + step for one in numbers} - numbers - {-1}):
                 texts = {row: text for row in rows if (text := grid.text(row, position))}
@@ -140,7 +151,19 @@ class NoteFinder:
                     row, text = next(iter(texts.items()))
                     if uses.get((row, position), ("unused",))[0] == "unused":
                         message = f"{quoted(text)} stands in a cell of its own beside a number, and is not read"
+                        told.add(position)
                         yield doubt(grid.place(row, position), message, "put it into the number's cell", text)
+        columns: dict[int, dict[int, str]] = defaultdict(dict)
+        for row in rows:
+            for position in filled(grid.rows[row]):
+                if position not in told and uses.get((row, position), ("unused",))[0] == "unused":
+                    columns[position][row] = grid.text(row, position)
+        for position, texts in columns.items():
+            header = " ".join(filter(None, (grid.text(row, position) for row in range(rows[0]))))
+            if _are_signs(texts.values(), header, is_full=len(texts) == len(rows)):
+                row = next(row for row, text in texts.items() if not _PLUS.match(text))
+                message = f"{quoted(texts[row])} may be the sign of a number in its row, and is not read"
+                yield doubt(grid.place(row, position), message, "put it into the number's cell", header or texts[row])
 
     def _notes(self, grid: Grid) -> Iterator[tuple[Place, str, int | None]]:
         """Each text with its place, and its row if that may tie it to a result."""

@@ -47,6 +47,13 @@ def _workbook():
         sheet.write("B3", 1.5, look({"num_format": '"-"0.0'}))
         sheet.write("C4", 20, look({"num_format": '0"E-3"'}))
         sheet.hide()
+        sheet = book.add_worksheet("Ruled")
+        for line, row in enumerate([HEADER, ["A", 1, 1], ["B", 9, 1], ["C", 1, 1]]):
+            sheet.write_row(line, 0, row)
+        for cells, font in (("B3:C3", {"font_strikeout": True, "num_format": "0.000"}), ("A2:C4", {"bold": True})):
+            sheet.conditional_format(cells, {"type": "formula", "criteria": "=$B$3>5", "format": look(font)})
+        sheet.set_header("&LPage &P&RAll values in µm")
+        sheet.hide()
     return content.getvalue()
 
 
@@ -57,7 +64,7 @@ def saved(tmp_path_factory):
     (folder / "book.xlsx").write_bytes(_workbook())
 
     def in_format(kind):
-        if kind != "xlsx":
+        if not (folder / f"book.{kind}").exists():
             if not shutil.which("soffice"):
                 pytest.skip("needs LibreOffice")
             profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
@@ -88,6 +95,16 @@ def test_the_texts_of_a_format(tmp_path, saved, kind):
     assert plain(reading.results) == expected(("A", "50", "0.02"), ("B", "1.5", "0.02"), ("C", "50", "0.02"))
     found = {one.place.cell: one.message for one in reading.faults}
     assert '"-1.5"' in found["B3"] and '"E-3"' in found["C1"]
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
+def test_a_conditional_strike_and_the_header_of_the_page(tmp_path, saved, kind):
+    files = {f"results.{kind}": saved(kind)}
+    found = read(tmp_path, None, '[input]\nsheet = "Ruled"', files=files, base=IN_MM).warnings
+    assert {one.place.cell: one.message for one in found} == {
+        "B3": "rows that a conditional format may strike through are read like the others: 3",
+        None: 'the text "All values in µm" says "µm", but the results are not read in that unit',
+    }
 
 
 def test_a_note_in_the_footer_of_the_page(tmp_path):

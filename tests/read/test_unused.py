@@ -112,6 +112,18 @@ def test_a_part_of_a_number_in_a_cell_of_its_own(tmp_path, text):
     assert "results.csv:2: warning: " in warnings(read(tmp_path, text, base=IN_MG))
 
 
+@pytest.mark.parametrize(
+    ("header", "cells", "is_told"),
+    [
+        *(("sign", cells, True) for cells in ("-,+", "-,", "-,-", "neg,pos")),
+        *(("", "-,", True), ("direction", "+,-", True), ("remark", "-,", False), ("sign", "+,+", False)),
+    ],
+)
+def test_a_column_of_signs_far_from_the_values(tmp_path, header, cells, is_told):
+    text = "lab,value,u,operator,{}\nA,1,1,Ann,{}\nB,1,1,Bob,{}".format(header, *cells.split(","))
+    assert ("may be the sign of a number" in warnings(read(tmp_path, text, base=IN_MG))) == is_told
+
+
 def test_a_unit_without_a_header_after_the_uncertainty_alone(tmp_path):
     assert 'says "µg"' in warnings(read(tmp_path, "lab,value,u,\nA,1,1,µg", base=IN_MG))
 

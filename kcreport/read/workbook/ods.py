@@ -13,7 +13,10 @@ from kcreport.read.workbook.package import WorkbookArchive
 from kcreport.read.workbook.sheet import FilledCells, Sheet
 
 _CELLS = ("table-cell", "covered-table-cell")
-_STYLES = ("style", "font-face", "number-style", "percentage-style", "currency-style", "date-style")
+_STYLES = ("style", "font-face", "number-style", "percentage-style", "currency-style", "date-style", "master-page")
+_FIELDS = ("sheet-name", "page-number", "page-count", "date", "time", "title", "file-name")
+_MOST_CONDITIONS = 64
+_SHEET_IN_ADDRESS = re.compile(r"'[^']*'|(?<![^\s:])[^\s:'.]*\.|\.")
 # In any language: #DIV/0!, #WERT!, #¡VALOR!, #NV, Err:502, Fehler:502.
 _ERROR = re.compile(r"#[¡¿]?[^\W\d_][^\s]*|[^\W\d_]+ ?: ?5\d\d")
 
@@ -38,13 +41,32 @@ class _OdsStyles:
         # By name: the attributes of the style and of all that it holds, with each tag as one more.
         self._styles: dict[str, dict[str, str]] = {}
         self._families: dict[str, str] = {}
+        # By a cell's style: the styles that its conditions apply.
+        self._conditional: dict[str | None, list[str | None]] = {}
+        # By a page's style: the paragraphs of its headers and footers.
+        self.margins: dict[str, list[str]] = {}
 
     def add(self, element: Element) -> None:
         if element.tag == "font-face":
             self._families[element.get("name", "")] = element.get("font-family", "")
             return
+        if element.tag == "master-page":
+            for field in (one for one in element.iter() if one.tag in _FIELDS):
+                field.text = ""
+            shown = (one for part in element if part.get("display") != "false" for one in part.iter("p"))
+            self.margins[element.get("name", "")] = ["".join(one.itertext()) for one in shown]
+            return
         found = {key: value for inner in element.iter() for key, value in ((inner.tag, "yes"), *inner.attrib.items())}
         self._styles[element.get("name", "")] = found
+        # LibreOffice's own conditions call a style by the name that is shown.
+        self._styles.setdefault(element.get("display-name") or element.get("name", ""), found)
+        self._conditional[element.get("name")] = [one.get("apply-style-name") for one in element.iterfind("map")]
+
+    def strikes(self, name: str | None) -> bool:
+        return self.font(name, CellFont()).struck
+
+    def may_strike(self, name: str | None) -> bool:
+        return any(map(self.strikes, self._conditional.get(name, ())[:_MOST_CONDITIONS]))
 
     def get(self, name: str | None, key: str) -> str:
         for _ in range(20):
@@ -89,6 +111,11 @@ class _OdsTable:
             first = end
         for shape in (*self._table.iter("text-box"), *self._table.iter("custom-shape")):
             self._cells.text_boxes.append(self._paragraphs(shape))
+        page = self._styles.get(self._table.get("style-name"), "master-page-name") or "Default"
+        self._cells.text_boxes += self._styles.margins.get(page, ())
+        for rules in self._table.iter("conditional-format"):
+            if any(self._styles.strikes(rule.get("apply-style-name")) for rule in rules):
+                self._cells.rule_out(_SHEET_IN_ADDRESS.sub("", rules.get("target-range-address", "")))
 
     def _row(self, row: Element, line: int) -> dict[int, SheetCell]:
         cells: dict[int, SheetCell] = {}
@@ -97,11 +124,13 @@ class _OdsTable:
             end = first + (_count(element, "number-columns-repeated") if element.tag in _CELLS else 0)
             if element.tag == "table-cell":
                 of_column = self._column_styles[first] if first < len(self._column_styles) else None
-                cell = self._cell(element, element.get("style-name") or row.get("default-cell-style-name") or of_column)
+                style = element.get("style-name") or row.get("default-cell-style-name") or of_column
+                cell = self._cell(element, style)
                 comment = " ".join(map(self._paragraphs, element.iterfind("annotation")))
                 if cell.text:
                     limits.COLUMNS.check(end, self._cells.place)
-                    cell = SheetCell(cell.text, cell.look._replace(comment=comment), "formula" in element.attrib)
+                    look = cell.look._replace(comment=comment, may_be_struck=self._styles.may_strike(style))
+                    cell = SheetCell(cell.text, look, "formula" in element.attrib)
                     cells |= dict.fromkeys(range(first, end), cell)
                     if (spanned := _count(element, "number-rows-spanned")) > 1:
                         self._cells.merged.append((line, line + spanned - 1, first))

@@ -1,6 +1,7 @@
 """Collects the cells of a sheet into a grid, in the same way for the three kinds of workbook."""
 
 import re
+import sys
 from bisect import bisect_left
 from collections.abc import Callable
 from typing import NamedTuple
@@ -13,6 +14,11 @@ from kcreport.read.workbook.cells import SheetCell
 _UNCALCULATED = "its formula holds 0, like every formula of this sheet, so it may never have been calculated"
 # The codes in the header or footer of a page: a font, a size, a colour, or a letter for a part or a field.
 _PAGE_CODE = re.compile(r'&(?:"[^"]*"|\d+|K[\dA-Fa-f+-]{6}|[A-Z])')
+_RANGE = re.compile(r"\b(?=\w)([A-Z]{0,3})(\d{0,7})(?::([A-Z]{0,3})(\d{0,7}))?(?!\S)")
+
+
+def column_index(letters: str) -> int:
+    return sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters))) - 1
 
 
 class Sheet(NamedTuple):
@@ -30,6 +36,8 @@ class FilledCells:
         # The first line, last line and first column of each merged range.
         self.merged: list[tuple[int, int, int]] = []
         self.text_boxes: list[str] = []
+        # The lines and columns of each range that a conditional format may strike through.
+        self.ruled: list[tuple[range, range]] = []
         self._budget = budget
         self._rows: dict[int, list[str]] = {}
         self._looks: dict[tuple[int, int], Look] = {}
@@ -63,6 +71,13 @@ class FilledCells:
         """The header or the footer of the printed page, which may hold a note."""
         self.text_boxes += [_PAGE_CODE.sub("", part) for part in re.split("&[LCR]", coded)]
 
+    def rule_out(self, addresses: str) -> None:
+        """Ranges that a conditional format may strike through, as in "B2:C9 E:E"."""
+        for found in _RANGE.finditer(addresses.replace("$", "")):
+            left, top, right, bottom = found.groups() if ":" in found[0] else found.groups()[:2] * 2
+            lines = range(int(top or 1), int(bottom or sys.maxsize - 1) + 1)
+            self.ruled.append((lines, range(column_index(left or "A"), column_index(right or "ZZZ") + 1)))
+
     def grid(self) -> Grid:
         """A range that is merged downwards holds for each of its rows."""
         for key in () if self._calculated else self._zero_formulas:
@@ -75,6 +90,12 @@ class FilledCells:
             self._budget.spend(self._budget.cells, len(below), self.place)
             for line in below:
                 self.put(line, column, cell)
+        for down, across in self.ruled:
+            for line in lines[bisect_left(lines, down.start) : bisect_left(lines, down.stop)]:
+                columns = range(across.start, min(across.stop, len(self._rows[line])))
+                self._budget.spend(self._budget.markup, len(columns) + 1, self.place)
+                for column in columns:
+                    self._looks[line, column] = self._looks.get((line, column), PLAIN)._replace(may_be_struck=True)
         return Grid(
             self.place.file,
             [self._rows[line] for line in lines],

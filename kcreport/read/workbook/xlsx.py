@@ -19,12 +19,13 @@ from kcreport.read.workbook.cells import (
 )
 from kcreport.read.workbook.formats import format_of
 from kcreport.read.workbook.package import WorkbookArchive
-from kcreport.read.workbook.sheet import FilledCells, Sheet
+from kcreport.read.workbook.sheet import FilledCells, Sheet, column_index
 
 _TRUE = ("1", "true")
 _DATES = [*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)]
 _BUILT_IN = {2: "0.00", 4: "0.00", 9: "0%", 10: "0.00%", 39: "0.00", 40: "0.00"} | dict.fromkeys(_DATES, "d")
 _BUILT_IN[17] = "mmm-yy"
+_MARGINS = [pages + part for pages in ("odd", "even", "first") for part in ("Header", "Footer")]
 _ESCAPE = re.compile(r"_x((?:00|[Ff]0)[0-9A-Fa-f]{2})_")
 
 # The parts of a text, each with its own font if it has one.
@@ -73,9 +74,16 @@ class _Workbook:
                     styles[index] = codes.get(code, ""), fonts.get(font, CellFont())
         return styles
 
+    @cached_property
+    def _striking(self) -> set[str]:
+        """The numbers of the conditional styles that strike a cell through."""
+        part = self._parts.get("styles")
+        lists = self._package.elements(part, "dxfs") if part else ()
+        return {str(index) for styles in lists for index, style in enumerate(styles) if _strikes(style)}
+
     def _grid(self, name: str, part: str) -> Grid:
         cells, line = FilledCells(self._package.file, name, self._package.budget), 0
-        for element in self._package.elements(part, "row", "col", "mergeCell", "oddHeader", "oddFooter"):
+        for element in self._package.elements(part, "row", "col", "mergeCell", "conditionalFormatting", *_MARGINS):
             hidden = element.get("hidden") in _TRUE or float(element.get("ht") or element.get("width") or 1) == 0
             if element.tag == "row":
                 line, column = int(element.get("r") or line + 1), -1
@@ -87,6 +95,10 @@ class _Workbook:
             elif element.tag == "mergeCell":
                 corners = [_position(corner) for corner in element.attrib["ref"].split(":")]
                 cells.merged.append((corners[0][0], corners[-1][0], corners[0][1]))
+            elif element.tag == "conditionalFormatting":
+                # The newer kind of rule holds its own font and range.
+                if _strikes(element) or any(rule.get("dxfId") in self._striking for rule in element):
+                    cells.rule_out(element.get("sqref") or element.findtext("sqref", ""))
             elif element.tag != "col":
                 cells.page_margin(element.text or "")
             elif hidden and len(cells.hidden_columns) < limits.COLUMNS.most:
@@ -146,10 +158,7 @@ def _position(reference: str) -> tuple[int, int]:
     letters = reference.rstrip("0123456789")
     if not (0 < len(letters) < 4 and letters.isascii() and letters.isalpha()):
         raise ValueError(reference)
-    column = 0
-    for letter in letters.upper():
-        column = column * 26 + ord(letter) - ord("A") + 1
-    return int(reference[len(letters) :]), column - 1
+    return int(reference[len(letters) :]), column_index(letters.upper())
 
 
 def _runs(item: Element) -> _Runs:
@@ -158,6 +167,10 @@ def _runs(item: Element) -> _Runs:
         own = run.find("rPr")
         runs.append((run.findtext("t", ""), None if own is None else _font(own)))
     return [(_ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text), font) for text, font in runs if text]
+
+
+def _strikes(element: Element) -> bool:
+    return any(_font(font).struck for font in element.iter("font"))
 
 
 def _font(element: Element) -> CellFont:
