@@ -45,6 +45,7 @@ _ASSETS = {
     "reading.css": (STYLES, "text/css"),
     "workbench.css": (_STATIC, "text/css"),
     "workbench.js": (_STATIC, "text/javascript"),
+    "keeping.js": (_STATIC, "text/javascript"),
     "editor.js": (_STATIC, "text/javascript"),
     "icon.svg": (_STATIC, "image/svg+xml"),
 }

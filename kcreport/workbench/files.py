@@ -50,7 +50,7 @@ def stamp(folder: Folder, name: str) -> str:
 def check_unchanged(folder: Folder, name: str, known: str) -> None:
     if stamp(folder, name) != known:
         message = "this file was edited outside this page, so nothing was written"
-        raise fault(Place(name), message, "copy what you have typed, then reload the page to see the other edit")
+        raise fault(Place(name), message, "reload the page to see the other edit; what you have typed is kept")
 
 
 def encoded(folder: Folder, name: str, text: str) -> bytes:

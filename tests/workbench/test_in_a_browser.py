@@ -4,6 +4,7 @@ import csv
 import io
 import shutil
 import time
+import tomllib
 import zipfile
 
 import pdfplumber
@@ -231,8 +232,39 @@ def test_an_edit_from_outside_is_noticed_and_the_keyboard_is_enough(pilot, tmp_p
         look(pilot, "conflict")
         assert text.read_text() == "From another program."
         assert "Nobody" in pilot.run("return document.getElementById('text').value")
-        pilot.run("document.getElementById('edited').reset()")
+        pilot.press("Reload the page", leaves=True)
+        assert pilot.run("return document.getElementById('text').value") == "From another program."
+        assert "Third. {{ doe('Nobody') }}" in pilot.run("return document.getElementById('clashing').value")
+        pilot.press("Discard them")
         pilot.session.get("about:blank")
+
+
+def test_the_entries_of_a_refused_form_outlive_the_reload(pilot, tmp_path):
+    file = write_folder(tmp_path, "[graphs]\nshow = []") / "comparison.toml"
+    with running(tmp_path) as client:
+        show(pilot.session, client.url + "cover", 1366, 720)
+        pilot.enter("Pilot laboratory", "Lab B")
+        pilot.enter("Title", "My title")
+        pilot.run("document.querySelector('[data-rows] [data-add]').click()")
+        pilot.run("document.querySelector('[data-row] [name$=\".name\"]').value = 'A. Writer'")
+        file.write_text(file.read_text().replace("A test comparison", "Their title").replace("M-K1", "M-K2"))
+        pilot.press("Save")
+        pilot.sees("so nothing was written")
+        pilot.sees("A file was edited outside this page.")
+        pilot.press("Reload the page", leaves=True)
+        assert pilot.control("Pilot laboratory").get_property("value") == "Lab B"
+        # Both have changed the title, so the pilot has to choose.
+        assert pilot.control("Title").get_property("value") == "Their title"
+        assert "My title" in pilot.run("return document.querySelector('#clashes textarea').value")
+        look(pilot, "kept")
+        pilot.press("Save", leaves=True)
+        pilot.press("Discard them")
+        pilot.session.get("about:blank")
+    saved = tomllib.loads(file.read_text())
+    assert [saved[key] for key in ("id", "title", "pilot", "author")] == [
+        *("TEST.M-K2", "Their title", "Lab B"),
+        [{"name": "A. Writer"}],
+    ]
 
 
 def test_a_page_that_is_slow_to_come_is_no_edit_from_outside(pilot, tmp_path, monkeypatch):

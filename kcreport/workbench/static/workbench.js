@@ -1,5 +1,7 @@
 // Sends the forms, follows long work, and notices edits from outside. calls.py describes the replies.
 // All HTML comes from the server's templates, which escape it.
+import { editsOf, partsOf, putBack } from "./keeping.js";
+
 const byId = (id) => document.getElementById(id);
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 const edited = byId("edited");
@@ -73,7 +75,7 @@ function leave(reply) {
 // Saving
 
 const entries = (form) => JSON.stringify([...new FormData(form)].filter(([name]) => !["stamp", "graph"].includes(name)));
-const saved = new Map();
+const [saved, savedParts] = [new Map(), new Map()];
 const isUnsaved = (form) => saved.has(form) && saved.get(form) !== entries(form);
 const hasUnsaved = () => [...saved.keys()].some(isUnsaved);
 
@@ -83,11 +85,16 @@ document.addEventListener("submit", async (event) => {
   event.preventDefault();
   if (form.ariaBusy) return;
   const [body, sent, place] = [new FormData(form, submitter), entries(form), form.querySelector(".outcome")];
+  const parts = partsOf(form);
   form.ariaBusy = "true";
   sending++;
   place?.replaceChildren();
   const reply = await finished(await post(submitter?.getAttribute("formaction") ?? form.getAttribute("action"), body), place);
-  if (!reply.failed && saved.has(form)) saved.set(form, sent);
+  if (!reply.failed && saved.has(form)) {
+    saved.set(form, sent);
+    savedParts.set(form, parts);
+  }
+  mayKeep ||= Boolean(reply.failed);
   // A task may have finished just before it was cancelled, and the page has to show that.
   if (reply.cancelled) Object.assign(reply, { notice: "Cancelled.", reload: !hasUnsaved() });
   if (reply.go || reply.reload) leave(reply);
@@ -101,7 +108,30 @@ document.addEventListener("submit", async (event) => {
   wanted?.focus();
 });
 
-addEventListener("beforeunload", (event) => hasUnsaved() && event.preventDefault());
+// After a refusal or an edit from outside, a reload does not mean that the entries are to go.
+let [mayKeep, isReloading] = [false, false];
+
+addEventListener("beforeunload", (event) => hasUnsaved() && !isReloading && event.preventDefault());
+addEventListener("pagehide", () => {
+  if (mayKeep) sessionStorage.kept = JSON.stringify([...savedParts].flatMap(([form, before]) => editsOf(form, before)));
+});
+
+function putEntriesBack() {
+  const isReloaded = performance.getEntriesByType("navigation")[0]?.type === "reload";
+  const clashes = sessionStorage.clashes ? [sessionStorage.clashes] : [];
+  for (const edit of JSON.parse((isReloaded && sessionStorage.kept) || "[]")) {
+    const part = putBack([...saved.keys()], edit);
+    part ? unfold(part.controls[0]) : clashes.push(edit.text);
+  }
+  showWhatApplies();
+  for (const form of saved.keys()) form.classList.toggle("is-unsaved", isUnsaved(form));
+  showClashes(clashes.join("\n\n"));
+}
+
+function showClashes(text) {
+  sessionStorage.clashes = byId("clashes").querySelector("textarea").value = text;
+  byId("clashes").hidden = !text;
+}
 
 // Trying out what is not saved
 
@@ -182,7 +212,8 @@ document.addEventListener("input", async ({ target }) => {
   changed(target.form);
 });
 
-let added = 0;
+// Rows that were put back keep their numbers.
+let added = Date.now();
 
 function addRow(rows, name) {
   const list = rows.querySelector("[data-list]");
@@ -201,6 +232,11 @@ document.addEventListener("click", ({ target }) => {
   if ("dialog" in dataset) byId(dataset.dialog).showModal();
   if ("close" in dataset) button.closest("dialog").close();
   if ("retry" in dataset) tryOut();
+  if ("discard" in dataset) showClashes("");
+  if ("reload" in dataset) {
+    isReloading = true;
+    leave({});
+  }
   if ("add" in dataset) for (const name of JSON.parse(dataset.add || '[""]')) addRow(rows, name);
   if (dataset.add) button.remove();
   if ("remove" in dataset) {
@@ -243,6 +279,7 @@ async function watchFolder() {
     fingerprint = now;
     if (!hasUnsaved()) return leave({ notice: "The folder was edited outside this page, which is up to date again." });
     byId("outside").hidden = false;
+    mayKeep = true;
     tryOut();
   }
   setTimeout(watchFolder, 700);
@@ -252,10 +289,14 @@ async function watchFolder() {
 
 addEventListener("pageshow", () => (isLeaving = false));
 showWhatApplies();
-for (const form of all("form[data-guard]")) saved.set(form, entries(form));
+for (const form of all("form[data-guard]")) {
+  saved.set(form, entries(form));
+  savedParts.set(form, partsOf(form));
+}
+putEntriesBack();
 for (const id of (sessionStorage.open ?? "").split(" ")) byId(id)?.setAttribute("open", "");
 if (sessionStorage.notice) tell(sessionStorage.notice);
-sessionStorage.clear();
+for (const key of ["notice", "open", "kept"]) sessionStorage.removeItem(key);
 document.querySelector("[data-focus]")?.focus({ preventScroll: true });
 tryOut();
 watchFolder();
