@@ -195,7 +195,7 @@ class SheetLines:
 
     def _is_name(self, text: str) -> bool:
         is_other = _NO_NAME.search(text) or words.is_total(text) or self._has_effect(text)
-        return 0 < len(text) <= _LONGEST_HEADING and not is_other
+        return any(map(str.isalpha, text)) and len(text) <= _LONGEST_HEADING and not is_other
 
     def _has_effect(self, text: str) -> bool:
         return bool(words.is_type_heading(text) or _OF_CORRELATION.search(text) or self._scale_in(text))
