@@ -156,7 +156,8 @@ def _uncertainty(result: Result, factor: Decimal, translator: Translator) -> str
     last_digit = EXACT.multiply(2 * factor, result.u_rounding).normalize(EXACT)
     # U/k has no end, so k times it is the typed U only to many digits.
     u, last_digit = (rounded(one, 20 - one.adjusted()).normalize(EXACT) for one in (u, last_digit))
-    if last_digit.as_tuple().digits == (1,) and rounded(u, -last_digit.adjusted()) == u:
+    # Also 2 u keeps the places of a typed u.
+    if last_digit.as_tuple().digits in ((1,), (factor,)) and rounded(u, -last_digit.adjusted()) == u:
         return translator.numbers.fixed(u, -last_digit.adjusted())
     if len(u.as_tuple().digits) <= _TYPED_DIGITS:
         return translator.numbers.exact(u)

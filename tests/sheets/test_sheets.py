@@ -102,3 +102,8 @@ def test_file_names_are_safe_and_distinct():
 def test_a_sheet_shows_the_coverage_factor_that_was_reported(tmp_path):
     results = "lab,pressure,value,U,k\nROWAN,100,1.00,0.04,2\nBEECH,100,1.30,0.43,4.30\nALDER,100,1.01,0.04,2\n"
     assert re.findall(r"\d\.\d+", sheet_texts(tmp_path, results=results)["BEECH"]) == ["1.30", "0.1", "0.43", "4.30"]
+
+
+def test_a_sheet_gives_twice_a_typed_uncertainty_with_as_many_places(tmp_path):
+    results = "lab,pressure,value,u\nROWAN,100,1.00,0.04\nBEECH,100,1.0300,0.0120\nALDER,100,1.01,0.04\n"
+    assert re.findall(r"\d\.\d+", sheet_texts(tmp_path, results=results)["BEECH"]) == ["1.0300", "0.0120", "0.0240"]
