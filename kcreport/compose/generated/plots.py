@@ -147,7 +147,12 @@ def figures_of(data: ReportData, name: str, caption: Text, panels: Sequence[tupl
         chosen = panels[start : start + _PANELS_TO_A_FIGURE]
         key = chosen[0][0].key if len(panels) > _PANELS_TO_A_FIGURE else ()
         titled = [replace(panel, title=(facet.name,) if len(chosen) > 1 else ()) for facet, panel in chosen]
-        text = data.caption(caption, chosen[0][0].name if len(chosen) == 1 else "")
+        scope = chosen[0][0].name if len(chosen) == 1 else ""
+        if len(panels) > _PANELS_TO_A_FIGURE and len({facet.name for facet, _ in panels}) < len(panels):
+            # A facet is spread over several panels, so only their points tell the figures apart.
+            first, last = (data.translator.point(chosen[end][0].points[end].point) for end in (0, -1))
+            scope = first if first == last else data.translator.word("{first} to {last}", first=first, last=last)
+        text = data.caption(caption, scope)
         made.append(figure(data, data.label("fig", name, *key), text, titled, hollow))
     return made
 

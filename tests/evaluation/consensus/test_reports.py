@@ -12,6 +12,7 @@ from kcreport.diagnostics import InputError
 from kcreport.evaluation import evaluate
 from kcreport.folder import Folder
 from kcreport.model.document import Figure
+from kcreport.model.text import plain
 from kcreport.pipeline.compile import compile_report
 from kcreport.pipeline.options import Options
 from kcreport.versions.store import SNAPSHOT
@@ -198,3 +199,16 @@ def test_the_name_of_the_decision_tree_gives_no_participant_away(tmp_path, local
     (folder / "text" / "introduction.md").write_text("NIST was late.", encoding="utf-8")
     with pytest.raises(InputError, match='names "NIST"'):
         report(folder, anonymous=True, locale=locale)
+
+
+def test_graphs_of_the_methods_that_share_out_the_points_name_them(tmp_path):
+    rows = "".join(
+        f"{lab},{100 * point},{1 + index / 100},0.02\n" for point in range(1, 25) for index, lab in enumerate("ABCDE")
+    )
+    base = 'axis = [{ column = "pressure", unit = "hPa" }]\n' + ONE_POINT
+    folder = write_folder(tmp_path, "", "lab,pressure,value,u\n" + rows, base=base)
+    body = compile_report(Folder(folder), Options(formats=())).document.body
+    captions = [plain(block.caption) for block in body if getattr(block, "label", "").startswith("fig:methods")]
+    assert len(set(captions)) == len(captions) > 1
+    assert ": 100\u00a0hPa to " in captions[0]
+    assert captions[-1].endswith(" to 2400\u00a0hPa.")
