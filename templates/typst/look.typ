@@ -81,10 +81,11 @@
   if name == none { element } else { labelled(element, name) }
 }
 
-// One that is too wide is set smaller.
+// One that is too wide or too tall is set smaller.
 #let displayed(body, number) = block(breakable: false, width: 100%, unnumbered-lines(layout(room => {
   let side = 2.6em.to-absolute()
-  let scale = calc.min(1, (room.width - 2 * side) / calc.max(measure(body).width, 1pt))
+  let (width, height) = measure(body)
+  let scale = calc.min(1, (room.width - 2 * side) / calc.max(width, 1pt), 54em.to-absolute() / calc.max(height, 1pt))
   grid(
     columns: (side, 1fr, side),
     align: (auto, center + horizon, right + horizon),

@@ -5,14 +5,20 @@ from dataclasses import replace
 
 import pytest
 
-from kcreport.model.document import Heading, Listing, Paragraph
+from kcreport.model.document import Equation, Heading, Listing, Paragraph
 from kcreport.model.text import Footnote
 from kcreport.render.paging.choosing import paginate
-from kcreport.render.paging.pieces import LINE, Piece, RowSize
+from kcreport.render.paging.pieces import LINE, Piece, RowSize, with_leads
 from kcreport.render.pdf import render_pdf
-from kcreport.render.typst import engine
+from kcreport.render.typst import engine, render_typst
 from tests.support.documents import PROSE, document_of, graph, number_table, rendered, text_table
-from tests.support.pdf import Pdf, check_no_half_empty_page, check_no_stranded_heading, check_numbers_read_back
+from tests.support.pdf import (
+    Pdf,
+    check_no_half_empty_page,
+    check_no_stranded_heading,
+    check_numbers_read_back,
+    check_page_area,
+)
 from tests.support.typst import pdf_of
 
 
@@ -52,6 +58,14 @@ def test_text_passes_a_figure_that_does_not_fit_and_figures_keep_their_order():
 def test_a_figure_stays_behind_the_words_that_announce_it():
     pieces = solid("a", 450), replace(text("colon", 1), leads_in=True), figure("f", 300), text("b", 12)
     assert pages(*pieces) == [["a"], ["colon", "f", "b"]]
+
+
+def test_no_table_comes_between_a_long_paragraph_and_the_equation_that_it_leads_to():
+    equation = replace(solid("equation", 60), is_equation=True)
+    for lines in (14, 20):
+        pieces = with_leads([solid("a", 450), figure("f", 300), text("reads", lines), equation, solid("b", 100)])
+        order = [name for page in pages(*pieces) for name in page]
+        assert order[order.index("reads") + 1] == "equation"
 
 
 def test_a_graph_shrinks_a_little_to_fill_a_page_but_a_photograph_does_not():
@@ -148,3 +162,13 @@ def test_weasyprint_splits_a_short_table_rather_than_leave_a_third_of_the_page_e
     assert pdf.page_of("tab:2") == pdf.page_of("tab:1")
     assert "Table 2 (continued)" in pdf.texts[pdf.page_of("tab:2")]
     check_numbers_read_back(pdf, document)
+
+
+@pytest.mark.parametrize("render", [render_typst, pytest.param(render_pdf, marks=pytest.mark.pango)])
+@pytest.mark.parametrize(("lines", "warnings"), [(22, 0), (40, 1)])
+def test_a_tall_equation_is_shrunk_to_the_page_and_is_reported_if_it_gets_small(tmp_path, render, lines, warnings):
+    rows = r" \\ ".join(rf"x &= \frac{{a}}{{{n}}}" for n in range(lines))
+    document = document_of(Heading(1, ("First",), "sec:0"), Equation(rf"\begin{{aligned}} {rows} \end{{aligned}}"))
+    data, faults = rendered(render, document, tmp_path)
+    assert ["too tall for the page" in fault for fault in faults] == [True] * warnings
+    check_page_area(Pdf(data), document)

@@ -81,7 +81,8 @@ class PlannedPage:
 
     @property
     def _ends_leading_in(self) -> bool:
-        return self.pieces[-1].leads_in and not self.overflow
+        last = self.pieces[-1]
+        return (last.leads_in and not self.overflow) or (last.announces and bool(self.waiting))
 
     def room_with(self, more: Sequence[Piece], *, tight: bool) -> float:
         """Earlier sums still hold, since a page is first filled and then only shortened."""
@@ -196,7 +197,8 @@ class PagePlanner:
         if page.waiting:
             return len({id(one.block) for one in (*page.waiting, piece)}) <= _MOST_WAITING
         # Text never comes between the parts of a table, or between a figure and the words that lead to it.
-        return not piece.is_further and not (index and self._pieces[index - 1].leads_in)
+        before = self._pieces[index - 1] if index else None
+        return not piece.is_further and not (before and (before.leads_in or before.announces))
 
     def _may_pass(self, piece: Piece) -> bool:
         if piece.is_exhibit or piece.is_barrier:

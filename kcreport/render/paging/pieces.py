@@ -42,7 +42,7 @@ class Piece:
     # Whether it is taller than a page, and is left to the engine to break.
     breakable: bool = False
     is_paragraph: bool = False
-    # Whether it ends in a colon.
+    # Whether it ends in a colon or leads to an equation, so that no figure or table may come between.
     announces: bool = False
     is_equation: bool = False
 
@@ -108,8 +108,9 @@ def with_leads(pieces: Sequence[Piece]) -> Iterator[Piece]:
     """A short paragraph stays with the equation after it, and with whatever its colon announces."""
     for piece, following in zip(pieces, [*pieces[1:], None], strict=False):
         leads_in = piece.leads_in
+        announces = piece.announces or bool(piece.is_paragraph and following and following.is_equation)
         if following and following.block is None:
             leads_in = leads_in or (not piece.turned and piece.height <= _TALLEST_BEFORE_COLOPHON)
-        elif following and piece.is_paragraph and piece.height <= _LONGEST_LEAD:
-            leads_in = leads_in or piece.announces or following.is_equation
-        yield replace(piece, leads_in=leads_in)
+        elif following and piece.height <= _LONGEST_LEAD:
+            leads_in = leads_in or announces
+        yield replace(piece, leads_in=leads_in, announces=announces)

@@ -133,7 +133,7 @@ class PageMaker:
         finally:
             context.finish_block_formatting_context()
             context.footnotes = notes
-        return laid, laid.border_box_y() * PT, max([laid.margin_bottom, *inner_margins]) * PT
+        return laid, max(laid.margin_top, laid.border_box_y()) * PT, max([laid.margin_bottom, *inner_margins]) * PT
 
     @staticmethod
     def footnotes_in(laid: Any) -> list[Any]:

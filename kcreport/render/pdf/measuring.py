@@ -91,6 +91,7 @@ def _table(piece: Piece, box: Any, laid: Any) -> Piece:
         rows=tuple(RowSize(number, height, 0) for number, height in enumerate(heights)),
         notes=notes,
         short=has_class(box, "short"),
+        own_page=has_class(box, "own-page"),
         stays_whole=not any(has_class(child, "long") for child in box.children),
         has_rigid_rows=not strips,
     )

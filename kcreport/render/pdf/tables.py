@@ -52,6 +52,7 @@ class PagedTable:
             "further": n > 0,
             "unfinished": n < len(self.fitted.parts) - 1,
             "floats": self.table.number and (part.short or self.fitted.turned),
+            "own-page": part.own_page,
             "new-page": n > 0 and part.own_page,
         }
         classes = " ".join(name for name in applies if applies[name])

@@ -9,6 +9,7 @@ from kcreport.model.table import Table
 from kcreport.model.text import Footnote, Text
 from kcreport.render.bound import page_description, page_fit, stand_in
 from kcreport.render.context import Context
+from kcreport.render.equation_size import check_size
 from kcreport.render.fit import fit_tables
 from kcreport.render.html.blocks import HtmlWriter
 from kcreport.render.maths import Formula, formula
@@ -18,9 +19,6 @@ from kcreport.render.pdf.drawing import PaintedChart
 from kcreport.render.pdf.pen import Pen
 from kcreport.render.pdf.resources import Store
 from kcreport.render.pdf.tables import PagedTable
-
-# In em: an equation is shrunk to the 36 em of the measure, but below three quarters it is hard to read.
-_WIDEST_EQUATION = 48
 
 
 class PrintWriter(HtmlWriter):
@@ -45,7 +43,7 @@ class PrintWriter(HtmlWriter):
 
     def block(self, block: Block) -> str:
         if isinstance(block, Equation):
-            self._check_width(block)
+            self._check_size(block)
         return super().block(block)
 
     def blocks(self, blocks: Sequence[Block]) -> str:
@@ -91,14 +89,10 @@ class PrintWriter(HtmlWriter):
         drawing = PaintedChart(svg, self.pen, reading, letters_as_text=not self.document.style.font)
         return self.store.add_painter(drawing) if drawing.is_plain else self.store.add(svg.encode(), "image/svg+xml")
 
-    def _check_width(self, equation: Equation) -> None:
+    def _check_size(self, equation: Equation) -> None:
         with self.context.diagnostics.collecting():
-            if formula(equation.tex, self.context.cache, display=True, place=equation.place).width > _WIDEST_EQUATION:
-                self.context.diagnostics.warning(
-                    equation.place,
-                    "this equation is too wide for the page, and is printed very small",
-                    r"break it into lines with \begin{aligned} ... \\ ... \end{aligned}",
-                )
+            typeset = formula(equation.tex, self.context.cache, display=True, place=equation.place)
+            check_size(equation, typeset.width, typeset.height, self.context.diagnostics)
 
     def _leading_to_turned(self, blocks: Sequence[Block]) -> set[int]:
         """Headings that would be stranded on the page before a turned table."""

@@ -217,7 +217,7 @@ def _matrix(node: Element) -> str:
         ",".join(sides.get(cell.get("columnalign", ""), "{}").format(_node(cell)) + " " for cell in row) for row in node
     )
     rules = {"hline": ruled_after(node, "rowlines"), "vline": ruled_after(node, "columnlines")}
-    return f"mat(delim:#none,column-gap:#0.9em,row-gap:#0.3em,augment:#{literal(rules)},{rows})"
+    return f"mat(delim:#none,column-gap:#0.9em,row-gap:#0.45em,augment:#{literal(rules)},{rows})"
 
 
 def _aligned(cell: Element, column: int) -> str:

@@ -8,6 +8,7 @@ from kcreport.model.document import Block, BoundPage, Equation, Figure, Heading,
 from kcreport.model.table import Table
 from kcreport.model.text import plain
 from kcreport.render.bound import page_fit
+from kcreport.render.equation_size import check_size
 from kcreport.render.paging.pieces import TYPE_SIZE, Piece, with_leads
 from kcreport.render.typst.blocks import TypstWriter
 from kcreport.render.typst.ruler import Ruler
@@ -21,8 +22,6 @@ _AROUND_EQUATION = (10.5, 12.0)
 _AROUND_EXHIBIT = (15.0, 16.0)
 _ABOVE_COLOPHON = 22.0
 _BETWEEN_FOOTNOTES = 3.0
-# In em: an equation is shrunk to the 36 em of the measure, but below three quarters it is hard to read.
-_WIDEST_EQUATION = 48
 
 # Gives a piece, once the ruler has learnt its size.
 _Pending = Callable[[], Piece]
@@ -43,28 +42,23 @@ class BlockMeasuring:
             turned = isinstance(last, BoundPage) and page_fit(last, document.style.paper).turned
             piece = Piece("solid", None, 0, _ABOVE_COLOPHON, is_barrier=True, turned=turned)
             self._pending.append(lambda: replace(piece, own_height=height()))
-        equations = (block for block in writer.all_blocks if isinstance(block, Equation))
-        self._equations = [(equation, ruler.width(writer.formula(equation))) for equation in equations]
+        equations = ((block, writer.formula(block)) for block in writer.all_blocks if isinstance(block, Equation))
+        self._equations = [(one, ruler.width(code), ruler.height(code, writer.width)) for one, code in equations]
         self._in_text = [(maths, ruler.width(code)) for code, maths in writer.inline.formulas_in_text.items()]
         # A sheet's title stands on the page of its text.
         self.taken = ruler.height(Code("opening") if document.kind == "sheet" else None, writer.width)
 
     def pieces(self) -> list[Piece]:
-        self._check_widths()
+        self._check_sizes()
         return list(with_leads([make() for make in self._pending]))
 
-    def _check_widths(self) -> None:
+    def _check_sizes(self) -> None:
         warning = self._writer.context.diagnostics.warning
         for maths, width in self._in_text:
             if width() > self._writer.width:
                 warning(maths.place, "this formula is wider than a line of the PDF", "display it, between $$ and $$")
-        for equation, width in self._equations:
-            if width() > _WIDEST_EQUATION * TYPE_SIZE:
-                warning(
-                    equation.place,
-                    "this equation is too wide for the page, and is printed very small",
-                    r"break it into lines with \begin{aligned} ... \\ ... \end{aligned}",
-                )
+        for equation, width, height in self._equations:
+            check_size(equation, width() / TYPE_SIZE, height() / TYPE_SIZE, self._writer.context.diagnostics)
 
     def _with_footnotes(self, block: Block) -> list[_Pending]:
         inline = self._writer.inline
