@@ -8,7 +8,7 @@ import pytest
 from kcreport.model.document import Equation, Heading, Listing, Paragraph
 from kcreport.model.text import Footnote
 from kcreport.render.paging.choosing import paginate
-from kcreport.render.paging.pieces import LINE, Piece, RowSize, with_leads
+from kcreport.render.paging.pieces import LINE, NoteSize, Piece, RowSize, with_leads
 from kcreport.render.pdf import render_pdf
 from kcreport.render.typst import engine, render_typst
 from tests.support.documents import PROSE, document_of, graph, number_table, rendered, text_table
@@ -97,8 +97,18 @@ def test_a_page_is_set_tighter_rather_than_leave_two_lines_before_a_page_break()
 
 
 def test_the_rule_above_the_footnotes_takes_room_once_on_a_page():
-    noted = [replace(solid(name, 100), footnotes=10) for name in "abcdef"]
+    noted = [replace(solid(name, 100), footnotes=(NoteSize(0, 10),)) for name in "abcdef"]
     assert pages(*noted) == [list("abcdef")]
+
+
+def test_a_footnote_takes_room_only_on_the_page_of_its_call():
+    late = replace(text("late", 12), footnotes=(NoteSize(0.95, 200),))
+    assert pages(solid("a", 560), late, solid("b", 300)) == [["a", "late"], ["b"]]
+    early = replace(text("early", 24), footnotes=(NoteSize(0.05, 300),))
+    assert pages(solid("a", 200), early, solid("b", 450)) == [["a", "early"], ["b"]]
+    # A row with its note takes 33 pt, so 19 fit under the head.
+    noted = table("t", 60, footnotes=tuple(NoteSize((row + 0.5) / 60, 20) for row in range(60)), has_rigid_rows=True)
+    assert [len(page.pieces[0].rows) for page in paginate([noted], 700, 470)][:2] == [19, 20]
 
 
 def test_a_long_table_leaves_at_least_three_rows_on_each_page():

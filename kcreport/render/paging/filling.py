@@ -93,9 +93,10 @@ class PlannedPage:
         row_give, space_give = (ROW_GIVE, SPACE_GIVE) if tight else (0, 0)
         pieces = [*self.pieces, *more]
         for index, piece in enumerate(pieces[known:], known):
-            if piece.footnotes and not any(one.footnotes for one in pieces[:index]):
-                room -= _ABOVE_FOOTNOTES
-            room -= piece.height + piece.footnotes - row_give * piece.elastic_rows
+            if piece.footnotes:
+                is_first = not any(one.footnotes for one in pieces[:index])
+                room -= piece.footnote_room() + _ABOVE_FOOTNOTES * is_first
+            room -= piece.height - row_give * piece.elastic_rows
             if previous:
                 room -= piece.space_after(previous) * (1 - space_give)
                 room += previous.notes if piece.continues(previous) else 0
@@ -163,13 +164,10 @@ class PagePlanner:
         may_split = piece.kind == "table" and (opens or self._means.splits_short_tables or not piece.short)
         if may_split and not piece.stays_whole and (first := self._split(piece, lacking, opens)):
             return first
-        if piece.kind == "text" and not any(one.turned for one in page.waiting):
-            # The last line has no space below it.
-            lines = round(piece.height / LINE + 0.25)
-            staying = min(int(lines - lacking / LINE), lines - _LEAST_LINES)
-            if staying >= _LEAST_LINES:
-                page.overflow = (lines - staying + (0 if piece.is_paragraph else _LINES_LOST)) * LINE + piece.footnotes
-                return piece
+        may_break = piece.kind == "text" and not any(one.turned for one in page.waiting)
+        if may_break and (overflow := _overflow(piece, lacking)):
+            page.overflow = overflow
+            return piece
         if opens:
             page.overflow = lacking + LINE
             return replace(piece, breakable=True)
@@ -181,6 +179,7 @@ class PagePlanner:
         while most and lacking > 0:
             most -= 1
             lacking -= piece.rows[most].height + piece.rows[most].space
+            lacking -= piece.footnote_room(most / count, (most + 1) / count) if piece.footnotes else 0
         least = _LEAST_ROWS_IF_SHORT if piece.short else _LEAST_ROWS
         ends = range(min(most, count - least), least - 1, -1)[:_LEAST_ROWS]
         end = next((end for end in ends if piece.rows[end].space), ends[0] if ends else most if opens else 0)
@@ -214,3 +213,16 @@ class PagePlanner:
         if trial.pieces or page.carried:
             page.pieces, page.overflow = trial.pieces, trial.overflow
             del self._placed[len(page.pieces) :]
+
+
+def _overflow(text: Piece, lacking: float) -> float:
+    """The room that it takes on the next page, or 0 if too few lines would stay on this one."""
+    # The last line has no space below it.
+    lines = round(text.height / LINE + 0.25)
+    for staying in range(lines - _LEAST_LINES, _LEAST_LINES - 1, -1):
+        # The line of a call is not known exactly, so a note near the break gets room on both pages.
+        if (lines - staying) * LINE + text.footnote_room((staying + 0.5) / lines) >= lacking:
+            lost = 0 if text.is_paragraph else _LINES_LOST
+            notes = text.footnote_room((staying - lost - 0.5) / lines)
+            return (lines - staying + lost) * LINE + notes + (notes and _ABOVE_FOOTNOTES)
+    return 0

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import inf
 from typing import Any, Literal, NamedTuple
 
 # As in styles/print.css and templates/typst/look.typ.
@@ -21,6 +22,12 @@ class RowSize(NamedTuple):
     space: float
 
 
+class NoteSize(NamedTuple):
+    # The share of the piece that stands before its call.
+    place: float
+    height: float
+
+
 @dataclass(frozen=True)
 class Piece:
     """A block, or a part of a table. Text may be broken between its lines; a solid piece stays whole."""
@@ -32,8 +39,7 @@ class Piece:
     own_height: float = 0
     above: float = 0
     below: float = 0
-    # The room that its footnotes take.
-    footnotes: float = 0
+    footnotes: tuple[NoteSize, ...] = ()
     # Whether it must stand on one page with the start of the next piece.
     leads_in: bool = False
     floats: bool = False
@@ -88,6 +94,10 @@ class Piece:
         caption = self.continued_caption if self.is_further else self.caption
         return self.own_height + self.scale * self.picture + caption + rows + self.notes
 
+    def footnote_room(self, start: float = 0, end: float = inf) -> float:
+        """Of those that are called between these shares of the piece."""
+        return sum(note.height for note in self.footnotes if start <= note.place < end)
+
     def continues(self, previous: "Piece") -> bool:
         return self.is_further and self.block is previous.block
 
@@ -101,7 +111,13 @@ class Piece:
 
     def split(self, count: int) -> tuple["Piece", "Piece"]:
         """A table, after so many rows."""
-        return replace(self, rows=self.rows[:count]), replace(self, rows=self.rows[count:])
+        share = count / len(self.rows)
+        above = tuple(NoteSize(place / share, height) for place, height in self.footnotes if place < share)
+        below = tuple(
+            NoteSize((place - share) / (1 - share), height) for place, height in self.footnotes if share <= place < 1
+        )
+        first = replace(self, rows=self.rows[:count], footnotes=above)
+        return first, replace(self, rows=self.rows[count:], footnotes=below)
 
 
 def with_leads(pieces: Sequence[Piece]) -> Iterator[Piece]:

@@ -136,8 +136,9 @@ class PageMaker:
         return laid, max(laid.margin_top, laid.border_box_y()) * PT, max([laid.margin_bottom, *inner_margins]) * PT
 
     @staticmethod
-    def footnotes_in(laid: Any) -> list[Any]:
-        return [create_anonymous_boxes(box.footnote.deepcopy()) for box in laid.descendants() if box.footnote]
+    def footnotes_in(laid: Any) -> list[tuple[Any, Any]]:
+        """Each call, with its note."""
+        return [(box, create_anonymous_boxes(box.footnote.deepcopy())) for box in laid.descendants() if box.footnote]
 
 
 def lay_out(

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from kcreport.render.paging.pieces import Piece, RowSize, with_leads
+from kcreport.render.paging.pieces import NoteSize, Piece, RowSize, with_leads
 from kcreport.render.pdf.adapter import PT, PageMaker, TableRowBox, children, has_class
 from kcreport.render.pdf.drawing import PaintedChart
 from kcreport.render.pdf.strips import Rows
@@ -50,14 +50,17 @@ def _piece(box: Any, maker: PageMaker, width: float) -> Piece:
     if not box.is_in_normal_flow():
         return Piece("solid", None, is_barrier=True)
     laid, above, below = maker.alone(box, width)
-    notes = (maker.alone(note, width)[0].height * PT for note in maker.footnotes_in(laid))
+    notes = (
+        NoteSize(_share_above(call, laid), maker.alone(note, width)[0].height * PT)
+        for call, note in maker.footnotes_in(laid)
+    )
     piece = Piece(
         "solid" if box.style["break_inside"].startswith("avoid") else "text",
         None,
         laid.border_height() * PT,
         above,
         below,
-        footnotes=sum(notes),
+        footnotes=tuple(notes),
         leads_in=box.style["break_after"].startswith("avoid"),
         floats=has_class(box, "floats"),
         is_barrier=any(has_class(box, name) for name in ("appendix", "bound-page", "colophon", "page-break")),
@@ -78,6 +81,10 @@ def _piece(box: Any, maker: PageMaker, width: float) -> Piece:
     is_paragraph = box.element_tag == "p"
     announces = is_paragraph and "".join(box.element.itertext()).rstrip().endswith(":")
     return replace(piece, is_paragraph=is_paragraph, announces=announces, is_equation=has_class(box, "equation"))
+
+
+def _share_above(inner: Any, laid: Any) -> float:
+    return float(max(0, inner.position_y - laid.border_box_y()) / (laid.border_height() + 1))
 
 
 def _table(piece: Piece, box: Any, laid: Any) -> Piece:

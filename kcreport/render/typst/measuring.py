@@ -9,8 +9,9 @@ from kcreport.model.table import Table
 from kcreport.model.text import plain
 from kcreport.render.bound import page_fit
 from kcreport.render.equation_size import check_size
-from kcreport.render.paging.pieces import TYPE_SIZE, Piece, with_leads
+from kcreport.render.paging.pieces import TYPE_SIZE, NoteSize, Piece, with_leads
 from kcreport.render.typst.blocks import TypstWriter
+from kcreport.render.typst.footnotes import call_places
 from kcreport.render.typst.ruler import Ruler
 from kcreport.render.typst.source import Code, call
 
@@ -66,12 +67,18 @@ class BlockMeasuring:
         pieces = self._table_parts(block) if isinstance(block, Table) else [self._piece(block)]
         if not inline.called:
             return pieces
-        notes = [self._ruler.height(inline.note_text(one), self._writer.width) for one in dict.fromkeys(inline.called)]
+        places = call_places(block)
+        notes = [
+            (places.get(one.number, 0), self._ruler.height(inline.note_text(one), self._writer.width))
+            for one in dict.fromkeys(inline.called)
+        ]
 
-        def with_room(make: _Pending) -> _Pending:
-            return lambda: replace(make(), footnotes=sum(one() + _BETWEEN_FOOTNOTES for one in notes))
+        def with_notes(make: _Pending) -> _Pending:
+            return lambda: replace(
+                make(), footnotes=tuple(NoteSize(place, height() + _BETWEEN_FOOTNOTES) for place, height in notes)
+            )
 
-        return list(map(with_room, pieces))
+        return list(map(with_notes, pieces))
 
     def _piece(self, block: Block) -> _Pending:
         writer = self._writer
