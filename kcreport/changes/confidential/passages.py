@@ -29,8 +29,9 @@ _BARE = str.maketrans(
     | {"ß": "ss", "æ": "ae", "Æ": "Ae", "œ": "oe", "Œ": "Oe"}
     | dict.fromkeys("\u00ad\u200b\u200c\u200d\u2060", "")
 )
-# Thai, Korean, Japanese and Chinese put no space between a name and the next word or particle.
-_UNSPACED = "\u0e00-\u0e7f\u1100-\u11ff\u3040-\u30ff\u4e00-\u9fff\uac00-\ud7a3"
+# A letter or digit that goes on with a word. Thai, Chinese, Japanese and Korean join a name to what follows. The other
+# scripts are listed rather than those, since a large range takes long to compile.
+_WORD_LETTER = r"(?=(?-i:[\0-\u0dff\u1e00-\u1fff]))[^\W_]"
 _FREE_TEXT = frozenset(
     ("title", "subtitle", "note", "keywords", "reason", "agreed_by", "caption", "headers", "wording", "name")
 )
@@ -152,7 +153,7 @@ def contents(value: object, field: str = "") -> Iterator[tuple[str, str | bytes]
 
 
 def whole_word(pattern: str) -> str:
-    return rf"(?<![^\W_{_UNSPACED}])(?:{pattern})(?![^\W_{_UNSPACED}])"
+    return rf"(?<!{_WORD_LETTER})(?:{pattern})(?!{_WORD_LETTER})"
 
 
 def without_accents(text: str) -> str:
