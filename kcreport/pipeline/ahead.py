@@ -1,12 +1,15 @@
 """The tasks of the second process. Each is done only for the entries that it puts in the cache on the way."""
 
 from contextlib import suppress
+from dataclasses import replace
 from importlib import import_module
 
 from kcreport.cache import Cache
 from kcreport.diagnostics import Diagnostics, InputError
 from kcreport.folder import Folder
 from kcreport.model.document import Document, Figure, walk
+from kcreport.model.table import Row, Table
+from kcreport.model.text import Text
 from kcreport.render.context import Context
 from kcreport.resources import TEMPLATES
 from kcreport.settings.appearance import Style
@@ -39,6 +42,27 @@ def prepare_drawing(cache: Cache, style: Style, folder: Folder) -> None:
             face.whole(cache)
     for name in _LIBRARIES:
         import_module(name)
+
+
+def with_few_rows(document: Document) -> Document:
+    """It has the same drawings and characters, and is quicker to send and to render."""
+    characters: set[str] = set()
+    texts: set[Text] = set()
+
+    def adds_something(row: Row) -> bool:
+        known = len(characters), len(texts)
+        for cell in row.cells:
+            characters.update(cell.mark)
+            characters.update(cell.text) if isinstance(cell.text, str) else texts.add(cell.text)
+        return known != (len(characters), len(texts))
+
+    body = (
+        replace(block, rows=tuple(filter(adds_something, block.rows)) or block.rows[:1])
+        if isinstance(block, Table)
+        else block
+        for block in document.body
+    )
+    return replace(document, body=tuple(body))
 
 
 def draw(cache: Cache, document: Document, folder: Folder) -> None:

@@ -75,7 +75,9 @@ class SecondProcess:
     def draw(self, document: "Document", folder: "Folder") -> None:
         """The last order. From here on, `supplied` waits for a drawing."""
         if self._process and self._process.stdin:
-            self._order("draw", document, folder)
+            from kcreport.pipeline.ahead import with_few_rows
+
+            self._order("draw", with_few_rows(document), folder)
             self._writer.submit(self._process.stdin.close)
             self._is_drawing = True
 

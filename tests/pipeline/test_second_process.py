@@ -18,9 +18,9 @@ from kcreport.pipeline.second_process import SecondProcess
 from kcreport.render import charts, maths
 from kcreport.render.html import render_html
 from kcreport.resources import SAMPLES
-from tests.support.documents import context_in, document_of, graph
+from tests.support.documents import awkward_table, context_in, document_of, graph, number_table, text_table
 
-DOCUMENT = document_of(graph(1), Equation(r"\sqrt{a}"))
+DOCUMENT = document_of(graph(1), Equation(r"\sqrt{a}"), awkward_table(1), text_table(2), number_table(3))
 
 
 def html_with_second_process(root, before=lambda second: None):
@@ -46,6 +46,7 @@ def test_it_delivers_the_same_drawings_and_imports_nothing_from_the_current_fold
     # This process can draw nothing itself.
     monkeypatch.setattr(charts.Pictures, "_remembered", None)
     monkeypatch.setattr(maths, "_typeset", None)
+    monkeypatch.setattr("fontTools.subset.Subsetter", None)
     assert html_with_second_process(tmp_path) == alone
 
 
