@@ -104,6 +104,19 @@ class Pilot:
     def sees(self, text):
         self.wait(f"document.body.innerText.replace(/\\s+/g, ' ').includes({json.dumps(text)})")
 
+    def sees_in_preview(self, text):
+        """Each new preview is a new frame, so the frame is entered anew for each look."""
+        from selenium.common import WebDriverException
+        from selenium.webdriver.support.wait import WebDriverWait
+
+        def is_shown(session):
+            session.switch_to.default_content()
+            session.switch_to.frame(0)
+            return text in " ".join(self.run("return document.body?.innerText ?? ''").split())
+
+        WebDriverWait(self.session, PATIENCE, 0.2, [WebDriverException]).until(is_shown, f"never shown: {text}")
+        self.session.switch_to.default_content()
+
     def settled(self):
         self.wait("!document.querySelector('[aria-busy], .progress, iframe.loading')")
 

@@ -114,10 +114,8 @@ def test_from_a_wide_german_workbook_to_the_final_pdf(pilot, tmp_path):
         pilot.sees("Saved.")
         look(pilot, "text")
         assert (folder / "text/introduction.md").read_text().endswith("is {{ reference(druck=200) }}")
-        pilot.session.switch_to.frame(0)
         # With the weights 36, 9, 9 and 4: 12.682 / 58, and U = 0.020 √(36 / 58).
-        pilot.sees("the reference value is (0.219 ± 0.016) hPa")
-        pilot.session.switch_to.default_content()
+        pilot.sees_in_preview("the reference value is (0.219 ± 0.016) hPa")
 
         issue(pilot, "Draft A")
         pilot.sees("Issued TEST.M-S1, Draft A, version 1.")
