@@ -59,7 +59,9 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     # A build keeps nearly all that it makes, so frequent collections only cost time.
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000 if sys.argv[1:2] == ["build"] else 200_000)
+    # A thread of trials needs the interpreter only for moments, and would wait 5 ms for each while another holds it.
+    sys.setswitchinterval(0.0001)
     # The matrices are small, and the library's own threads would only compete with kcreport's.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
