@@ -34,9 +34,7 @@ class Cache:
 
     @classmethod
     def of_user(cls) -> "Cache":
-        from platformdirs import user_cache_path
-
-        opened = cls(Path(os.environ.get("KCREPORT_CACHE") or user_cache_path("kcreport", appauthor=False)))
+        opened = cls(user_directory())
         opened.prune()
         return opened
 
@@ -58,9 +56,6 @@ class Cache:
             Path(file.name).replace(path)
         return content
 
-    def holds(self, kind: str) -> bool:
-        return self.directory is not None and any(self.directory.glob(f"{kind}-*.kc"))
-
     def _made(self, kind: str, key: object, make: Callable[[], bytes]) -> bytes:
         self.misses += 1
         supplied = self.supplier(kind, key) if self.supplier else None
@@ -72,6 +67,16 @@ class Cache:
             with contextlib.suppress(OSError):
                 if path.stat().st_mtime < time.time() - _KEPT_SECONDS:
                     path.unlink()
+
+
+def user_directory() -> Path:
+    from platformdirs import user_cache_path
+
+    return Path(os.environ.get("KCREPORT_CACHE") or user_cache_path("kcreport", appauthor=False))
+
+
+def user_cache_holds(kind: str) -> bool:
+    return any(user_directory().glob(f"{kind}-*.kc"))
 
 
 def entry_name(kind: str, key: object) -> str:

@@ -48,10 +48,10 @@ def progress() -> Iterator[Callable[[str], None]]:
 
 def second_process(formats: str, *, cached: bool) -> "SecondProcess":
     """Call it before the imports, which would leave the second core idle."""
-    from kcreport.cache import Cache
+    from kcreport.cache import user_cache_holds
     from kcreport.pipeline.second_process import SecondProcess
 
     second = SecondProcess()
-    if "pdf" in formats and not (cached and Cache.of_user().holds("template")):
+    if "pdf" in formats and not (cached and user_cache_holds("template")):
         second.compile_templates()
     return second

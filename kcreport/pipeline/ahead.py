@@ -53,7 +53,10 @@ def with_few_rows(document: Document) -> Document:
         known = len(characters), len(texts)
         for cell in row.cells:
             characters.update(cell.mark)
-            characters.update(cell.text) if isinstance(cell.text, str) else texts.add(cell.text)
+            if isinstance(cell.text, str):
+                characters.update(cell.text)
+            else:
+                texts.add(cell.text)
         return known != (len(characters), len(texts))
 
     body = (

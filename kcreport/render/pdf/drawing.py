@@ -10,6 +10,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from kcreport.render.maths import SIZE
+from kcreport.render.pdf.adapter import PT
 from kcreport.render.pdf.pen import Pen, placed
 
 _PAINT = {"fill", "stroke", "stroke-width", "stroke-dasharray"}
@@ -58,7 +59,7 @@ class PaintedChart:
 
     def get_intrinsic_size(self, resolution: float, font_size: float) -> tuple[float, float, float]:
         # A graph's units are pt, and a formula is always given its size.
-        return self._width * self.scale / 0.75, self._height * self.scale / 0.75, self._width / self._height
+        return self._width * self.scale / PT, self._height * self.scale / PT, self._width / self._height
 
     def draw(self, stream: Any, width: float, height: float, style: Any) -> None:
         x, y = width / self._width, height / self._height

@@ -10,6 +10,7 @@ from kcreport.model.table import Cell, Row, Table
 from kcreport.model.text import Text
 from kcreport.render.fit import ROW_HEIGHT, ROW_SPACE, Part, Slot
 from kcreport.render.metrics import Line, Metrics, Run, cell_runs, mark_runs, runs, whole_part
+from kcreport.render.pdf.adapter import PT
 from kcreport.render.pdf.pen import Pen, placed, write
 
 # In em.
@@ -63,7 +64,7 @@ class Strip(ABC):
     def height(self) -> float: ...
 
     def get_intrinsic_size(self, resolution: float, font_size: float) -> tuple[float, float, float]:
-        return self.part.width / 0.75, self.height / 0.75, self.part.width / self.height
+        return self.part.width / PT, self.height / PT, self.part.width / self.height
 
     def draw(self, stream: Any, width: float, height: float, style: Any) -> None:
         stream.transform(a=width / self.part.width, d=height / self.height)
